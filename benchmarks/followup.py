@@ -5,7 +5,7 @@ import numpy as np
 import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
 from curecore.followup.groups import group_patients
-from curecore.followup.smoothed import smoothed_test
+from curecore.followup.procedures.smoothed import smoothed_test
 from curecore.locations import SAMPLE_DATA
 
 COLON = SAMPLE_DATA / "colon.csv"

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from curecore.data.adam import is_time_to_event
-from curecore.data.wording import counted
 from curecore.errors import CureError
+from curecore.wording import counted
 from pages.parts.data_changes import change, preparation
 from pages.parts.data_columns import edit_columns, preview
 from pages.parts.data_endpoint import choose_endpoint, propose_endpoint

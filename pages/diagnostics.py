@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.diagnostics import DiagnosticsChoice, run_diagnostics
+from curecore.analysis.topics.diagnostics import DiagnosticsChoice, run_diagnostics
 from curecore.report.blocks import Block
 from curecore.report.diagnostics import diagnostics_sections, verdict_blocks
 from curecore.report.diagnostics_curves import curve_chart
-from curecore.review.diagnostics import Diagnostics
+from curecore.review.diagnostics.diagnosis import Diagnostics
 from pages.parts.display import show
 from pages.parts.frame import begin, next_step
 from pages.parts.jobs import automatic

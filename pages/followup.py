@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.followup import followup_groups, run_followup
+from curecore.analysis.topics.followup import followup_groups, run_followup
 from curecore.errors import CureError
 from curecore.report.followup import followup_blocks
 from curecore.report.followup_curves import curves_chart, plateau_table

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from curecore.analysis.edits import interactions
 from pages.parts.frame import begin, go
 from pages.parts.guards import require_endpoint
 from pages.parts.main_run import request_run
-from pages.parts.model_edits import interactions
 from pages.parts.model_grid import chosen, faults, interaction_list, role_grid, save
 from pages.parts.model_summary import describe_loss, describe_model
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.prediction import default_time, landmarks, run_prediction
+from curecore.analysis.topics.prediction import default_time, landmarks, run_prediction
 from curecore.report.followup_time import time_scale
 from curecore.report.prediction import prediction_blocks
 from pages.parts.display import show

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from curecore.analysis.cautions import main_notices
 from curecore.report.blocks import Details
-from curecore.report.cautions import main_notices
 from curecore.report.csv_file import to_csv
 from curecore.report.exports import file_stem
 from curecore.report.results import result_blocks

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.named_models import same_terms
-from curecore.analysis.selection import SelectionChoice, adopt, candidate_model, run_selection
+from curecore.analysis.topics.selection import SelectionChoice, adopt, candidate_model, run_selection
 from curecore.errors import CureError
 from curecore.model.specification import Term
 from curecore.notices import Notice

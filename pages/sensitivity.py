@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.sensitivity import run_sensitivity
+from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.report.sensitivity import SECTIONS
 from pages.parts.frame import begin, next_step
 from pages.parts.jobs import automatic

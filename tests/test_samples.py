@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.preparation import prepare
-from curecore.data.problems import find_problems
+from curecore.analysis.samples import SAMPLES
+from curecore.data.describe.problems import find_problems
+from curecore.data.prepare.preparation import prepare
 from curecore.locations import SAMPLE_DATA
-from curecore.samples import SAMPLES
 
 
 def prepared(key):

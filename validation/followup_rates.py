@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 import curecore as cc
-from curecore.followup.covariate import CovariateTest, level_test
 from curecore.followup.findings import covariate_findings
 from curecore.followup.groups import group_patients
+from curecore.followup.procedures.covariate import CovariateTest, level_test
 
 PATIENTS, UNCURED, DRAWS = 400, 0.6, 500
 # Weibull shape of the uncured's event time, and the share of the study over which patients enter.

@@ -15,8 +15,8 @@ import pandas as pd
 
 import curecore as cc
 from curecore.model.estimates import Estimates
-from curecore.review.fitted_curves import check_fit
-from curecore.review.proportional_hazards import check_proportional_hazards
+from curecore.review.diagnostics.fitted_curves import check_fit
+from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards
 from curecore.simulation.scenarios import SCENARIOS, Scenario
 from curecore.simulation.trials import LAST_EVENT, simulate_trial
 

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field
 
-from curecore.data.steps import Declared
+from curecore.data.prepare.steps import Declared
 from curecore.model.specification import CureModel, Term
 from curecore.settings import LARGEST_SEED
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from curecore.analysis.plan import Analysis
 from curecore.data.columns import encode_column
-from curecore.data.preparation import Source, Trial
-from curecore.data.wording import counted, level_name, listed, listed_values, quoted
+from curecore.data.prepare.preparation import Source, Trial
 from curecore.errors import CureError, InputError
 from curecore.notices import Notice
+from curecore.wording import counted, level_name, listed, listed_values, quoted
 
 _DIFFER = "The data differ from those this analysis was saved with"
 

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from curecore.analysis.plan import FORMAT_VERSION, Analysis
 from curecore.analysis.writing import PathLike, check_target, write_whole
-from curecore.data.wording import listed, quoted
 from curecore.errors import CureError, InputError
 from curecore.version import __version__
+from curecore.wording import listed, quoted
 
 MOST_BYTES = 5_000_000
 _FORMAT = Analysis.model_fields["format"].default

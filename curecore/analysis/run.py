@@ -8,17 +8,17 @@ import pandas as pd
 
 from curecore.analysis.data_record import check_still_there, data_changes, in_saved_order, with_data_record
 from curecore.analysis.plan import Analysis
-from curecore.analysis.topics import TOPICS, planned_topics, run_topic
+from curecore.analysis.topics.table import TOPICS, planned_topics, run_topic
 from curecore.analysis.writing import PathLike
-from curecore.data.preparation import Source, Trial, prepare
+from curecore.data.prepare.preparation import Source, Trial, prepare
 from curecore.errors import CureError, InputError
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed
 
 if TYPE_CHECKING:
+    from curecore.imputation.comparison import Comparison
     from curecore.imputation.pooled_fit import PooledFit
-    from curecore.review.comparison import Comparison
 
 Data = Source | PathLike | IO[Any]
 
@@ -104,7 +104,7 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
 
 def run_main(analysis: Analysis, trial: Trial, progress: Progress = silent) -> "Comparison":
     """The main model under each method."""
-    from curecore.review.comparison import compare_methods
+    from curecore.imputation.comparison import compare_methods
 
     check_still_there(analysis, trial)
     options = analysis.settings.options()

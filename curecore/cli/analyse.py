@@ -15,9 +15,9 @@ from curecore.cli.options import Event, EventValue, File, Seed, Time, event_valu
 from curecore.cli.output import Format, Style
 from curecore.cli.reading import Reading, with_reading_flags
 from curecore.data.columns import encode_column
-from curecore.data.steps import DAYS_IN
-from curecore.data.wording import quoted
+from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
+from curecore.wording import quoted
 
 _DEFAULTS = RunSettings()
 Several = list[str] | None

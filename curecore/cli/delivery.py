@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from curecore.analysis.cautions import all_notices
 from curecore.analysis.file import check_analysis_target, save_analysis
-from curecore.analysis.followup import FollowupChoice
 from curecore.analysis.plan import Analysis
 from curecore.analysis.run import Outcome, run_prepared
-from curecore.analysis.topics import TOPICS
+from curecore.analysis.topics.followup import FollowupChoice
+from curecore.analysis.topics.table import TOPICS
 from curecore.analysis.writing import check_target, write_whole
 from curecore.cli.output import Style, emit, tell, terminal_progress
 from curecore.data.endpoint import code_endpoint
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.report.blocks import Block, Heading
-from curecore.report.cautions import all_notices
 from curecore.report.completed import completed_csv
 from curecore.report.contents import outcome_sections, vocabulary
 from curecore.report.exports import check_report_target, write_report

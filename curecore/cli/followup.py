@@ -4,15 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
-from curecore.analysis.followup import FollowupChoice, FollowupResult
+from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
 from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values
 from curecore.cli.output import Format, Style, emit, terminal_progress
 from curecore.cli.reading import Reading, with_reading_flags
-from curecore.data.wording import counted
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
 from curecore.report.followup import doubtful_notices, followup_blocks
 from curecore.report.terms import Vocabulary
+from curecore.wording import counted
 
 By = Annotated[str | None, Option("--by", metavar="COLUMN", help="Also check each level of this column.")]
 Tau = Annotated[

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 
 from curecore.cli.options import split_list
-from curecore.data.wording import quoted
 from curecore.errors import InputError
 from curecore.model.specification import Term
+from curecore.wording import quoted
 
 
 def parse_terms(given: list[str] | None, columns: Collection[str]) -> tuple[Term, ...]:

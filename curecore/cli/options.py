@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from curecore.data.step_syntax import split_items
+from curecore.data.prepare.step_syntax import split_items
 
 File = Annotated[
     Path, Argument(metavar="FILE", help="The trial data, one row per patient.", show_default=False)

@@ -10,10 +10,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from curecore.data.columns import find_column
-from curecore.data.preparation import Preparation, ReadOptions, Source, Trial, prepare
-from curecore.data.step_syntax import STEP_FORMS, parse_steps, split_items
-from curecore.data.wording import quoted
+from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, Trial, prepare
+from curecore.data.prepare.step_syntax import STEP_FORMS, parse_steps, split_items
 from curecore.errors import InputError
+from curecore.wording import quoted
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:

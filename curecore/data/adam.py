@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from curecore.data.metadata import variable_labels
-from curecore.data.wording import level_name
+from curecore.wording import level_name
 
 _POPULATION = re.compile(r"(?:M?ITT|FAS|SAF|PPROT|PPS?|RAND|ENRL|COMPL|EFF|EVAL)\d*FL")
 

@@ -14,9 +14,9 @@ import pandas as pd
 from curecore.arrays import Floats, Ints
 from curecore.data.limits import MOST_LEVELS
 from curecore.data.suspects import number_notices, suspect_notices, suspect_numbers, suspect_words
-from curecore.data.wording import level_name, listed_cells, listed_rows, listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import level_name, listed_cells, listed_rows, listed_values, quoted
 
 __all__ = ["Column", "encode_column", "level_name"]
 

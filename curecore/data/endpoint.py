@@ -19,9 +19,9 @@ from curecore.data.matching import levels_meant, value_key
 from curecore.data.metadata import value_codes, variable_labels
 from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
-from curecore.data.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 
 TIE_TOLERANCE = 1e-9  # relative, so that the unit of time does not matter
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags, Ints
-from curecore.data.wording import counted, row_numbers
 from curecore.notices import Notice
+from curecore.wording import counted, row_numbers
 
 
 @dataclass(frozen=True, eq=False)

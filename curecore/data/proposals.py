@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.data.adam import is_time_to_event
 from curecore.data.metadata import variable_labels
-from curecore.data.steps import DAYS_IN
+from curecore.data.prepare.steps import DAYS_IN
 
 # Within each role, an earlier pattern outranks a later one.
 _TIME = (

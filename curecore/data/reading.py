@@ -9,13 +9,13 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from curecore.data.preparation import Preparation, prepare
-from curecore.data.problems import find_problems
-from curecore.data.step_syntax import parse_steps
+from curecore.data.describe.problems import find_problems
+from curecore.data.prepare.preparation import Preparation, prepare
+from curecore.data.prepare.step_syntax import parse_steps
 from curecore.data.table import UNNAMED, ReadOptions, Source
-from curecore.data.wording import level_name
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import level_name
 
 File = str | os.PathLike[str] | IO[Any] | Source
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from curecore.data.wording import counted, listed_rows, listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import counted, listed_rows, listed_values, quoted
 
 _NUMBER = r"[ _.-]?(?:id|n[or]\.?|num(?:ber)?|#)"
 _IDENTIFIER = re.compile(

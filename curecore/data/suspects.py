@@ -8,8 +8,8 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.data.metadata import is_reviewed
-from curecore.data.wording import listed_values, quoted
 from curecore.notices import Notice
+from curecore.wording import listed_values, quoted
 
 _HIGH = frozenset(
     {8, 9, 77, 88, 97, 98, 99, 99.9, 777, 888, 997, 998, 999, 999.9, 8888, 9998, 9999, 99999, 999999}

@@ -9,17 +9,17 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from curecore.data.wording import listed_values, quoted
 from curecore.errors import InputError
 from curecore.followup.battery import Battery, run_battery
-from curecore.followup.covariate import CovariateTest
 from curecore.followup.findings import PROVISIONAL, Finding, covariate_findings, group_findings
 from curecore.followup.groups import EVERYONE, Grouping, group_patients
-from curecore.followup.reading import NOT_COMPUTED, Reading, read_followup
+from curecore.followup.procedures.covariate import CovariateTest
 from curecore.followup.tally import CLOSE
+from curecore.followup.verdict import NOT_COMPUTED, Reading, read_followup
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed, whole_number
+from curecore.wording import listed_values, quoted
 
 DEFAULT_EPSILON = 0.01
 DEFAULT_DRAWS = 1000

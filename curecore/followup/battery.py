@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.errors import FitError
-from curecore.followup.covariate import LevelTest, level_test
-from curecore.followup.grenander import GrenanderTest, grenander_test
 from curecore.followup.groups import EVERYONE, Group
-from curecore.followup.late_events import LateEvents, maller_zhou, shen
-from curecore.followup.receus import Receus, receus
-from curecore.followup.smoothed import SmoothedTest, smoothed_test
-from curecore.followup.xie import XieTest, xie_test
+from curecore.followup.procedures.covariate import LevelTest, level_test
+from curecore.followup.procedures.grenander import GrenanderTest, grenander_test
+from curecore.followup.procedures.late_events import LateEvents, maller_zhou, shen
+from curecore.followup.procedures.receus import Receus, receus
+from curecore.followup.procedures.smoothed import SmoothedTest, smoothed_test
+from curecore.followup.procedures.xie import XieTest, xie_test
 from curecore.progress import Progress, silent, stage
 
 FEWEST_PATIENTS = 10

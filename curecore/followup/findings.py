@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 from curecore.followup.battery import Battery
-from curecore.followup.covariate import CovariateTest
-from curecore.followup.reading import LEVEL, NOT_COMPUTED
-from curecore.followup.receus import Receus
-from curecore.followup.xie import XieTest
+from curecore.followup.procedures.covariate import CovariateTest
+from curecore.followup.procedures.receus import Receus
+from curecore.followup.procedures.xie import XieTest
+from curecore.followup.verdict import LEVEL, NOT_COMPUTED
 
 TESTS = ("smoothed-grenander", "grenander", "xie", "maller-zhou", "qn", "shen", "receus")
 # Some of their formulas could not be checked against the authors' article: see docs/followup.md.

@@ -8,11 +8,11 @@ import pandas as pd
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import distinct_cells, encode_column, find_column
 from curecore.data.endpoint import code_endpoint
-from curecore.data.wording import quoted
 from curecore.errors import InputError
 from curecore.followup.curves import SurvivalCurve, kaplan_meier
 from curecore.followup.plateau import Plateau, describe_plateau
 from curecore.notices import Notice
+from curecore.wording import quoted
 
 EVERYONE = "all"
 MISSING = "(missing)"

@@ -10,8 +10,8 @@ from curecore.errors import FitError
 from curecore.imputation.batches import Advance, processes_for, run_batches, split
 from curecore.imputation.imputations import Imputations
 from curecore.model.bootstrap import MOST_FAILED, bootstrap, failed_resamples
-from curecore.model.likelihood import Likelihood
-from curecore.model.newton import Solutions, maximise
+from curecore.model.engine.likelihood import Likelihood
+from curecore.model.engine.newton import Solutions, maximise
 from curecore.notices import Notice
 from curecore.progress import Progress, stage
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from curecore.arrays import Floats, Ints
 from curecore.imputation.chain_settings import ChainSettings
+from curecore.imputation.sampler.state import Lottery
 from curecore.imputation.shifts import Shift, shifted_cells
-from curecore.imputation.state import Lottery
 from curecore.imputation.traces import Trace
 from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Layout

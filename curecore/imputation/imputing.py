@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from curecore.errors import FitError, ModelError
-from curecore.imputation.approximate import ApproximatePlan
 from curecore.imputation.batches import Advance, processes_for, run_batches, split
-from curecore.imputation.chain import Chains, Ending, Plan
 from curecore.imputation.chain_settings import METROPOLIS_STEPS, ChainSettings, default_iterations
-from curecore.imputation.exact import ExactPlan
 from curecore.imputation.imputations import Imputations
-from curecore.imputation.start import starting_point
-from curecore.imputation.state import Lottery
-from curecore.imputation.streams import Streams
-from curecore.imputation.targets import Target, targets_of
+from curecore.imputation.sampler.approximate import ApproximatePlan
+from curecore.imputation.sampler.chain import Chains, Ending, Plan
+from curecore.imputation.sampler.exact import ExactPlan
+from curecore.imputation.sampler.start import starting_point
+from curecore.imputation.sampler.state import Lottery
+from curecore.imputation.sampler.streams import Streams
+from curecore.imputation.sampler.targets import Target, targets_of
 from curecore.imputation.traces import drift_notices, traces_of
 from curecore.model.checks import missing_in_a_whole_group, require_fittable
 from curecore.model.cohort import encode

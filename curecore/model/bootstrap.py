@@ -7,10 +7,10 @@ import numpy as np
 from curecore.arrays import Floats
 from curecore.errors import FitError, InputError
 from curecore.model.cohort import Cohort
+from curecore.model.engine.likelihood import Likelihood
+from curecore.model.engine.newton import maximise
+from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.inference import LARGEST_VARIANCE
-from curecore.model.likelihood import Likelihood
-from curecore.model.newton import maximise
-from curecore.model.risk_sets import RiskSets
 from curecore.notices import Notice
 from curecore.progress import Progress
 from curecore.settings import whole_number

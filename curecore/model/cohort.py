@@ -12,7 +12,7 @@ from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import Column, encode_column, level_name
 from curecore.data.endpoint import code_endpoint
 from curecore.errors import InputError, ModelError
-from curecore.model.risk_sets import RiskSets
+from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 

@@ -10,11 +10,11 @@ from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Flags, Floats
 from curecore.model.cohort import Cohort, Values
-from curecore.model.cure_fraction import CureFractions, cure_by_group
 from curecore.model.design import Coefficient, Layout
+from curecore.model.engine.newton import Solutions
+from curecore.model.estimands.cure_fraction import CureFractions, cure_by_group
+from curecore.model.estimands.prediction import predict_cure, predict_survival
 from curecore.model.inference import Inference, contrast_variances, estimable
-from curecore.model.newton import Solutions
-from curecore.model.prediction import predict_cure, predict_survival
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 

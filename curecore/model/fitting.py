@@ -10,10 +10,10 @@ from curecore.model.bootstrap import bootstrap, failed_resamples, resamples_want
 from curecore.model.checks import cautions, missing_in_a_whole_group, require_fittable
 from curecore.model.cohort import Cohort, encode
 from curecore.model.design import Layout
+from curecore.model.engine.likelihood import Likelihood
+from curecore.model.engine.newton import MOST_ITERATIONS, maximise
 from curecore.model.estimability import not_estimable, refuse_collinear
 from curecore.model.estimates import Estimates
-from curecore.model.likelihood import Likelihood
-from curecore.model.newton import MOST_ITERATIONS, maximise
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent

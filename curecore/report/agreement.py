@@ -8,7 +8,7 @@ from curecore.report.chart import METHODS
 from curecore.report.terms import PARTS, Vocabulary
 
 if TYPE_CHECKING:
-    from curecore.review.comparison import Comparison
+    from curecore.imputation.comparison import Comparison
 
 _NOTABLE_GAP = 0.01
 _WHY_COMPLETE_CASES_DIFFER = (

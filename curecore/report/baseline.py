@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags
-from curecore.data.baseline import (
+from curecore.data.columns import Column, encode_column
+from curecore.data.describe.characteristics import (
     Description,
     complete_rows,
     describe,
     described_columns,
     standardised_difference,
 )
-from curecore.data.columns import Column, encode_column
 from curecore.data.endpoint import Endpoint
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.report import numbers
 from curecore.report.blocks import Block, Paragraph, Table
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from curecore.data.wording import quoted
 from curecore.errors import InputError
 from curecore.report.csv_file import to_csv
+from curecore.wording import quoted
 
 if TYPE_CHECKING:
     from curecore.imputation.pooled_fit import PooledFit

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
+from curecore.analysis.cautions import all_notices, main_notices, warnings_first
 from curecore.analysis.run import Outcome
-from curecore.analysis.topics import TOPICS, planned_topics
+from curecore.analysis.topics.table import TOPICS, planned_topics
 from curecore.data.endpoint import code_endpoint
 from curecore.notices import Notice
 from curecore.report.baseline import baseline_blocks
 from curecore.report.blocks import Block, Bullets, Details, Heading, Paragraph, walk
-from curecore.report.cautions import all_notices, main_notices, warnings_first
 from curecore.report.checklist import checklist_blocks
 from curecore.report.document import Chapter, Document
 from curecore.report.methods import method_blocks

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from curecore.model.cure_fraction import CureFractions
+from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.report import numbers
 from curecore.report.blocks import Block, Details, Paragraph, Table
 from curecore.report.chart import METHODS, Axis, Chart, Panel, Points, Rule, Texts
@@ -14,7 +14,7 @@ from curecore.report.diagnostics_panels import shortened
 from curecore.report.terms import Vocabulary
 
 if TYPE_CHECKING:
-    from curecore.review.comparison import Comparison
+    from curecore.imputation.comparison import Comparison
 
 _MOST_ARMS_IN_A_SENTENCE = 4
 _LABEL_CHARACTERS = 20

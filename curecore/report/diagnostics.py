@@ -13,7 +13,7 @@ from curecore.report.followup_time import time_scale
 from curecore.report.terms import Vocabulary
 
 if TYPE_CHECKING:
-    from curecore.review.diagnostics import Diagnostics
+    from curecore.review.diagnostics.diagnosis import Diagnostics
 
 
 @dataclass(frozen=True)

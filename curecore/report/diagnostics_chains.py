@@ -15,7 +15,7 @@ from curecore.report.terms import Vocabulary
 
 if TYPE_CHECKING:
     from curecore.imputation.traces import Trace
-    from curecore.review.imputation_checks import ImputationCheck
+    from curecore.review.diagnostics.imputation_checks import ImputationCheck
 
 _MOST_CHAINS, _MOST_PANELS, _MOST_STEPS = 20, 6, 100
 _PART_NAMES = {"incidence": "Cure", "latency": "Time to event"}

@@ -10,8 +10,8 @@ from curecore.report.chart import INK, METHODS, Axis, Band, Chart, Line, Panel
 from curecore.report.diagnostics_panels import columns_for, shortened
 from curecore.report.followup_time import time_scale
 from curecore.report.terms import Vocabulary
-from curecore.review.diagnostics import Diagnostics
-from curecore.review.fitted_curves import (
+from curecore.review.diagnostics.diagnosis import Diagnostics
+from curecore.review.diagnostics.fitted_curves import (
     BAND_WIDENING,
     FEWEST_AT_RISK,
     NOTABLE_GAP,

@@ -11,7 +11,7 @@ from curecore.report.chart import INK, METHODS, Axis, Band, Chart, Line, Panel, 
 from curecore.report.diagnostics_panels import columns_for, panel_title
 from curecore.report.followup_time import TimeScale
 from curecore.report.terms import Vocabulary
-from curecore.review.proportional_hazards import ProportionalHazards, TermTest, Trend
+from curecore.review.diagnostics.proportional_hazards import ProportionalHazards, TermTest, Trend
 
 _MOST_PANELS = 6
 _WIDEST_LOG_RATIO = math.log(1000)

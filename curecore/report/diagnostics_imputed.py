@@ -15,7 +15,7 @@ from curecore.report.diagnostics_panels import panel_title, shortened
 from curecore.report.terms import Vocabulary
 
 if TYPE_CHECKING:
-    from curecore.review.imputation_checks import ImputationCheck, ImputedValues
+    from curecore.review.diagnostics.imputation_checks import ImputationCheck, ImputedValues
 
 _MOST_PANELS, _MOST_TERMS = 12, 12
 _NOTABLY_OUTSIDE = 0.02

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from curecore.analysis.cautions import all_notices
 from curecore.analysis.run import Outcome
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import InputError
 from curecore.report.blocks import Table
-from curecore.report.cautions import all_notices
 from curecore.report.chart import Chart
 from curecore.report.contents import build_report
 from curecore.report.document import Document

@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from curecore.analysis.followup import FollowupResult
+from curecore.analysis.topics.followup import FollowupResult
 from curecore.followup.assessment import FollowupCheck
 from curecore.followup.groups import EVERYONE
-from curecore.followup.reading import BORDERLINE_LEVEL, FEWEST_HALFWAY, LEVEL, NOT_COMPUTED
+from curecore.followup.verdict import BORDERLINE_LEVEL, FEWEST_HALFWAY, LEVEL, NOT_COMPUTED
 from curecore.notices import Notice
 from curecore.report import numbers
 from curecore.report.blocks import Block, Paragraph, Table

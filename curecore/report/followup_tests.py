@@ -15,8 +15,8 @@ from curecore.followup.findings import (
     Finding,
 )
 from curecore.followup.groups import EVERYONE
-from curecore.followup.reading import NOT_COMPUTED
-from curecore.followup.receus import LEAST_CURED, MOST_UNCURED
+from curecore.followup.procedures.receus import LEAST_CURED, MOST_UNCURED
+from curecore.followup.verdict import NOT_COMPUTED
 from curecore.report import numbers
 from curecore.report.blocks import Block, Bullets, Details, Paragraph, Table
 from curecore.report.followup_curves import group_title

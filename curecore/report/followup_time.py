@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Floats
-from curecore.data.steps import DAYS_IN
+from curecore.data.prepare.steps import DAYS_IN
 from curecore.report.numbers import number
 
 MOST_BREAKS = 16

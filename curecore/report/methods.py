@@ -6,7 +6,6 @@ import pandas as pd
 
 from curecore.analysis.run import Outcome
 from curecore.data.endpoint import obvious_event_values
-from curecore.data.wording import level_name
 from curecore.model.cohort import Variable
 from curecore.model.specification import CureModel, Part, names_in
 from curecore.report import numbers
@@ -15,6 +14,7 @@ from curecore.report.cure_fraction import cure_fraction_methods
 from curecore.report.terms import Vocabulary
 from curecore.report.topics import topic_methods
 from curecore.version import __version__
+from curecore.wording import level_name
 
 if TYPE_CHECKING:
     from curecore.imputation.pooled_fit import PooledFit

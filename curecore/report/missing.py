@@ -6,9 +6,9 @@ from textwrap import shorten
 import numpy as np
 import pandas as pd
 
+from curecore.data.describe.missingness import Missingness, find_missingness
 from curecore.data.endpoint import Endpoint
-from curecore.data.missingness import Missingness, find_missingness
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.report import numbers
 from curecore.report.blocks import Block, Paragraph, Table
 from curecore.report.chart import AMBER, FAINT, MUTED, Axis, Bars, Chart, Mark, Panel, Texts

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
+from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import Endpoint
 from curecore.data.files.decoding import ENCODINGS
-from curecore.data.missingness import find_missingness
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.data.table import DECIMAL_MARKS, SEPARATORS
 from curecore.data.table import Table as FileTable
-from curecore.data.wording import listed, listed_values, quoted
 from curecore.model.specification import CureModel
 from curecore.report import numbers
 from curecore.report.blocks import Block, Bullets, Paragraph, Table
+from curecore.wording import listed, listed_values, quoted
 
 
 def patients_blocks(trial: Trial, endpoint: Endpoint, model: CureModel | None = None) -> list[Block]:

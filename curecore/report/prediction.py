@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from curecore.data.wording import level_name
 from curecore.report import numbers
 from curecore.report.blocks import Block, Bullets, Details, Paragraph, Table
 from curecore.report.chart import METHODS, Axis, Band, Chart, Line, Mark, Panel, Rule, Span, group_colour
 from curecore.report.followup_time import TimeScale, time_scale
 from curecore.report.terms import Vocabulary
+from curecore.wording import level_name
 
 if TYPE_CHECKING:
-    from curecore.review.profiles import Predictions
+    from curecore.review.prediction import Predictions
 
 _CURVES = {
     "survival": "Event-free",

@@ -7,8 +7,8 @@ from importlib import metadata
 import pandas as pd
 
 from curecore.analysis.run import Outcome
+from curecore.analysis.samples import SAMPLES, Sample
 from curecore.report.blocks import Block, Paragraph, Table
-from curecore.samples import SAMPLES, Sample
 from curecore.version import __version__
 
 _LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "lifelines": "lifelines"}

@@ -15,8 +15,8 @@ from curecore.report.forest import forest, method_series
 from curecore.report.terms import PARTS, Vocabulary
 
 if TYPE_CHECKING:
+    from curecore.imputation.comparison import Comparison
     from curecore.model.estimates import Estimates
-    from curecore.review.comparison import Comparison
 
 _HOW_TO_READ = {
     "incidence": "Odds ratios of not being cured. Below 1 is better: more patients are cured.",

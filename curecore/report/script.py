@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from curecore.analysis.plan import Analysis
-from curecore.analysis.topics import planned_topics
+from curecore.analysis.topics.table import planned_topics
 from curecore.version import __version__
 
 _LINE_LENGTH = 88

@@ -10,7 +10,7 @@ from curecore.report import numbers
 from curecore.report.blocks import Block, Details, Paragraph, Table
 from curecore.report.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
 from curecore.report.terms import PARTS, Vocabulary
-from curecore.review.selection import Selection
+from curecore.review.selection.selecting import Selection
 
 _COLOURS = {"Selected": BLUE, "Forced in": GREEN, "Not selected": MUTED}
 _ROW_PIXELS = 30

@@ -1,6 +1,6 @@
 """The sensitivity analyses together: one answer, then a section for each."""
 
-from curecore.analysis.sensitivity import Sensitivity
+from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.notices import Notice
 from curecore.report import numbers
 from curecore.report.blocks import Block, Heading, Paragraph

@@ -22,8 +22,8 @@ from curecore.report.chart import (
 )
 from curecore.report.followup_time import TimeScale, time_scale
 from curecore.report.terms import Vocabulary
-from curecore.review.cuts import FollowupCuts
-from curecore.review.refits import CURE, EVERYONE, level_in
+from curecore.review.sensitivity.cuts import FollowupCuts
+from curecore.review.sensitivity.refits import CURE, EVERYONE, level_in
 
 _ALL = "All patients"
 

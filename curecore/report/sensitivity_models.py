@@ -12,8 +12,8 @@ from curecore.report.blocks import Block, Bullets, Heading, Paragraph, Table
 from curecore.report.chart import METHODS, Marker
 from curecore.report.forest import Series, forest
 from curecore.report.terms import PARTS, Vocabulary, variables_of
-from curecore.review.models import ModelComparison, meanings
-from curecore.review.refits import interval_side
+from curecore.review.sensitivity.models import ModelComparison, meanings
+from curecore.review.sensitivity.refits import interval_side
 
 # The first two models keep each method's own marker, filled and hollow; later pairs take these.
 _FURTHER_MARKERS: tuple[Marker, ...] = ("triangle", "cross")

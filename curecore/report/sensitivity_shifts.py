@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.sensitivity import Effect, ShiftChoice
+from curecore.analysis.topics.sensitivity import Effect, ShiftChoice
 from curecore.arrays import Floats
-from curecore.data.wording import level_name
 from curecore.report import numbers
 from curecore.report.blocks import Block, Details, Paragraph, Table
 from curecore.report.chart import AMBER, METHODS, Axis, Band, Chart, Line, Mark, Panel, Points, Rule, Span
 from curecore.report.sensitivity_models import interval_position
 from curecore.report.terms import PARTS, Vocabulary
-from curecore.review.refits import DIFFERENCE, interval_side, level_in, rows_of
-from curecore.review.shift_grid import ShiftGrid, TippingPoint
+from curecore.review.sensitivity.refits import DIFFERENCE, interval_side, level_in, rows_of
+from curecore.review.sensitivity.shifts import ShiftGrid, TippingPoint
+from curecore.wording import level_name
 
 
 def shift_title(request: ShiftChoice | ShiftGrid, words: Vocabulary) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 from curecore.analysis.run import Outcome
-from curecore.analysis.topics import TOPICS
+from curecore.analysis.topics.table import TOPICS
 from curecore.notices import Notice
 from curecore.report import numbers
 from curecore.report.agreement import agreement_sentence

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.data.preparation import Preparation
+from curecore.data.prepare.preparation import Preparation
 from curecore.errors import CureError
 from pages.parts.display import show_error
 from pages.parts.workspace import workspace

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from curecore.data.preparation import Trial
-from curecore.data.step_syntax import join_items, split_items
-from curecore.data.wording import counted, level_name, listed
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.step_syntax import join_items, split_items
+from curecore.wording import counted, level_name, listed
 from pages.parts.data_changes import attempt, preparation
 from pages.parts.display import plain
 from pages.parts.workspace import workspace

@@ -8,11 +8,11 @@ from curecore.analysis.choices import EndpointChoice
 from curecore.data.columns import encode_column
 from curecore.data.endpoint import Endpoint, event_levels, obvious_event_values
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.steps import DAYS_IN
 from curecore.data.proposals import proposed_arm, proposed_event, proposed_time, proposed_unit
-from curecore.data.steps import DAYS_IN
-from curecore.data.wording import counted, level_name
 from curecore.errors import CureError
+from curecore.wording import counted, level_name
 from pages.parts.display import plain, show, show_error
 from pages.parts.widgets import bound
 from pages.parts.workspace import workspace

@@ -10,11 +10,11 @@ from curecore.data.files.decoding import ENCODINGS
 from curecore.data.files.formats import TEXT, WORKBOOKS, recognise
 from curecore.data.files.reader import read_source
 from curecore.data.files.workbook import sheet_names
-from curecore.data.joining import find_key, shared_columns
 from curecore.data.limits import ROWS_AROUND
+from curecore.data.prepare.joining import find_key, shared_columns
 from curecore.data.table import DECIMAL_MARKS, SEPARATORS, ReadOptions, Source, Table
-from curecore.data.wording import counted, listed_values
 from curecore.errors import CureError
+from curecore.wording import counted, listed_values
 from pages.parts.data_changes import change, preparation
 from pages.parts.display import plain, show_error
 from pages.parts.opening import endpoint_first, load_uploads

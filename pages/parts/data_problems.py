@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from curecore.data.describe.problems import Problem, find_problems
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.preparation import Trial
-from curecore.data.problems import Problem, find_problems
-from curecore.data.steps import DropUnit, Recode, column_set_by
-from curecore.data.wording import counted
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.steps import DropUnit, Recode, column_set_by
+from curecore.wording import counted
 from pages.parts.data_changes import attempt, preparation
 from pages.parts.display import plain
 from pages.parts.workspace import workspace

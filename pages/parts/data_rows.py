@@ -5,10 +5,10 @@ from collections.abc import Collection
 import streamlit as st
 
 from curecore.data.adam import is_time_to_event, parameter_names, population_flags
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.recoding import level_names
+from curecore.data.prepare.steps import Filter
 from curecore.data.proposals import proposed_unit
-from curecore.data.recoding import level_names
-from curecore.data.steps import Filter
 from curecore.data.subjects import stacking_column
 from curecore.errors import CureError
 from pages.parts.data_changes import change, preparation

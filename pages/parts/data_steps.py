@@ -6,11 +6,21 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.data.dates import ORDERS
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.preparation import Trial
-from curecore.data.recoding import level_names
-from curecore.data.steps import DAYS_IN, OPERATOR_WORDS, Cut, Duration, Filter, Log, Recode, Rescale, Step
+from curecore.data.prepare.dates import ORDERS
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.recoding import level_names
+from curecore.data.prepare.steps import (
+    DAYS_IN,
+    OPERATOR_WORDS,
+    Cut,
+    Duration,
+    Filter,
+    Log,
+    Recode,
+    Rescale,
+    Step,
+)
 from curecore.errors import CureError, InputError
 from pages.parts.data_changes import attempt, change, preparation
 from pages.parts.data_endpoint import column_namer

@@ -9,7 +9,7 @@ import streamlit as st
 
 from curecore.data.columns import encode_column
 from curecore.data.endpoint import Endpoint
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.data.subjects import subject_column
 from curecore.errors import CureError
 from curecore.report.baseline import baseline_blocks

@@ -4,8 +4,8 @@ import math
 
 import streamlit as st
 
-from curecore.analysis.followup import FollowupChoice
-from curecore.data.steps import DAYS_IN
+from curecore.analysis.topics.followup import FollowupChoice
+from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import CureError
 from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau
 from curecore.followup.groups import MOST_GROUPS, grouping_columns

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NoReturn
 import streamlit as st
 
 from curecore.data.endpoint import Endpoint
-from curecore.data.preparation import Trial
+from curecore.data.prepare.preparation import Trial
 from curecore.errors import CureError
 from pages.parts.display import show_error
 from pages.parts.frame import link

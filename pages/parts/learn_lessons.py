@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from curecore.data.preparation import prepare
+from curecore.analysis.samples import SAMPLES
+from curecore.data.prepare.preparation import prepare
 from curecore.progress import Progress
 from curecore.report import lessons as words
 from curecore.report.blocks import Block
 from curecore.report.terms import Vocabulary
-from curecore.samples import SAMPLES
 from curecore.simulation import lessons
 from pages.parts.display import show
 from pages.parts.jobs import automatic

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from curecore.analysis.run import Outcome, run_main
-from curecore.analysis.topics import planned_topics
+from curecore.analysis.topics.table import planned_topics
 from curecore.report.terms import Vocabulary
 from pages.parts.guards import point_to, require_model
 from pages.parts.jobs import watch
 from pages.parts.workspace import MAIN_RUN, workspace
 
 if TYPE_CHECKING:
-    from curecore.review.comparison import Comparison
+    from curecore.imputation.comparison import Comparison
 
 _NO_RESULTS = "No results yet. Run the analysis first."
 _STALE = "The results are out of date: the data, model or settings have changed."

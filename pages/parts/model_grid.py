@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from curecore.analysis import edits
 from curecore.analysis.choices import ModelChoice
 from curecore.data.columns import level_name
 from curecore.report import numbers
 from curecore.report.terms import PARTS
-from pages.parts import model_edits as edits
 from pages.parts.candidates import Candidate, candidate
 from pages.parts.display import plain
 from pages.parts.widgets import bound, remembered

@@ -8,12 +8,12 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.prediction import MOST_PROFILES, PredictionChoice, Profile, default_profiles
+from curecore.analysis.topics.prediction import MOST_PROFILES, PredictionChoice, Profile, default_profiles
 from curecore.data.columns import as_number, level_name
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
 from curecore.report.terms import Vocabulary
-from curecore.review.profiles import typical_patient
+from curecore.review.prediction import typical_patient
 from pages.parts.display import plain
 from pages.parts.widgets import bound
 from pages.parts.workspace import workspace

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from curecore.analysis.followup import FollowupChoice
-from curecore.analysis.topics import TOPICS, run_topic
+from curecore.analysis.topics.followup import FollowupChoice
+from curecore.analysis.topics.table import TOPICS, run_topic
 from pages.parts.frame import link
 from pages.parts.jobs import watch
 from pages.parts.workspace import workspace
 
 if TYPE_CHECKING:
-    from curecore.review.comparison import Comparison
+    from curecore.imputation.comparison import Comparison
 
 _PURPOSES = {
     "followup": "Is follow-up long enough to speak of cure?",

@@ -5,10 +5,10 @@ import streamlit as st
 from curecore.analysis.data_record import in_saved_order
 from curecore.analysis.file import from_json
 from curecore.analysis.plan import Analysis
-from curecore.data.preparation import Source
-from curecore.data.wording import listed_values
+from curecore.data.prepare.preparation import Source
 from curecore.errors import CureError
 from curecore.report.provenance import sample_with
+from curecore.wording import listed_values
 from pages.parts.display import plain, show_error
 from pages.parts.frame import go
 from pages.parts.main_run import request_run

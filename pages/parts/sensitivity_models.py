@@ -5,17 +5,17 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.choices import ModelChoice
+from curecore.analysis.edits import covariates
 from curecore.analysis.named_models import same_terms, with_named_model, with_new_main, without_model
 from curecore.analysis.plan import Analysis
-from curecore.analysis.sensitivity import Sensitivity
+from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.model.specification import names_in
 from curecore.report.blocks import Paragraph
 from curecore.report.sensitivity_models import models_answer, models_blocks
 from curecore.report.terms import PARTS, Vocabulary
-from curecore.review.models import full_model
+from curecore.review.sensitivity.models import full_model
 from pages.parts.display import plain, show
 from pages.parts.main_run import current_words, request_run
-from pages.parts.model_edits import covariates
 from pages.parts.term_picker import pick_terms, with_main_effects
 from pages.parts.widgets import remembered
 from pages.parts.workspace import workspace

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.sensitivity import (
+from curecore.analysis.topics.sensitivity import (
     CutsChoice,
     Sensitivity,
     SensitivityChoice,
@@ -19,7 +19,7 @@ from curecore.report.followup_time import time_scale
 from curecore.report.sensitivity_cuts import cuts_answer, cuts_blocks
 from curecore.report.sensitivity_shifts import effect_name, shift_answer, shift_blocks, shift_title
 from curecore.report.terms import Vocabulary
-from curecore.review.shift_grid import default_shifts, even_shifts, shiftable
+from curecore.review.sensitivity.shifts import default_shifts, even_shifts, shiftable
 from pages.parts.candidates import candidate
 from pages.parts.display import plain, show, show_error
 from pages.parts.main_run import current_words

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.samples import SAMPLES, Sample
 from curecore.data.endpoint import Endpoint, code_endpoint
-from curecore.data.preparation import Source, Trial, prepare
+from curecore.data.prepare.preparation import Source, Trial, prepare
 from curecore.errors import CureError, InputError
-from curecore.samples import SAMPLES, Sample
 from pages.parts.background import Job, Work, detached
 from pages.parts.departure import free_on_departure
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import curecore as cc
 from curecore.analysis.file import from_json, to_json
-from curecore.samples import SAMPLES
+from curecore.analysis.samples import SAMPLES
 
 ANALYSIS = SAMPLES["colon"].analysis
 SAVED = to_json(ANALYSIS)

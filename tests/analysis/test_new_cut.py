@@ -3,7 +3,7 @@
 import pytest
 
 import curecore as cc
-from curecore.data.preparation import Source
+from curecore.data.prepare.preparation import Source
 
 PLAN = cc.Analysis(
     endpoint={"time": "time", "event": "status"},

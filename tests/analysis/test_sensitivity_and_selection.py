@@ -8,15 +8,16 @@ import curecore as cc
 from curecore.analysis.choices import ModelChoice
 from curecore.analysis.named_models import with_named_model, with_new_main
 from curecore.analysis.run import run_main
-from curecore.analysis.selection import (
+from curecore.analysis.samples import SAMPLES
+from curecore.analysis.topics.selection import (
     SelectionChoice,
     adopt,
     adoption_notices,
     candidate_model,
     run_selection,
 )
-from curecore.analysis.sensitivity import CutsChoice, SensitivityChoice, ShiftChoice, run_sensitivity
-from curecore.data.preparation import prepare
+from curecore.analysis.topics.sensitivity import CutsChoice, SensitivityChoice, ShiftChoice, run_sensitivity
+from curecore.data.prepare.preparation import prepare
 from curecore.report import numbers
 from curecore.report.blocks import Table, walk
 from curecore.report.selection import selection_blocks, selection_methods
@@ -24,7 +25,6 @@ from curecore.report.sensitivity import sensitivity_blocks, sensitivity_methods
 from curecore.report.sensitivity_models import models_answer, models_blocks
 from curecore.report.sensitivity_shifts import shift_answer
 from curecore.report.terms import Vocabulary
-from curecore.samples import SAMPLES
 from curecore.simulation.trials import simulate_trial
 
 SAMPLE = SAMPLES["colon"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 import curecore as cc
 from curecore.analysis.file import to_json
-from curecore.analysis.topics import TOPICS
+from curecore.analysis.topics.table import TOPICS
 from curecore.locations import SAMPLE_DATA
 
 SAVED = Path(__file__).with_name("version_1.json")

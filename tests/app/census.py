@@ -17,7 +17,7 @@ from tests.app.driver import PATIENCE_MS, Server
 
 COUNTED_CALLS = {
     "readings": ("curecore.data.files.reader", "_read"),
-    "fits": ("curecore.model.newton", "maximise"),
+    "fits": ("curecore.model.engine.newton", "maximise"),
     "bootstraps": ("curecore.followup.battery", "run_battery"),
 }
 _PATIENT_DATA = ("Source", "Trial", "Endpoint", "Cohort", "Tally", "UploadedFileRec")

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 import curecore as cc
-from curecore.analysis.followup import FollowupChoice
 from curecore.analysis.plan import Analysis
+from curecore.analysis.samples import SAMPLES
+from curecore.analysis.topics.followup import FollowupChoice
 from curecore.locations import SAMPLE_DATA
-from curecore.samples import SAMPLES
 from tests.app.driver import Dashboard
 
 

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import curecore as cc
+from curecore.analysis.samples import SAMPLES
 from curecore.locations import SAMPLE_DATA
-from curecore.samples import SAMPLES
 
 pytestmark = pytest.mark.browser
 

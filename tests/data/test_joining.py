@@ -3,11 +3,11 @@
 import pytest
 
 import curecore as cc
+from curecore.analysis.samples import SAMPLES
 from curecore.data.endpoint import code_endpoint
-from curecore.data.preparation import Preparation, prepare
+from curecore.data.prepare.preparation import Preparation, prepare
+from curecore.data.prepare.steps import Filter
 from curecore.data.proposals import proposed_arm, proposed_event, proposed_time, proposed_unit
-from curecore.data.steps import Filter
-from curecore.samples import SAMPLES
 from tests.data.trial_files import COLON_ESTIMATES, notices_of, trial_of, values
 
 EVENTS = "USUBJID,AVAL,CNSR,SEX\nS1,10,0,F\nS2,20,1,M\nS3,30,0,F\n"

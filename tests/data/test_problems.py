@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.problems import find_problems
-from curecore.data.steps import DropUnit, Recode
+from curecore.data.describe.problems import find_problems
+from curecore.data.prepare.steps import DropUnit, Recode
 from curecore.data.suspects import suspect_numbers
 from tests.data.trial_files import COLON_MODEL, assert_colon_fit, notices_of, read, trial_of, values
 

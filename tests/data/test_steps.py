@@ -3,8 +3,8 @@ import math
 import pytest
 
 import curecore as cc
-from curecore.data.preparation import Preparation, ReadOptions, Source, prepare
-from curecore.data.step_syntax import parse_steps
+from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, prepare
+from curecore.data.prepare.step_syntax import parse_steps
 from tests.data.trial_files import COLON_MODEL, notices_of, read, trial_of, values
 
 TRIAL = "id,arm,age,stage,seen\n1,A,40,1,2020-01-05\n2,B,50,2,2020-06-01\n3,C,65,3,2021-01-01\n4,,,4,\n"

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 import curecore as cc
-from curecore.data.preparation import Preparation, ReadOptions, Source, prepare
+from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, prepare
 
 SAVED = Path(__file__).with_name("saved")
 COLON_MODEL = {

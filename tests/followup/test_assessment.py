@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import curecore as cc
-from curecore.analysis.followup import FollowupChoice, FollowupResult
+from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
 from curecore.report.blocks import Table, walk
 from curecore.report.chart import Chart
 from curecore.report.chart_plotly import to_plotly

@@ -5,12 +5,12 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from curecore.followup.grenander import GrenanderTest
-from curecore.followup.majorant import concave_majorant
-from curecore.followup.receus import receus
-from curecore.followup.resampling import modelled_outcomes, observed_outcomes
+from curecore.followup.procedures.grenander import GrenanderTest
+from curecore.followup.procedures.majorant import concave_majorant
+from curecore.followup.procedures.receus import receus
+from curecore.followup.procedures.resampling import modelled_outcomes, observed_outcomes
+from curecore.followup.procedures.xie import extrapolate
 from curecore.followup.tally import EventCurve, count_times
-from curecore.followup.xie import extrapolate
 from curecore.progress import silent
 
 

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.imputation.approximate import ApproximatePlan
-from curecore.imputation.matching import matched_donors
-from curecore.imputation.state import State
-from curecore.imputation.streams import Streams
-from curecore.imputation.targets import Target
+from curecore.imputation.sampler.approximate import ApproximatePlan
+from curecore.imputation.sampler.matching import matched_donors
+from curecore.imputation.sampler.state import State
+from curecore.imputation.sampler.streams import Streams
+from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import encode
 
 LATENCY = ["d", "GH"]

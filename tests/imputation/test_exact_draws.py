@@ -8,10 +8,10 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import expit
 
 import curecore as cc
-from curecore.imputation.exact import Evidence
-from curecore.imputation.state import State
-from curecore.imputation.streams import Streams
-from curecore.imputation.targets import Target
+from curecore.imputation.sampler.exact import Evidence
+from curecore.imputation.sampler.state import State
+from curecore.imputation.sampler.streams import Streams
+from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import encode
 from curecore.model.design import Layout
 

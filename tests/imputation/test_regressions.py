@@ -4,10 +4,15 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from curecore.imputation.posteriors import NormalPosterior, draw_linear, independent_columns, weak_prior
-from curecore.imputation.regressions import cox, logistic, multinomial
-from curecore.imputation.streams import Streams
-from curecore.model.risk_sets import RiskSets
+from curecore.imputation.sampler.posteriors import (
+    NormalPosterior,
+    draw_linear,
+    independent_columns,
+    weak_prior,
+)
+from curecore.imputation.sampler.regressions import cox, logistic, multinomial
+from curecore.imputation.sampler.streams import Streams
+from curecore.model.engine.risk_sets import RiskSets
 
 PATIENTS = 200
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
-from curecore.model.likelihood import Likelihood
-from curecore.model.newton import maximise
-from curecore.model.profiling import height_variances
-from curecore.model.risk_sets import RiskSets
+from curecore.model.engine.likelihood import Likelihood
+from curecore.model.engine.newton import maximise
+from curecore.model.engine.profiling import height_variances
+from curecore.model.engine.risk_sets import RiskSets
 
 STEP = 1e-4  # the default shrinks with a small parameter, until rounding swamps the differences
 

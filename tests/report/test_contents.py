@@ -11,7 +11,8 @@ import pytest
 
 import curecore as cc
 from curecore.analysis.choices import ModelChoice
-from curecore.data.preparation import Source
+from curecore.analysis.samples import SAMPLES
+from curecore.data.prepare.preparation import Source
 from curecore.locations import SAMPLE_DATA
 from curecore.report.blocks import Bullets, Paragraph, Table, walk
 from curecore.report.chart import Chart
@@ -19,7 +20,6 @@ from curecore.report.completed import completed_csv
 from curecore.report.contents import build_report
 from curecore.report.document import Document
 from curecore.report.exports import render
-from curecore.samples import SAMPLES
 
 COLON = SAMPLES["colon"].analysis
 

@@ -6,10 +6,11 @@ from pydantic import ValidationError
 
 import curecore as cc
 from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
-from curecore.analysis.diagnostics import DiagnosticsChoice
 from curecore.analysis.plan import MAIN, Analysis
-from curecore.analysis.prediction import PredictionChoice, Profile, run_prediction
-from curecore.data.preparation import prepare
+from curecore.analysis.samples import SAMPLES
+from curecore.analysis.topics.diagnostics import DiagnosticsChoice
+from curecore.analysis.topics.prediction import PredictionChoice, Profile, run_prediction
+from curecore.data.prepare.preparation import prepare
 from curecore.report.blocks import Bullets, Paragraph, Table, walk
 from curecore.report.chart import Chart
 from curecore.report.chart_plotly import to_plotly
@@ -17,7 +18,6 @@ from curecore.report.cure_fraction import cure_fraction_blocks
 from curecore.report.diagnostics import diagnostics_blocks
 from curecore.report.prediction import prediction_blocks, prediction_methods
 from curecore.report.terms import Vocabulary
-from curecore.samples import SAMPLES
 from tests.dense_cure_model import MODEL, tied_trial
 
 WORDS = Vocabulary({"rx": "Treatment"})

@@ -15,7 +15,7 @@ import pytest
 
 import curecore as cc
 from curecore.analysis.file import from_json, to_json
-from curecore.data.preparation import Source
+from curecore.data.prepare.preparation import Source
 from curecore.report.chart import Chart
 from curecore.report.chart_plotly import to_plotly
 from curecore.report.completed import completed_csv

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 import curecore as cc
-from curecore.data.baseline import describe, described_columns, standardised_difference
+from curecore.analysis.samples import SAMPLES
+from curecore.data.describe.characteristics import describe, described_columns, standardised_difference
+from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import code_endpoint
-from curecore.data.missingness import find_missingness
-from curecore.data.preparation import prepare
-from curecore.data.steps import Filter
+from curecore.data.prepare.preparation import prepare
+from curecore.data.prepare.steps import Filter
 from curecore.report.baseline import baseline_blocks
 from curecore.report.missing import missing_blocks
 from curecore.report.patients import patients_blocks, preparation_blocks
-from curecore.samples import SAMPLES
 from tests.data.trial_files import trial_of
 
 SMALL = """id,site,arm,age,grade,time,status

@@ -8,7 +8,7 @@ import pytest
 
 import curecore as cc
 from curecore.progress import silent
-from curecore.review.penalised import PENALTIES, PenalisedModels, tune
+from curecore.review.selection.penalised import PENALTIES, PenalisedModels, tune
 from curecore.simulation.trials import simulate_trial
 
 TERMS = ["W", "X", "Z", "V"]

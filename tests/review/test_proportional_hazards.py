@@ -7,8 +7,8 @@ from scipy.stats import chi2
 from statsmodels.stats.multitest import multipletests
 
 import curecore as cc
-from curecore.review.proportional_hazards import check_proportional_hazards
-from curecore.review.slope_scores import slope_score
+from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards
+from curecore.review.diagnostics.slope_scores import slope_score
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
 from tests.dense_cure_model import MODEL, DenseModel, tied_trial

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import curecore as cc
-from curecore.review import selection
+from curecore.review.selection import selecting as selection
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.imputation.chain import Chains
-from curecore.review.shift_grid import TippingPoint, tipping_points
+from curecore.imputation.sampler.chain import Chains
+from curecore.review.sensitivity.shifts import TippingPoint, tipping_points
 from curecore.simulation.trials import simulate_trial
 from validation.known_shift import DESIGNS, errors
 

@@ -17,9 +17,9 @@ from curecore.data.limits import MOST_LEVELS, check_shape
 from curecore.data.metadata import attach
 from curecore.data.table import ReadOptions, Table
 from curecore.data.unreadable import damaged, not_a_table
-from curecore.data.wording import level_name, listed, listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import level_name, listed, listed_values, quoted
 
 _XPT_RECORD = 80
 _XPT_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)")

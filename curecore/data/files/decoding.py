@@ -4,9 +4,9 @@ import codecs
 import re
 
 from curecore.data.unreadable import UnreadableError, not_a_table
-from curecore.data.wording import counted, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import counted, quoted
 
 ENCODINGS = {
     "utf-8": "UTF-8",

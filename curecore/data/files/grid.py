@@ -14,9 +14,9 @@ from curecore.data.files.numerals import Numerals, choose_marks
 from curecore.data.files.typed_columns import Typist
 from curecore.data.limits import check_shape
 from curecore.data.table import ReadOptions, Table
-from curecore.data.wording import counted, level_name, listed, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import counted, level_name, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)

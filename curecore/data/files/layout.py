@@ -11,9 +11,9 @@ from curecore.arrays import Flags, Ints
 from curecore.data.files.cells import MISSING_MARKS, RawColumn, flags
 from curecore.data.limits import ROWS_AROUND
 from curecore.data.unreadable import UnreadableError
-from curecore.data.wording import counted, level_name, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import counted, level_name, quoted
 
 _VALUE = re.compile(r"[+\-−]?[.,]?\d[\d.,:/ '’\-]*(?:[eE][+-]?\d+)?")
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median|gesamt|summe)\b", re.IGNORECASE)

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from curecore.arrays import Flags, Floats
 from curecore.data.files.cells import RawColumn, flags
-from curecore.data.wording import listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import listed_values, quoted
 
 OTHER_MARK = {".": ",", ",": "."}
 MARK_NAMES = {".": "point", ",": "comma"}

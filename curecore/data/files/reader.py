@@ -7,8 +7,8 @@ from curecore.data.files.delimited import read_delimited
 from curecore.data.files.formats import TEXT, WORKBOOKS, recognise
 from curecore.data.files.workbook import read_workbook
 from curecore.data.table import ReadOptions, Source, Table
-from curecore.data.wording import quoted
 from curecore.errors import InputError
+from curecore.wording import quoted
 
 
 def read_source(source: Source, options: ReadOptions) -> Table:

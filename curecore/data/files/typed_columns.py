@@ -13,8 +13,8 @@ from curecore.arrays import Floats
 from curecore.data.columns import compact_numbers
 from curecore.data.files.cells import RawColumn
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.wording import listed_values, quoted
 from curecore.notices import Notice
+from curecore.wording import listed_values, quoted
 
 _FLAGS = {"true": True, "false": False}
 _REGIONS = frozenset({"EU", "EUR", "EMEA", "APAC", "LATAM", "ROW", "RoW"})

@@ -8,9 +8,9 @@ from curecore.data.files.grid import Grid, table_from_grid
 from curecore.data.files.isolation import run_worker
 from curecore.data.table import ReadOptions, Table
 from curecore.data.unreadable import UnreadableError, not_a_table
-from curecore.data.wording import listed_values, quoted
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.wording import listed_values, quoted
 
 _ROWS_OF_A_SHEET = {"xls": 2**16, "xlsx": 2**20, "ods": 2**20}
 

@@ -1,0 +1,1 @@
+"""The optional parts of a plan: the follow-up check and the review analyses."""

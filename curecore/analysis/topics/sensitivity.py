@@ -1,0 +1,189 @@
+"""The sensitivity analyses of a plan: its other models, shifted imputations, and earlier cuts."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from curecore.analysis.choices import CellValue, Choices
+from curecore.errors import CureError, ModelError
+from curecore.notices import Notice
+from curecore.progress import Progress, silent, stage
+
+if TYPE_CHECKING:
+    from curecore.analysis.plan import Analysis
+    from curecore.data.prepare.preparation import Trial
+    from curecore.imputation.comparison import Comparison
+    from curecore.review.sensitivity.cuts import FollowupCuts
+    from curecore.review.sensitivity.models import ModelComparison
+    from curecore.review.sensitivity.shifts import ShiftGrid
+
+Effect = tuple[str, str]  # a part and a term
+
+
+class ShiftChoice(Choices):
+    """The arguments of `shift_grid`, and the effect to plot: by default the arm's, or the variable's own."""
+
+    variable: str
+    level: CellValue | None = None
+    where: dict[str, CellValue] = Field(default_factory=dict)
+    shifts: tuple[float, ...] | None = None
+    effect: Effect | None = None
+
+
+class CutsChoice(Choices):
+    times: tuple[float, ...] | None = None
+
+
+class SensitivityChoice(Choices):
+    """Besides these, every named model of the analysis is compared with the main one."""
+
+    shifts: tuple[ShiftChoice, ...] = ()
+    cuts: CutsChoice | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftOutcome:
+    """`grid` is a notice if the shift was refused, and `effect` is then None."""
+
+    choice: ShiftChoice
+    grid: "ShiftGrid | Notice"
+    effect: Effect | None
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """An analysis that was refused is a notice, and does not stop the others."""
+
+    analysis: "Analysis" = field(repr=False)
+    models: "ModelComparison"
+    shifts: tuple[ShiftOutcome, ...]
+    cuts: "FollowupCuts | Notice | None"
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        found = list(self.models.notices)
+        for piece in (*(shift.grid for shift in self.shifts), self.cuts):
+            if piece is not None:
+                found += [piece] if isinstance(piece, Notice) else piece.notices
+        return tuple(dict.fromkeys(found))
+
+
+def run_sensitivity(
+    analysis: "Analysis",
+    trial: "Trial",
+    comparison: "Comparison",
+    progress: Progress = silent,
+    earlier: Sensitivity | None = None,
+) -> Sensitivity:
+    """Whatever `earlier` worked out from this same `comparison` is taken over, not computed again."""
+    choice = analysis.sensitivity or SensitivityChoice()
+    if earlier is not None and earlier.models.comparisons[earlier.models.baseline] is not comparison:
+        earlier = None
+    steps = 2 + len(choice.shifts)
+    first, *middle, last = (stage(progress, step / steps, (step + 1) / steps) for step in range(steps))
+    models = _models(analysis, trial, comparison, earlier, first)
+    if earlier is not None and earlier.analysis.arm != analysis.arm:
+        earlier = None
+    shifts = tuple(
+        _shift(shift, comparison, analysis.arm, earlier, report)
+        for shift, report in zip(choice.shifts, middle, strict=True)
+    )
+    return Sensitivity(analysis, models, shifts, _cuts(choice.cuts, comparison, analysis.arm, earlier, last))
+
+
+def _models(
+    analysis: "Analysis",
+    trial: "Trial",
+    comparison: "Comparison",
+    earlier: Sensitivity | None,
+    progress: Progress,
+) -> "ModelComparison":
+    from curecore.review.sensitivity.models import ModelComparison, with_models
+
+    main = analysis.main_model
+    models, fitted, refusals = {main: analysis.cure_model()}, {main: comparison}, {}
+    for name, choice in analysis.models.items():
+        if name == main:
+            continue
+        try:
+            models[name] = analysis.cure_model(name)
+        except CureError as error:
+            refusals[name] = str(error)
+        if earlier is not None and earlier.analysis.models.get(name) == choice:
+            if name in earlier.models.refusals:
+                refusals[name] = earlier.models.refusals[name]
+            else:
+                fitted[name] = earlier.models.comparisons[name]
+    options = analysis.settings.changed(seed=comparison.seed).options()
+    return with_models(ModelComparison(fitted, refusals), trial.frame, models, options, progress)
+
+
+def _shift(
+    choice: ShiftChoice,
+    comparison: "Comparison",
+    arm: str | None,
+    earlier: Sensitivity | None,
+    progress: Progress,
+) -> ShiftOutcome:
+    from curecore.imputation.pooled_fit import PooledFit
+    from curecore.review.sensitivity.shifts import shift_grid
+
+    request = choice.changed(effect=None)
+    known = (
+        one.grid for one in (earlier.shifts if earlier else ()) if one.choice.changed(effect=None) == request
+    )
+    fit, grid = comparison.primary, next(known, None)
+    try:
+        if not isinstance(fit, PooledFit):
+            raise ModelError("The main analysis has no imputed values. Add an imputation method.")
+        grid = grid or shift_grid(
+            fit,
+            choice.variable,
+            choice.shifts,
+            level=choice.level,
+            where=choice.where,
+            group=arm,
+            progress=progress,
+        )
+        return ShiftOutcome(choice, grid, None if isinstance(grid, Notice) else _effect(choice, grid))
+    except CureError as error:
+        text = f"The imputed values of '{choice.variable}' could not be shifted. {error}"
+        return ShiftOutcome(choice, Notice("shift-refused", text, "warning"), None)
+
+
+def _effect(choice: ShiftChoice, grid: "ShiftGrid") -> Effect:
+    """The chosen effect if the model still has it. Otherwise the arm's clearest ratio, or the variable's."""
+    if choice.effect in grid.effects:
+        assert choice.effect is not None
+        return choice.effect
+
+    def rank(variables: tuple[str, ...]) -> int:
+        return 0 if variables == (grid.group,) else 1 if variables == (grid.variable,) else 2
+
+    p_values = grid.fit.summary()["p_value"].fillna(1.0)
+    *_, part, term = min(
+        (rank(tuple(factor.variable for factor in one.factors)), p_value, one.part, one.term)
+        for one, p_value in zip(grid.fit.coefficients, p_values, strict=True)
+        if one.factors
+    )
+    return part, term
+
+
+def _cuts(
+    choice: CutsChoice | None,
+    comparison: "Comparison",
+    arm: str | None,
+    earlier: Sensitivity | None,
+    progress: Progress,
+) -> "FollowupCuts | Notice | None":
+    from curecore.review.sensitivity.cuts import cut_followup
+
+    if choice is None:
+        return None
+    if earlier is not None and earlier.analysis.sensitivity and earlier.analysis.sensitivity.cuts == choice:
+        return earlier.cuts
+    try:
+        return cut_followup(comparison.primary, choice.times, group=arm, progress=progress)
+    except CureError as error:
+        return Notice("cuts-refused", str(error), "warning")

@@ -1,0 +1,1 @@
+"""What a table holds: its patients, its gaps and its doubtful cells."""

@@ -1,0 +1,1 @@
+"""From the files as read to the table that is analysed: joins and declared steps."""

@@ -1,0 +1,1 @@
+"""The chain, and the draws that it is made of."""

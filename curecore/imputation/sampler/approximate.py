@@ -1,0 +1,104 @@
+"""Draws from an ordinary regression on the other variables and on summaries of the outcome."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from curecore.arrays import Floats
+from curecore.imputation.sampler.matching import matched_donors
+from curecore.imputation.sampler.posteriors import draw_linear, independent_columns
+from curecore.imputation.sampler.regressions import level_log_odds, multinomial
+from curecore.imputation.sampler.state import Lottery, State
+from curecore.imputation.sampler.streams import Streams
+from curecore.imputation.sampler.targets import Target, other_variables
+from curecore.model.cohort import Cohort
+from curecore.model.design import Design, linear_predictor
+from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
+
+
+@dataclass(frozen=True)
+class ApproximatePlan:
+    """What every chain shares in imputing one variable.
+
+    The predictors are four blocks of columns: as they stand, times the cure status, times the event
+    flag, and times the cumulative hazard of the uncured. A block's intercept is that summary alone.
+    """
+
+    target: Target
+    blocks: tuple[Design, Design, Design, Design]
+    matching: bool
+
+    @classmethod
+    def of(cls, target: Target, cohort: Cohort, model: CureModel, matching: bool) -> "ApproximatePlan":
+        def block(terms: Iterable[Term], used: bool = True) -> Design:
+            distinct = {frozenset(names_in(term)): term for term in terms}
+            return Design.of(list(distinct.values()) if used else [], cohort, intercept=used)
+
+        name = target.name
+        incidence, latency = (name in model.covariates_of(part) or name in model.auxiliary for part in PARTS)
+        without = {part: [term for term in model.terms(part) if name not in names_in(term)] for part in PARTS}
+        partners = {part: _partners(name, model, part) for part in PARTS}
+        plain = [*other_variables(target, cohort)]
+        for part in PARTS:
+            plain += without[part] + partners[part]
+        by_hazard = partners["latency"] + ([] if target.support is None else without["latency"])
+        blocks = (
+            block(plain),
+            block(partners["incidence"], incidence),
+            block(partners["latency"], latency),
+            block(by_hazard, latency),
+        )
+        target.require_support_for(sum(map(len, blocks)))
+        return cls(target, blocks, matching)
+
+    def start(self, chains: int) -> "ApproximateImputer":
+        return ApproximateImputer(self, chains)
+
+    def predictors(self, state: State) -> Floats:
+        """The patients who have a value come first, and those with a gap after them."""
+        seen = len(self.target.seen)
+        order = np.concatenate((self.target.seen, self.target.gaps))
+        values, uncured = state.values_at(order), state.uncured.take(order, axis=1)
+        exposure = uncured * state.baseline.take(order, axis=1)
+        # Uncapped, a late event draws an extreme value, which raises its own hazard for the next draw.
+        np.minimum(exposure, exposure[:, :seen].max(axis=1, keepdims=True), out=exposure)
+        summaries: list[Floats | float] = [1.0, uncured, state.risk_sets.event[order], exposure]
+        matrix = np.empty((len(uncured), sum(map(len, self.blocks)), len(order)))
+        columns = iter(matrix.transpose(1, 0, 2))
+        for design, summary in zip(self.blocks, summaries, strict=True):
+            for place, factors in enumerate(design.columns):
+                np.multiply(design.column(place, values) if factors else 1.0, summary, out=next(columns))
+        return matrix
+
+
+class ApproximateImputer:
+    def __init__(self, plan: ApproximatePlan, chains: int) -> None:
+        self._plan = plan
+        self._posterior = plan.target.level_posterior(chains, sum(map(len, plan.blocks)))
+
+    def draw(self, state: State, streams: Streams) -> Floats | Lottery:
+        """Draw the regression from the patients who have a value, and then the gaps."""
+        target = self._plan.target
+        predictors = self._plan.predictors(state)
+        at_seen, at_gaps = predictors[:, :, : len(target.seen)], predictors[:, :, len(target.seen) :]
+        observed = state.values[target.name][0, target.seen]
+        if target.support is not None:
+            predictors[~independent_columns(at_seen @ at_seen.mT)] = 0.0
+            levels = multinomial(at_seen, np.searchsorted(target.support, observed), len(target.support))
+            log_odds = level_log_odds(self._posterior.draw(levels, streams), at_gaps)
+            return Lottery(log_odds, streams.uniform(len(target.gaps)))
+        linear = draw_linear(at_seen, target.standardised(observed), streams)
+        mean = linear_predictor(linear.drawn, at_gaps)
+        if self._plan.matching:
+            return observed[matched_donors(linear_predictor(linear.fitted, at_seen), mean, streams)]
+        return target.in_own_units(mean + linear.residual_sd * streams.normal(len(target.gaps)))
+
+
+def _partners(name: str, model: CureModel, part: Part) -> list[Term]:
+    """What the variable is multiplied by in one part's interactions."""
+    return [
+        tuple(other for other in term if other != name)
+        for term in model.terms(part)
+        if isinstance(term, tuple) and name in term
+    ]

@@ -1,0 +1,95 @@
+"""Log-likelihoods of the chain's inner regressions, for a batch of chains.
+
+Predictors have the shape (chains, columns, patients), and coefficients (chains, columns).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from curecore.arrays import Flags, Floats, Ints
+from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.likelihood import bounded
+from curecore.model.engine.risk_sets import RiskSets
+
+# From coefficients to the log-likelihood, the score and the information.
+Regression = Callable[[Floats], tuple[Floats, Floats, Floats]]
+
+_MULTINOMIAL_CELLS = 1_000_000
+
+
+def logistic(predictors: Floats, outcome: Floats | Flags) -> Regression:
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        log_odds = bounded(linear_predictor(coefficients, predictors))
+        odds = np.exp(log_odds)
+        no = 1 / (1 + odds)
+        yes = odds * no
+        return (
+            np.log(no).sum(axis=1) + np.vecdot(log_odds, outcome),
+            weighted_sums(predictors, outcome - yes),
+            (predictors * (yes * no)[:, None]) @ predictors.mT,
+        )
+
+    return evaluate
+
+
+def multinomial(predictors: Floats, outcome: Ints, levels: int) -> Regression:
+    """Each level after the first has a run of coefficients, against the first."""
+    if levels == 2:
+        return logistic(predictors, outcome.astype(float))
+    chains, columns, patients = predictors.shape
+    size = (levels - 1) * columns
+    chosen = outcome[..., None, :] == np.arange(levels)[:, None]
+    length = max(_MULTINOMIAL_CELLS // (chains * size), 256)
+
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        log_chances = level_log_odds(coefficients, predictors)
+        chances = np.exp(log_chances)
+        total = chances.sum(axis=1, keepdims=True)
+        chances /= total
+        information = np.zeros((chains, size, size))
+        for start in range(0, patients, length):
+            rows = slice(start, start + length)
+            weighted = (chances[:, 1:, None, rows] * predictors[:, None, :, rows]).reshape(chains, size, -1)
+            information -= weighted @ weighted.mT
+            own = weighted @ predictors[:, :, rows].mT
+            for first in range(0, size, columns):
+                run = slice(first, first + columns)
+                information[:, run, run] += own[:, run]
+        return (
+            (log_chances * chosen).sum(axis=(1, 2)) - np.log(total).sum(axis=(1, 2)),
+            ((chosen - chances)[:, 1:] @ predictors.mT).reshape(chains, size),
+            information,
+        )
+
+    return evaluate
+
+
+def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
+    """Each level's log odds against the first: (chains, levels, patients)."""
+    chains, columns, patients = predictors.shape
+    by_level = coefficients.reshape(chains, -1, columns)
+    log_odds = np.zeros((chains, by_level.shape[1] + 1, patients))
+    log_odds[:, 1:] = by_level @ predictors
+    return bounded(log_odds)
+
+
+def cox(predictors: Floats, risk_sets: RiskSets, included: Floats) -> Regression:
+    """Breslow's partial likelihood among the patients whose `included` is 1, as it is for every event."""
+    counts = risk_sets.event_counts
+    event_sums = predictors @ risk_sets.event
+
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        log_hazard = bounded(linear_predictor(coefficients, predictors))
+        hazard = np.exp(log_hazard) * included
+        weighted = predictors * hazard[:, None]
+        totals = risk_sets.totals(hazard)
+        means = risk_sets.totals(weighted) / totals[:, None]
+        weighted *= risk_sets.at_own_time(counts / totals)[:, None]
+        return (
+            log_hazard @ risk_sets.event - np.log(totals) @ counts,
+            event_sums - means @ counts,
+            weighted @ predictors.mT - (means * counts) @ means.mT,
+        )
+
+    return evaluate

@@ -1,0 +1,56 @@
+"""What a batch of chains holds between steps, and what one step's draw leaves behind."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from curecore.arrays import Floats, Ints
+from curecore.imputation.sampler.streams import Streams
+from curecore.model.engine.risk_sets import RiskSets
+
+
+@dataclass
+class State:
+    """Arrays have the chains first and the patients last; a complete variable has the patients alone.
+
+    `incidence` and `latency` are the design matrices, kept in step with `values`. `baseline` is the
+    cumulative baseline hazard at each patient's time, and `uncured` the drawn cure status.
+    """
+
+    risk_sets: RiskSets
+    values: dict[str, Floats]
+    incidence: Floats
+    latency: Floats
+    alpha: Floats
+    beta: Floats
+    baseline: Floats
+    uncured: Floats
+
+    def values_at(self, rows: Ints) -> dict[str, Floats]:
+        return {name: column.take(rows, axis=-1) for name, column in self.values.items()}
+
+
+@dataclass(frozen=True)
+class Lottery:
+    """A draw of levels, kept so that it can be repeated with other odds and the same luck."""
+
+    log_weights: Floats  # (chains, levels, gaps)
+    luck: Floats  # (chains, gaps), uniform
+
+    @classmethod
+    def join(cls, batches: Sequence["Lottery"]) -> "Lottery":
+        log_weights = np.concatenate([batch.log_weights for batch in batches])
+        return cls(log_weights, np.concatenate([batch.luck for batch in batches]))
+
+    def winners(self) -> Ints:
+        """The position of each gap's level."""
+        weights = np.exp(self.log_weights - self.log_weights.max(axis=1, keepdims=True)).cumsum(axis=1)
+        return (weights[:, :-1] <= (self.luck * weights[:, -1])[:, None]).sum(axis=1)
+
+
+class Imputer(Protocol):
+    """Redraws one variable's gaps: numbers as (chains, gaps), or a lottery among levels."""
+
+    def draw(self, state: State, streams: Streams) -> Floats | Lottery: ...

@@ -1,0 +1,72 @@
+"""The incomplete variables, and what predicts each of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from curecore.arrays import Floats, Ints
+from curecore.errors import ModelError
+from curecore.imputation.sampler.posteriors import NormalPosterior, weak_prior
+from curecore.model.cohort import Cohort
+from curecore.model.design import Design
+from curecore.model.specification import Term
+
+MOST_PARAMETERS = 2000
+_SPARE_PATIENTS = 3
+
+
+@dataclass(frozen=True)
+class Target:
+    """A variable to impute. `gaps` and `seen` are positions in the cohort; `support` is None for a number."""
+
+    name: str
+    gaps: Ints
+    seen: Ints
+    support: Floats | None
+    centre: float
+    scale: float
+
+    @classmethod
+    def of(cls, name: str, cohort: Cohort) -> "Target":
+        missing = np.isnan(cohort.values[name])
+        own = Design.of([name], cohort, intercept=False)
+        support = cohort.variables[name].support
+        return cls(
+            name, np.flatnonzero(missing), np.flatnonzero(~missing), support, own.centre[0], own.scale[0]
+        )
+
+    def standardised(self, values: Floats) -> Floats:
+        return (values - self.centre) / self.scale
+
+    def in_own_units(self, standardised: Floats) -> Floats:
+        return self.centre + self.scale * standardised
+
+    def level_posterior(self, chains: int, columns: int) -> NormalPosterior:
+        """The posterior of a multinomial regression on `columns` predictors; empty for a number."""
+        runs = 0 if self.support is None else len(self.support) - 1
+        precision = np.tile(weak_prior(columns, intercept=True), runs)
+        return NormalPosterior(np.zeros((chains, len(precision))), precision)
+
+    def require_support_for(self, columns: int) -> None:
+        """Refuse a regression on this many predictors if the data cannot carry it."""
+        if self.support is None and len(self.seen) < columns + _SPARE_PATIENTS:
+            raise ModelError(
+                f"'{self.name}' is recorded for only {len(self.seen)} patients, too few to impute it from "
+                f"{columns} predictors. Remove it, or use fewer covariates and auxiliary variables."
+            )
+        if (count := columns * (1 if self.support is None else len(self.support) - 1)) > MOST_PARAMETERS:
+            raise ModelError(
+                f"Imputing '{self.name}' needs {count:,} parameters; the limit is {MOST_PARAMETERS:,}. "
+                "Merge its levels, or use fewer covariates and auxiliary variables."
+            )
+
+
+def targets_of(cohort: Cohort) -> list[Target]:
+    """The incomplete variables in the order of their draws: least missing first."""
+    incomplete = [name for name, column in cohort.values.items() if np.isnan(column).any()]
+    return sorted((Target.of(name, cohort) for name in incomplete), key=lambda target: len(target.gaps))
+
+
+def other_variables(target: Target, cohort: Cohort) -> Sequence[Term]:
+    return [name for name in cohort.variables if name != target.name]

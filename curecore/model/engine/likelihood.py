@@ -1,0 +1,141 @@
+"""The cure model's log-likelihood, score and information, for several data sets at once.
+
+The parameters are the coefficients and the heights of the baseline hazard's steps. Each patient
+touches one height, so the baseline block of the information is tridiagonal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from curecore.arrays import Floats, Ints
+from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.risk_sets import RiskSets, accumulate, sum_from_the_end
+
+# Linear predictors are held within this bound, where exp() and its square are still finite.
+PREDICTOR_BOUND = 200.0
+# Patients are taken in blocks of about this many cells, which stay in the processor's cache.
+_BLOCK_CELLS = 65_536
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """Every array has the data sets on its first axis.
+
+    `cross` is the information between coefficients and heights. `diagonal` and `off_diagonal` are
+    the heights' own block, with the curvature that suits a step in the logarithms of the jumps;
+    wherever the score of the heights is zero, it is the observed information.
+    """
+
+    log_likelihood: Floats
+    score: Floats
+    information: Floats
+    height_score: Floats
+    cross: Floats
+    diagonal: Floats
+    off_diagonal: Floats
+
+
+@dataclass(frozen=True)
+class _Block:
+    rows: slice
+    steps: slice
+    step_starts: Ints
+
+
+class Likelihood:
+    """Data sets that share their times and events, and differ in their covariates."""
+
+    def __init__(self, risk_sets: RiskSets, incidence: Floats, latency: Floats) -> None:
+        self.risk_sets = risk_sets
+        self.incidence = incidence
+        self.latency = latency
+        self.sets, self.split, patients = incidence.shape
+        self.size = self.split + latency.shape[1]
+        length = max(_BLOCK_CELLS // (self.sets * self.size), 2048)
+        self._blocks = [self._block(slice(start, start + length)) for start in range(0, patients, length)]
+
+    def _block(self, rows: slice) -> _Block:
+        step = self.risk_sets.step[rows]
+        starts = np.flatnonzero(np.concatenate(([True], step[1:] != step[:-1])))
+        return _Block(rows, slice(step[0], step[-1] + 1), starts)
+
+    def derivatives(self, coefficients: Floats, jumps: Floats, observed: Floats | None = None) -> Derivatives:
+        """Where `observed` is 0, give the complete-data information, whose step is that of EM."""
+        counts = self.risk_sets.event_counts
+        heights = accumulate(jumps)
+        log_likelihood = np.log(jumps) @ counts
+        score = np.zeros((self.sets, self.size))
+        information = np.zeros((self.sets, self.size, self.size))
+        by_step = np.zeros((self.sets, self.size + 2, heights.shape[1]))
+        for block in self._blocks:
+            log_likelihood += self._add(block, coefficients, heights, observed, score, information, by_step)
+        information[:, self.split :, : self.split] = information[:, : self.split, self.split :].mT
+
+        at_risk = sum_from_the_end(by_step[:, -2, 1:])
+        height_score = counts / jumps - at_risk
+        height_score[:, :-1] -= height_score[:, 1:].copy()
+        curvature = at_risk / jumps
+        diagonal = curvature - by_step[:, -1, 1:]
+        diagonal[:, :-1] += curvature[:, 1:]
+        return Derivatives(
+            log_likelihood, score, information, height_score, by_step[:, :-2, 1:], diagonal, -curvature[:, 1:]
+        )
+
+    def _add(
+        self,
+        block: _Block,
+        coefficients: Floats,
+        heights: Floats,
+        observed: Floats | None,
+        score: Floats,
+        information: Floats,
+        by_step: Floats,
+    ) -> Floats:
+        """Add one block's share to the running sums, and return its log-likelihood."""
+        risk, rows, split = self.risk_sets, block.rows, self.split
+        x, z = self.incidence[:, :, rows], self.latency[:, :, rows]
+        event, undecided = risk.event[rows], risk.undecided[rows]
+
+        log_odds = bounded(linear_predictor(coefficients[:, :split], x))
+        log_hazard = bounded(linear_predictor(coefficients[:, split:], z))
+        odds, hazard = np.exp(log_odds), np.exp(log_hazard)
+        cured = 1 / (1 + odds)
+        uncured = odds * cured
+        exposure = heights.take(risk.step[rows], axis=1) * hazard
+        against = exposure - log_odds
+        capped = np.minimum(against, 2 * PREDICTOR_BOUND)
+        total = 1 + undecided * np.exp(capped)
+        posterior = risk.exposed[rows] / total
+        doubt = posterior * (1 - posterior)
+        if observed is not None:
+            doubt *= observed[:, None]
+
+        doubt_exposure = doubt * exposure
+        net = posterior - doubt_exposure
+        score[:, :split] += weighted_sums(x, posterior - uncured)
+        score[:, split:] += weighted_sums(z, event - posterior * exposure)
+        information[:, :split, :split] += (x * (uncured * cured - doubt)[:, None]) @ x.mT
+        information[:, :split, split:] += (x * doubt_exposure[:, None]) @ z.mT
+        information[:, split:, split:] += (z * (net * exposure)[:, None]) @ z.mT
+
+        shares = np.empty((self.sets, self.size + 2, len(event)))
+        doubt_hazard = doubt * hazard
+        np.multiply(x, doubt_hazard[:, None], out=shares[:, :split])
+        np.multiply(z, (net * hazard)[:, None], out=shares[:, split:-2])
+        np.multiply(posterior, hazard, out=shares[:, -2])
+        np.multiply(doubt_hazard, hazard, out=shares[:, -1])
+        by_step[:, :, block.steps] += np.add.reduceat(shares, block.step_starts, axis=2)
+        return np.log(total * cured).sum(axis=1) + (log_hazard - against) @ event - capped @ undecided
+
+
+def bounded(predictor: Floats) -> Floats:
+    """Clip in place; `np.clip` costs several times as much on small arrays."""
+    np.minimum(predictor, PREDICTOR_BOUND, out=predictor)
+    return np.maximum(predictor, -PREDICTOR_BOUND, out=predictor)
+
+
+def chance_uncured(risk_sets: RiskSets, log_odds: Floats, exposure: Floats) -> Floats:
+    """The chance of being uncured, given what happened to each patient."""
+    against = np.minimum(exposure - log_odds, 2 * PREDICTOR_BOUND)
+    return risk_sets.exposed / (1 + risk_sets.undecided * np.exp(against))

@@ -1,0 +1,166 @@
+"""Predictions for patient profiles, with delta-method intervals."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from curecore.arrays import Floats, Ints
+from curecore.errors import InputError
+from curecore.model.cohort import Values, Variable
+from curecore.model.engine.likelihood import Likelihood, bounded
+from curecore.model.engine.profiling import height_variances, profile
+from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
+
+if TYPE_CHECKING:
+    from curecore.model.estimates import Estimates
+
+_ESTIMATE_THEN_LIMITS = np.array([0.0, 1.0, -1.0])[:, None, None]
+
+
+def predict_cure(fit: "Estimates", profiles: pd.DataFrame) -> pd.DataFrame:
+    profiles = _as_table(profiles)
+    values = _encode(fit, profiles, fit.model.covariates_of("incidence"))
+    x = fit.layout.incidence.build(values, 1, len(profiles))[0].T
+    columns = ("cure_probability", "cure_low", "cure_high")
+    return pd.DataFrame(dict(zip(columns, _cure(fit, x), strict=True)), index=profiles.index)
+
+
+def predict_survival(
+    fit: "Estimates", profiles: pd.DataFrame, times: Sequence[float] | Floats
+) -> pd.DataFrame:
+    profiles, at = _as_table(profiles), _as_times(times)
+    values = _encode(fit, profiles, fit.model.covariates)
+    x, z = (matrix[0].T for matrix in fit.layout.build(values, 1, len(profiles)))
+    event_times = fit.cohort.risk_sets.event_times
+    step = np.maximum(np.searchsorted(event_times, at, side="right") - 1, 0)
+    members = np.array([_links(fit, member, x, z, step) for member in range(len(fit.solutions))])
+    during = _curves(fit.combine(members[:, 0], members[:, 1]))
+    cure = np.array(_cure(fit, x))[:, :, None]
+    before, after = at < event_times[0], at > event_times[-1]
+    ends: dict[str, tuple[Any, Any]] = {
+        "survival": (1.0, cure),
+        "uncured_survival": (1.0, 0.0),
+        "cure_if_event_free": (cure, 1.0),
+    }
+    table: dict[str, Any] = {"profile": profiles.index.repeat(len(at)), "time": np.tile(at, len(profiles))}
+    for (name, (at_first, at_last)), between in zip(ends.items(), during, strict=True):
+        curve = np.where(before, at_first, np.where(after, at_last, between))
+        table |= {name + suffix: curve[row].ravel() for row, suffix in enumerate(("", "_low", "_high"))}
+    return pd.DataFrame(table)
+
+
+def _cure(fit: "Estimates", x: Floats) -> tuple[Floats, Floats, Floats]:
+    split, solutions = x.shape[1], fit.solutions
+    variances = contrast_variances(x, solutions.covariance[:, :split, :split])
+    log_odds = _informative(fit.combine(solutions.coefficients[:, :split] @ x.T, variances))
+    low, high = log_odds.interval()
+    return expit(-log_odds.estimate), expit(-high), expit(-low)
+
+
+def _informative(inference: Inference) -> Inference:
+    return inference.only(inference.std_error**2 <= LARGEST_VARIANCE)
+
+
+def _links(fit: "Estimates", member: int, x: Floats, z: Floats, step: Ints) -> tuple[Floats, Floats]:
+    """Estimates and variances, (3, profiles, times), from one data set.
+
+    The three are the log odds of being uncured, the log cumulative hazard if uncured, and their sum,
+    whose variance carries their covariance through the pooling.
+    """
+    solution = fit.solutions.take(slice(member, member + 1))
+    likelihood = Likelihood(fit.cohort.risk_sets, *fit.layout.build(fit.values_of(member), 1, fit.patients))
+    derivatives = likelihood.derivatives(solution.coefficients, solution.jumps)
+    height = solution.jumps[0].cumsum()[step]
+    split = x.shape[1]
+    log_exposure = (z @ solution.coefficients[0, split:])[:, None] + np.log(height)
+    log_odds = np.broadcast_to((x @ solution.coefficients[0, :split])[:, None], log_exposure.shape)
+
+    # The heights move with the coefficients, and have a variance of their own besides.
+    response = profile(derivatives).response[0][:, step].T / height[:, None]
+    exposure_gradient = np.hstack([np.zeros_like(x), z])[:, None, :] - response
+    odds_gradient = np.broadcast_to(np.hstack([x, np.zeros_like(z)])[:, None, :], exposure_gradient.shape)
+    gradients = np.array([odds_gradient, exposure_gradient, odds_gradient + exposure_gradient])
+    variances = contrast_variances(gradients, solution.covariance[0])
+    variances[1:] += height_variances(derivatives)[0, step] / height**2
+    return np.array([log_odds, log_exposure, log_odds + log_exposure]), variances
+
+
+def _curves(links: Inference) -> tuple[Floats, Floats, Floats]:
+    """Survival, survival if uncured, and the chance of cure if event-free: each an estimate, low and high.
+
+    All three come from the same two pooled links, so they agree with each other and with the chance of cure.
+    """
+    errors = links.std_error
+    correlation = np.clip(
+        (errors[2] ** 2 - errors[0] ** 2 - errors[1] ** 2) / (2 * errors[0] * errors[1]), -1, 1
+    )
+    known = _informative(links)
+    log_odds, log_exposure = bounded(known.estimate[:2].copy())
+    odds_margin, exposure_margin = (known.interval()[1] - known.estimate)[:2]
+
+    def margin(by_odds: Floats, by_exposure: Floats) -> Floats:
+        return np.sqrt(np.maximum(by_odds**2 + by_exposure**2 + 2 * correlation * by_odds * by_exposure, 0.0))
+
+    exposure, most, least = np.exp(bounded(log_exposure + _ESTIMATE_THEN_LIMITS * exposure_margin))
+    cured, uncured = expit(-log_odds), expit(log_odds)
+    spared, struck = np.exp(-exposure), -np.expm1(-exposure)
+    survival = cured + uncured * spared
+    event_margin = margin(
+        odds_margin * cured / survival, exposure_margin * exposure * spared / (struck * survival)
+    )
+    # The exposure's interval is skewed, so each limit uses the margin on its own side (Zou's MOVER).
+    cure_margins = [
+        np.zeros_like(exposure),
+        -margin(odds_margin, least - exposure),
+        margin(odds_margin, exposure - most),
+    ]
+    return (
+        expit(np.log(survival / (uncured * struck)) - _ESTIMATE_THEN_LIMITS * event_margin),
+        np.exp(-np.array([exposure, most, least])),
+        expit(exposure - log_odds + cure_margins),
+    )
+
+
+def _as_table(profiles: Any) -> pd.DataFrame:
+    if isinstance(profiles, pd.DataFrame):
+        return profiles
+    one_profile = isinstance(profiles, dict) and all(np.ndim(value) == 0 for value in profiles.values())
+    try:
+        return pd.DataFrame([profiles] if one_profile else profiles)
+    except (TypeError, ValueError):
+        raise InputError("Give the profiles as a table with a column for each covariate.") from None
+
+
+def _as_times(times: Any) -> Floats:
+    try:
+        at = np.asarray(times, dtype=float).ravel()
+    except (TypeError, ValueError):
+        at = np.array([np.nan])
+    if not (np.isfinite(at) & (at >= 0)).all():
+        raise InputError("The times must be numbers from 0 upwards, in the unit of the time column.")
+    return at
+
+
+def _encode(fit: "Estimates", profiles: pd.DataFrame, names: Sequence[str]) -> Values:
+    values = {}
+    for name in names:
+        if list(profiles.columns).count(name) != 1:
+            raise InputError(f"The profiles need exactly one column '{name}', which the model uses.")
+        if profiles[name].isna().any():
+            raise InputError(f"A profile has no value for '{name}'. Fill it in, or remove that profile.")
+        values[name] = _profile_values(fit.cohort.variables[name], profiles[name])
+    return values
+
+
+def _profile_values(variable: Variable, cells: pd.Series) -> Floats:
+    if variable.levels:
+        codes, distinct = pd.factorize(cells)
+        return np.array([variable.position(level) for level in distinct], dtype=float)[codes]
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if not np.isfinite(numbers).all():
+        wrong = cells[~np.isfinite(numbers)].iloc[0]
+        raise InputError(f"'{variable.name}' is a number in the model, but a profile has '{wrong}'.")
+    return numbers

@@ -1,0 +1,1 @@
+"""Checks of a fitted model, and of the imputation behind it."""

@@ -1,0 +1,83 @@
+"""Every check of a finished analysis: of the model, and of the imputation behind it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from curecore.errors import InputError
+from curecore.imputation.comparison import Comparison
+from curecore.imputation.pooled_fit import PooledFit
+from curecore.model.estimates import Estimates
+from curecore.notices import Notice
+from curecore.progress import Progress, silent, stage
+from curecore.review.diagnostics.fitted_curves import FittedCurves, check_fit
+from curecore.review.diagnostics.imputation_checks import ImputationCheck, check_imputation
+from curecore.review.diagnostics.proportional_hazards import ProportionalHazards, check_proportional_hazards
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """`imputation` has an entry for each method that imputed a covariate, the primary method first."""
+
+    curves: tuple[FittedCurves, ...]
+    proportional_hazards: ProportionalHazards
+    imputation: Mapping[str, ImputationCheck]
+
+    def gaps(self) -> pd.DataFrame:
+        """The model against Kaplan-Meier, a row per group: column, group, patients, largest_gap, departs."""
+        rows = [
+            (curves.column, group.name, group.patients, group.largest_gap, group.departs)
+            for curves in self.curves
+            for group in curves.groups
+        ]
+        return pd.DataFrame(rows, columns=["column", "group", "patients", "largest_gap", "departs"])
+
+    @property
+    def imputations_advised(self) -> int | None:
+        """How many imputations to run instead, or None if there are enough."""
+        short = (one for one in self.imputation.values() if one.imputations_advised > one.imputations)
+        return max((one.imputations_advised for one in short), default=None)
+
+    @property
+    def iterations_advised(self) -> int | None:
+        """How many iterations to run instead, or None if more are not called for."""
+        short = (one for one in self.imputation.values() if one.iterations_advised > one.iterations)
+        return max((one.iterations_advised for one in short), default=None)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Chains that drift are left to the fit's own notices."""
+        notices = [notice for curves in self.curves for notice in curves.notices]
+        notices += self.proportional_hazards.notices
+        if self.imputations_advised is not None:
+            text = (
+                "The standard errors may vary by more than 5% from seed to seed. Run "
+                f"{self.imputations_advised} imputations before quoting them."
+            )
+            notices.append(Notice("more-imputations", text))
+        return tuple(notices)
+
+
+def diagnose(
+    fit: Estimates | Comparison,
+    by: str | None = None,
+    data: pd.DataFrame | None = None,
+    *,
+    progress: Progress = silent,
+) -> Diagnostics:
+    """Check a fit; of a comparison, the primary fit's model and every method's imputation.
+
+    The model is compared with Kaplan-Meier curves in the groups of `by`, or in all patients, and in those
+    of each covariate. `data`, the table that was fitted, is needed only if the model does not use `by`.
+    """
+    if not isinstance(fit, Estimates | Comparison):
+        raise InputError(f"Give the result of fit, fit_imputed or compare_methods, not {type(fit).__name__}.")
+    primary = fit.primary if isinstance(fit, Comparison) else fit
+    fits = fit.fits.values() if isinstance(fit, Comparison) else [fit]
+    columns = list(dict.fromkeys([by, *primary.model.covariates]))
+    return Diagnostics(
+        check_fit(primary, columns, data, stage(progress, 0, 0.5)),
+        check_proportional_hazards(primary, progress=stage(progress, 0.5, 1)),
+        {one.method: check_imputation(one) for one in fits if isinstance(one, PooledFit) and one.imputed},
+    )

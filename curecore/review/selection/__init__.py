@@ -1,0 +1,1 @@
+"""Variable selection by the adaptive lasso."""

@@ -1,0 +1,1 @@
+"""The analysis under other models, shifted imputations and shorter follow-up."""

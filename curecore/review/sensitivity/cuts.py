@@ -1,0 +1,129 @@
+"""Has the cure fraction settled? Refit as if follow-up had stopped at earlier times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from curecore.arrays import Floats
+from curecore.errors import InputError
+from curecore.imputation.pooled_fit import PooledFit, fit_completed
+from curecore.model.cohort import Cohort
+from curecore.model.estimates import Estimates
+from curecore.model.fitting import fit_cohort
+from curecore.notices import Notice
+from curecore.progress import Progress, silent
+from curecore.review.sensitivity.refits import CURE, EVERYONE, checked_grid, refit_over, rows_of, two_figures
+
+# Settled: over the last third of the usable follow-up, the cure fraction moves by at most this share of the
+# uncured fraction. A limit in percentage points would pass any trial whose events are rare.
+TOLERANCE = 0.05
+_JUDGED_FROM = 2 / 3
+_DEFAULT_SHARES = (1 / 6, 2 / 6, 3 / 6, _JUDGED_FROM, 5 / 6, 1)
+# Past this quantile of the censoring times, too few are followed for a flat curve to mean anything.
+_USABLE_QUANTILE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class FollowupCuts:
+    """`cuts` ends with the longest follow-up, at which the result is that of `fit` itself.
+
+    `events` counts the events up to each cut. `horizon` is the end of the usable follow-up: only a tenth
+    of the event-free patients were followed longer.
+    """
+
+    group: str | None
+    horizon: float
+    notices: tuple[Notice, ...]
+    cuts: Floats = field(repr=False)
+    events: tuple[int, ...] = field(repr=False)
+    fit: Estimates = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+
+    def summary(self) -> pd.DataFrame:
+        """One row per cut and quantity: cut, part, term, estimate, ci_low, ci_high, p_value.
+
+        The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
+        """
+        return self.table.copy()
+
+    @property
+    def judged_from(self) -> float | None:
+        """The last cut that leaves out at least a third of the usable follow-up."""
+        early = self.cuts[self.cuts <= _JUDGED_FROM * self.horizon]
+        return float(early[-1]) if len(early) else None
+
+    @property
+    def drift(self) -> float:
+        """How far the overall cure fraction lies from its final value, at most, from that cut onward."""
+        if (start := self.judged_from) is None:
+            return np.nan
+        cure = rows_of(self.table, CURE, EVERYONE)["estimate"].to_numpy()
+        return float(np.abs(cure - cure[-1])[self.cuts >= start].max())
+
+    @property
+    def allowance(self) -> float:
+        """A twentieth of the final uncured fraction."""
+        return TOLERANCE * (1 - float(rows_of(self.table, CURE, EVERYONE)["estimate"].iloc[-1]))
+
+    @property
+    def settled(self) -> bool | None:
+        """Whether `drift` is within `allowance`; None if these cuts cannot tell."""
+        return None if np.isnan(self.drift) else self.drift <= self.allowance
+
+
+def cut_followup(
+    fit: Estimates,
+    times: Sequence[float] | Floats | None = None,
+    *,
+    group: str | None = None,
+    progress: Progress = silent,
+) -> FollowupCuts:
+    """Refit `fit` with everyone censored at each of `times`, by default six spread over the follow-up.
+
+    A pooled fit keeps its imputations, so that only the follow-up differs. `group` adds the cure fraction
+    of each of its levels, and their differences.
+    """
+    if not isinstance(fit, Estimates):
+        raise InputError(f"Give the result of fit or fit_imputed, not {type(fit).__name__}.")
+    time, event = fit.cohort.time, fit.cohort.event
+    longest = float(time[-1])
+    horizon = float(np.quantile(time[~event], _USABLE_QUANTILE)) or longest
+    if times is None:
+        cuts = np.array([two_figures(share * horizon) for share in _DEFAULT_SHARES])
+    else:
+        cuts = checked_grid("cut times", times)
+        if len(wrong := cuts[(cuts <= 0) | (cuts > longest)]):
+            raise InputError(
+                f"Follow-up cannot be cut at {wrong[0]:g}. Choose times above 0 and up to the longest "
+                f"follow-up, {longest:g}, in the unit of '{fit.model.time}'."
+            )
+    cuts = np.union1d(cuts, [longest])
+
+    def refit(cut: float, report: Progress) -> Estimates:
+        return fit if cut == longest else _refit(fit, cut, report)
+
+    table, notices = refit_over(cuts, "cut", refit, fit, group, "Follow-up cut at {:g}".format, progress)
+    events = tuple(np.searchsorted(time[event], cuts, side="right").tolist())
+    return FollowupCuts(group, horizon, notices, cuts, events, fit, table)
+
+
+def _refit(fit: Estimates, cut: float, progress: Progress) -> Estimates:
+    cohort = _censored(fit.cohort, cut)
+    if not cohort.event.any():
+        raise InputError("There are no events by then. Choose a later time.")
+    if not (isinstance(fit, PooledFit) and fit.imputed):
+        return fit_cohort(cohort, fit.model, 0, None, progress)
+    assert fit.draws.near_fit is not None
+    coefficients, jumps = fit.draws.near_fit
+    start = coefficients, jumps[:, : len(cohort.risk_sets.event_times)]
+    return fit_completed(replace(fit.draws, cohort=cohort, near_fit=start), progress=progress)
+
+
+def _censored(cohort: Cohort, cut: float) -> Cohort:
+    """Those followed past the cut end just after it, so an event on that very day leaves them in the tail."""
+    later = cohort.time > cut
+    return replace(
+        cohort, time=np.where(later, np.nextafter(cut, np.inf), cohort.time), event=cohort.event & ~later
+    )

@@ -1,0 +1,141 @@
+"""Several models of the same data, each under every method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from curecore.errors import CureError, InputError
+from curecore.imputation.comparison import Comparison, compare_methods
+from curecore.model.design import Coefficient
+from curecore.model.estimates import Estimates
+from curecore.model.specification import CureModel
+from curecore.notices import Notice
+from curecore.progress import Progress, silent, stage
+from curecore.settings import resolve_seed
+
+
+@dataclass(frozen=True, eq=False)
+class ModelComparison:
+    """The first of `comparisons` is the baseline. `refusals` says why any other model has no result."""
+
+    comparisons: Mapping[str, Comparison]
+    refusals: Mapping[str, str]
+
+    @property
+    def baseline(self) -> str:
+        return next(iter(self.comparisons))
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What bears on the other models and not on the baseline too."""
+        shared = self.comparisons[self.baseline].notices
+        refused = [
+            Notice("model-refused", f"The model '{name}' could not be fitted. {reason}", "warning")
+            for name, reason in self.refusals.items()
+        ]
+        return (
+            *refused,
+            *(
+                replace(notice, text=f"Model '{name}': {notice.text}")
+                for name, comparison in self.comparisons.items()
+                for notice in comparison.notices
+                if notice not in shared
+            ),
+        )
+
+    def summary(self) -> pd.DataFrame:
+        """One row per model, method and coefficient.
+
+        `width_change` is the relative change in the width of the interval, on the log scale, from the
+        baseline under the same method: 0.1 is 10% wider. It is NaN where the baseline has no coefficient
+        with the same meaning.
+        """
+        baseline = {method: _widths(fit) for method, fit in self.comparisons[self.baseline].fits.items()}
+        tables = []
+        for name, comparison in self.comparisons.items():
+            for method, fit in comparison.fits.items():
+                before, table = baseline.get(method, {}), fit.summary()
+                table.insert(0, "method", method)
+                table.insert(0, "model", name)
+                table["width_change"] = [
+                    width / before.get(key, float("nan")) - 1 for key, width in _widths(fit).items()
+                ]
+                tables.append(table)
+        return pd.concat(tables, ignore_index=True)
+
+
+def full_model(model: CureModel) -> CureModel:
+    """The model with every one of its terms in both parts."""
+    if not isinstance(model, CureModel):
+        raise InputError(f"The model must be a CureModel, not {type(model).__name__}.")
+    terms = (*model.incidence, *model.latency)
+    return replace(model, incidence=terms, latency=terms)
+
+
+def compare_models(
+    data: pd.DataFrame, models: Mapping[str, CureModel], *, progress: Progress = silent, **options: Any
+) -> ModelComparison:
+    """Fit named models with one seed. The first is the baseline; `options` are those of `compare_methods`."""
+    if not isinstance(models, Mapping) or not models:
+        raise InputError("Give the models by name, such as {'Main': model, 'Full': full_model(model)}.")
+    options["seed"] = resolve_seed(options.get("seed"))
+    name, model = next(iter(models.items()))
+    share = 1 / len(models)
+    baseline = compare_methods(data, model, progress=stage(progress, 0, share, name), **options)
+    return with_models(
+        ModelComparison({name: baseline}, {}), data, models, options, stage(progress, share, 1)
+    )
+
+
+def with_models(
+    known: ModelComparison,
+    data: pd.DataFrame,
+    models: Mapping[str, CureModel],
+    options: Mapping[str, Any],
+    progress: Progress,
+) -> ModelComparison:
+    """Compare `models`, fitting only those that `known` does not hold under the same name."""
+    found, refusals = dict(known.comparisons), dict(known.refusals)
+    wanted = [name for name in models if name not in found and name not in refusals]
+    baseline = found[known.baseline].primary.model
+    for done, name in enumerate(wanted):
+        model = models[name]
+        own = dict(options)
+        if isinstance(model, CureModel) and "matching" in own:
+            dropped = set(baseline.variables) - set(model.variables)
+            own["matching"] = [column for column in own["matching"] if column not in dropped]
+        report = stage(progress, done / len(wanted), (done + 1) / len(wanted), name)
+        try:
+            found[name] = compare_methods(data, model, progress=report, **own)
+        except CureError as error:
+            refusals[name] = str(error)
+    return ModelComparison({name: found[name] for name in models if name in found}, refusals)
+
+
+def meanings(fit: Estimates) -> list[object]:
+    """A key for each coefficient, equal across models only where it makes the same comparison.
+
+    An interaction turns a main effect into the effect at one value of the other variable, and the
+    intercept depends on every covariate beside it.
+    """
+
+    def key(coefficient: Coefficient) -> object:
+        own = {factor.variable for factor in coefficient.factors}
+        held = {
+            (factor.variable, factor.reference)
+            for other in fit.coefficients
+            if other.part == coefficient.part and own < {factor.variable for factor in other.factors}
+            for factor in other.factors
+            if factor.variable not in own
+        }
+        contrasts = {(factor.variable, factor.level, factor.reference) for factor in coefficient.factors}
+        return coefficient.part, frozenset(contrasts), frozenset(held)
+
+    return [key(coefficient) for coefficient in fit.coefficients]
+
+
+def _widths(fit: Estimates) -> dict[object, float]:
+    table = fit.summary()
+    return dict(zip(meanings(fit), table["ci_high"] - table["ci_low"], strict=True))

@@ -1,0 +1,206 @@
+"""Missing not at random: one covariate's imputed values shifted over a grid, and the tipping points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from curecore.arrays import Floats
+from curecore.errors import InputError
+from curecore.imputation.pooled_fit import PooledFit
+from curecore.imputation.shifts import Shift
+from curecore.model.cohort import Variable
+from curecore.model.estimates import Estimates
+from curecore.notices import Notice
+from curecore.progress import Progress, silent
+from curecore.review.sensitivity.refits import (
+    CURE,
+    checked_grid,
+    interval_side,
+    refit_over,
+    rows_of,
+    two_figures,
+)
+from curecore.wording import level_name, listed, listed_values
+
+STEPS_EACH_WAY = 4
+_LOG_ODDS_REACH = 2.0
+
+
+@dataclass(frozen=True)
+class TippingPoint:
+    """Where the conclusion first changes on one side of zero.
+
+    `shift` is interpolated between the grid points `holds_at` and `changed_at`. `before` and `after` say
+    where the 95% interval lies: -1 below no effect, 0 across it, 1 above it.
+    """
+
+    shift: float
+    holds_at: float
+    changed_at: float
+    before: int
+    after: int
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftGrid:
+    """`level` is None for a number. `recorded` is the mean, or the level's share, of the recorded values.
+
+    `imputed` is the same for all the imputed values, at each of `shifts`.
+    """
+
+    variable: str
+    level: str | None
+    where: Mapping[str, str]
+    group: str | None
+    notices: tuple[Notice, ...]
+    shifts: Floats = field(repr=False)
+    recorded: float = field(repr=False)
+    imputed: Floats = field(repr=False)
+    fit: PooledFit = field(repr=False)
+    table: pd.DataFrame = field(repr=False)
+
+    @property
+    def effects(self) -> list[tuple[str, str]]:
+        """The part and term of each ratio and difference, which is what can tip."""
+        _intercept, *others = dict.fromkeys(zip(self.table["part"], self.table["term"], strict=True))
+        return [(part, term) for part, term in others if part != CURE]
+
+    def summary(self) -> pd.DataFrame:
+        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value.
+
+        The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
+        """
+        return self.table.copy()
+
+    def tipping_points(self, part: str, term: str) -> list[TippingPoint]:
+        """At most one on each side of zero, the nearer first. Shifts without an estimate are passed over."""
+        if part == CURE:
+            raise InputError("A cure fraction has no tipping point. Choose a ratio, or a 'cure-difference'.")
+        return tipping_points(rows_of(self.table, part, term))
+
+
+def shift_grid(
+    fit: PooledFit,
+    variable: str,
+    shifts: Sequence[float] | Floats | None = None,
+    *,
+    level: Any = None,
+    where: Mapping[str, Any] | None = None,
+    group: str | None = None,
+    progress: Progress = silent,
+) -> ShiftGrid:
+    """Refit `fit` with the imputed values of `variable` shifted by each of `shifts`, and by zero.
+
+    A shift is in the variable's units, or in log odds of `level`; a variable with two values needs no
+    `level`. `where`, as {"rx": "Obs"}, confines it to some patients. `group` adds the cure fraction of
+    each of its levels, and their differences. The chains are not run again.
+    """
+    if not isinstance(fit, PooledFit):
+        raise InputError("A shift needs imputed values. Give the result of fit_imputed.")
+    coding = fit.cohort.variables.get(variable)
+    name = None if coding is None else _level(coding, level)
+
+    def moved(amount: float) -> Shift:
+        return {variable: amount if name is None else {name: amount}}
+
+    fit.draws.shifted(moved(0.0), where)  # a mistake in the request is refused, not listed as a failed fit
+    grid = checked_grid("shifts", default_shifts(fit, variable) if shifts is None else shifts)
+    grid = np.union1d(grid, [0.0]) + 0.0
+
+    def refit(amount: float, report: Progress) -> Estimates:
+        return fit.shifted(moved(amount), where, progress=report)
+
+    table, notices = refit_over(grid, "shift", refit, fit, group, "Shift {:+g}".format, progress)
+    draws = [fit.draws.shifted(moved(amount), where).cells[variable] for amount in grid.tolist()]
+    seen = fit.cohort.recorded(variable)
+    target = None if coding is None or name is None else _value_of(coding, name)
+    return ShiftGrid(
+        variable,
+        name,
+        {column: level_name(value) for column, value in (where or {}).items()},
+        group,
+        (*notices, *_implausible(variable, grid, draws, seen)),
+        grid,
+        _average(seen, target),
+        np.array([_average(cells, target) for cells in draws]),
+        fit,
+        table,
+    )
+
+
+def shiftable(fit: Estimates) -> list[str]:
+    """The covariates that have imputed values."""
+    return [name for name in fit.model.covariates if isinstance(fit, PooledFit) and name in fit.draws.gaps]
+
+
+def default_shifts(fit: Estimates, variable: str) -> Floats:
+    """Up to 2 log odds either way, or about two standard deviations of the recorded values."""
+    reach = _LOG_ODDS_REACH
+    if fit.cohort.variables[variable].support is None:
+        reach = STEPS_EACH_WAY * two_figures(2 * float(fit.cohort.recorded(variable).std()) / STEPS_EACH_WAY)
+    return even_shifts(reach)
+
+
+def even_shifts(reach: float) -> Floats:
+    """From `-reach` to `reach`, free of rounding dust."""
+    steps = range(-STEPS_EACH_WAY, STEPS_EACH_WAY + 1)
+    return np.array([float(f"{reach * step / STEPS_EACH_WAY:.12g}") for step in steps])
+
+
+def tipping_points(rows: pd.DataFrame) -> list[TippingPoint]:
+    """From one quantity's rows, in rising order of shift."""
+    shifts, low, high = rows[["shift", "ci_low", "ci_high"]].dropna().to_numpy(float).T
+    if 0 not in shifts:
+        return []
+    sides = np.array(list(map(interval_side, low, high)))
+    zero, found = int(np.flatnonzero(shifts == 0)[0]), []
+    for direction in (-1, 1):
+        outward = np.arange(zero, len(shifts)) if direction > 0 else np.arange(zero, -1, -1)
+        if not len(changed := outward[sides[outward] != sides[zero]]):
+            continue
+        far, near = changed[0], changed[0] - direction
+        limit = low if (sides[zero] or sides[far]) > 0 else high
+        crossing = shifts[near] + (shifts[far] - shifts[near]) * limit[near] / (limit[near] - limit[far])
+        found.append(
+            TippingPoint(
+                float(crossing), float(shifts[near]), float(shifts[far]), int(sides[zero]), int(sides[far])
+            )
+        )
+    return sorted(found, key=lambda point: abs(point.shift))
+
+
+def _level(variable: Variable, level: Any) -> str | None:
+    names = variable.categories
+    if not names and level is not None:
+        raise InputError(f"'{variable.name}' is a number, so it is shifted in its units. Give no level.")
+    if level is not None:
+        return names[variable.position(level)]
+    if len(names) > 2:
+        raise InputError(f"Say which level of '{variable.name}' to shift: {listed_values(names)}.")
+    return names[1 - variable.reference] if names else None
+
+
+def _value_of(variable: Variable, level: str) -> float:
+    assert variable.support is not None
+    return float(variable.support[variable.position(level)])
+
+
+def _average(values: Floats, level_value: float | None) -> float:
+    return float(values.mean() if level_value is None else (values == level_value).mean())
+
+
+def _implausible(variable: str, grid: Floats, draws: list[Floats], seen: Floats) -> list[Notice]:
+    low, high = seen.min(), seen.max()
+    outside = np.array([((cells < low) | (cells > high)).mean() for cells in draws])
+    if not (beyond := outside > outside[grid == 0] + 0.25).any():
+        return []
+    amounts = listed(f"{amount:+g}" for amount in grid[beyond])
+    text = (
+        f"Shifted by {amounts}, up to {outside.max():.0%} of the "
+        f"imputed values of '{variable}' lie outside the recorded range, {low:g} to {high:g}. Judge whether "
+        "such values are possible before giving weight to those shifts."
+    )
+    return [Notice("shift-out-of-range", text)]
