@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.topics.diagnostics import DiagnosticsChoice, run_diagnostics
-from curecore.report.blocks import Block
-from curecore.report.diagnostics import diagnostics_sections, verdict_blocks
-from curecore.report.diagnostics_curves import curve_chart
+from curecore.render.blocks import Block
+from curecore.report.diagnostics.curves import curve_chart
+from curecore.report.diagnostics.overview import diagnostics_sections, verdict_blocks
 from curecore.review.diagnostics.diagnosis import Diagnostics
 from pages.parts.display import show
 from pages.parts.frame import begin, next_step

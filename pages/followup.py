@@ -6,10 +6,10 @@ import streamlit as st
 
 from curecore.analysis.topics.followup import followup_groups, run_followup
 from curecore.errors import CureError
-from curecore.report.followup import followup_blocks
-from curecore.report.followup_curves import curves_chart, plateau_table
-from curecore.report.followup_time import time_scale
-from curecore.report.terms import Vocabulary
+from curecore.report.followup.curves import curves_chart, plateau_table
+from curecore.report.followup.overview import followup_blocks
+from curecore.report.time_scale import time_scale
+from curecore.report.vocabulary import Vocabulary
 from pages.parts.display import show, show_error
 from pages.parts.followup_settings import choose_followup, longest_followup
 from pages.parts.frame import begin, next_step

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from curecore.report.advice import method_advice
+from curecore.report.learn.advice import method_advice
 from pages.parts.display import show
 from pages.parts.frame import begin
 from pages.parts.learn_lessons import show_lessons

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.topics.prediction import default_time, landmarks, run_prediction
-from curecore.report.followup_time import time_scale
 from curecore.report.prediction import prediction_blocks
+from curecore.report.time_scale import time_scale
 from pages.parts.display import show
 from pages.parts.frame import begin, next_step
 from pages.parts.jobs import automatic

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from curecore.report.script import to_script
+from curecore.report.export.script import to_script
 from pages.parts.frame import begin
 from pages.parts.main_run import current_outcome, require_results
 from pages.parts.report_downloads import analysis_download, completed_downloads, document_downloads

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from curecore.analysis.cautions import main_notices
-from curecore.report.blocks import Details
-from curecore.report.csv_file import to_csv
-from curecore.report.exports import file_stem
-from curecore.report.results import result_blocks
+from curecore.render.blocks import Details
+from curecore.render.formats.csv_file import to_csv
+from curecore.report.export.files import file_stem
+from curecore.report.results.overview import result_blocks
 from pages.parts.display import show
 from pages.parts.frame import begin, link, next_step
 from pages.parts.guards import require_model

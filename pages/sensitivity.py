@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.topics.sensitivity import run_sensitivity
-from curecore.report.sensitivity import SECTIONS
+from curecore.report.sensitivity.overview import SECTIONS
 from pages.parts.frame import begin, next_step
 from pages.parts.jobs import automatic
 from pages.parts.main_run import require_results

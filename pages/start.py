@@ -3,7 +3,7 @@
 import streamlit as st
 
 from curecore.analysis.samples import SAMPLES
-from curecore.report.introduction import cure_model_picture
+from curecore.report.learn.introduction import cure_model_picture
 from pages.parts.display import plain, show
 from pages.parts.frame import begin, go
 from pages.parts.opening import upload_form

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from curecore.report.advice import findings, limits
-from curecore.report.numbers import decimal
-from curecore.report.simulation_terms import SCENARIO_TITLES
+from curecore.render.numbers import decimal
+from curecore.report.learn.advice import findings, limits
+from curecore.report.learn.terms import SCENARIO_TITLES
 from curecore.simulation.evidence import evidence
 from curecore.simulation.replicate import METHODS
 from curecore.simulation.scenarios import ADDED_SCENARIOS, PAPER_SCENARIOS

@@ -7,8 +7,8 @@ from curecore.analysis.run import Outcome
 from curecore.analysis.topics.selection import adoption_notices
 from curecore.analysis.topics.table import TOPICS
 from curecore.notices import Notice
-from curecore.report.followup import doubtful_notices
-from curecore.report.provenance import sample_with
+from curecore.report.document.provenance import sample_with
+from curecore.report.followup.overview import doubtful_notices
 
 _SIMULATED = Notice(
     "simulated-data", "These data are simulated. They describe no real patient or treatment.", "warning"

@@ -16,10 +16,10 @@ from curecore.data.endpoint import code_endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.report.blocks import Block, Heading
-from curecore.report.completed import completed_csv
-from curecore.report.contents import outcome_sections, vocabulary
-from curecore.report.exports import check_report_target, write_report
+from curecore.render.blocks import Block, Heading
+from curecore.report.document.contents import outcome_sections, vocabulary
+from curecore.report.export.completed import completed_csv
+from curecore.report.export.files import check_report_target, write_report
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from curecore.cli.output import Format, Style, emit, terminal_progress
 from curecore.cli.reading import Reading, with_reading_flags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
-from curecore.report.followup import doubtful_notices, followup_blocks
-from curecore.report.terms import Vocabulary
+from curecore.report.followup.overview import doubtful_notices, followup_blocks
+from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
 By = Annotated[str | None, Option("--by", metavar="COLUMN", help="Also check each level of this column.")]

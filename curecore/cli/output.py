@@ -16,8 +16,8 @@ from typer import Option
 
 from curecore.notices import Notice
 from curecore.progress import Progress
-from curecore.report.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table, walk
-from curecore.report.csv_file import to_csv
+from curecore.render.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table, walk
+from curecore.render.formats.csv_file import to_csv
 
 _WIDEST_TEXT = 100
 # A terminal would obey these if they came from a column name.

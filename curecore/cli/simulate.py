@@ -54,7 +54,7 @@ def simulate(
 
     The options from --patients to --mechanism replace the scenario's own settings.
     """
-    from curecore.report.simulation import study_blocks
+    from curecore.report.learn.study import study_blocks
     from curecore.simulation import study
 
     changes: dict[str, Any] = {

@@ -1,1 +1,1 @@
-"""Tables, sentences, figures and documents made from results."""
+"""What results say, as sentences, tables and figures."""

@@ -5,11 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from curecore.report import numbers
-from curecore.report.blocks import Block, Bullets, Details, Paragraph, Table
-from curecore.report.chart import METHODS, Axis, Band, Chart, Line, Mark, Panel, Rule, Span, group_colour
-from curecore.report.followup_time import TimeScale, time_scale
-from curecore.report.terms import Vocabulary
+from curecore.render import numbers
+from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
+from curecore.render.charts.chart import (
+    METHODS,
+    Axis,
+    Band,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Rule,
+    Span,
+    group_colour,
+)
+from curecore.report.time_scale import TimeScale, time_scale
+from curecore.report.vocabulary import Vocabulary
 from curecore.wording import level_name
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from curecore.model.specification import names_in
-from curecore.report import numbers
-from curecore.report.blocks import Block, Details, Paragraph, Table
-from curecore.report.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
-from curecore.report.terms import PARTS, Vocabulary
+from curecore.render import numbers
+from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
+from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.review.selection.selecting import Selection
 
 _COLOURS = {"Selected": BLUE, "Forced in": GREEN, "Not selected": MUTED}

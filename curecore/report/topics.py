@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Any
 
-from curecore.report.blocks import Block
-from curecore.report.terms import Vocabulary
+from curecore.render.blocks import Block
+from curecore.report.vocabulary import Vocabulary
 
 
 def topic_blocks(topic: str, result: Any, words: Vocabulary, unit: str | None) -> list[Block]:

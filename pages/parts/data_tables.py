@@ -12,11 +12,11 @@ from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.data.subjects import subject_column
 from curecore.errors import CureError
-from curecore.report.baseline import baseline_blocks
-from curecore.report.blocks import Block, Table
-from curecore.report.csv_file import to_csv
-from curecore.report.missing import missing_blocks
-from curecore.report.patients import patients_blocks
+from curecore.render.blocks import Block, Table
+from curecore.render.formats.csv_file import to_csv
+from curecore.report.data.characteristics import baseline_blocks
+from curecore.report.data.missing import missing_blocks
+from curecore.report.data.patients import patients_blocks
 from pages.parts.data_endpoint import column_namer
 from pages.parts.display import show, show_error
 from pages.parts.widgets import remembered

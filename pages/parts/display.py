@@ -12,10 +12,10 @@ import streamlit as st
 from streamlit.errors import StreamlitDuplicateElementId, StreamlitDuplicateElementKey
 
 from curecore.notices import Notice
-from curecore.report.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table
-from curecore.report.chart import Chart
-from curecore.report.chart_plotly import to_plotly
-from curecore.report.table_html import TABLE_STYLE, table_html
+from curecore.render.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table
+from curecore.render.charts.chart import Chart
+from curecore.render.charts.screen import to_plotly
+from curecore.render.formats.table_html import TABLE_STYLE, table_html
 
 _MARKDOWN = re.compile(r"[\\`*_{}\[\]()<>#+\-.!|~$&:/=@]")
 # Emoji codes, arrows and bare addresses are rewritten after escapes are read; an invisible joiner stops that.

@@ -9,7 +9,7 @@ from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import CureError
 from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau
 from curecore.followup.groups import MOST_GROUPS, grouping_columns
-from curecore.report.followup_time import MOST_BREAKS, TimeScale, time_scale
+from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
 from curecore.settings import LARGEST_SEED
 from pages.parts.data_endpoint import column_namer
 from pages.parts.display import plain, show_error

@@ -5,9 +5,9 @@ import streamlit as st
 from curecore.analysis.samples import SAMPLES
 from curecore.data.prepare.preparation import prepare
 from curecore.progress import Progress
-from curecore.report import lessons as words
-from curecore.report.blocks import Block
-from curecore.report.terms import Vocabulary
+from curecore.render.blocks import Block
+from curecore.report.learn import lessons as words
+from curecore.report.vocabulary import Vocabulary
 from curecore.simulation import lessons
 from pages.parts.display import show
 from pages.parts.jobs import automatic

@@ -8,7 +8,7 @@ from curecore.analysis.choices import EndpointChoice, ModelChoice
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.samples import Sample
 from curecore.data.table import Source
-from curecore.report.simulation_terms import describe
+from curecore.report.learn.terms import describe
 from curecore.simulation.trials import SimulatedTrial
 from pages.parts.display import plain
 from pages.parts.frame import go

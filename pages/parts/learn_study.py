@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from curecore.report.blocks import Code, Details, Paragraph
-from curecore.report.csv_file import to_csv
-from curecore.report.simulation import running_coverage, study_blocks, study_command
-from curecore.report.simulation_terms import Term, term_name
+from curecore.render.blocks import Code, Details, Paragraph
+from curecore.render.formats.csv_file import to_csv
+from curecore.report.learn.study import running_coverage, study_blocks, study_command
+from curecore.report.learn.terms import Term, term_name
 from curecore.simulation.performance import Study
 from curecore.simulation.replicate import Design, Replicate
 from curecore.simulation.study import run_study

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from curecore.model.specification import PARTS
-from curecore.report.simulation_terms import KIND_NAMES, MECHANISM_NAMES, SCENARIO_TITLES, term_name
-from curecore.report.simulation_trial import against_truth_blocks, hidden_cure_blocks
+from curecore.report.learn.terms import KIND_NAMES, MECHANISM_NAMES, SCENARIO_TITLES, term_name
+from curecore.report.learn.trial import against_truth_blocks, hidden_cure_blocks
 from curecore.settings import LARGEST_SEED
 from curecore.simulation.replicate import Analyses, attempt_all
 from curecore.simulation.scenarios import SCENARIOS, Scenario

@@ -7,7 +7,7 @@ import streamlit as st
 
 from curecore.analysis.run import Outcome, run_main
 from curecore.analysis.topics.table import planned_topics
-from curecore.report.terms import Vocabulary
+from curecore.report.vocabulary import Vocabulary
 from pages.parts.guards import point_to, require_model
 from pages.parts.jobs import watch
 from pages.parts.workspace import MAIN_RUN, workspace

@@ -5,8 +5,8 @@ import streamlit as st
 from curecore.analysis import edits
 from curecore.analysis.choices import ModelChoice
 from curecore.data.columns import level_name
-from curecore.report import numbers
-from curecore.report.terms import PARTS
+from curecore.render import numbers
+from curecore.report.vocabulary import PARTS
 from pages.parts.candidates import Candidate, candidate
 from pages.parts.display import plain
 from pages.parts.widgets import bound, remembered

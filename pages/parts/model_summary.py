@@ -5,8 +5,8 @@ import streamlit as st
 from curecore.analysis.choices import ModelChoice
 from curecore.analysis.edits import covariates, with_role
 from curecore.model.specification import names_in
-from curecore.report import numbers
-from curecore.report.terms import PARTS, Vocabulary
+from curecore.render import numbers
+from curecore.report.vocabulary import PARTS, Vocabulary
 from pages.parts.candidates import candidate, incomplete_patients
 from pages.parts.display import plain
 from pages.parts.main_run import request_run

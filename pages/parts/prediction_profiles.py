@@ -12,7 +12,7 @@ from curecore.analysis.topics.prediction import MOST_PROFILES, PredictionChoice,
 from curecore.data.columns import as_number, level_name
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
-from curecore.report.terms import Vocabulary
+from curecore.report.vocabulary import Vocabulary
 from curecore.review.prediction import typical_patient
 from pages.parts.display import plain
 from pages.parts.widgets import bound

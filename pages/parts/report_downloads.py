@@ -9,10 +9,10 @@ from curecore.analysis.data_record import with_data_record
 from curecore.analysis.file import to_json
 from curecore.analysis.run import Outcome
 from curecore.errors import CureError
-from curecore.report.chart import METHODS
-from curecore.report.completed import check_completable, completed_csv
-from curecore.report.contents import build_report
-from curecore.report.exports import file_stem, render
+from curecore.render.charts.chart import METHODS
+from curecore.report.document.contents import build_report
+from curecore.report.export.completed import check_completable, completed_csv
+from curecore.report.export.files import file_stem, render
 from pages.parts.display import show_error
 from pages.parts.workspace import workspace
 

@@ -7,7 +7,7 @@ from curecore.analysis.file import from_json
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Source
 from curecore.errors import CureError
-from curecore.report.provenance import sample_with
+from curecore.report.document.provenance import sample_with
 from curecore.wording import listed_values
 from pages.parts.display import plain, show_error
 from pages.parts.frame import go

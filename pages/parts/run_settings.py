@@ -13,8 +13,8 @@ from curecore.imputation.chain_settings import (
     default_imputations,
     default_iterations,
 )
-from curecore.report.advice import ADVICE
-from curecore.report.chart import METHODS
+from curecore.render.charts.chart import METHODS
+from curecore.report.learn.advice import ADVICE
 from curecore.settings import LARGEST_SEED
 from pages.parts.candidates import candidate, incomplete_patients
 from pages.parts.model_grid import column_title

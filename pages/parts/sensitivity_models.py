@@ -10,9 +10,9 @@ from curecore.analysis.named_models import same_terms, with_named_model, with_ne
 from curecore.analysis.plan import Analysis
 from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.model.specification import names_in
-from curecore.report.blocks import Paragraph
-from curecore.report.sensitivity_models import models_answer, models_blocks
-from curecore.report.terms import PARTS, Vocabulary
+from curecore.render.blocks import Paragraph
+from curecore.report.sensitivity.models import models_answer, models_blocks
+from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.review.sensitivity.models import full_model
 from pages.parts.display import plain, show
 from pages.parts.main_run import current_words, request_run

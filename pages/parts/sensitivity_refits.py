@@ -14,11 +14,11 @@ from curecore.analysis.topics.sensitivity import (
 )
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
-from curecore.report.blocks import Heading, Paragraph
-from curecore.report.followup_time import time_scale
-from curecore.report.sensitivity_cuts import cuts_answer, cuts_blocks
-from curecore.report.sensitivity_shifts import effect_name, shift_answer, shift_blocks, shift_title
-from curecore.report.terms import Vocabulary
+from curecore.render.blocks import Heading, Paragraph
+from curecore.report.sensitivity.cuts import cuts_answer, cuts_blocks
+from curecore.report.sensitivity.shifts import effect_name, shift_answer, shift_blocks, shift_title
+from curecore.report.time_scale import time_scale
+from curecore.report.vocabulary import Vocabulary
 from curecore.review.sensitivity.shifts import default_shifts, even_shifts, shiftable
 from pages.parts.candidates import candidate
 from pages.parts.display import plain, show, show_error

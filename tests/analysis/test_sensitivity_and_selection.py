@@ -18,13 +18,13 @@ from curecore.analysis.topics.selection import (
 )
 from curecore.analysis.topics.sensitivity import CutsChoice, SensitivityChoice, ShiftChoice, run_sensitivity
 from curecore.data.prepare.preparation import prepare
-from curecore.report import numbers
-from curecore.report.blocks import Table, walk
+from curecore.render import numbers
+from curecore.render.blocks import Table, walk
 from curecore.report.selection import selection_blocks, selection_methods
-from curecore.report.sensitivity import sensitivity_blocks, sensitivity_methods
-from curecore.report.sensitivity_models import models_answer, models_blocks
-from curecore.report.sensitivity_shifts import shift_answer
-from curecore.report.terms import Vocabulary
+from curecore.report.sensitivity.models import models_answer, models_blocks
+from curecore.report.sensitivity.overview import sensitivity_blocks, sensitivity_methods
+from curecore.report.sensitivity.shifts import shift_answer
+from curecore.report.vocabulary import Vocabulary
 from curecore.simulation.trials import simulate_trial
 
 SAMPLE = SAMPLES["colon"]

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import curecore as cc
-from curecore.report.numbers import p_value
+from curecore.render.numbers import p_value
 
 pytestmark = pytest.mark.browser
 

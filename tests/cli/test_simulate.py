@@ -10,7 +10,7 @@ import pytest
 
 import curecore as cc
 from curecore.cli import main
-from curecore.report.simulation import study_command
+from curecore.report.learn.study import study_command
 from curecore.simulation.scenarios import SCENARIOS
 
 

@@ -9,11 +9,11 @@ from pytest import approx
 
 import curecore as cc
 from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
-from curecore.report.blocks import Table, walk
-from curecore.report.chart import Chart
-from curecore.report.chart_plotly import to_plotly
-from curecore.report.followup import followup_blocks
-from curecore.report.terms import Vocabulary
+from curecore.render.blocks import Table, walk
+from curecore.render.charts.chart import Chart
+from curecore.render.charts.screen import to_plotly
+from curecore.report.followup.overview import followup_blocks
+from curecore.report.vocabulary import Vocabulary
 
 
 def check(data, **options):

@@ -14,12 +14,12 @@ from curecore.analysis.choices import ModelChoice
 from curecore.analysis.samples import SAMPLES
 from curecore.data.prepare.preparation import Source
 from curecore.locations import SAMPLE_DATA
-from curecore.report.blocks import Bullets, Paragraph, Table, walk
-from curecore.report.chart import Chart
-from curecore.report.completed import completed_csv
-from curecore.report.contents import build_report
-from curecore.report.document import Document
-from curecore.report.exports import render
+from curecore.render.blocks import Bullets, Paragraph, Table, walk
+from curecore.render.charts.chart import Chart
+from curecore.render.document import Document
+from curecore.report.document.contents import build_report
+from curecore.report.export.completed import completed_csv
+from curecore.report.export.files import render
 
 COLON = SAMPLES["colon"].analysis
 

@@ -11,13 +11,13 @@ from curecore.analysis.samples import SAMPLES
 from curecore.analysis.topics.diagnostics import DiagnosticsChoice
 from curecore.analysis.topics.prediction import PredictionChoice, Profile, run_prediction
 from curecore.data.prepare.preparation import prepare
-from curecore.report.blocks import Bullets, Paragraph, Table, walk
-from curecore.report.chart import Chart
-from curecore.report.chart_plotly import to_plotly
-from curecore.report.cure_fraction import cure_fraction_blocks
-from curecore.report.diagnostics import diagnostics_blocks
+from curecore.render.blocks import Bullets, Paragraph, Table, walk
+from curecore.render.charts.chart import Chart
+from curecore.render.charts.screen import to_plotly
+from curecore.report.diagnostics.overview import diagnostics_blocks
 from curecore.report.prediction import prediction_blocks, prediction_methods
-from curecore.report.terms import Vocabulary
+from curecore.report.results.cure_fraction import cure_fraction_blocks
+from curecore.report.vocabulary import Vocabulary
 from tests.dense_cure_model import MODEL, tied_trial
 
 WORDS = Vocabulary({"rx": "Treatment"})

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 import curecore as cc
 from curecore.followup.curves import kaplan_meier
 from curecore.model.design import Coefficient, Factor
-from curecore.report import numbers
-from curecore.report.agreement import agreement_blocks, agreement_sentence
-from curecore.report.chart import Points, Texts
-from curecore.report.effects import effects
-from curecore.report.forest import forest, method_series
-from curecore.report.terms import Vocabulary
+from curecore.render import numbers
+from curecore.render.charts.chart import Points, Texts
+from curecore.report.results.agreement import agreement_blocks, agreement_sentence
+from curecore.report.results.effects import effects
+from curecore.report.results.forest import forest, method_series
+from curecore.report.vocabulary import Vocabulary
 
 WORDS = Vocabulary({"rx": "Treatment"})
 ARM, NODES = Factor("rx", "New", "Old"), Factor("nodes")

@@ -6,12 +6,12 @@ import curecore as cc
 from curecore.analysis.samples import SAMPLES
 from curecore.analysis.topics.followup import FollowupChoice, FollowupResult, run_followup
 from curecore.data.prepare.preparation import prepare
-from curecore.report.blocks import Table, walk
-from curecore.report.chart import Chart
-from curecore.report.followup import doubtful_notices, followup_blocks, followup_methods
-from curecore.report.followup_tests import bootstrap_p
-from curecore.report.followup_time import time_scale
-from curecore.report.terms import Vocabulary
+from curecore.render.blocks import Table, walk
+from curecore.render.charts.chart import Chart
+from curecore.report.followup.evidence import bootstrap_p
+from curecore.report.followup.overview import doubtful_notices, followup_blocks, followup_methods
+from curecore.report.time_scale import time_scale
+from curecore.report.vocabulary import Vocabulary
 
 
 @pytest.fixture(scope="module")

@@ -16,14 +16,14 @@ import pytest
 import curecore as cc
 from curecore.analysis.file import from_json, to_json
 from curecore.data.prepare.preparation import Source
-from curecore.report.chart import Chart
-from curecore.report.chart_plotly import to_plotly
-from curecore.report.completed import completed_csv
-from curecore.report.contents import build_report
-from curecore.report.csv_file import to_csv
-from curecore.report.document import Chapter, Document
-from curecore.report.exports import file_stem, render
-from curecore.report.script import to_script
+from curecore.render.charts.chart import Chart
+from curecore.render.charts.screen import to_plotly
+from curecore.render.document import Chapter, Document
+from curecore.render.formats.csv_file import to_csv
+from curecore.report.document.contents import build_report
+from curecore.report.export.completed import completed_csv
+from curecore.report.export.files import file_stem, render
+from curecore.report.export.script import to_script
 from tests.hostile_trial import CODE, FORMULA, NAMES, SCRIPT, hostile_analysis, hostile_csv
 
 SVG = "{http://www.w3.org/2000/svg}"

@@ -10,9 +10,9 @@ from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import code_endpoint
 from curecore.data.prepare.preparation import prepare
 from curecore.data.prepare.steps import Filter
-from curecore.report.baseline import baseline_blocks
-from curecore.report.missing import missing_blocks
-from curecore.report.patients import patients_blocks, preparation_blocks
+from curecore.report.data.characteristics import baseline_blocks
+from curecore.report.data.missing import missing_blocks
+from curecore.report.data.patients import patients_blocks, preparation_blocks
 from tests.data.trial_files import trial_of
 
 SMALL = """id,site,arm,age,grade,time,status

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.stats import norm
 
-from curecore.report.advice import limits
-from curecore.report.numbers import percent
+from curecore.render.numbers import percent
+from curecore.report.learn.advice import limits
 from curecore.simulation.evidence import MISSPECIFIED, evidence
 from curecore.simulation.scenarios import SCENARIOS
 from validation import simulation_tables as tables

@@ -1,0 +1,1 @@
+"""A chart as neutral data, and its two renderers."""

@@ -1,0 +1,80 @@
+"""A report as chapters of blocks, and the numbering that every format shares."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from curecore.render.blocks import Block, Details, Heading, Table
+from curecore.render.charts.chart import Chart
+
+Exhibit = TypeVar("Exhibit", bound=Table | Chart)
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Title:
+    """A heading at its place in the document. Chapters have depth 1."""
+
+    text: str
+    depth: int
+
+
+@dataclass(frozen=True)
+class Numbered(Generic[Exhibit]):
+    """A table or a figure with its number."""
+
+    block: Exhibit
+    number: int
+
+    @property
+    def kind(self) -> str:
+        return "Table" if isinstance(self.block, Table) else "Figure"
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.number}"
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    chapters: Sequence[Chapter]
+
+    def items(self) -> list["Title | Numbered | Block"]:
+        """Everything in reading order: details unfolded; chapters, tables and figures numbered."""
+        counts: Counter[type] = Counter()
+        items: list[Title | Numbered | Block] = []
+        for number, chapter in enumerate(self.chapters, 1):
+            items.append(Title(f"{number}. {chapter.title}", 1))
+            for item in _unfolded(chapter.blocks, 1):
+                if isinstance(item, Table | Chart):
+                    counts[type(item)] += 1
+                    items.append(Numbered(item, counts[type(item)]))
+                else:
+                    items.append(item)
+        return items
+
+    def numbered(self, kind: type[Exhibit]) -> list[Numbered[Exhibit]]:
+        return [item for item in self.items() if isinstance(item, Numbered) and isinstance(item.block, kind)]
+
+
+def _unfolded(blocks: Sequence[Block], parent: int) -> Iterator[Title | Block]:
+    depth = parent
+    for block in blocks:
+        if isinstance(block, Heading):
+            depth = min(parent + block.level, 3)
+            yield Title(block.text, depth)
+        elif isinstance(block, Details):
+            # A lone table or figure already has a title.
+            if len(block.blocks) > 1 or not any(isinstance(one, Table | Chart) for one in block.blocks):
+                yield Title(block.title, min(depth + 1, 3))
+            yield from _unfolded(block.blocks, depth + 1)
+        else:
+            yield block

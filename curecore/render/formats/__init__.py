@@ -1,0 +1,1 @@
+"""HTML, Word, Excel and CSV."""

@@ -1,0 +1,1 @@
+"""The patients, their characteristics and what is missing."""

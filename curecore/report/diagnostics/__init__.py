@@ -1,0 +1,1 @@
+"""The checks of the model and of the imputation."""

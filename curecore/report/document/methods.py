@@ -1,0 +1,177 @@
+"""The methods section, written from the settings that were really used."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from curecore.analysis.run import Outcome
+from curecore.data.endpoint import obvious_event_values
+from curecore.model.cohort import Variable
+from curecore.model.specification import CureModel, Part, names_in
+from curecore.render import numbers
+from curecore.render.blocks import Block, Paragraph, Table
+from curecore.report.results.cure_fraction import cure_fraction_methods
+from curecore.report.topics import topic_methods
+from curecore.report.vocabulary import Vocabulary
+from curecore.version import __version__
+from curecore.wording import level_name
+
+if TYPE_CHECKING:
+    from curecore.imputation.pooled_fit import PooledFit
+
+_DRAWS = {
+    "exact": "The exact method drew each missing value from the distribution that the cure model implies",
+    "approximate": "The approximate method drew each missing value from a regression that also included the "
+    "current cure status, the event indicator and the cumulative baseline hazard",
+}
+
+
+def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
+    imputed = outcome.imputed_fits
+    blocks: list[Block] = [Paragraph(_model(outcome, words)), Paragraph(_missing(outcome, words))]
+    if imputed:
+        blocks.append(_imputation_table(outcome, words))
+    for topic, result in outcome.topics.items():
+        sentences = [
+            topic_methods(topic, result),
+            *(_other_models(outcome, words) if topic == "sensitivity" else []),
+        ]
+        if text := " ".join(sentences):
+            blocks.append(Paragraph(text))
+    closing = (
+        "Intervals are 95% confidence intervals and p-values are two-sided; unless stated, neither is "
+        f"adjusted for multiple comparisons. The analysis used Curecore {__version__} with seed "
+        f"{outcome.comparison.seed}."
+    )
+    return [*blocks, Paragraph(closing)]
+
+
+def _model(outcome: Outcome, words: Vocabulary) -> str:
+    primary, settings = outcome.comparison.primary, outcome.analysis.settings
+    model = primary.model
+    references = [
+        f"{levels[0]} for {words.label(name)}"
+        for name, levels in primary.levels.items()
+        if name in model.covariates
+    ]
+    slopes = [
+        words.label(name) for name in model.covariates if primary.cohort.variables[name].support is None
+    ]
+    errors = (
+        f"{numbers.count(settings.resamples)} bootstrap resamples"
+        if settings.standard_errors == "bootstrap"
+        else "the observed information, allowing for the estimated baseline hazard"
+    )
+    sentences = [
+        "Time to the event was analysed with a Cox mixture cure model, fitted by maximum likelihood.",
+        _endpoint(outcome, words),
+        "The odds of not being cured (incidence) followed a logistic model "
+        f"{_terms(model, 'incidence', words)}.",
+        "The time to event of patients who were not cured (latency) followed a proportional hazards model "
+        f"{_terms(model, 'latency', words)}.",
+        f"Levels were compared with {numbers.listed(references)}." * bool(references),
+        f"{numbers.listed(slopes)} entered linearly." * bool(slopes),
+        "Tied times were handled by Breslow's method, and patients censored after the last event were taken "
+        f"to be cured. Standard errors came from {errors}.",
+        cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _other_models(outcome: Outcome, words: Vocabulary) -> list[str]:
+    fitted = outcome.topics["sensitivity"].models.comparisons
+    return [
+        f"The model “{name}” had an incidence part {_terms(comparison.primary.model, 'incidence', words)}, "
+        f"and a latency part {_terms(comparison.primary.model, 'latency', words)}."
+        for name, comparison in fitted.items()
+        if name != outcome.analysis.main_model
+    ]
+
+
+def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
+    model, unit = outcome.comparison.primary.model, outcome.analysis.endpoint.unit
+    given = model.event_value
+    if given is None:
+        given = obvious_event_values(outcome.trial.frame, model.event)
+    values = [level_name(value) for value in (given if isinstance(given, list | tuple) else [given])]
+    return (
+        f"The time{f', in {unit},' * bool(unit)} was “{words.label(model.time)}”. A value of "
+        f"{numbers.listed(values, 'or')} in “{words.label(model.event)}” was an event; patients with any "
+        "other value were censored."
+    )
+
+
+def _terms(model: CureModel, part: Part, words: Vocabulary) -> str:
+    terms = [words.heading(names_in(term)) for term in model.terms(part)]
+    return f"depending on {numbers.listed(terms)}" if terms else "without covariates"
+
+
+def _missing(outcome: Outcome, words: Vocabulary) -> str:
+    fits, imputed = outcome.comparison.fits, outcome.imputed_fits
+    complete = fits.get("complete-case")
+    if not imputed:
+        if complete is not None and outcome.rests_on_complete_cases:
+            return (
+                f"Only the {numbers.counted(complete.patients, 'patient')} with every covariate recorded "
+                "were analysed. No value was imputed."
+            )
+        return "Every analysed patient had all covariates recorded, so no value was imputed."
+    fit = next(iter(imputed.values()))
+    auxiliary = [words.label(name) for name in fit.model.auxiliary]
+    interactions = any(len(names) > 1 for _, names in fit.layout.terms())
+    sentences = [
+        f"Missing values of {numbers.listed([words.label(name) for name in fit.draws.gaps])} were multiply "
+        "imputed by chained equations (Cipriani, Fiocco, Alfò, Quelhas and Musta), on the assumption that "
+        "they were missing at random.",
+        *(f"{_DRAWS[method]}." for method in imputed),
+        "The imputation of each covariate used the outcome and all other covariates"
+        + (f", with {numbers.listed(auxiliary)} as auxiliary information" if auxiliary else "")
+        + (", and allowed for the interactions in the cure model." if interactions else "."),
+        f"{'Each method' if len(imputed) > 1 else 'It'} made "
+        f"{numbers.counted(fit.imputations, 'completed data set')}, each from its own chain of "
+        f"{numbers.counted(fit.iterations, 'iteration')}.",
+        *(
+            f"Under the {method} method, the fit failed in {numbers.count(one.failures)} of them."
+            for method, one in imputed.items()
+            if one.failures
+        ),
+        "The exact method gave the main result." * (len(imputed) > 1),
+        "Estimates were pooled on the log scale by Rubin's rules, with Barnard–Rubin degrees of freedom.",
+    ]
+    if complete is not None:
+        sentences.append(
+            f"The {numbers.counted(complete.patients, 'complete case')} were also analysed alone."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
+    imputed = outcome.imputed_fits
+    first = next(iter(imputed.values()))
+    rows = [
+        (
+            words.label(name),
+            len(gaps),
+            *(_draw(outcome, fit, first.cohort.variables[name]) for fit in imputed.values()),
+        )
+        for name, gaps in first.draws.gaps.items()
+    ]
+    headings = ["Variable", "Values imputed", *(f"{method.capitalize()} method" for method in imputed)]
+    return Table(
+        "How each variable was imputed",
+        pd.DataFrame(rows, columns=headings),
+        caption="Each variable was imputed on the scale of the analysis, with no rounding or truncation.",
+    )
+
+
+def _draw(outcome: Outcome, fit: "PooledFit", variable: Variable) -> str:
+    settings, support = outcome.analysis.settings, variable.support
+    family = (
+        "Normal linear" if support is None else "Logistic" if len(support) == 2 else "Multinomial logistic"
+    )
+    if fit.method == "approximate":
+        return "Predictive mean matching" if variable.name in settings.matching else f"{family} regression"
+    if variable.name in fit.model.auxiliary:
+        return f"{family} regression"
+    steps = f", by {numbers.counted(settings.metropolis_steps, 'Metropolis step')}" * (support is None)
+    return f"{family} regression times the cure likelihood{steps}"

@@ -1,0 +1,89 @@
+"""Every file that can be made from an outcome."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from curecore.analysis.cautions import all_notices
+from curecore.analysis.run import Outcome
+from curecore.analysis.writing import PathLike, check_target, write_whole
+from curecore.errors import InputError
+from curecore.render.blocks import Table
+from curecore.render.charts.chart import Chart
+from curecore.render.document import Document
+from curecore.report.document.contents import build_report
+from curecore.report.document.provenance import sample_with
+
+_ENDINGS = (".html", ".htm", ".docx", ".xlsx", ".zip")
+_ESTIMATES_NOTE = (
+    "Every coefficient at full precision. “estimate” and its limits are on the log scale; “ratio” is the "
+    "odds ratio of not being cured (incidence) or the hazard ratio if not cured (latency)."
+)
+
+
+def write_report(outcome: Outcome, path: PathLike) -> None:
+    """Write the report (.html, .docx), its tables (.xlsx) or its figures (.zip), never over the data."""
+    target = check_report_target(path)
+    content = render(outcome, build_report(outcome), Path(path).suffix.lower())
+    write_whole(target, content, hashes=outcome.trial.hashes.values())
+
+
+def check_report_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+    target = check_target(path, inputs)
+    if Path(path).suffix.lower() not in _ENDINGS:
+        raise InputError(
+            f"Cannot tell what kind of report '{path}' is. End its name in .html or .docx for the report, "
+            ".xlsx for its tables or .zip for its figures."
+        )
+    return target
+
+
+def render(outcome: Outcome, document: Document, ending: str) -> bytes:
+    """The file with this ending. Each format's library is loaded only when it is needed."""
+    if ending == ".docx":
+        from curecore.render.formats.word_file import to_word
+
+        return to_word(document)
+    if ending == ".xlsx":
+        return _workbook(outcome, document)
+    if ending == ".zip":
+        return _figures(outcome, document)
+    from curecore.render.formats.html_file import to_html
+
+    return to_html(document)
+
+
+def file_stem(title: str) -> str:
+    """A title as a file name that every system accepts."""
+    return "-".join(re.findall(r"\w+", title.lower()))[:60].strip("-") or "curecore"
+
+
+def _workbook(outcome: Outcome, document: Document) -> bytes:
+    from curecore.render.formats.excel_file import to_excel
+
+    notices = pd.DataFrame([(one.level, one.text) for one in all_notices(outcome)], columns=["Level", "Text"])
+    return to_excel(
+        document.title,
+        [
+            ("", Table("Estimates", outcome.summary(), caption=_ESTIMATES_NOTE)),
+            ("", Table("Warnings and notes", notices)),
+            *((item.label, item.block) for item in document.numbered(Table)),
+        ],
+    )
+
+
+def _figures(outcome: Outcome, document: Document) -> bytes:
+    from curecore.render.charts.static import to_png, to_svg
+
+    output, sample = io.BytesIO(), sample_with(outcome.trial.hashes)
+    label = "simulated" if sample is not None and sample.simulated else ""
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for item in document.numbered(Chart):
+            name = file_stem(f"{label} figure {item.number:02} {item.block.title}")
+            archive.writestr(f"{name}.svg", to_svg(item.block))
+            archive.writestr(f"{name}.png", to_png(item.block))
+    return output.getvalue()

@@ -1,0 +1,157 @@
+"""Kaplan-Meier curves over their numbers at risk, and the table of plateaus."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from curecore.arrays import Floats
+from curecore.followup.groups import EVERYONE, Group, Grouping
+from curecore.render import numbers
+from curecore.render.blocks import Table
+from curecore.render.charts.chart import (
+    Axis,
+    Band,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    Span,
+    Texts,
+    group_colour,
+    group_dash,
+)
+from curecore.report.time_scale import TimeScale
+from curecore.report.vocabulary import Vocabulary
+
+_CURVE_HEIGHT, _ROW_HEIGHT = 330, 21
+_LONGEST_NAME = 24
+
+
+def group_title(name: str) -> str:
+    return "All patients" if name == EVERYONE else name
+
+
+def group_heading(grouping: Grouping, words: Vocabulary) -> str:
+    return "Group" if grouping.by is None else f"Group ({words.label(grouping.by)})"
+
+
+def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: float | None) -> Chart:
+    groups = grouping.levels or (grouping.everyone,)
+    breaks, end = scale.breaks(grouping.end, step), grouping.end / scale.size
+    limits = (-0.035 * end, 1.02 * end)
+    marks = [mark for index, group in enumerate(groups) for mark in _marks(group, index, len(groups), scale)]
+    curves = Panel(
+        marks,
+        Axis(
+            scale.axis_title, limits=limits, ticks=list(breaks), tick_text=[f"{time:,g}" for time in breaks]
+        ),
+        Axis("Event-free", limits=(0, 1.02), ticks=(0, 0.2, 0.4, 0.6, 0.8, 1), percent=True),
+        size=_CURVE_HEIGHT,
+    )
+    heights = ", ".join(
+        f"{group_title(group.name)} {numbers.percent(group.plateau.height)}" for group in groups
+    )
+    by = "" if grouping.by is None else f" by {words.label(grouping.by)}"
+    return Chart(
+        f"Kaplan-Meier curves{by}" if by else "Kaplan-Meier curve",
+        [curves, _at_risk(groups, breaks, limits, scale)],
+        alt=f"Share of patients who are event-free over time{by}. At the end of follow-up: {heights}.",
+        caption=f"Kaplan-Meier estimate{by}, with pointwise 95% confidence bands. Ticks are censored "
+        "patients. A diamond marks the last event, and the shaded stretch after it is the plateau.",
+        share_x=True,
+        height=_CURVE_HEIGHT + _ROW_HEIGHT * len(groups) + 110,
+        legend=len(groups) > 1,
+    )
+
+
+def _marks(group: Group, index: int, of: int, scale: TimeScale) -> list[Mark]:
+    curve, plateau, colour = group.curve.thinned(), group.plateau, group_colour(index)
+    times, censored = curve.times / scale.size, group.curve.censoring_marks(150)
+    marks: list[Mark] = [
+        Band(times, curve.low, curve.high, colour=colour, step=True, opacity=0.13 if of < 4 else 0.07),
+        Line(
+            times,
+            curve.survival,
+            colour=colour,
+            name=group_title(group.name),
+            step=True,
+            dash=group_dash(index),
+        ),
+        Points(
+            censored / scale.size, group.curve.at(censored), colour=colour, marker="tick", size=6, opacity=0.7
+        ),
+    ]
+    stretch = (plateau.last_event / scale.size, plateau.end / scale.size)
+    if plateau.length > 0:
+        marks.insert(0, Line(stretch, plateau.height, colour=colour, width=16, opacity=0.25))
+    if plateau.length > 0 and of == 1:
+        marks.insert(0, Span(x=stretch, label="Plateau" if plateau.length > 0.08 * plateau.end else ""))
+    if plateau.events:
+        hover = [f"Last event: {scale.text(plateau.last_event)}"]
+        marks.append(
+            Points(stretch[0], plateau.height, colour=colour, marker="diamond", size=13, hover=hover)
+        )
+    return marks
+
+
+def _at_risk(groups: Sequence[Group], breaks: Floats, limits: tuple[float, float], scale: TimeScale) -> Panel:
+    counts = [
+        [numbers.count(count) for count in group.curve.at_risk(breaks * scale.size)] for group in groups
+    ]
+    names = [group_title(group.name) for group in groups]
+    return Panel(
+        [Texts(breaks, row, texts, colour=group_colour(row), size=12) for row, texts in enumerate(counts)],
+        Axis(limits=limits, visible=False),
+        Axis(
+            limits=(len(groups) - 0.5, -0.5),
+            ticks=range(len(groups)),
+            tick_text=[
+                name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names
+            ],
+            grid=False,
+            line=False,
+        ),
+        title="Number at risk",
+        size=_ROW_HEIGHT * len(groups),
+    )
+
+
+def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Table:
+    rows = [
+        {
+            group_heading(grouping, words): group_title(group.name),
+            "Patients": plateau.patients,
+            "Events": plateau.events,
+            scale.heading("Median follow-up"): plateau.median_followup / scale.size,
+            scale.heading("Last event"): plateau.last_event / scale.size,
+            scale.heading("Plateau length"): plateau.length / scale.size,
+            "Patients on plateau": plateau.on_plateau,
+            "Followed halfway": plateau.halfway,
+            "Plateau height": plateau.height,
+            "Lower 95% limit": plateau.height_low,
+            "Upper 95% limit": plateau.height_high,
+        }
+        for group in grouping.groups
+        for plateau in [group.plateau]
+    ]
+    values = pd.DataFrame(rows)
+    shown = values.iloc[:, :-3].copy()
+    shown.insert(3, "Plateau height\n(95% CI)", [_height(group) for group in grouping.groups])
+    return Table(
+        "Plateaus",
+        shown,
+        formats=dict.fromkeys(
+            values.columns[3:6], lambda time: numbers.decimal(time, scale.places(grouping.end))
+        ),
+        values=values,
+        caption="The height of the plateau estimates the share cured only if follow-up is long enough. "
+        "Median follow-up is by reverse Kaplan-Meier.",
+    )
+
+
+def _height(group: Group) -> str:
+    plateau = group.plateau
+    if not plateau.length > 0:
+        return "no plateau" if plateau.events else "no events"
+    return numbers.percent_interval(plateau.height, plateau.height_low, plateau.height_high)

@@ -1,0 +1,1 @@
+"""Lessons, simulated trials and simulation studies."""

@@ -1,0 +1,123 @@
+"""The main results: the forest plots with their sentences, who was analysed, and the tables behind them."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from curecore.model.specification import Part
+from curecore.render import numbers
+from curecore.render.blocks import Block, Details, Heading, Paragraph, Table
+from curecore.render.charts.chart import METHODS
+from curecore.report.results.agreement import agreement_blocks
+from curecore.report.results.cure_fraction import cure_fraction_blocks
+from curecore.report.results.effects import effect_bullets, effects
+from curecore.report.results.forest import forest, method_series
+from curecore.report.vocabulary import PARTS, Vocabulary
+
+if TYPE_CHECKING:
+    from curecore.imputation.comparison import Comparison
+    from curecore.model.estimates import Estimates
+
+_HOW_TO_READ = {
+    "incidence": "Odds ratios of not being cured. Below 1 is better: more patients are cured.",
+    "latency": "Hazard ratios among patients who are not cured. Below 1 is better: the event comes later.",
+}
+_NO_COVARIATES = {
+    "incidence": "This part has no covariates, so every patient has the same chance of cure.",
+    "latency": "This part has no covariates, so all uncured patients have the same survival curve.",
+}
+
+
+def result_blocks(comparison: "Comparison", arm: str | None, words: Vocabulary) -> list[Block]:
+    """Everything but the notices."""
+    tables = [estimates_table(comparison, words), *_factor_tests(comparison.primary, words)]
+    return [
+        *cure_fraction_blocks(comparison, arm, words),
+        *_part_blocks(comparison, "incidence", words),
+        *_part_blocks(comparison, "latency", words),
+        Heading("Do the methods agree?"),
+        *agreement_blocks(comparison, words),
+        _patients_table(comparison),
+        Details("All estimates", tables),
+    ]
+
+
+def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
+    """A row for each coefficient, the intercept included, and a column for each method."""
+    ratios = {
+        METHODS[method].name: [
+            numbers.ratio_interval(*row)
+            for row in fit.summary()[["ratio", "ratio_low", "ratio_high"]].to_numpy()
+        ]
+        for method, fit in comparison.fits.items()
+    }
+    rows: list[list[str]] = []
+    headings = []
+    for part, part_words in PARTS.items():
+        terms = [
+            [words.term(coefficient, comparison.primary.coefficients), *cells]
+            for coefficient, *cells in zip(comparison.primary.coefficients, *ratios.values(), strict=True)
+            if coefficient.part == part
+        ]
+        if terms:
+            headings.append(len(rows))
+            rows += [[part_words.axis, *[""] * len(ratios)], *terms]
+    return Table(
+        "Ratios with 95% confidence intervals",
+        pd.DataFrame(rows, columns=["Term", *ratios]),
+        caption="The intercept is the odds of not being cured with every category at its reference level and "
+        "every number at 0.",
+        values=comparison.summary(),
+        bold_rows=headings,
+        indented_rows=[row for row in range(len(rows)) if row not in headings],
+    )
+
+
+def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> list[Block]:
+    heading, primary = Heading(PARTS[part].title), comparison.primary
+    chart = forest(method_series(comparison.fits), part, words)
+    if chart is None:
+        return [heading, Paragraph(_NO_COVARIATES[part])]
+    source = f"The sentences quote {METHODS[primary.method].name.lower()}."
+    if len(primary.model.covariates_of(part)) > 1:
+        source += " Each ratio compares patients who are alike in this part's other covariates."
+    source += " It shows cause only for a randomised treatment."
+    sentences = effect_bullets(effects(primary, part, words))
+    return [heading, Paragraph(_HOW_TO_READ[part]), chart, sentences, Paragraph(source, "caption")]
+
+
+def _patients_table(comparison: "Comparison") -> Table:
+    rows = [
+        (METHODS[method].name, fit.patients, fit.events, *_chain_size(fit))
+        for method, fit in comparison.fits.items()
+    ]
+    rows += [(f"{METHODS[method].name}: no result", *[float("nan")] * 4) for method in comparison.refusals]
+    columns = ["Patients", "Events", "Imputations", "Iterations"]
+    return Table(
+        "Patients and events in each analysis",
+        pd.DataFrame(rows, columns=["Method", *columns]),
+        formats=dict.fromkeys(columns, numbers.count),
+        caption=f"Seed {comparison.seed}.",
+    )
+
+
+def _chain_size(fit: "Estimates") -> list[float]:
+    imputed = getattr(fit, "imputed", False)
+    return [getattr(fit, name) if imputed else float("nan") for name in ("imputations", "iterations")]
+
+
+def _factor_tests(fit: "Estimates", words: Vocabulary) -> list[Block]:
+    tests = fit.factor_tests()
+    if tests.empty:
+        return []
+    names = {":".join(variables): words.heading(variables) for _, variables in fit.layout.terms()}
+    frame = pd.DataFrame(
+        {
+            "Covariate": tests["term"].map(names),
+            "Part": [PARTS[part].title for part in tests["part"]],
+            "Coefficients": tests["df1"],
+            "p": tests["p_value"],
+        }
+    )
+    caption = f"Wald tests that all of a covariate's ratios are 1, from {METHODS[fit.method].name.lower()}."
+    return [Table("Joint tests", frame, formats={"p": numbers.p_value}, caption=caption)]

@@ -1,0 +1,136 @@
+"""The cure fraction against the time at which follow-up is cut."""
+
+import numpy as np
+import pandas as pd
+
+from curecore.arrays import Floats
+from curecore.render import numbers
+from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.charts.chart import (
+    INK,
+    METHODS,
+    Axis,
+    Band,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    Span,
+    group_colour,
+    group_marker,
+)
+from curecore.report.time_scale import TimeScale, time_scale
+from curecore.report.vocabulary import Vocabulary
+from curecore.review.sensitivity.cuts import FollowupCuts
+from curecore.review.sensitivity.refits import CURE, EVERYONE, level_in
+
+_ALL = "All patients"
+
+
+def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
+    if cuts.settled is None or cuts.judged_from is None:
+        return (
+            "These cuts cannot tell whether the cure fraction has settled. That needs an estimate at a cut "
+            "no later than two thirds of the usable follow-up, and at every cut after it."
+        )
+    start, final = _scale(cuts, unit).text(cuts.judged_from), _fractions(cuts)[0][1][0, -1]
+    points = f"up to {numbers.decimal(100 * cuts.drift, 1)} percentage points"
+    if cuts.settled:
+        return (
+            f"The cure fraction appears to have settled at {numbers.percent(final)}: follow-up beyond "
+            f"{start} moved it by {points}."
+        )
+    return (
+        f"The cure fraction had not settled by {start}: later follow-up moved it by {points}. It is "
+        f"now {numbers.percent(final)}, and longer follow-up may change it again."
+    )
+
+
+def cuts_blocks(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> list[Block]:
+    scale = _scale(cuts, unit)
+    reading = (
+        "A cure model counts as cured everyone who is followed past the last event. So an early cut "
+        "overstates cure, and the line should level off. Even a level line cannot rule out much later events."
+    )
+    allowance = numbers.decimal(100 * cuts.allowance, 1)
+    rule = (
+        f"The cure fraction counts as settled if it moves by at most {allowance} "
+        "points, a twentieth of the uncured fraction, once two thirds of the usable follow-up have passed. "
+        f"Usable follow-up ends at {scale.text(cuts.horizon)}: only a tenth of the event-free patients were "
+        "followed longer."
+    )
+    details = Details("Numbers at each cut, and the rule", [_table(cuts, scale), Paragraph(rule)])
+    return [_chart(cuts, words, unit), Paragraph(reading), details]
+
+
+def _scale(cuts: FollowupCuts, unit: str | None) -> TimeScale:
+    return time_scale(unit, None, float(cuts.cuts[-1]))
+
+
+def _fractions(cuts: FollowupCuts) -> list[tuple[str, Floats]]:
+    """Estimates, lower and upper limits at each cut: for everyone, then for each level of the group."""
+    return [
+        (
+            _ALL if term == EVERYONE else level_in(str(term), cuts.group or ""),
+            rows[["estimate", "ci_low", "ci_high"]].to_numpy(float).T,
+        )
+        for term, rows in cuts.table[cuts.table["part"] == CURE].groupby("term", sort=False)
+    ]
+
+
+def _intervals(values: Floats) -> list[str]:
+    return [numbers.percent_interval(share, low, high, 1) for share, low, high in values.T.tolist()]
+
+
+def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
+    scale, fractions = _scale(cuts, unit), _fractions(cuts)
+    times, marks = cuts.cuts / scale.size, list[Mark]()
+    if cuts.judged_from is not None:
+        marks.append(Span(x=(cuts.judged_from / scale.size, times[-1]), opacity=0.07, label="Judged here"))
+    for place, (level, values) in enumerate(fractions, -1):
+        everyone = place < 0
+        name = level if everyone else f"{words.label(cuts.group or '')}: {level}"
+        colour = (
+            INK if everyone else group_colour(cuts.fit.cohort.variables[cuts.group or ""].position(level))
+        )
+        marks += [Band(times, values[1], values[2])] if everyone else []
+        marks += [
+            Line(times, values[0], colour=colour, name=name, width=2.5 if everyone else 1.5),
+            Points(
+                times,
+                values[0],
+                colour=colour,
+                name=name,
+                marker=group_marker(place + 1),
+                hover=_intervals(values),
+            ),
+        ]
+    return Chart(
+        "Cure fraction with follow-up cut at earlier times",
+        [
+            Panel(
+                marks, Axis(scale.heading("Follow-up cut at")), Axis("Estimated cure fraction", percent=True)
+            )
+        ],
+        alt=cuts_answer(cuts, unit),
+        caption=f"{METHODS[cuts.fit.method].name}. The band is the 95% interval for all patients, and "
+        "the last point is the main result.",
+        legend=len(fractions) > 1,
+    )
+
+
+def _table(cuts: FollowupCuts, scale: TimeScale) -> Table:
+    fractions = _fractions(cuts)
+    times = [numbers.number(cut / scale.size) for cut in cuts.cuts]
+    times[-1] += " (no cut)"
+    columns = [times, map(numbers.count, cuts.events), *(_intervals(values) for _, values in fractions)]
+    return Table(
+        "Cure fraction at each cut, with 95% confidence intervals",
+        pd.DataFrame(
+            np.array([list(column) for column in columns]).T,
+            columns=[scale.heading("Cut at"), "Events", *(name for name, _ in fractions)],
+        ),
+        values=cuts.summary(),
+        bold_rows=[len(times) - 1],
+    )

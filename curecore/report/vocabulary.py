@@ -1,0 +1,110 @@
+"""What the parts of a cure model, and its terms, are called in front of a clinician."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from curecore.data.columns import numbers_of
+from curecore.render.numbers import listed
+
+if TYPE_CHECKING:
+    from curecore.model.design import Coefficient, Factor
+
+
+@dataclass(frozen=True)
+class PartWords:
+    """`below` and `above` say what a ratio under or over 1 means for a patient."""
+
+    title: str
+    ratio: str
+    axis: str
+    below: str
+    above: str
+
+
+PARTS = {
+    "incidence": PartWords(
+        "Chance of cure (incidence)",
+        "odds ratio",
+        "Odds ratio of not being cured",
+        "more often cured",
+        "less often cured",
+    ),
+    "latency": PartWords(
+        "Time to event if not cured (latency)",
+        "hazard ratio",
+        "Hazard ratio if not cured",
+        "later event",
+        "earlier event",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Readable names of columns, and which numeric ones hold only 0 and 1."""
+
+    labels: Mapping[str, str] = field(default_factory=dict)
+    indicators: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, labels: Mapping[str, str], variables: Iterable[str]) -> Self:
+        return cls(
+            labels, frozenset(name for name in variables if name in frame and _is_indicator(frame[name]))
+        )
+
+    def label(self, variable: str) -> str:
+        return self.labels.get(variable) or variable
+
+    def heading(self, variables: Iterable[str]) -> str:
+        """ "Treatment", or "Treatment × Nodes" for an interaction."""
+        return " × ".join(map(self.label, variables))
+
+    def sides(self, factor: "Factor") -> tuple[str, str] | None:
+        """The two groups that a factor compares, or None for a slope."""
+        if factor.level is not None:
+            return factor.level, "the other levels" if factor.reference is None else factor.reference
+        return ("1", "0") if factor.variable in self.indicators else None
+
+    def contrast(self, factor: "Factor") -> str:
+        """ "Lev vs Obs", or "per 1 higher"."""
+        sides = self.sides(factor)
+        return "per 1 higher" if sides is None else " vs ".join(sides)
+
+    def term(self, coefficient: "Coefficient", among: Sequence["Coefficient"] = ()) -> str:
+        """ "Treatment: Lev vs Obs"; an interaction names both of its contrasts.
+
+        `among` the model's coefficients, it also says where a ratio that interacts applies.
+        """
+        names = [f"{self.label(factor.variable)}: {self.contrast(factor)}" for factor in coefficient.factors]
+        return (" × ".join(names) or "Intercept") + self.where(held_at_reference(coefficient, among))
+
+    def where(self, held: Mapping[str, str]) -> str:
+        """ ", where Stage is I", or nothing."""
+        return f", where {listed([f'{self.label(name)} is {at}' for name, at in held.items()])}" * bool(held)
+
+
+def variables_of(coefficient: "Coefficient") -> tuple[str, ...]:
+    return tuple(factor.variable for factor in coefficient.factors)
+
+
+def held_at_reference(coefficient: "Coefficient", coefficients: Sequence["Coefficient"]) -> dict[str, str]:
+    """Variables that interact with this term, and the value at which its ratio applies."""
+    own = set(variables_of(coefficient))
+    return {
+        factor.variable: "0" if factor.reference is None else factor.reference
+        for other in coefficients
+        if other.part == coefficient.part and own and own < set(variables_of(other))
+        for factor in other.factors
+        if factor.variable not in own
+    }
+
+
+def _is_indicator(column: pd.Series) -> bool:
+    if column.dtype.kind not in "biuf":
+        return False
+    values = numbers_of(column)
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
