@@ -1,5 +1,5 @@
 """The Curecore dashboard. Open it with `curecore`, or with `streamlit run app.py`."""
 
-from pages.parts.frame import run_dashboard
+from pages.parts.ui.frame import run_dashboard
 
 run_dashboard()

@@ -5,18 +5,18 @@ import streamlit as st
 from curecore.data.adam import is_time_to_event
 from curecore.errors import CureError
 from curecore.wording import counted
-from pages.parts.data_changes import change, preparation
-from pages.parts.data_columns import edit_columns, preview
-from pages.parts.data_endpoint import choose_endpoint, propose_endpoint
-from pages.parts.data_files import add_file, file_controls
-from pages.parts.data_problems import show_problems
-from pages.parts.data_rows import choose_rows
-from pages.parts.data_steps import add_step, list_steps
-from pages.parts.data_tables import show_baseline, show_missing, show_patients
-from pages.parts.display import plain, show, show_error
-from pages.parts.frame import begin, link
-from pages.parts.guards import require_sources
-from pages.parts.workspace import workspace
+from pages.parts.data.changes import change, preparation
+from pages.parts.data.columns import edit_columns, preview
+from pages.parts.data.endpoint import choose_endpoint, propose_endpoint
+from pages.parts.data.files import add_file, file_controls
+from pages.parts.data.problems import show_problems
+from pages.parts.data.rows import choose_rows
+from pages.parts.data.steps import add_step, list_steps
+from pages.parts.data.tables import show_baseline, show_missing, show_patients
+from pages.parts.session.guards import require_sources
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain, show, show_error
+from pages.parts.ui.frame import begin, link
 
 begin("Data", "Check what was read, and say which columns hold the endpoint.")
 require_sources()

@@ -9,12 +9,12 @@ from curecore.render.blocks import Block
 from curecore.report.diagnostics.curves import curve_chart
 from curecore.report.diagnostics.overview import diagnostics_sections, verdict_blocks
 from curecore.review.diagnostics.diagnosis import Diagnostics
-from pages.parts.display import show
-from pages.parts.frame import begin, next_step
-from pages.parts.jobs import automatic
-from pages.parts.main_run import current_words, request_run, require_results
-from pages.parts.widgets import remembered
-from pages.parts.workspace import workspace
+from pages.parts.session.jobs import automatic
+from pages.parts.session.main_run import current_words, request_run, require_results
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import show
+from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.widgets import remembered
 
 TOPIC = "diagnostics"
 

@@ -10,12 +10,12 @@ from curecore.report.followup.curves import curves_chart, plateau_table
 from curecore.report.followup.overview import followup_blocks
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
-from pages.parts.display import show, show_error
-from pages.parts.followup_settings import choose_followup, longest_followup
-from pages.parts.frame import begin, next_step
-from pages.parts.guards import require_endpoint
-from pages.parts.jobs import automatic
-from pages.parts.workspace import workspace
+from pages.parts.followup import choose_followup, longest_followup
+from pages.parts.session.guards import require_endpoint
+from pages.parts.session.jobs import automatic
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import show, show_error
+from pages.parts.ui.frame import begin, next_step
 
 begin(
     "Follow-up", "A curve that levels off shows cure only if patients were followed until events died down."

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from curecore.report.learn.advice import method_advice
-from pages.parts.display import show
-from pages.parts.frame import begin
-from pages.parts.learn_lessons import show_lessons
-from pages.parts.learn_send import LEARN
-from pages.parts.learn_study import show_study
-from pages.parts.learn_trial import show_trial
-from pages.parts.widgets import remembered
+from pages.parts.learn.lessons import show_lessons
+from pages.parts.learn.send import LEARN
+from pages.parts.learn.study import show_study
+from pages.parts.learn.trial import show_trial
+from pages.parts.ui.display import show
+from pages.parts.ui.frame import begin
+from pages.parts.ui.widgets import remembered
 
 begin("Learn", "See how cure models and imputation behave when the truth is known. No upload is needed.")
 

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from curecore.analysis.edits import interactions
-from pages.parts.frame import begin, go
-from pages.parts.guards import require_endpoint
-from pages.parts.main_run import request_run
-from pages.parts.model_grid import chosen, faults, interaction_list, role_grid, save
-from pages.parts.model_summary import describe_loss, describe_model
+from pages.parts.model.grid import chosen, faults, interaction_list, role_grid, save
+from pages.parts.model.summary import describe_loss, describe_model
+from pages.parts.session.guards import require_endpoint
+from pages.parts.session.main_run import request_run
+from pages.parts.ui.frame import begin, go
 
 begin("Model", "Say what may change the chance of cure, or the time to event if not cured. Then run it.")
 require_endpoint()

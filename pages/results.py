@@ -7,15 +7,15 @@ from curecore.render.blocks import Details
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.export.files import file_stem
 from curecore.report.results.overview import result_blocks
-from pages.parts.display import show
-from pages.parts.frame import begin, link, next_step
-from pages.parts.guards import require_model
-from pages.parts.jobs import mark_stale, watch
-from pages.parts.main_run import current_outcome, current_words, request_run
-from pages.parts.model_grid import chosen
-from pages.parts.model_summary import describe_model, offer_arm
-from pages.parts.run_settings import run_settings
-from pages.parts.workspace import MAIN_RUN, workspace
+from pages.parts.model.grid import chosen
+from pages.parts.model.run_settings import run_settings
+from pages.parts.model.summary import describe_model, offer_arm
+from pages.parts.session.guards import require_model
+from pages.parts.session.jobs import mark_stale, watch
+from pages.parts.session.main_run import current_outcome, current_words, request_run
+from pages.parts.session.workspace import MAIN_RUN, workspace
+from pages.parts.ui.display import show
+from pages.parts.ui.frame import begin, link, next_step
 
 begin("Results")
 model = require_model()

@@ -10,14 +10,14 @@ from curecore.errors import CureError
 from curecore.model.specification import Term
 from curecore.notices import Notice
 from curecore.report.selection import selection_blocks
-from pages.parts.display import show, show_error
-from pages.parts.frame import begin, go, next_step
-from pages.parts.guards import require_model
-from pages.parts.jobs import on_request
-from pages.parts.main_run import current_words, request_run
-from pages.parts.term_picker import pick_terms, with_main_effects
-from pages.parts.widgets import bound
-from pages.parts.workspace import workspace
+from pages.parts.session.guards import require_model
+from pages.parts.session.jobs import on_request
+from pages.parts.session.main_run import current_words, request_run
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import show, show_error
+from pages.parts.ui.frame import begin, go, next_step
+from pages.parts.ui.term_picker import pick_terms, with_main_effects
+from pages.parts.ui.widgets import bound
 
 TOPIC = "selection"
 # The penalised fits are kept apart from the topic's result: a new threshold, or adoption, must not redo them.

@@ -6,13 +6,13 @@ import streamlit as st
 
 from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.report.sensitivity.overview import SECTIONS
-from pages.parts.frame import begin, next_step
-from pages.parts.jobs import automatic
-from pages.parts.main_run import require_results
-from pages.parts.sensitivity_models import models_section
-from pages.parts.sensitivity_refits import change, cuts_section, shifts_section
-from pages.parts.widgets import remembered
-from pages.parts.workspace import workspace
+from pages.parts.sensitivity.models import models_section
+from pages.parts.sensitivity.refits import change, cuts_section, shifts_section
+from pages.parts.session.jobs import automatic
+from pages.parts.session.main_run import require_results
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.widgets import remembered
 
 TOPIC = "sensitivity"
 

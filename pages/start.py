@@ -4,11 +4,11 @@ import streamlit as st
 
 from curecore.analysis.samples import SAMPLES
 from curecore.report.learn.introduction import cure_model_picture
-from pages.parts.display import plain, show
-from pages.parts.frame import begin, go
-from pages.parts.opening import upload_form
-from pages.parts.restore import restore_form
-from pages.parts.workspace import workspace
+from pages.parts.session.workspace import workspace
+from pages.parts.start.opening import upload_form
+from pages.parts.start.restore import restore_form
+from pages.parts.ui.display import plain, show
+from pages.parts.ui.frame import begin, go
 
 _NAMES = {"adam": "ADaM", "wilms": "Wilms"}
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pages.parts.frame import SECTIONS
+from pages.parts.ui.frame import SECTIONS
 
 pytestmark = pytest.mark.browser
 

@@ -1,6 +1,6 @@
 """Which changes make a kept result stale."""
 
-from pages.parts.workspace import Workspace
+from pages.parts.session.workspace import Workspace
 
 
 def test_a_new_time_unit_outdates_the_predictions_but_not_the_fit():

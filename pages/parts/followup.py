@@ -1,0 +1,144 @@
+"""The Follow-up page's choices: the groups, the two assumptions, the axis and the bootstrap."""
+
+import math
+
+import streamlit as st
+
+from curecore.analysis.topics.followup import FollowupChoice
+from curecore.data.prepare.steps import DAYS_IN
+from curecore.errors import CureError
+from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau
+from curecore.followup.groups import MOST_GROUPS, grouping_columns
+from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
+from curecore.settings import LARGEST_SEED
+from pages.parts.data.endpoint import column_namer
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain, show_error
+from pages.parts.ui.widgets import bound
+
+
+def longest_followup() -> float:
+    space = workspace()
+    return space.memo("longest-followup", space.endpoint_key, lambda: float(space.endpoint.time.max()))
+
+
+def choose_followup() -> FollowupChoice:
+    """Draw the settings and return them; stop the page if tau is impossible."""
+    analysis, end = workspace().analysis, longest_followup()
+    choice = analysis.followup or FollowupChoice(by=analysis.arm)
+    by_place, tau_place, epsilon_place, more_place = st.columns([4, 3, 3, 3], vertical_alignment="bottom")
+    with by_place:
+        choice = choice.changed(by=_choose_by(choice.by))
+    with more_place.popover("Axis and bootstrap", width="stretch"):
+        choice = _choose_bootstrap(_choose_axis(choice, end))
+    scale = time_scale(analysis.endpoint.unit, choice.shown_unit, end)
+    with tau_place:
+        tau = _choose_tau(choice.tau, scale, end)
+    with epsilon_place:
+        choice = choice.changed(epsilon=_choose_epsilon(choice.epsilon))
+    try:
+        checked_tau(tau, end)
+    except CureError:
+        show_error(f"Tau must be later than the longest follow-up, which is {scale.text(end)}.")
+        st.stop()
+    if tau is None:
+        st.caption(
+            ":orange[**Check tau.**] It is an assumption, prefilled as twice the longest follow-up. Enter "
+            "the time after which this event is practically impossible in this disease."
+        )
+    return choice.changed(tau=tau)
+
+
+def _choose_by(by: str | None) -> str | None:
+    space = workspace()
+    chosen = space.analysis.endpoint
+    columns = space.memo(
+        "followup-columns",
+        space.endpoint_key,
+        lambda: grouping_columns(space.trial.frame, chosen.time, chosen.event),
+    )
+    name = column_namer(space.trial)
+    # Positions, because Streamlit takes None for "nothing chosen" and any text could be a column's name.
+    options = [None, *columns]
+    position = bound(
+        st.selectbox,
+        "Group by",
+        range(len(options)),
+        key="followup-by",
+        value=options.index(by) if by in options else 0,
+        format_func=lambda position: name(columns[position - 1]) if position else "No groups",
+        help=f"Columns with up to {MOST_GROUPS} values. Patients with no value form their own group.",
+    )
+    return options[position]
+
+
+def _choose_tau(tau: float | None, scale: TimeScale, end: float) -> float | None:
+    shown = checked_tau(None, end) / scale.size if tau is None else tau / scale.size
+    entered = bound(
+        st.number_input,
+        _label("Tau: no events after", scale),
+        key="followup-tau",
+        value=shown,
+        step=scale.step(end),
+        format=f"%.{scale.places(2 * end)}f",
+        help="A time, later than the longest follow-up, by which anyone who will ever have the event has "
+        "practically had it. A later tau makes the test harder to pass.",
+    )
+    return tau if math.isclose(entered, shown) else entered * scale.size
+
+
+def _choose_epsilon(epsilon: float) -> float:
+    percent = bound(
+        st.number_input,
+        "Epsilon: events missed (%)",
+        min(0.1, 100 * epsilon),
+        max(50.0, 100 * epsilon),
+        key="followup-epsilon",
+        value=100 * epsilon,
+        step=1.0,
+        format="%g",
+        help="Of all patients who will ever have the event, the share that you can accept having it after "
+        "follow-up has ended. 1% or 2% is usual. A smaller epsilon makes the test harder to pass.",
+    )
+    return round(percent / 100, 12)
+
+
+def _choose_axis(choice: FollowupChoice, end: float) -> FollowupChoice:
+    unit = workspace().analysis.endpoint.unit
+    scale = time_scale(unit, choice.shown_unit, end)
+    if unit in DAYS_IN:
+        shown = bound(st.selectbox, "Show time in", list(DAYS_IN), key="followup-unit", value=scale.unit)
+        if shown != scale.unit:
+            choice, scale = choice.changed(shown_unit=shown, axis_step=None), time_scale(unit, shown, end)
+    else:
+        st.caption("To show time in another unit, set the time column's unit on the Data page.")
+    step = scale.step(end, choice.axis_step)
+    entered = bound(
+        st.number_input,
+        _label("Axis breaks every", scale),
+        key="followup-step",
+        value=step,
+        step=1.0,
+        format="%g",
+        help=f"Numbers at risk are given at each break. A step that gives over {MOST_BREAKS} is widened.",
+    )
+    return choice if entered == step else choice.changed(axis_step=entered if entered > 0 else None)
+
+
+def _choose_bootstrap(choice: FollowupChoice) -> FollowupChoice:
+    draws = bound(
+        st.number_input,
+        "Bootstrap samples",
+        FEWEST_DRAWS,
+        MOST_DRAWS,
+        key="followup-draws",
+        value=choice.draws,
+        step=1000,
+    )
+    seed = bound(st.number_input, "Seed", 0, LARGEST_SEED, key="followup-seed", value=choice.seed)
+    return choice.changed(draws=draws, seed=seed)
+
+
+def _label(text: str, scale: TimeScale) -> str:
+    """Only the unit is escaped, because a screen reader gets the label with its backslashes."""
+    return TimeScale(plain(scale.unit)).heading(text)

@@ -1,0 +1,57 @@
+"""Open a simulated trial, or a sample, from the Learn page."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from curecore.analysis.choices import EndpointChoice, ModelChoice
+from curecore.analysis.plan import MAIN, Analysis
+from curecore.analysis.samples import Sample
+from curecore.data.table import Source
+from curecore.report.learn.terms import describe
+from curecore.simulation.trials import SimulatedTrial
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain
+from pages.parts.ui.frame import go
+
+# Choices and results whose names begin so do not depend on the open data.
+LEARN = "learn-"
+STUDY = f"{LEARN}study"
+_ICON = ":material/table:"
+
+
+def offer_trial(trial: SimulatedTrial, label: str = "Send this trial to Data") -> None:
+    offer(label, lambda: _open_trial(trial))
+
+
+def offer(label: str, open_data: Callable[[], None]) -> None:
+    """A button that opens other data. It asks first if that would close the visitor's own."""
+    space = workspace()
+    if space.sources and not (space.sample and space.sample.simulated):
+        with st.popover(label, icon=_ICON):
+            st.markdown(f"This closes **{plain(space.title)}**, with its choices and results.")
+            wanted = st.button("Close it and go on", key=f"confirm-{label}", type="primary")
+    else:
+        wanted = st.button(label, icon=_ICON)
+    if wanted:
+        choices = {key: value for key, value in space.choices.items() if key.startswith(LEARN)}
+        study = space.kept(STUDY)
+        open_data()
+        space.choices.update(choices)
+        if study is not None:
+            space.keep(STUDY, study.fingerprint, study.value)
+        go("data")
+
+
+def _open_trial(trial: SimulatedTrial) -> None:
+    source = Source("simulated_trial.csv", trial.data.to_csv(index=False).encode())
+    analysis = Analysis(
+        title="Simulated trial",
+        endpoint=EndpointChoice(time="time", event="event", unit="years"),
+        arm="X",
+        models={MAIN: ModelChoice.of(trial.model)},
+    )
+    space = workspace()
+    space.open_sources([source], analysis)
+    credit = f"Simulated by Curecore, with seed {trial.seed}."
+    space.sample = Sample((source.name,), describe(trial.scenario), credit, analysis, simulated=True)

@@ -1,0 +1,194 @@
+"""The grid that gives each column its role, and the list of interactions."""
+
+import streamlit as st
+
+from curecore.analysis import edits
+from curecore.analysis.choices import ModelChoice
+from curecore.data.columns import level_name
+from curecore.render import numbers
+from curecore.report.vocabulary import PARTS
+from pages.parts.model.candidates import Candidate, candidate
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain
+from pages.parts.ui.widgets import bound, remembered
+
+_ROLES = {
+    "neither": "Not used",
+    "incidence": "Cure",
+    "latency": "Time to event",
+    "both": "Both",
+    "auxiliary": "Auxiliary",
+}
+_ROLES_HELP = (
+    "**Cure**: it may change the chance of cure (incidence).  \n"
+    "**Time to event**: it may change how soon the event comes if not cured (latency).  \n"
+    "**Both**: the safe choice when you are unsure, at the price of wider intervals.  \n"
+    "**Auxiliary**: in neither part, but it helps to fill in missing values."
+)
+_WIDTHS = (3.4, 1.4, 5.7, 2.2)
+_MOST_ROWS = 25
+# Only the roles that were given should catch the eye.
+_QUIET_WHEN_UNUSED = """<style>
+.st-key-role-grid [role=radio][aria-checked=true] { background: rgba(27,135,145,0.3); }
+.st-key-role-grid [role=radio][aria-checked=true]:first-child {
+  background: rgba(128,138,150,0.14); border-color: rgba(128,138,150,0.3); }</style>"""
+
+
+def chosen() -> ModelChoice:
+    analysis = workspace().analysis
+    return analysis.models.get(analysis.main_model, ModelChoice())
+
+
+def save(choice: ModelChoice) -> None:
+    space = workspace()
+    settings, used = space.analysis.settings, {*edits.covariates(choice), *choice.auxiliary}
+    matching = tuple(name for name in settings.matching if name in used)
+    space.analysis = space.analysis.with_model(choice).changed(settings=settings.changed(matching=matching))
+
+
+def role_grid() -> None:
+    shown = [candidate(name) for name in _columns_to_show()]
+    st.html(_QUIET_WHEN_UNUSED)
+    with st.container(gap="xsmall", key="role-grid"):
+        headings = st.columns(_WIDTHS)
+        for column, text in zip(headings, ("Column", "Missing", "Role", "Compared with"), strict=True):
+            column.caption(text, help=_ROLES_HELP if text == "Role" else None, width="content")
+        for column_found in shown:
+            if not column_found.problem:
+                _row(column_found)
+    if problems := [found.problem for found in shown if found.problem]:
+        with st.expander(f"{numbers.counted(len(problems), 'column')} cannot be used"):
+            st.markdown("\n".join(f"- {plain(problem)}" for problem in problems))
+
+
+def faults() -> list[str]:
+    """Name what the model uses but the data no longer offer, with a button that takes it out."""
+    choice, found = chosen(), []
+    for name in (*edits.covariates(choice), *choice.auxiliary):
+        column = candidate(name)
+        if column.problem:
+            found.append(column.problem)
+            choice = edits.with_role(choice, name, "neither")
+        elif name in choice.reference and not _reference_fits(choice, column):
+            found.append(f"'{name}' no longer has the reference level '{choice.reference[name]}'.")
+            choice = edits.with_reference(choice, name, None)
+    if found:
+        st.error(plain("\n".join(["The model no longer suits the data.", *found])), icon=":material/error:")
+        st.button("Take this out of the model", on_click=save, args=(choice,))
+    return found
+
+
+def interaction_list() -> None:
+    trial, choice = workspace().trial, chosen()
+    for part, names in edits.interactions(choice):
+        text, button = st.columns([5, 1], vertical_alignment="center")
+        text.markdown(
+            f"**{plain(' × '.join(map(trial.label, names)))}** :gray[in {PARTS[part].title.lower()}]"
+        )
+        if button.button("Remove", key=f"remove-{part}-{names}", width="stretch"):
+            save(edits.without_interaction(choice, names, part))
+            st.rerun()
+    st.caption(
+        "An interaction lets the effect of one covariate differ with another, such as treatment with stage."
+    )
+    which, where, button = st.columns([3, 2, 1], vertical_alignment="bottom")
+    options = edits.covariates(choice)
+    picked = which.multiselect(
+        "Covariates that interact",
+        options,
+        format_func=column_title,
+        max_selections=3,
+        placeholder="Choose two" if len(options) > 1 else "Give two columns a role first",
+        key=f"interaction-{workspace().generation}-{options}-{edits.interactions(choice)}",
+    )
+    with where:
+        parts = ("incidence", "latency", "both")
+        role = remembered(
+            st.selectbox, "Part", parts, format_func=_ROLES.get, key="interaction-part", default="both"
+        )
+    if button.button("Add", disabled=len(picked) < 2, width="stretch"):
+        save(edits.with_interaction(choice, tuple(picked), edits.ROLE_PARTS[role]))
+        st.rerun()
+
+
+def column_title(name: str) -> str:
+    """Two columns may share a label, so a list of choices gives the name too."""
+    label = workspace().trial.label(name)
+    return name if label == name else f"{label} ({name})"
+
+
+def _columns_to_show() -> list[str]:
+    space = workspace()
+    endpoint, choice = space.analysis.endpoint, chosen()
+    names = [name for name in space.trial.frame.columns if name not in (endpoint.time, endpoint.event)]
+    if len(names) <= _MOST_ROWS:
+        return names
+    wanted = remembered(
+        st.text_input, "Find a column", key="find-column", default="", type="search"
+    ).casefold()
+    matches = [name for name in names if wanted in column_title(name).casefold()]
+    keep = {*edits.covariates(choice), *choice.auxiliary, *matches[:_MOST_ROWS]}
+    if hidden := sum(name not in keep for name in names):
+        st.caption(
+            f"{numbers.counted(hidden, 'more column')} not shown. Search by name or label to find one."
+        )
+    return [name for name in names if name in keep]
+
+
+def _row(column: Candidate) -> None:
+    name, label = column.name, workspace().trial.label(column.name)
+    title, gaps, roles, reference = st.columns(_WIDTHS, vertical_alignment="center")
+    before = edits.role_of(chosen(), name)
+    with roles:
+        role = bound(
+            st.segmented_control,
+            plain(f"Role of {name}"),
+            _ROLES,
+            format_func=_ROLES.get,
+            key=f"role-{name}",
+            value=before,
+            required=True,
+            label_visibility="collapsed",
+            width="stretch",
+        )
+    if role != before:
+        save(edits.with_role(chosen(), name, role))
+    weight = "" if role == "neither" else "**"
+    title.markdown(f"{weight}{plain(label)}{weight}" + f" :gray[{plain(name)}]" * (label != name))
+    gaps.markdown(
+        numbers.count_of(column.missing.sum(), len(column.missing)) if column.missing.any() else ":gray[–]"
+    )
+    # An auxiliary has no comparison to show, but its codes can still be marked as levels.
+    may_be_codes = column.numeric and len(column.values) > 2
+    if column.values and role != "neither" and (role != "auxiliary" or may_be_codes):
+        with reference:
+            _reference(column)
+
+
+def _reference(column: Candidate) -> None:
+    choice, name = chosen(), column.name
+    before = "" if column.numeric and name not in choice.categorical else column.values[0]
+    if name in choice.reference:
+        before = level_name(choice.reference[name])
+    options = ["", *column.values] if column.numeric else list(column.values)
+    if before not in options:
+        return
+    level = bound(
+        st.selectbox,
+        plain(f"Reference level of {name}"),
+        options,
+        format_func=lambda option: (
+            (f"Level {option}" if column.numeric else option) if option else "As a number"
+        ),
+        key=f"reference-{name}-{options}",
+        value=before,
+        label_visibility="collapsed",
+    )
+    if level != before:
+        save(edits.with_reference(choice, name, level or None, numeric=column.numeric))
+
+
+def _reference_fits(choice: ModelChoice, column: Candidate) -> bool:
+    if column.numeric and column.name not in choice.categorical:
+        return False
+    return not column.values or level_name(choice.reference[column.name]) in column.values

@@ -1,0 +1,1 @@
+"""One visitor's workspace and background jobs."""

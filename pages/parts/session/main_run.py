@@ -1,0 +1,62 @@
+"""The main analysis as a background job, and the guard of the pages that review it."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from curecore.analysis.run import Outcome, run_main
+from curecore.analysis.topics.table import planned_topics
+from curecore.report.vocabulary import Vocabulary
+from pages.parts.session.guards import point_to, require_model
+from pages.parts.session.jobs import watch
+from pages.parts.session.workspace import MAIN_RUN, workspace
+
+if TYPE_CHECKING:
+    from curecore.imputation.comparison import Comparison
+
+_NO_RESULTS = "No results yet. Run the analysis first."
+_STALE = "The results are out of date: the data, model or settings have changed."
+
+
+def request_run() -> None:
+    """Start the main analysis, unless its result is up to date or on its way."""
+    space = workspace()
+    under_way = space.is_running(MAIN_RUN) and space.jobs[MAIN_RUN].fingerprint == space.run_key
+    if not under_way and space.result(MAIN_RUN, space.run_key) is None:
+        space.start(MAIN_RUN, space.run_key, partial(run_main, space.analysis, space.trial))
+
+
+def require_results() -> "Comparison":
+    """The main analysis, and only if it is up to date."""
+    require_model()
+    space = workspace()
+    if space.is_running(MAIN_RUN):
+        watch(MAIN_RUN, space.run_key)
+    comparison = space.result(MAIN_RUN, space.run_key)
+    if comparison is None:
+        if space.is_running(MAIN_RUN):
+            st.stop()
+        point_to("results", "Go to Results", _NO_RESULTS if space.kept(MAIN_RUN) is None else _STALE)
+    return comparison
+
+
+def current_words() -> Vocabulary:
+    """What the open data's columns are called."""
+    space = workspace()
+    trial, variables = space.trial, space.analysis.variables
+    return space.memo(
+        "words", (trial, variables), lambda: Vocabulary.of(trial.frame, trial.labels, variables)
+    )
+
+
+def current_outcome(comparison: "Comparison") -> Outcome:
+    """`comparison` with the plan as it stands, and every topic whose result is up to date."""
+    space = workspace()
+    results = {topic: space.result(topic, space.topic_key(topic)) for topic in planned_topics(space.analysis)}
+    topics = {topic: result for topic, result in results.items() if result is not None}
+    return space.memo(
+        "outcome",
+        (space.data_key, space.analysis, comparison, [id(result) for result in topics.values()]),
+        lambda: Outcome.of(space.analysis, space.trial, comparison, topics),
+    )

@@ -1,0 +1,174 @@
+"""Everything one visitor has: their files, choices and results. Nothing here is shared or written to disk."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from curecore.analysis.plan import Analysis
+from curecore.analysis.samples import SAMPLES, Sample
+from curecore.data.endpoint import Endpoint, code_endpoint
+from curecore.data.prepare.preparation import Source, Trial, prepare
+from curecore.errors import CureError, InputError
+from pages.parts.session.background import Job, Work, detached
+from pages.parts.session.departure import free_on_departure
+
+MAIN_RUN = "main"
+# The same file and choices give the same numbers tomorrow, unless the user picks another seed.
+DEFAULT_SEED = 1
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A result, with the fingerprint of what it was computed from."""
+
+    value: Any
+    fingerprint: object
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.generation = 0  # part of every widget key, so that new data get new widgets
+        self._source_edition = 0
+        self.jobs: dict[str, Job] = {}
+        self.clear()
+
+    def clear(self) -> None:
+        self.cancel_jobs()
+        self.generation += 1
+        self.sources: tuple[Source, ...] = ()
+        self.sample: Sample | None = None
+        self.analysis = Analysis()
+        self.jobs = {}
+        self.choices: dict[str, Any] = {}
+        self.widget_values: dict[str, Any] = {}
+        self.widget_formats: dict[str, Callable[[Any], str]] = {}
+        self.touched_widgets: set[str] = set()
+        self._results: dict[str, Kept] = {}
+        self._memos: dict[str, Kept] = {}
+
+    def open_sources(self, sources: Sequence[Source], analysis: Analysis | None = None) -> None:
+        """Start afresh on these files, with a saved analysis if one is given."""
+        self.clear()
+        self.set_sources(sources)
+        self.analysis = analysis or Analysis()
+        if self.analysis.settings.seed is None:
+            self.update(settings=self.analysis.settings.changed(seed=DEFAULT_SEED))
+
+    def open_sample(self, key: str) -> None:
+        sample = SAMPLES[key]
+        self.open_sources(sample.sources(), sample.analysis)
+        self.sample = sample
+
+    def set_sources(self, sources: Sequence[Source]) -> None:
+        """Add or drop a file and keep the choices. Results become stale."""
+        self.sources = tuple(sources)
+        self._source_edition += 1
+
+    def update(self, **fields: Any) -> None:
+        """Replace fields of the analysis."""
+        self.analysis = self.analysis.changed(**fields)
+
+    @property
+    def title(self) -> str:
+        return self.sample.title if self.sample else ", ".join(source.name for source in self.sources)
+
+    @property
+    def trial(self) -> Trial:
+        """The prepared data; raises the CureError if they cannot be prepared."""
+        key = (self._source_edition, self.analysis.preparation)
+        return self.memo("trial", key, lambda: prepare(self.sources, self.analysis.preparation))
+
+    @property
+    def endpoint(self) -> Endpoint:
+        """The coded endpoint of the prepared data; raises the CureError if there is none."""
+        chosen = self.analysis.endpoint
+        time, event = chosen.time, chosen.event
+        if time is None or event is None:
+            raise InputError("The time and event columns have not been chosen yet.")
+        return self.memo(
+            "endpoint",
+            self.endpoint_key,
+            lambda: code_endpoint(self.trial.frame, time, event, chosen.event_value),
+        )
+
+    @property
+    def data_key(self) -> object:
+        """The fingerprint of the prepared data's values. A new label changes no number."""
+        return self._source_edition, self.analysis.preparation.model_dump(exclude={"labels"})
+
+    @property
+    def endpoint_key(self) -> object:
+        return self.data_key, self.analysis.endpoint.changed(unit=None)
+
+    @property
+    def run_key(self) -> object:
+        """The fingerprint of the main analysis: data, endpoint, main model and settings."""
+        analysis = self.analysis
+        return self.endpoint_key, analysis.models.get(analysis.main_model), analysis.settings
+
+    def topic_key(self, topic: str) -> object:
+        """The fingerprint of the follow-up check or a review analysis, by its field in the plan."""
+        analysis = self.analysis
+        if topic == "followup":
+            return self.endpoint_key, analysis.followup
+        models = analysis.models if topic == "sensitivity" else None
+        unit = analysis.endpoint.unit if topic == "prediction" else None  # it sets the default times
+        return self.run_key, analysis.arm, models, unit, getattr(analysis, topic)
+
+    def memo(self, name: str, key: object, compute: Callable[[], Value]) -> Value:
+        """Compute once for each `key`, keeping only the latest. A refusal is remembered too."""
+        kept = self._memos.get(name)
+        if kept is None or kept.fingerprint != key:
+            try:
+                kept = Kept(compute(), key)
+            except CureError as error:
+                kept = Kept(detached(error), key)
+            self._memos[name] = kept
+        if isinstance(kept.value, CureError):
+            raise kept.value.with_traceback(None)
+        return kept.value
+
+    def start(self, name: str, fingerprint: object, work: Work) -> None:
+        """Run `work` in the background, in place of any job of that name."""
+        self.kept(name)
+        self.drop_job(name)
+        self.jobs[name] = Job(work, fingerprint)
+
+    def drop_job(self, name: str) -> None:
+        if job := self.jobs.pop(name, None):
+            job.cancel()
+
+    def is_running(self, name: str) -> bool:
+        return name in self.jobs and self.jobs[name].running
+
+    def cancel_jobs(self) -> None:
+        for job in list(self.jobs.values()):
+            job.cancel()
+
+    def keep(self, name: str, fingerprint: object, value: object) -> None:
+        self._results[name] = Kept(value, fingerprint)
+
+    def kept(self, name: str) -> Kept | None:
+        """The latest result of that name, stale or not."""
+        job = self.jobs.get(name)
+        if job is not None and job.value is not None:
+            self.keep(name, job.fingerprint, job.value)
+            del self.jobs[name]
+        return self._results.get(name)
+
+    def result(self, name: str, fingerprint: object) -> Any:
+        """The result of that name if it is up to date, otherwise None."""
+        kept = self.kept(name)
+        return kept.value if kept is not None and kept.fingerprint == fingerprint else None
+
+
+def workspace() -> Workspace:
+    """This visitor's workspace."""
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+        free_on_departure(st.session_state["workspace"])
+    return st.session_state["workspace"]

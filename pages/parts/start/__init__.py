@@ -1,0 +1,1 @@
+"""Opening a trial or a saved analysis."""

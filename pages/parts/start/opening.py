@@ -1,0 +1,85 @@
+"""Take the visitor's uploads into the workspace. A refused file leaves their earlier work as it was."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from curecore.analysis.data_record import in_saved_order
+from curecore.analysis.file import from_json
+from curecore.data.files.reader import read_source
+from curecore.data.proposals import endpoint_rank
+from curecore.data.table import ReadOptions, Source
+from curecore.data.unreadable import FORMATS_IN_WORDS, UnreadableError
+from curecore.errors import CureError, InputError
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain, show_error
+from pages.parts.ui.frame import go
+
+
+def upload_form() -> None:
+    space = workspace()
+    uploads = st.file_uploader(
+        "Trial data",
+        accept_multiple_files=True,
+        key=f"upload-{space.generation}",
+        label_visibility="collapsed",
+    )
+    st.caption(
+        f"One row per patient, as {FORMATS_IN_WORDS}. For CDISC ADaM, give "
+        "ADTTE and ADSL together. The data are held in memory only."
+    )
+    if not uploads:
+        return
+    try:
+        _open(uploads)
+    except CureError as error:
+        show_error(error)
+        if space.sources:
+            st.caption(plain(f"Your work on {space.title} is unchanged."))
+
+
+def load_uploads(uploads: Sequence[UploadedFile]) -> list[Source]:
+    """The same objects on every rerun, so that no file is read twice."""
+
+    def load() -> list[Source]:
+        return [Source(upload.name, upload.getvalue()) for upload in uploads]
+
+    return workspace().memo("uploads", [upload.file_id for upload in uploads], load)
+
+
+def endpoint_first(sources: Sequence[Source], options: Sequence[ReadOptions]) -> list[int]:
+    """The order in which to take the files. Raises the refusal of one that cannot be read."""
+    frames = [read_source(*pair).frame for pair in zip(sources, options, strict=True)]
+    return sorted(range(len(frames)), key=lambda place: endpoint_rank(frames[place]), reverse=True)
+
+
+def _open(uploads: Sequence[UploadedFile]) -> None:
+    space, files = workspace(), load_uploads(uploads)
+    plans = [file for file in files if file.name.lower().endswith(".json")]
+    sources = [file for file in files if file not in plans]
+    if plans:
+        analysis = from_json(plans[-1].content, plans[-1].name)
+        if len(sources) < max(len(analysis.data_hashes), 1):
+            st.info("That is a saved analysis. Now add its data.")
+            return
+        space.open_sources(in_saved_order(analysis, sources), analysis)
+        go("data")
+    try:
+        with st.spinner("Reading…"):
+            order = space.memo(
+                "upload-order",
+                [upload.file_id for upload in uploads],
+                lambda: endpoint_first(sources, [ReadOptions()] * len(sources)),
+            )
+        sources = [sources[place] for place in order]
+    except UnreadableError:
+        raise
+    except InputError as error:
+        # The Data page has the controls that may mend this, but going there ends the earlier work.
+        if space.sources:
+            show_error(error)
+            if not st.button(plain(f"Close {space.title}, and choose how to read this")):
+                return
+    space.open_sources(sources)
+    go("data")

@@ -1,0 +1,1 @@
+"""The frame, the widgets and the display of blocks."""
