@@ -13,10 +13,10 @@ from pages.parts.data.problems import show_problems
 from pages.parts.data.rows import choose_rows
 from pages.parts.data.steps import add_step, list_steps
 from pages.parts.data.tables import show_baseline, show_missing, show_patients
-from pages.parts.session.guards import require_sources
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.frame import begin, link
+from pages.parts.ui.guards import require_sources
 
 begin("Data", "Check what was read, and say which columns hold the endpoint.")
 require_sources()

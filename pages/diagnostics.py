@@ -9,11 +9,11 @@ from curecore.render.blocks import Block
 from curecore.report.diagnostics.curves import curve_chart
 from curecore.report.diagnostics.overview import diagnostics_sections, verdict_blocks
 from curecore.review.diagnostics.diagnosis import Diagnostics
-from pages.parts.session.jobs import automatic
-from pages.parts.session.main_run import current_words, request_run, require_results
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.jobs import automatic
+from pages.parts.ui.main_run import current_words, request_run, require_results
 from pages.parts.ui.widgets import remembered
 
 TOPIC = "diagnostics"

@@ -11,11 +11,11 @@ from curecore.report.followup.overview import followup_blocks
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 from pages.parts.followup import choose_followup, longest_followup
-from pages.parts.session.guards import require_endpoint
-from pages.parts.session.jobs import automatic
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.guards import require_endpoint
+from pages.parts.ui.jobs import automatic
 
 begin(
     "Follow-up", "A curve that levels off shows cure only if patients were followed until events died down."

@@ -5,9 +5,9 @@ import streamlit as st
 from curecore.analysis.edits import interactions
 from pages.parts.model.grid import chosen, faults, interaction_list, role_grid, save
 from pages.parts.model.summary import describe_loss, describe_model
-from pages.parts.session.guards import require_endpoint
-from pages.parts.session.main_run import request_run
 from pages.parts.ui.frame import begin, go
+from pages.parts.ui.guards import require_endpoint
+from pages.parts.ui.main_run import request_run
 
 begin("Model", "Say what may change the chance of cure, or the time to event if not cured. Then run it.")
 require_endpoint()

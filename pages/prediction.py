@@ -8,11 +8,11 @@ from curecore.analysis.topics.prediction import default_time, landmarks, run_pre
 from curecore.report.prediction import prediction_blocks
 from curecore.report.time_scale import time_scale
 from pages.parts.prediction import change, choice, profile_form
-from pages.parts.session.jobs import automatic
-from pages.parts.session.main_run import current_words, require_results
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.jobs import automatic
+from pages.parts.ui.main_run import current_words, require_results
 from pages.parts.ui.widgets import bound
 
 TOPIC = "prediction"

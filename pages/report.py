@@ -5,10 +5,10 @@ import streamlit as st
 from curecore.report.export.script import to_script
 from pages.parts.report.downloads import analysis_download, completed_downloads, document_downloads
 from pages.parts.report.topics import complete_the_topics
-from pages.parts.session.main_run import current_outcome, require_results
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.start.restore import restore_form
 from pages.parts.ui.frame import begin
+from pages.parts.ui.main_run import current_outcome, require_results
 from pages.parts.ui.widgets import bound
 
 begin("Report", "Send the results to someone, and keep what it takes to repeat them.")

@@ -10,12 +10,12 @@ from curecore.report.results.overview import result_blocks
 from pages.parts.model.grid import chosen
 from pages.parts.model.run_settings import run_settings
 from pages.parts.model.summary import describe_model, offer_arm
-from pages.parts.session.guards import require_model
-from pages.parts.session.jobs import mark_stale, watch
-from pages.parts.session.main_run import current_outcome, current_words, request_run
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.frame import begin, link, next_step
+from pages.parts.ui.guards import require_model
+from pages.parts.ui.jobs import mark_stale, watch
+from pages.parts.ui.main_run import current_outcome, current_words, request_run
 
 begin("Results")
 model = require_model()

@@ -10,12 +10,12 @@ from curecore.errors import CureError
 from curecore.model.specification import Term
 from curecore.notices import Notice
 from curecore.report.selection import selection_blocks
-from pages.parts.session.guards import require_model
-from pages.parts.session.jobs import on_request
-from pages.parts.session.main_run import current_words, request_run
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.frame import begin, go, next_step
+from pages.parts.ui.guards import require_model
+from pages.parts.ui.jobs import on_request
+from pages.parts.ui.main_run import current_words, request_run
 from pages.parts.ui.term_picker import pick_terms, with_main_effects
 from pages.parts.ui.widgets import bound
 

@@ -8,10 +8,10 @@ from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.report.sensitivity.overview import SECTIONS
 from pages.parts.sensitivity.models import models_section
 from pages.parts.sensitivity.refits import change, cuts_section, shifts_section
-from pages.parts.session.jobs import automatic
-from pages.parts.session.main_run import require_results
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.frame import begin, next_step
+from pages.parts.ui.jobs import automatic
+from pages.parts.ui.main_run import require_results
 from pages.parts.ui.widgets import remembered
 
 TOPIC = "sensitivity"

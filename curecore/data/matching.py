@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.arrays import Flags
 from curecore.data.columns import as_number, distinct_cells, numbers_of
-from curecore.data.prepare.dates import day_number, rows_on
+from curecore.data.dates import day_number, rows_on
 from curecore.wording import level_name
 
 MISSING = "NA"  # what a step calls a missing cell

@@ -9,9 +9,9 @@ import pandas as pd
 
 from curecore.arrays import Flags, Floats
 from curecore.data.columns import as_number, compact_numbers, find_column, numbers_of
+from curecore.data.dates import day_number, day_numbers
 from curecore.data.flow import Flow
 from curecore.data.matching import rows_holding
-from curecore.data.prepare.dates import day_number, day_numbers
 from curecore.data.prepare.recoding import level_names, replaced, without_unit
 from curecore.data.prepare.steps import DAYS_IN, Cut, DropUnit, Duration, Filter, Log, Recode, Rescale, Step
 from curecore.errors import InputError

@@ -13,7 +13,8 @@ from curecore.imputation.sampler.state import Lottery, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, other_variables
 from curecore.model.cohort import Cohort
-from curecore.model.design import Design, linear_predictor
+from curecore.model.design import Design
+from curecore.model.engine.algebra import linear_predictor
 from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
 
 

@@ -15,7 +15,8 @@ from curecore.imputation.sampler.state import Imputer, Lottery, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import Cohort
-from curecore.model.design import Layout, linear_predictor
+from curecore.model.design import Layout
+from curecore.model.engine.algebra import linear_predictor
 from curecore.model.engine.likelihood import bounded, chance_uncured
 
 Plan = ExactPlan | ApproximatePlan

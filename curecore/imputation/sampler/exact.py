@@ -12,7 +12,8 @@ from curecore.imputation.sampler.state import Lottery, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, other_variables
 from curecore.model.cohort import Cohort, Values
-from curecore.model.design import Design, Layout, linear_predictor
+from curecore.model.design import Design, Layout
+from curecore.model.engine.algebra import linear_predictor
 from curecore.model.engine.likelihood import bounded
 
 

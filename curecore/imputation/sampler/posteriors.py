@@ -7,7 +7,7 @@ import numpy as np
 from curecore.arrays import Flags, Floats
 from curecore.imputation.sampler.regressions import Regression
 from curecore.imputation.sampler.streams import Streams
-from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
 
 # Normal priors, per SD or per level. They matter only where the data predict perfectly.
 SLOPE_SD = 5.0

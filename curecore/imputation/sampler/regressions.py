@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.likelihood import bounded
 from curecore.model.engine.risk_sets import RiskSets
 

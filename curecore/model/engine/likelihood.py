@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Floats, Ints
-from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.risk_sets import RiskSets, accumulate, sum_from_the_end
 
 # Linear predictors are held within this bound, where exp() and its square are still finite.

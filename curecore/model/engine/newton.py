@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.model.design import weighted_sums
+from curecore.model.engine.algebra import weighted_sums
 from curecore.model.engine.likelihood import Derivatives, Likelihood
 from curecore.model.engine.profiling import Profile, profile
 from curecore.model.engine.risk_sets import RiskSets

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs
 
 from curecore.arrays import Flags, Floats
-from curecore.model.design import linear_predictor, weighted_sums
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.likelihood import Derivatives
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Floats, Ints
-from curecore.model.design import weighted_sums
+from curecore.model.engine.algebra import weighted_sums
 
 _MOST_ROUNDS = 3000
 # In standard errors, and far below the length of step at which the Newton iteration stops.

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from curecore.data.dates import ORDERS
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.prepare.dates import ORDERS
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.recoding import level_names
 from curecore.data.prepare.steps import (

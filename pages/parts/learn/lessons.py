@@ -11,9 +11,9 @@ from curecore.report.vocabulary import Vocabulary
 from curecore.simulation import lessons
 from pages.parts.learn.send import LEARN, offer, offer_trial
 from pages.parts.learn.trial import current_seed, show_methods
-from pages.parts.session.jobs import automatic
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
+from pages.parts.ui.jobs import automatic
 from pages.parts.ui.widgets import remembered
 
 _REASONS = {"MAR": "They did well (MAR)", "MCAR": "Pure chance (MCAR)", "MNAR": "Their W is high (MNAR)"}

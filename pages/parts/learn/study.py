@@ -11,9 +11,9 @@ from curecore.simulation.replicate import Design, Replicate
 from curecore.simulation.study import run_study
 from pages.parts.learn.send import LEARN, STUDY, offer_trial
 from pages.parts.learn.trial import choose_design
-from pages.parts.session.jobs import watch
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
+from pages.parts.ui.jobs import watch
 from pages.parts.ui.widgets import remembered
 
 _COUNTS = (20, 50, 100, 200, 500, 1000)

@@ -14,9 +14,9 @@ from curecore.simulation.replicate import Analyses, attempt_all
 from curecore.simulation.scenarios import SCENARIOS, Scenario
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
 from pages.parts.learn.send import LEARN, offer_trial
-from pages.parts.session.jobs import automatic
 from pages.parts.session.workspace import DEFAULT_SEED, workspace
 from pages.parts.ui.display import plain, show
+from pages.parts.ui.jobs import automatic
 from pages.parts.ui.widgets import remembered
 
 _SEED = f"{LEARN}seed"

@@ -9,9 +9,9 @@ from curecore.render import numbers
 from curecore.report.vocabulary import PARTS, Vocabulary
 from pages.parts.model.candidates import candidate, incomplete_patients
 from pages.parts.model.grid import chosen, save
-from pages.parts.session.main_run import request_run
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
+from pages.parts.ui.main_run import request_run
 
 
 def describe_model(choice: ModelChoice) -> None:

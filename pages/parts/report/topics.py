@@ -7,9 +7,9 @@ import streamlit as st
 
 from curecore.analysis.topics.followup import FollowupChoice
 from curecore.analysis.topics.table import TOPICS, run_topic
-from pages.parts.session.jobs import watch
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.frame import link
+from pages.parts.ui.jobs import watch
 
 if TYPE_CHECKING:
     from curecore.imputation.comparison import Comparison

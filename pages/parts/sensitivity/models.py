@@ -14,9 +14,9 @@ from curecore.render.blocks import Paragraph
 from curecore.report.sensitivity.models import models_answer, models_blocks
 from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.review.sensitivity.models import full_model
-from pages.parts.session.main_run import current_words, request_run
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show
+from pages.parts.ui.main_run import current_words, request_run
 from pages.parts.ui.term_picker import pick_terms, with_main_effects
 from pages.parts.ui.widgets import remembered
 

@@ -21,9 +21,9 @@ from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.sensitivity.shifts import default_shifts, even_shifts, shiftable
 from pages.parts.model.candidates import candidate
-from pages.parts.session.main_run import current_words
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
+from pages.parts.ui.main_run import current_words
 from pages.parts.ui.widgets import bound, remembered
 
 

@@ -9,10 +9,10 @@ from curecore.data.prepare.preparation import Source
 from curecore.errors import CureError
 from curecore.report.document.provenance import sample_with
 from curecore.wording import listed_values
-from pages.parts.session.main_run import request_run
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import go
+from pages.parts.ui.main_run import request_run
 
 
 def restore_form() -> None:

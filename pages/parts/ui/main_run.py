@@ -8,9 +8,9 @@ import streamlit as st
 from curecore.analysis.run import Outcome, run_main
 from curecore.analysis.topics.table import planned_topics
 from curecore.report.vocabulary import Vocabulary
-from pages.parts.session.guards import point_to, require_model
-from pages.parts.session.jobs import watch
 from pages.parts.session.workspace import MAIN_RUN, workspace
+from pages.parts.ui.guards import point_to, require_model
+from pages.parts.ui.jobs import watch
 
 if TYPE_CHECKING:
     from curecore.imputation.comparison import Comparison
