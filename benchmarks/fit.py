@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
+from curecore.methods import IMPUTING
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
 
 _SMCURE = 'smcure(Surv(time, event) ~ W + Z, ~ W + X, data = data, model = "ph", Var = {})'
@@ -36,7 +37,7 @@ def compare_with_peers(trial: SimulatedTrial) -> None:
         return cc.fit_imputed(trial.data, trial.model, method, 10, 10, seed=1).summary()
 
     fit = warm_seconds(lambda: cc.fit(trial.full, trial.model).summary(), 201)
-    imputations = {name: warm_seconds(partial(imputation, name), 31) for name in ("exact", "approximate")}
+    imputations = {name: warm_seconds(partial(imputation, name), 31) for name in IMPUTING}
     cox = warm_seconds(lambda: CoxPHFitter().fit(trial.full, "time", "event").summary, 11)
     print(f"{'':34}{'seconds':>9}{'over ours':>11}{'log OR of W':>13}")
     ours = cc.fit(trial.full, trial.model).summary().estimate[1]

@@ -30,18 +30,19 @@ def quoted(value: object) -> str:
     return f"'{name if len(name) <= _LONGEST_QUOTE else name[:_LONGEST_QUOTE] + '…'}'"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """For example "1 patient" or "1,204 patients"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def listed(items: Iterable[str], most: int = 8, total: int | None = None) -> str:
-    """ "a, b and c", or "a, b and 7 more"; `total` counts items that were not passed."""
+def listed(items: Iterable[str], most: int | None = None, total: int | None = None, last: str = "and") -> str:
+    """ "a, b and c", or past `most` items "a, b and 7 more"; `total` counts items that were not passed."""
     names = list(items)
     shown = names[:most]
     rest = (len(names) if total is None else total) - len(shown)
     if rest:
-        return f"{', '.join(shown)} and {rest:,} more"
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+        return f"{', '.join(shown)} {last} {rest:,} more"
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def listed_values(values: Iterable[object], most: int = 8) -> str:

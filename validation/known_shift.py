@@ -14,6 +14,7 @@ import pandas as pd
 from scipy.special import expit
 
 import curecore as cc
+from curecore.methods import IMPUTING
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
 
@@ -72,7 +73,7 @@ def errors(design: Design, shifts: dict[str, Any], seed: int) -> pd.DataFrame:
     data, truth = design.delete(trial.full, seed), np.array(list(trial.truth.values()))
     undeleted = cc.fit(trial.full, trial.model).summary()["estimate"]
     tables = {}
-    for method in ("exact", "approximate"):
+    for method in IMPUTING:
         fit = cc.fit_imputed(data, trial.model, method, IMPUTATIONS, seed=seed, jobs=1)
         shifted = {name: fit.shifted({"W": shift}, design.where) for name, shift in shifts.items()}
         for name, result in {"no shift": fit, **shifted}.items():

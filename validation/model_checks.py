@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import curecore as cc
+from curecore.methods import IMPUTING
 from curecore.model.estimates import Estimates
 from curecore.review.diagnostics.fitted_curves import check_fit
 from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards
@@ -21,7 +22,6 @@ from curecore.simulation.scenarios import SCENARIOS, Scenario
 from curecore.simulation.trials import LAST_EVENT, simulate_trial
 
 IMPUTATIONS = 20
-METHODS = ("exact", "approximate")
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Design:
 
     scenario: Scenario
     iterations: int = 10
-    methods: tuple[str, ...] = METHODS[:1]
+    methods: tuple[str, ...] = IMPUTING[:1]
     changing: str = "Z"
     shape: float = 1.0
 
@@ -52,7 +52,7 @@ class Design:
 
 _C, _BINARY = SCENARIOS["C"], Scenario(kind="binary")
 DESIGNS = {
-    "Continuous W, 30% missing": Design(_C, methods=METHODS),
+    "Continuous W, 30% missing": Design(_C, methods=IMPUTING),
     "Binary W, 60% missing": Design(replace(_BINARY, missing=0.6), iterations=20),
     "Three-level W, 150 patients": Design(replace(SCENARIOS["factor"], patients=150), methods=()),
     "Z's ratio changes, shape × 1.25": Design(_BINARY, shape=1.25),
@@ -72,11 +72,11 @@ def alarms(fit: Estimates, curves: bool) -> list[bool]:
 def row(design: Design, method: str, trials: int) -> str:
     model, found = design.scenario.model, []
     # Curves are slow to compare in every imputation, so one design stands for all.
-    curves = method not in METHODS or (design.scenario is _C and method == "exact")
+    curves = method not in IMPUTING or (design.scenario is _C and method == "exact")
     for seed in range(trials):
         full, data = design.trial(seed)
         try:
-            if method in METHODS:
+            if method in IMPUTING:
                 fit: Estimates = cc.fit_imputed(data, model, method, IMPUTATIONS, design.iterations, seed)
             else:
                 fit = cc.fit(full, model)

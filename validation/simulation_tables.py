@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
+from curecore.methods import SIMULATION_METHODS
 from curecore.render.numbers import decimal
 from curecore.report.learn.advice import findings, limits
 from curecore.report.learn.terms import SCENARIO_TITLES
 from curecore.simulation.evidence import evidence
-from curecore.simulation.replicate import METHODS
 from curecore.simulation.scenarios import ADDED_SCENARIOS, PAPER_SCENARIOS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -67,12 +67,12 @@ def _symbol(part: str, term: str) -> str:
 def _overview() -> str:
     rows = []
     for name, own in results().groupby("scenario", sort=False):
-        spans = [_span(own.loc[own["method"] == method, "coverage"]) for method in METHODS]
+        spans = [_span(own.loc[own["method"] == method, "coverage"]) for method in SIMULATION_METHODS]
         failed = own.groupby("method")["failed_replicates"].max()
         failures = ", ".join(f"{method}: {count}" for method, count in failed.items() if count)
         largest = decimal(own["largest_imputed"].max(), 1)
         rows.append([f"{name}: {SCENARIO_TITLES[str(name)]}", *spans, failures or "none", largest])
-    return _markdown(["Scenario", *METHODS, "Failures", "Largest imputed \\|W\\|"], rows)
+    return _markdown(["Scenario", *SIMULATION_METHODS, "Failures", "Largest imputed \\|W\\|"], rows)
 
 
 def _prototype() -> str:

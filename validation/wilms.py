@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import curecore as cc
 from curecore.locations import SAMPLE_DATA
+from curecore.methods import IMPUTING
 from curecore.model.estimates import Estimates
 
 PLAIN = cc.CureModel("edrel", "rel", ["histology", "stage_group", "age_years"], ["histology", "stage_group"])
@@ -21,7 +22,7 @@ def main() -> None:
     data = cc.read_table(SAMPLE_DATA / "wilms.csv")
     show("Nothing hidden", cc.fit(data.assign(histology=data["histology_truth"]), PLAIN))
     show("Complete cases", cc.fit(data, PLAIN))
-    for method in ("exact", "approximate"):
+    for method in IMPUTING:
         show(f"{method.capitalize()}, with the local reading", cc.fit_imputed(data, AIDED, method, seed=1))
     # Each run has its own seed, so that their Monte Carlo errors are independent.
     for seed, iterations in enumerate((10, None, 100), 1):

@@ -5,11 +5,10 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field
 
 from curecore.data.prepare.steps import Declared
+from curecore.methods import METHODS, Method
 from curecore.model.specification import CureModel, Term
 from curecore.settings import LARGEST_SEED
 
-Method = Literal["complete-case", "exact", "approximate"]
-ALL_METHODS: tuple[Method, ...] = ("complete-case", "exact", "approximate")
 CellValue = bool | int | float | str
 
 
@@ -47,7 +46,7 @@ class ModelChoice(Choices):
 class RunSettings(Choices):
     """`None` leaves a count to its default, which follows the share of incomplete rows."""
 
-    methods: tuple[Method, ...] = Field(default=ALL_METHODS, min_length=1)
+    methods: tuple[Method, ...] = Field(default=METHODS, min_length=1)
     imputations: int | None = None
     iterations: int | None = None
     seed: int | None = Field(default=None, ge=0, le=LARGEST_SEED)

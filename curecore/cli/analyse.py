@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from curecore.analysis.choices import ALL_METHODS, EndpointChoice, ModelChoice, RunSettings
+from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.file import load_analysis
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.run import prepare_for
@@ -17,6 +17,7 @@ from curecore.cli.reading import Reading, with_reading_flags
 from curecore.data.columns import encode_column
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
+from curecore.methods import METHODS
 from curecore.wording import quoted
 
 _DEFAULTS = RunSettings()
@@ -51,7 +52,7 @@ def analyse(
     auxiliary: Annotated[Several, _flag("COLUMNS", "Used only to impute.")] = None,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
     unit: Annotated[str | None, _flag("UNIT", "Of the time column: days, weeks, months or years.")] = None,
-    methods: Annotated[Several, _flag("METHODS", f"Default: {','.join(ALL_METHODS)}.")] = None,
+    methods: Annotated[Several, _flag("METHODS", f"Default: {','.join(METHODS)}.")] = None,
     imputations: Annotated[int | None, _flag("K", "Default: the percentage incomplete, at least 20.")] = None,
     iterations: Annotated[int | None, _flag("M", "Default: 10 to 100, with the share incomplete.")] = None,
     seed: Seed = None,
@@ -82,7 +83,7 @@ def analyse(
         auxiliary=parse_names(auxiliary, columns),
     )
     settings = RunSettings.checked(
-        methods=ALL_METHODS if methods is None else split_list(methods),
+        methods=METHODS if methods is None else split_list(methods),
         imputations=imputations,
         iterations=iterations,
         seed=seed,

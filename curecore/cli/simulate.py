@@ -9,7 +9,8 @@ from typer import Option
 from curecore.cli.options import Seed, split_list
 from curecore.cli.output import Format, Style, emit, tell, terminal_progress
 from curecore.errors import InputError
-from curecore.simulation.replicate import DEFAULT_REPLICATES, METHODS, Analyses
+from curecore.methods import SIMULATION_METHODS
+from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses
 from curecore.simulation.scenarios import KINDS, MECHANISMS, SCENARIOS, scenario_of
 
 
@@ -23,7 +24,9 @@ def simulate(
     ] = None,
     replicates: Annotated[int, _option("N", "Trials to simulate from each scenario.")] = DEFAULT_REPLICATES,
     seed: Seed = None,
-    methods: Annotated[list[str] | None, _option("NAMES", f"Default: {','.join(METHODS)}.")] = None,
+    methods: Annotated[
+        list[str] | None, _option("NAMES", f"Default: {','.join(SIMULATION_METHODS)}.")
+    ] = None,
     imputations: Annotated[int, _option("K", "Completed data sets per trial.")] = Analyses.imputations,
     iterations: Annotated[int, _option("M", "Iterations of each chain.")] = Analyses.iterations,
     matching: Annotated[
@@ -76,7 +79,7 @@ def simulate(
             scenarios,
             replicates,
             seed,
-            methods=split_list(methods or METHODS),
+            methods=split_list(methods or SIMULATION_METHODS),
             imputations=imputations,
             iterations=iterations,
             matching=matching,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from curecore.errors import InputError
+from curecore.methods import IMPUTING
 from curecore.settings import resolve_seed, whole_number
 
-METHODS = ("exact", "approximate")
 METROPOLIS_STEPS = 30
 MOST_IMPUTATIONS = 1000
 MOST_ITERATIONS = 1000
@@ -47,7 +47,7 @@ class ChainSettings:
         metropolis_steps: int,
     ) -> "ChainSettings":
         """Fill in the defaults for this share of incomplete patients, and refuse what is out of range."""
-        if method not in METHODS:
+        if method not in IMPUTING:
             raise InputError(f"The method must be 'exact' or 'approximate'; got {method!r}.")
         imputations = default_imputations(share) if imputations is None else imputations
         iterations = default_iterations(share) if iterations is None else iterations

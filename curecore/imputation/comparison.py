@@ -10,6 +10,7 @@ import pandas as pd
 from curecore.errors import CureError, FitError, InputError, ModelError
 from curecore.imputation.chain_settings import METROPOLIS_STEPS
 from curecore.imputation.pooled_fit import fit_imputed
+from curecore.methods import IMPUTING, METHOD_NAMES, METHODS
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
 from curecore.model.specification import CureModel
@@ -17,12 +18,6 @@ from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed
 
-METHOD_NAMES = {
-    "complete-case": "Complete cases",
-    "exact": "Exact imputation",
-    "approximate": "Approximate imputation",
-}
-_PREFERENCE = ("exact", "approximate", "complete-case")
 # These read the same whichever method raised them.
 _SELF_EXPLAINING = ("incomplete-left-out", "nothing-missing", "random-start", "missing-in-group")
 
@@ -48,7 +43,7 @@ class Comparison:
     @property
     def primary(self) -> Estimates:
         """The fit to quote: exact imputation, or failing that approximate, or failing that complete cases."""
-        return next(self.fits[method] for method in _PREFERENCE if method in self.fits)
+        return next(self.fits[method] for method in (*IMPUTING, "complete-case") if method in self.fits)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -88,7 +83,7 @@ class Comparison:
 def compare_methods(
     data: pd.DataFrame,
     model: CureModel,
-    methods: Sequence[str] = tuple(METHOD_NAMES),
+    methods: Sequence[str] = METHODS,
     imputations: int | None = None,
     iterations: int | None = None,
     seed: int | None = None,
@@ -101,9 +96,9 @@ def compare_methods(
 ) -> Comparison:
     """Fit by each method with one seed. A method that the data cannot support does not stop the others."""
     asked = [methods] if isinstance(methods, str) else list(methods)
-    if not asked or any(method not in METHOD_NAMES for method in asked):
-        raise InputError(f"Choose methods from {', '.join(METHOD_NAMES)}; got {asked!r}.")
-    chosen = [method for method in METHOD_NAMES if method in asked]
+    if not asked or any(method not in METHODS for method in asked):
+        raise InputError(f"Choose methods from {', '.join(METHODS)}; got {asked!r}.")
+    chosen = [method for method in METHODS if method in asked]
     seed = resolve_seed(seed)
     edges = np.cumsum([0, *(1 if method == "complete-case" else 20 for method in chosen)])
     fits: dict[str, Estimates] = {}

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from curecore.arrays import Flags, Floats
-from curecore.data.columns import encode_column, level_name
+from curecore.data.columns import encode_column
 from curecore.errors import InputError, ModelError
 from curecore.model.cohort import Variable
 from curecore.notices import Notice
+from curecore.wording import level_name
 
 if TYPE_CHECKING:
     from curecore.imputation.imputations import Imputations

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.data.columns import Column, encode_column, level_name
+from curecore.data.columns import Column, encode_column
 from curecore.data.endpoint import code_endpoint
 from curecore.errors import InputError, ModelError
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
+from curecore.wording import level_name
 
 # Each variable's values, with patients on the last axis. A factor holds its level codes.
 Values = Mapping[str, Floats]

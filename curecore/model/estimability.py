@@ -11,6 +11,7 @@ from curecore.model.design import Design, Layout
 from curecore.model.estimates import Estimates
 from curecore.model.specification import PARTS, CureModel
 from curecore.notices import Notice
+from curecore.wording import listed_values
 
 # With fewer patients than this for each column, an exact dependence may be mere chance.
 _PATIENTS_PER_COLUMN = 5
@@ -23,9 +24,8 @@ def refuse_collinear(cohort: Cohort, model: CureModel) -> None:
         # The second look takes in the patients who lack only some other covariate.
         names = _collinear(cohort, _collinear(cohort, mains))
         if names:
-            listed = " and ".join(f"'{name}'" for name in names)
             raise ModelError(
-                f"In the {part} part, {listed} are collinear: one can be worked out from the rest, so "
+                f"In the {part} part, {listed_values(names, 50)} are collinear: one can be worked out from the rest, so "
                 "their effects cannot be told apart. Remove one of them."
             )
 

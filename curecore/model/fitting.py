@@ -87,9 +87,9 @@ def fit_cohort(
 
 def _left_out(everyone: Cohort, kept: Cohort) -> Notice:
     gaps = {name: int(np.isnan(column).sum()) for name, column in everyone.values.items()}
-    listed = ", ".join(f"'{name}' ({count:,})" for name, count in gaps.items() if count)
+    lacking = ", ".join(f"'{name}' ({count:,})" for name, count in gaps.items() if count)
     return Notice(
         "incomplete-left-out",
         f"The complete-case fit leaves out {len(everyone) - len(kept):,} of {len(everyone):,} patients, who "
-        f"lack {listed}.",
+        f"lack {lacking}.",
     )

@@ -1,7 +1,6 @@
 """How numbers are written, the same on every page and in every document."""
 
 import math
-from collections.abc import Sequence
 
 ABSENT = "–"
 
@@ -101,13 +100,3 @@ def percent_interval(share: float, low: float, high: float, places: int = 0) -> 
 def count_of(part: float, whole: float, places: int = 0) -> str:
     """For example "41 (4%)"."""
     return f"{count(part)} ({percent(part / whole, places)})" if whole else count(part)
-
-
-def counted(amount: int, noun: str, plural: str = "") -> str:
-    """For example "1 patient" or "1,204 patients"."""
-    return f"{count(amount)} {noun if amount == 1 else plural or noun + 's'}"
-
-
-def listed(items: Sequence[str], last: str = "and") -> str:
-    """For example "age, sex and stage"."""
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -5,23 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
-from curecore.render.charts.chart import (
-    METHODS,
-    Axis,
-    Band,
-    Chart,
-    Line,
-    Mark,
-    Panel,
-    Rule,
-    Span,
-    group_colour,
-)
+from curecore.render.charts.chart import Axis, Band, Chart, Line, Mark, Panel, Rule, Span, group_colour
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
-from curecore.wording import level_name
+from curecore.wording import counted, level_name, listed
 
 if TYPE_CHECKING:
     from curecore.review.prediction import Predictions
@@ -43,7 +33,7 @@ def prediction_blocks(result: "Predictions", words: Vocabulary, unit: str | None
         _chart(result, names, scale),
         Bullets([_sentence(result, profile, name, scale) for profile, name in names.items()]),
         Paragraph(
-            f"From {METHODS[result.method].name.lower()}. The intervals show how well the trial fixes these "
+            f"From {METHOD_NAMES[result.method].lower()}. The intervals show how well the trial fixes these "
             "chances if the model is right. They describe patients like those in the trial, and have not "
             "been checked on other patients.",
             "caption",
@@ -55,7 +45,7 @@ def prediction_blocks(result: "Predictions", words: Vocabulary, unit: str | None
 def prediction_methods(result: "Predictions") -> str:
     pooling = ", pooled over the imputations by Rubin's rules" if result.pooled else ""
     return (
-        f"Predictions for {numbers.counted(len(result.profiles), 'covariate profile')} were derived from the "
+        f"Predictions for {counted(len(result.profiles), 'covariate profile')} were derived from the "
         f"log odds of being uncured and the log cumulative hazard of the uncured{pooling}. Their pointwise "
         "intervals allow for the uncertainty of the coefficients and of the baseline hazard."
     )
@@ -94,7 +84,7 @@ def _answer(result: "Predictions", names: dict[str, str]) -> str:
     brief = sum(map(len, names.values())) < 150
     shares = {key: f"{numbers.percent(cure[key])} for {names[key] if brief else key}" for key in cure.index}
     if len(shares) <= _MOST_IN_A_SENTENCE:
-        return f"The estimated chance of cure is {numbers.listed(list(shares.values()))}."
+        return f"The estimated chance of cure is {listed(list(shares.values()))}."
     return f"The estimated chance of cure ranges from {shares[cure.idxmin()]} to {shares[cure.idxmax()]}."
 
 

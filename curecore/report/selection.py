@@ -11,6 +11,7 @@ from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
 from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.review.selection.selecting import Selection
+from curecore.wording import counted, listed
 
 _COLOURS = {"Selected": BLUE, "Forced in": GREEN, "Not selected": MUTED}
 _ROW_PIXELS = 30
@@ -19,7 +20,7 @@ _ROW_PIXELS = 30
 def selection_blocks(result: Selection, words: Vocabulary, unit: str | None = None) -> list[Block]:
     model = result.model
     incidence, latency = (
-        numbers.listed([words.heading(names_in(term)) for term in terms]) or "nothing"
+        listed([words.heading(names_in(term)) for term in terms]) or "nothing"
         for terms in (model.incidence, model.latency)
     )
     lead = f"Selected for the chance of cure: {incidence}. For the time to event if not cured: {latency}."
@@ -41,7 +42,7 @@ def selection_blocks(result: Selection, words: Vocabulary, unit: str | None = No
 def selection_methods(result: Selection) -> str:
     fit = result.full_fit
     text = (
-        f"For variable selection, {numbers.counted(len(fit.model.incidence), 'candidate')} entered both "
+        f"For variable selection, {counted(len(fit.model.incidence), 'candidate')} entered both "
         "parts of a cure model with an adaptive group lasso penalty, tuned for each part by BIC."
     )
     if fit.imputed:
@@ -55,7 +56,7 @@ def selection_methods(result: Selection) -> str:
         for (part, names), held in zip(result.terms, result.forced, strict=True)
         if held
     ]
-    return text + (f" Not penalised: {numbers.listed(forced)}." if forced else "")
+    return text + (f" Not penalised: {listed(forced)}." if forced else "")
 
 
 def _by_part(result: Selection) -> dict[str, pd.DataFrame]:
@@ -92,7 +93,7 @@ def _chart(result: Selection, words: Vocabulary) -> Chart:
         "How often each candidate was kept",
         panels,
         alt="Bars of the share of completed data sets in which each candidate was kept, in each part.",
-        caption=f"{numbers.counted(len(result.kept), 'data set')}. A candidate is selected where its bar "
+        caption=f"{counted(len(result.kept), 'data set')}. A candidate is selected where its bar "
         "reaches the threshold γ.",
         columns=3,
         share_y=True,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.data.columns import numbers_of
-from curecore.render.numbers import listed
+from curecore.wording import listed
 
 if TYPE_CHECKING:
     from curecore.model.design import Coefficient, Factor

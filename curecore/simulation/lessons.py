@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 import curecore as cc
+from curecore.methods import IMPUTING
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
 from curecore.progress import Progress, stage
-from curecore.simulation.replicate import IMPUTING
 from curecore.simulation.scenarios import INTERCEPT, Scenario
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
 

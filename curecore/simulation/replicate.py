@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 import curecore as cc
 from curecore.errors import CureError
+from curecore.methods import IMPUTING, SIMULATION_METHODS
 from curecore.model.estimates import Estimates
 from curecore.progress import Progress, silent
 from curecore.settings import LARGEST_SEED
@@ -16,8 +17,6 @@ from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
 from curecore.version import __version__
 
-METHODS = ("full", "complete-case", "exact", "approximate")
-IMPUTING = METHODS[2:]
 DEFAULT_REPLICATES = 200
 
 
@@ -25,7 +24,7 @@ DEFAULT_REPLICATES = 200
 class Analyses:
     """What is done with each trial. `matching` applies to the approximate method."""
 
-    methods: tuple[str, ...] = METHODS
+    methods: tuple[str, ...] = SIMULATION_METHODS
     imputations: int = 10
     iterations: int = 10
     matching: bool = False

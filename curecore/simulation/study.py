@@ -5,11 +5,12 @@ from contextlib import closing
 from pathlib import Path
 
 from curecore.errors import InputError
+from curecore.methods import SIMULATION_METHODS
 from curecore.progress import Progress, silent
 from curecore.settings import resolve_seed, whole_number
 from curecore.simulation.journal import Journal
 from curecore.simulation.performance import MOST_REPLICATES, Study
-from curecore.simulation.replicate import DEFAULT_REPLICATES, METHODS, Analyses, Design, Replicate
+from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Design, Replicate
 from curecore.simulation.scenarios import Scenario, one_of, scenario_of
 from curecore.simulation.workers import on_cluster, on_cores
 
@@ -19,7 +20,7 @@ def simulate(
     replicates: int = DEFAULT_REPLICATES,
     seed: int | None = None,
     *,
-    methods: str | Iterable[str] = METHODS,
+    methods: str | Iterable[str] = SIMULATION_METHODS,
     imputations: int = Analyses.imputations,
     iterations: int = Analyses.iterations,
     matching: bool = False,
@@ -108,7 +109,7 @@ def _scenarios(given: Scenario | str | Iterable[Scenario | str]) -> tuple[Scenar
 
 def _methods(given: str | Iterable[str]) -> tuple[str, ...]:
     several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    chosen = {one_of("A method", method, METHODS) for method in several}
+    chosen = {one_of("A method", method, SIMULATION_METHODS) for method in several}
     if not chosen:
-        raise InputError(f"Choose at least one method from {', '.join(METHODS)}.")
-    return tuple(method for method in METHODS if method in chosen)
+        raise InputError(f"Choose at least one method from {', '.join(SIMULATION_METHODS)}.")
+    return tuple(method for method in SIMULATION_METHODS if method in chosen)

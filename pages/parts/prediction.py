@@ -9,11 +9,12 @@ from typing import Any
 import streamlit as st
 
 from curecore.analysis.topics.prediction import MOST_PROFILES, PredictionChoice, Profile, default_profiles
-from curecore.data.columns import as_number, level_name
+from curecore.data.columns import as_number
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.prediction import typical_patient
+from curecore.wording import level_name
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound

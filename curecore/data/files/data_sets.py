@@ -131,7 +131,7 @@ def _labelled(
     # One label on 99, or a label at each end of a scale, does not make a measurement a factor.
     if unlabelled and (len(with_label) <= 2 * unlabelled or len(stored) > MOST_LEVELS):
         if with_label:
-            meanings = listed(f"{code} is {quoted(named[code])}" for code in with_label)
+            meanings = listed((f"{code} is {quoted(named[code])}" for code in with_label), most=8)
             text = (
                 f"Only some values of {quoted(name)} have a label ({meanings}), so its values were kept as "
                 "they are. If one of these means missing, declare it as a missing code."

@@ -85,7 +85,7 @@ def _table(grid: Grid, layout: Layout, form: str, options: ReadOptions) -> Table
 
 def refuse_repeated_names(names: list[str]) -> None:
     repeated = [
-        f"{quoted(name)} (columns {listed(str(at + 1) for at, other in enumerate(names) if other == name)})"
+        f"{quoted(name)} (columns {listed((str(at + 1) for at, own in enumerate(names) if own == name), 8)})"
         for name, count in Counter(names).items()
         if name and count > 1
     ]

@@ -45,21 +45,6 @@ _GROUP_DASHES: tuple[Dash, ...] = ("solid", "dash", "dot", "dashdot")
 _GROUP_MARKERS: tuple[Marker, ...] = ("circle", "square", "diamond", "triangle", "cross")
 
 
-@dataclass(frozen=True)
-class MethodStyle:
-    name: str
-    colour: Colour
-    marker: Marker
-
-
-METHODS = {
-    "full": MethodStyle("Full data", GREEN, "triangle"),
-    "complete-case": MethodStyle("Complete cases", MUTED, "square"),
-    "exact": MethodStyle("Exact imputation", BLUE, "circle"),
-    "approximate": MethodStyle("Approximate imputation", VERMILION, "diamond"),
-}
-
-
 def group_colour(index: int) -> Colour:
     return _GROUP_COLOURS[index % len(_GROUP_COLOURS)]
 

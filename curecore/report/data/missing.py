@@ -12,6 +12,7 @@ from curecore.data.prepare.preparation import Trial
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.render.charts.chart import AMBER, FAINT, MUTED, Axis, Bars, Chart, Mark, Panel, Texts
+from curecore.wording import counted
 
 _MOST_PATTERNS = 10
 _MOST_VARIABLES = 12
@@ -21,7 +22,7 @@ def missing_blocks(trial: Trial, endpoint: Endpoint | None, variables: Sequence[
     """Among the patients with an endpoint, or among all rows while none is chosen."""
     rows = np.arange(len(trial.frame)) if endpoint is None else endpoint.rows
     found = find_missingness(trial.frame, dict.fromkeys(variables), rows)
-    patients = numbers.counted(found.patients, "patient")
+    patients = counted(found.patients, "patient")
     if not found.variables:
         return [Paragraph(f"Nothing is missing in these variables, for any of the {patients}.", "lead")]
     labels = [trial.label(name) for name in found.variables]
@@ -58,7 +59,7 @@ def _patterns(found: Missingness, labels: list[str]) -> Chart:
     caption = "Each column is one pattern, with its number of patients above it."
     if gaps.shape != found.patterns.shape:
         caption += (
-            f" Shown are the commonest {patterns} of {numbers.counted(len(found.counts), 'pattern')}, "
+            f" Shown are the commonest {patterns} of {counted(len(found.counts), 'pattern')}, "
             f"on {variables} of {len(labels)} incomplete variables."
         )
     return Chart(

@@ -9,9 +9,8 @@ from curecore.data.prepare.preparation import Trial
 from curecore.data.table import DECIMAL_MARKS, SEPARATORS
 from curecore.data.table import Table as FileTable
 from curecore.model.specification import CureModel
-from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Paragraph, Table
-from curecore.wording import listed, listed_values, quoted
+from curecore.wording import counted, listed, listed_values, quoted
 
 
 def patients_blocks(trial: Trial, endpoint: Endpoint, model: CureModel | None = None) -> list[Block]:
@@ -20,9 +19,9 @@ def patients_blocks(trial: Trial, endpoint: Endpoint, model: CureModel | None = 
     totals = [0, len(rows)]
     rows += [("Patients analysed", flow.remaining), ("Had the event", endpoint.events)]
     rows += [("Censored", endpoint.censored)]
-    lead = f"{numbers.counted(flow.remaining, 'patient')} of {numbers.counted(flow.read, 'row')} read"
+    lead = f"{counted(flow.remaining, 'patient')} of {counted(flow.read, 'row')} read"
     if flow.remaining == flow.read:
-        lead = f"All {numbers.counted(flow.read, 'patient')} read"
+        lead = f"All {counted(flow.read, 'patient')} read"
     lead += f" can be analysed: {endpoint.counts}."
     if model is not None and (
         lost := find_missingness(trial.frame, model.covariates, endpoint.rows).incomplete
@@ -74,5 +73,5 @@ def reading_in_words(table: FileTable) -> str:
         {None: "", 0: "no header"}.get(found.header_row, f"header in row {found.header_row}"),
     ]
     missing = f" Read as missing: {listed_values(table.missing_marks)}." if table.missing_marks else ""
-    size = f"{numbers.counted(rows, 'row')} and {numbers.counted(columns, 'column')}"
+    size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
     return f"{size}; {', '.join(filter(None, parts))}.{missing}"

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
-from curecore.render.charts.chart import INK, METHODS, Axis, Chart, Line, Panel
+from curecore.render.charts.chart import INK, Axis, Chart, Line, Panel
 from curecore.render.charts.panels import columns_for, panel_title
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import counted, listed
 
 if TYPE_CHECKING:
     from curecore.imputation.traces import Trace
@@ -32,7 +35,7 @@ def chain_blocks(checks: Sequence["ImputationCheck"], words: Vocabulary) -> list
 
 
 def _name(check: "ImputationCheck") -> str:
-    return METHODS[check.method].name.lower()
+    return METHOD_NAMES[check.method].lower()
 
 
 def _subject(trace: "Trace", words: Vocabulary) -> str:
@@ -43,7 +46,7 @@ def _subject(trace: "Trace", words: Vocabulary) -> str:
 
 
 def _sentence(checks: Sequence["ImputationCheck"], words: Vocabulary) -> str:
-    iterations = numbers.counted(checks[0].iterations, "iteration")
+    iterations = counted(checks[0].iterations, "iteration")
     unsettled = [check for check in checks if not check.settled]
     if not unsettled:
         return f"The chains have settled: none of their quantities was still drifting after {iterations}."
@@ -53,7 +56,7 @@ def _sentence(checks: Sequence["ImputationCheck"], words: Vocabulary) -> str:
         return f"With this much missing, {iterations} may be too few for the chains to settle. {remedy}"
     moving = _subject(next(iter(drifting.values())), words)
     return (
-        f"The chains of {numbers.listed(list(drifting))} were still drifting after {iterations} ({moving}), "
+        f"The chains of {listed(list(drifting))} were still drifting after {iterations} ({moving}), "
         f"so the result may depend on where they started. {remedy}"
     )
 
@@ -76,7 +79,12 @@ def _chart(check: "ImputationCheck", words: Vocabulary) -> Chart:
         return Panel(
             [
                 Line(
-                    across, paths, colour=METHODS[check.method].colour, name="Chains", width=1, opacity=0.35
+                    across,
+                    paths,
+                    colour=METHOD_STYLES[check.method].colour,
+                    name="Chains",
+                    width=1,
+                    opacity=0.35,
                 ),
                 Line(steps + 1, trace.values[:, steps].mean(axis=0), colour=INK, name="Mean of all chains"),
             ],
@@ -89,7 +97,7 @@ def _chart(check: "ImputationCheck", words: Vocabulary) -> Chart:
         f"Chains of {_name(check)}",
         [panel(*one) for one in enumerate(shown)],
         alt=f"Traces of the chains of {_name(check)} over their iterations.",
-        caption=f"{METHODS[check.method].name}: {chains} of {check.imputations} chains, and {len(shown)} of "
+        caption=f"{METHOD_NAMES[check.method]}: {chains} of {check.imputations} chains, and {len(shown)} of "
         f"{len(check.traces)} quantities, any that drift first. Coefficients are log ratios. Settled chains "
         "cross each other around a mean that ends level.",
         columns=columns,

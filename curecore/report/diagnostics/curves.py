@@ -6,8 +6,9 @@ import numpy as np
 
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
-from curecore.render.charts.chart import INK, METHODS, Axis, Band, Chart, Line, Panel
+from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel
 from curecore.render.charts.panels import columns_for, shortened
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.diagnostics.diagnosis import Diagnostics
@@ -18,6 +19,7 @@ from curecore.review.diagnostics.fitted_curves import (
     FittedCurves,
     GroupCurves,
 )
+from curecore.wording import counted, listed
 
 _MOST_PANELS = 12
 _TITLE_CHARACTERS = 22
@@ -36,7 +38,7 @@ def curve_blocks(result: Diagnostics, words: Vocabulary, unit: str | None) -> li
 def _sentence(result: Diagnostics, words: Vocabulary) -> str:
     departures = [
         f"{words.label(curves.column) + ': ' if curves.column else ''}"
-        f"{numbers.listed([group.name for group in curves.departing])}"
+        f"{listed([group.name for group in curves.departing])}"
         for curves in result.curves
         if curves.departing
     ]
@@ -58,7 +60,7 @@ def _sentence(result: Diagnostics, words: Vocabulary) -> str:
 
 
 def curve_chart(curves: FittedCurves, words: Vocabulary, unit: str | None) -> Chart:
-    scale, style = time_scale(unit, None, curves.times[-1]), METHODS[curves.method]
+    scale, style = time_scale(unit, None, curves.times[-1]), METHOD_STYLES[curves.method]
     times = curves.times / scale.size
     largest = sorted(curves.groups, key=lambda group: (not group.departs, -group.patients))[:_MOST_PANELS]
     shown = [group for group in curves.groups if group in largest]
@@ -87,7 +89,7 @@ def curve_chart(curves: FittedCurves, words: Vocabulary, unit: str | None) -> Ch
             "outcome in view, which flatters the fit."
         )
     if curves.left_out:
-        caption += f" Left out for want of a value: {numbers.counted(curves.left_out, 'patient')}."
+        caption += f" Left out for want of a value: {counted(curves.left_out, 'patient')}."
     if len(shown) < len(curves.groups):
         caption += f" {len(shown)} of the {len(curves.groups)} groups are drawn, those that depart first."
     return Chart(

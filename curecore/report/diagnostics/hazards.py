@@ -5,13 +5,16 @@ import math
 import numpy as np
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
-from curecore.render.charts.chart import INK, METHODS, Axis, Band, Chart, Line, Panel, Rule
+from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel, Rule
 from curecore.render.charts.panels import columns_for, panel_title
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.time_scale import TimeScale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.diagnostics.proportional_hazards import ProportionalHazards, TermTest, Trend
+from curecore.wording import listed
 
 _MOST_PANELS = 6
 _WIDEST_LOG_RATIO = math.log(1000)
@@ -33,7 +36,7 @@ def hazard_blocks(test: ProportionalHazards, words: Vocabulary, scale: TimeScale
 def _sentence(test: ProportionalHazards, words: Vocabulary) -> str:
     if changing := [words.heading(term.variables) for term in test.terms if term.alarm]:
         return (
-            f"Among patients who are not cured, the hazard ratio of {numbers.listed(changing)} appears to "
+            f"Among patients who are not cured, the hazard ratio of {listed(changing)} appears to "
             "change with time. Read it as an average over follow-up. If follow-up is short, the chance of "
             "cure may be affected too. Leaving an important covariate out of either part can cause this."
         )
@@ -44,7 +47,7 @@ def _sentence(test: ProportionalHazards, words: Vocabulary) -> str:
 
 
 def _chart(test: ProportionalHazards, trends: list[Trend], words: Vocabulary, scale: TimeScale) -> Chart:
-    shown, times, colour = trends[:_MOST_PANELS], test.times / scale.size, METHODS[test.method].colour
+    shown, times, colour = trends[:_MOST_PANELS], test.times / scale.size, METHOD_STYLES[test.method].colour
     columns = columns_for(len(shown))
 
     def panel(place: int, trend: Trend) -> Panel:
@@ -98,7 +101,7 @@ def _table(test: ProportionalHazards, words: Vocabulary) -> Table:
         "Does each hazard ratio stay the same over time?",
         pd.DataFrame(rows, columns=["Covariate", "Finding", "p", "Adjusted p"]),
         formats=dict.fromkeys(("p", "Adjusted p"), numbers.p_value),
-        caption=f"Score tests from {METHODS[test.method].name.lower()}, allowing for the unknown cure "
+        caption=f"Score tests from {METHOD_NAMES[test.method].lower()}, allowing for the unknown cure "
         "status. The finding follows the p-value that is adjusted for the number of covariates tested.",
         values=test.summary(),
     )

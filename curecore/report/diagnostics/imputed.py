@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
-from curecore.render.charts.chart import METHODS, MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points
+from curecore.render.charts.chart import MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points
 from curecore.render.charts.panels import panel_title, shortened
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import counted
 
 if TYPE_CHECKING:
     from curecore.review.diagnostics.imputation_checks import ImputationCheck, ImputedValues
@@ -42,12 +45,12 @@ def value_blocks(checks: Sequence["ImputationCheck"], words: Vocabulary) -> list
         ),
         chart,
         Bullets([_value_sentence(main.values[place], words) for place in places]),
-        Paragraph(f"The sentences quote {METHODS[main.method].name.lower()}.", "caption"),
+        Paragraph(f"The sentences quote {METHOD_NAMES[main.method].lower()}.", "caption"),
     ]
 
 
 def _value_sentence(values: "ImputedValues", words: Vocabulary) -> str:
-    opening = f"{words.label(values.variable)}, missing for {numbers.counted(values.missing, 'patient')}:"
+    opening = f"{words.label(values.variable)}, missing for {counted(values.missing, 'patient')}:"
     if values.categories:
         # Between two levels the gaps are equal, and the second is the one that the model names.
         place = len(values.categories) - 1 - np.abs(values.imputed - values.recorded).round(9)[::-1].argmax()
@@ -68,7 +71,7 @@ def _value_sentence(values: "ImputedValues", words: Vocabulary) -> str:
 
 def _value_panel(by_method: dict[str, "ImputedValues"], words: Vocabulary) -> Panel:
     first = next(iter(by_method.values()))
-    imputed = [(METHODS[method], values.imputed) for method, values in by_method.items()]
+    imputed = [(METHOD_STYLES[method], values.imputed) for method, values in by_method.items()]
     marks: list[Mark]
     if first.centres is None:
         series = [("Recorded", MUTED, first.recorded), *((one.name, one.colour, y) for one, y in imputed)]
@@ -110,7 +113,7 @@ def precision_blocks(
     sentence = (
         f"{verdict} the standard errors within about 5% from seed to seed. The missing values cost the most "
         f"for {names[worst]}: {numbers.percent(costliest.terms['fmi'][worst])} of the information, under "
-        f"{METHODS[costliest.method].name.lower()}."
+        f"{METHOD_NAMES[costliest.method].lower()}."
     )
     table = Details("Missing information and Monte Carlo error", [_precision_table(checks, words)])
     return [Paragraph(sentence), _information_chart(checks, names), table]
@@ -123,9 +126,9 @@ def _information_chart(checks: Sequence["ImputationCheck"], names: list[str]) ->
         Points(
             check.terms["fmi"][shown],
             places + 0.24 * (rank - (len(checks) - 1) / 2),
-            colour=METHODS[check.method].colour,
-            marker=METHODS[check.method].marker,
-            name=METHODS[check.method].name,
+            colour=METHOD_STYLES[check.method].colour,
+            marker=METHOD_STYLES[check.method].marker,
+            name=METHOD_NAMES[check.method],
         )
         for rank, check in enumerate(checks)
     ]

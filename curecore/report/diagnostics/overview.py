@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from curecore.render import numbers
 from curecore.render.blocks import Block, Heading, Paragraph
 from curecore.report.diagnostics.chains import chain_blocks
 from curecore.report.diagnostics.curves import curve_blocks
@@ -11,6 +10,7 @@ from curecore.report.diagnostics.hazards import hazard_blocks
 from curecore.report.diagnostics.imputed import precision_blocks, value_blocks
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import listed
 
 if TYPE_CHECKING:
     from curecore.review.diagnostics.diagnosis import Diagnostics
@@ -44,7 +44,7 @@ def diagnostics_sections(result: "Diagnostics", words: Vocabulary, unit: str | N
             hazard_blocks(
                 result.proportional_hazards, words, time_scale(unit, None, result.curves[0].times[-1])
             ),
-            f"the hazard ratio of {numbers.listed(changing)} appears to change with time" if changing else "",
+            f"the hazard ratio of {listed(changing)} appears to change with time" if changing else "",
         ),
     ]
     if not (checks := list(result.imputation.values())):

@@ -14,7 +14,7 @@ from curecore.report.results.cure_fraction import cure_fraction_methods
 from curecore.report.topics import topic_methods
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
-from curecore.wording import level_name
+from curecore.wording import counted, level_name, listed
 
 if TYPE_CHECKING:
     from curecore.imputation.pooled_fit import PooledFit
@@ -69,8 +69,8 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         f"{_terms(model, 'incidence', words)}.",
         "The time to event of patients who were not cured (latency) followed a proportional hazards model "
         f"{_terms(model, 'latency', words)}.",
-        f"Levels were compared with {numbers.listed(references)}." * bool(references),
-        f"{numbers.listed(slopes)} entered linearly." * bool(slopes),
+        f"Levels were compared with {listed(references)}." * bool(references),
+        f"{listed(slopes)} entered linearly." * bool(slopes),
         "Tied times were handled by Breslow's method, and patients censored after the last event were taken "
         f"to be cured. Standard errors came from {errors}.",
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
@@ -96,14 +96,14 @@ def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
     values = [level_name(value) for value in (given if isinstance(given, list | tuple) else [given])]
     return (
         f"The time{f', in {unit},' * bool(unit)} was “{words.label(model.time)}”. A value of "
-        f"{numbers.listed(values, 'or')} in “{words.label(model.event)}” was an event; patients with any "
+        f"{listed(values, last='or')} in “{words.label(model.event)}” was an event; patients with any "
         "other value were censored."
     )
 
 
 def _terms(model: CureModel, part: Part, words: Vocabulary) -> str:
     terms = [words.heading(names_in(term)) for term in model.terms(part)]
-    return f"depending on {numbers.listed(terms)}" if terms else "without covariates"
+    return f"depending on {listed(terms)}" if terms else "without covariates"
 
 
 def _missing(outcome: Outcome, words: Vocabulary) -> str:
@@ -112,7 +112,7 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
     if not imputed:
         if complete is not None and outcome.rests_on_complete_cases:
             return (
-                f"Only the {numbers.counted(complete.patients, 'patient')} with every covariate recorded "
+                f"Only the {counted(complete.patients, 'patient')} with every covariate recorded "
                 "were analysed. No value was imputed."
             )
         return "Every analysed patient had all covariates recorded, so no value was imputed."
@@ -120,16 +120,16 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
     auxiliary = [words.label(name) for name in fit.model.auxiliary]
     interactions = any(len(names) > 1 for _, names in fit.layout.terms())
     sentences = [
-        f"Missing values of {numbers.listed([words.label(name) for name in fit.draws.gaps])} were multiply "
+        f"Missing values of {listed([words.label(name) for name in fit.draws.gaps])} were multiply "
         "imputed by chained equations (Cipriani, Fiocco, Alfò, Quelhas and Musta), on the assumption that "
         "they were missing at random.",
         *(f"{_DRAWS[method]}." for method in imputed),
         "The imputation of each covariate used the outcome and all other covariates"
-        + (f", with {numbers.listed(auxiliary)} as auxiliary information" if auxiliary else "")
+        + (f", with {listed(auxiliary)} as auxiliary information" if auxiliary else "")
         + (", and allowed for the interactions in the cure model." if interactions else "."),
         f"{'Each method' if len(imputed) > 1 else 'It'} made "
-        f"{numbers.counted(fit.imputations, 'completed data set')}, each from its own chain of "
-        f"{numbers.counted(fit.iterations, 'iteration')}.",
+        f"{counted(fit.imputations, 'completed data set')}, each from its own chain of "
+        f"{counted(fit.iterations, 'iteration')}.",
         *(
             f"Under the {method} method, the fit failed in {numbers.count(one.failures)} of them."
             for method, one in imputed.items()
@@ -139,9 +139,7 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
         "Estimates were pooled on the log scale by Rubin's rules, with Barnard–Rubin degrees of freedom.",
     ]
     if complete is not None:
-        sentences.append(
-            f"The {numbers.counted(complete.patients, 'complete case')} were also analysed alone."
-        )
+        sentences.append(f"The {counted(complete.patients, 'complete case')} were also analysed alone.")
     return " ".join(filter(None, sentences))
 
 
@@ -173,5 +171,5 @@ def _draw(outcome: Outcome, fit: "PooledFit", variable: Variable) -> str:
         return "Predictive mean matching" if variable.name in settings.matching else f"{family} regression"
     if variable.name in fit.model.auxiliary:
         return f"{family} regression"
-    steps = f", by {numbers.counted(settings.metropolis_steps, 'Metropolis step')}" * (support is None)
+    steps = f", by {counted(settings.metropolis_steps, 'Metropolis step')}" * (support is None)
     return f"{family} regression times the cure likelihood{steps}"

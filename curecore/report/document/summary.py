@@ -5,13 +5,14 @@ from itertools import takewhile
 
 from curecore.analysis.run import Outcome
 from curecore.analysis.topics.table import TOPICS
+from curecore.methods import METHOD_NAMES
 from curecore.notices import Notice
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph
-from curecore.render.charts.chart import METHODS
 from curecore.report.results.agreement import agreement_sentence
 from curecore.report.results.effects import Effect, effect_bullets, effects
 from curecore.report.vocabulary import PARTS, Vocabulary, variables_of
+from curecore.wording import counted, listed
 
 
 def summary_blocks(
@@ -24,7 +25,7 @@ def summary_blocks(
             lambda block: isinstance(block, Paragraph) and block.style != "caption", sections["results"]
         ),
         Paragraph(
-            f"A cure model was fitted to {numbers.counted(primary.patients, 'patient')}, of whom "
+            f"A cure model was fitted to {counted(primary.patients, 'patient')}, of whom "
             f"{numbers.count(primary.events)} had the event. It separates the chance of never having the "
             f"event (cure) from how soon it comes in the others.{_basis(outcome)}"
         ),
@@ -50,7 +51,7 @@ def summary_blocks(
 
 def _basis(outcome: Outcome) -> str:
     if outcome.imputed_fits:
-        return f" The figures here are from {METHODS[outcome.comparison.primary.method].name.lower()}."
+        return f" The figures here are from {METHOD_NAMES[outcome.comparison.primary.method].lower()}."
     return " Patients with a missing covariate were left out." * outcome.rests_on_complete_cases
 
 
@@ -64,8 +65,6 @@ def _findings(found: Sequence[Effect], arm: str | None, words: Vocabulary) -> li
     among = [effect.coefficient for effect in found]
     blocks: list[Block] = [effect_bullets(told)] if told else []
     if rest := [f"“{words.term(effect.coefficient, among)}”" for effect in found if effect not in told]:
-        text = (
-            f"The data do not settle the direction of {numbers.listed(rest)}. That is not proof of no effect."
-        )
+        text = f"The data do not settle the direction of {listed(rest)}. That is not proof of no effect."
         blocks.append(Paragraph(text))
     return blocks

@@ -15,6 +15,7 @@ from curecore.report.followup.curves import curves_chart, group_heading, group_t
 from curecore.report.followup.evidence import bootstrap_p, evidence_blocks, share_text
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import listed
 
 RULE = (
     f"Supported: p is below {LEVEL} and at least {FEWEST_HALFWAY} patients were followed halfway along the "
@@ -80,7 +81,7 @@ def _by_verdict(check: FollowupCheck, names: Collection[str]) -> dict[str, list[
 
 def _verdict_list(grouped: dict[str, list[str]]) -> str:
     return "; ".join(
-        f"{verdict} for {numbers.listed(['all patients' if name == EVERYONE else name for name in names])}"
+        f"{verdict} for {listed(['all patients' if name == EVERYONE else name for name in names])}"
         for verdict, names in grouped.items()
     )
 

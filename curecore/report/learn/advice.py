@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from curecore.methods import IMPUTING
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph
-from curecore.render.charts.chart import GREEN, METHODS, Axis, Chart, Mark, Panel, Points, Rule, Span
+from curecore.render.charts.chart import GREEN, Axis, Chart, Mark, Panel, Points, Rule, Span
 from curecore.report.learn.terms import SCENARIO_TITLES, term_name
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.evidence import ACCEPTED_COVERAGE, MISSPECIFIED, evidence
-from curecore.simulation.replicate import IMPUTING
+from curecore.wording import listed
 
 ADVICE = (
     "Report the exact method, and read the approximate one as a check: in simulation, the approximate method "
@@ -63,7 +65,7 @@ def limits() -> tuple[str, ...]:
             f"{numbers.decimal(row.bias)})"
             for row in own.itertuples()
         ]
-        sentences.append(f"{_title(name)}: the {method} method covered {numbers.listed(terms)}.")
+        sentences.append(f"{_title(name)}: the {method} method covered {listed(terms)}.")
     skewed = evidence().query("scenario == 'skewed' and method == 'approximate' and term == 'W'")
     widths = skewed.groupby("variant")["ci_width"].mean()
     matched = skewed.loc[skewed["variant"] == "matching", "coverage"]
@@ -100,7 +102,7 @@ def _chart(rows: pd.DataFrame) -> Chart:
     def dots(measure: str) -> list[Mark]:
         marks: list[Mark] = [Span(y=(row - 0.5, row + 0.5), opacity=0.07) for row in range(0, len(names), 2)]
         for method, offset in zip(IMPUTING, (-0.18, 0.18), strict=True):
-            own, style = rows[rows["method"] == method], METHODS[method]
+            own, style = rows[rows["method"] == method], METHOD_STYLES[method]
             hover = [
                 f"{term_name((row.part, row.term))}: {numbers.decimal(getattr(row, measure), 3)}"
                 for row in own.itertuples()

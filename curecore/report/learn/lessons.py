@@ -5,15 +5,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.blocks import Block, Heading, Paragraph, Table
-from curecore.render.charts.chart import BLUE, METHODS, MUTED, Axis, Chart, Mark, Panel, Points
+from curecore.render.charts.chart import BLUE, MUTED, Axis, Chart, Mark, Panel, Points
 from curecore.report.learn.trial import EVENT_FREE, survival_line, truly_cured
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.simulation.lessons import FOLLOWUP_YEARS, Fitted
 from curecore.simulation.trials import SimulatedTrial
+from curecore.wording import counted
 
 _YEARS = Axis("Years", limits=(0, max(FOLLOWUP_YEARS)))
 _WHY = {
@@ -79,8 +82,8 @@ def cure_or_delay_blocks(curing: Fitted, delaying: Fitted) -> list[Block]:
 def complete_case_blocks(trial: SimulatedTrial) -> list[Block]:
     complete = trial.data["W"].notna().to_numpy()
     lines = [
-        survival_line(trial.data, "All patients", METHODS["full"].colour),
-        survival_line(trial.data[complete], "Complete cases", METHODS["complete-case"].colour),
+        survival_line(trial.data, "All patients", METHOD_STYLES["full"].colour),
+        survival_line(trial.data[complete], "Complete cases", METHOD_STYLES["complete-case"].colour),
         survival_line(trial.data[~complete], "Left out: W is missing", dash="dot"),
     ]
     everyone, kept, _ = (numbers.percent(np.asarray(line.y)[-1]) for line in lines)
@@ -111,7 +114,7 @@ def short_followup_blocks(closings: Mapping[int, Fitted], years: int) -> list[Bl
         Points(list(fractions), cure, y_interval=(low, high), colour=MUTED, size=6),
         Points(years, fractions[years][0], colour=BLUE, size=12),
     ]
-    after = numbers.counted(years, "year")
+    after = counted(years, "year")
     compared = {f"After {after}": chosen, f"After {longest} years": closings[longest]}
     return [
         Paragraph(
@@ -149,7 +152,7 @@ def unmasked_blocks(fits: Mapping[str, Estimates], hidden: str, words: Vocabular
     name, patients = words.label(hidden), fits["full"].patients
     ratios = pd.DataFrame(
         {
-            "Method": [METHODS[method].name for method in fits],
+            "Method": [METHOD_NAMES[method] for method in fits],
             "Patients": [fit.patients for fit in fits.values()],
             "Cure fraction": [
                 numbers.percent_interval(*fit.cure_by_group().overall) for fit in fits.values()

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
+from curecore.methods import IMPUTING, METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Heading, Paragraph, Table
-from curecore.render.charts.chart import METHODS, Axis, Band, Chart, Dash, Line, Mark, Panel, Rule
+from curecore.render.charts.chart import Axis, Band, Chart, Dash, Line, Mark, Panel, Rule
 from curecore.report.learn.terms import (
     TERM_KEY,
     Term,
@@ -20,9 +21,10 @@ from curecore.report.learn.terms import (
     term_axis,
     term_name,
 )
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.performance import Study
-from curecore.simulation.replicate import IMPUTING
 from curecore.simulation.scenarios import SCENARIOS
+from curecore.wording import counted, listed
 
 NOMINAL = 0.95
 _HEADINGS = {"bias": "Bias", "mse": "MSE", "ci_width": "Interval width", "coverage": "Coverage"}
@@ -47,7 +49,7 @@ def study_blocks(study: Study) -> list[Block]:
         rows = summary[summary["scenario"] == scenario.name]
         if len(study.design.scenarios) > 1:
             blocks.append(Heading(f"Scenario {scenario.name}"))
-        trials = numbers.counted(int(rows["replicates"].max()), "simulated trial")
+        trials = counted(int(rows["replicates"].max()), "simulated trial")
         blocks += [
             Paragraph(f"A sound 95% interval holds the truth in 95% of trials. In {trials}:", "lead"),
             Bullets(list(_verdicts(rows))),
@@ -60,9 +62,9 @@ def study_blocks(study: Study) -> list[Block]:
 
 def _verdicts(rows: pd.DataFrame) -> Iterator[str]:
     for method, own in rows.groupby("method", sort=False):
-        name, scored = METHODS[str(method)].name, own["replicates"] - own["failures"]
+        name, scored = METHOD_NAMES[str(method)], own["replicates"] - own["failures"]
         if scored.min() < _ENOUGH_TO_JUDGE:
-            yield f"{name}: {numbers.counted(int(scored.min()), 'trial')} gave a result, too few to judge."
+            yield f"{name}: {counted(int(scored.min()), 'trial')} gave a result, too few to judge."
             continue
         # With so many rows, some fall below 95% by chance alone. Name only those that chance rarely would.
         chance = binom.cdf((own["coverage"] * scored).round(), scored, NOMINAL)
@@ -73,7 +75,7 @@ def _verdicts(rows: pd.DataFrame) -> Iterator[str]:
         ]
         low, high = (numbers.percent(share) for share in own["coverage"].agg(["min", "max"]))
         if short:
-            yield f"{name}: falls short, with {numbers.listed(short)}."
+            yield f"{name}: falls short, with {listed(short)}."
         else:
             span = low if low == high else f"{low} to {high}"
             yield f"{name}: {span}, no further below 95% than chance explains."
@@ -135,7 +137,7 @@ def running_coverage(study: Study, term: Term, replicates: int) -> Chart:
     marks: list[Mark] = [Band(trials, low / trials, high / trials), Rule(y=NOMINAL)]
     for method, own in rows.groupby("method", sort=False):
         held = own["truth"].between(own["ci_low"], own["ci_high"]).expanding().mean()
-        style = METHODS[str(method)]
+        style = METHOD_STYLES[str(method)]
         dash, width = _STROKES[str(method)]
         marks.append(
             Line(trials[: len(held)], held, colour=style.colour, name=style.name, dash=dash, width=width)

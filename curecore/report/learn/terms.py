@@ -6,8 +6,10 @@ import numpy as np
 
 from curecore.arrays import Floats
 from curecore.render import numbers
-from curecore.render.charts.chart import METHODS, Axis, Mark, Points, Span
+from curecore.render.charts.chart import Axis, Mark, Points, Span
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.scenarios import INTERCEPT, Scenario
+from curecore.wording import counted, listed
 
 Term = tuple[str, str]
 
@@ -57,11 +59,11 @@ def describe(scenario: Scenario) -> str:
     gaps = "Nothing is missing."
     if scenario.missing:
         gaps = (
-            f"{'W' if len(incomplete) == 1 else 'Each of ' + numbers.listed(incomplete)} is missing for "
+            f"{'W' if len(incomplete) == 1 else 'Each of ' + listed(incomplete)} is missing for "
             f"{numbers.percent(scenario.missing)} of patients, {MECHANISM_NAMES[scenario.mechanism]}."
         )
     return (
-        f"{numbers.counted(scenario.patients, 'simulated patient')}, followed for up to "
+        f"{counted(scenario.patients, 'simulated patient')}, followed for up to "
         f"{scenario.followup:g} years, with a drop-out rate of {scenario.censoring:g} a year. W is "
         f"{KIND_NAMES[scenario.kind]}, and the covariates' correlation is {scenario.correlation:g}. {gaps}"
     )
@@ -84,7 +86,7 @@ def method_rows(intervals: Mapping[str, Floats]) -> list[Mark]:
     count = len(next(iter(intervals.values())))
     marks: list[Mark] = [Span(y=(row - 0.5, row + 0.5), opacity=0.07) for row in range(0, count, 2)]
     for place, (method, values) in enumerate(intervals.items()):
-        style, (value, low, high) = METHODS[method], values.T
+        style, (value, low, high) = METHOD_STYLES[method], values.T
         marks.append(
             Points(
                 value,

@@ -7,13 +7,13 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.followup.curves import kaplan_meier
+from curecore.methods import METHOD_NAMES
 from curecore.notices import Notice
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import (
     AMBER,
     INK,
-    METHODS,
     PURPLE,
     Axis,
     Bars,
@@ -28,6 +28,7 @@ from curecore.render.charts.chart import (
 from curecore.report.learn.terms import TERM_KEY, method_rows, rows_height, term_axis, term_name
 from curecore.simulation.replicate import Attempt
 from curecore.simulation.trials import SimulatedTrial
+from curecore.wording import counted, listed
 
 EVENT_FREE = Axis("Event-free", limits=(0, 1.02), percent=True)
 _BINS = 10
@@ -105,11 +106,11 @@ def against_truth_blocks(trial: SimulatedTrial, attempts: Mapping[str, Attempt])
     rows = np.arange(len(terms))
     ticks = Line(np.repeat(truth, 3), np.column_stack([rows - 0.45, rows + 0.45, gaps]).ravel(), name="Truth")
     table = {"Term": [term_name(term) for term in terms], "Truth": truth} | {
-        METHODS[method].name: [numbers.interval(*row) for row in values]
+        METHOD_NAMES[method]: [numbers.interval(*row) for row in values]
         for method, values in intervals.items()
     }
     failures: list[Block] = [
-        Notice("failed-method", f"{METHODS[method].name}: {attempt.failure}", "warning")
+        Notice("failed-method", f"{METHOD_NAMES[method]}: {attempt.failure}", "warning")
         for method, attempt in attempts.items()
         if attempt.failure
     ]
@@ -134,11 +135,11 @@ def _misses(trial: SimulatedTrial, intervals: Mapping[str, Floats]) -> str:
     for method, rows in intervals.items():
         for (term, truth), (estimate, low, high) in zip(trial.truth.items(), rows, strict=True):
             if abs(estimate - truth) > _FAR * (high - estimate):
-                far.append(f"{METHODS[method].name.lower()} for “{term_name(term)}”")
+                far.append(f"{METHOD_NAMES[method].lower()} for “{term_name(term)}”")
             elif truth < low or truth > high:
                 near += 1
-    sentences = [f"Far from the truth: {numbers.listed(far)}."] if far else []
+    sentences = [f"Far from the truth: {listed(far)}."] if far else []
     if near:
-        count = numbers.counted(near, "other interval" if far else "interval")
+        count = counted(near, "other interval" if far else "interval")
         sentences.append(f"{count} narrowly missed the truth, as about 1 in 20 does by chance.")
     return " ".join(sentences) or "Every interval holds the truth."

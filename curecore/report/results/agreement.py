@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Paragraph
-from curecore.render.charts.chart import METHODS
 from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.wording import counted
 
 if TYPE_CHECKING:
     from curecore.imputation.comparison import Comparison
@@ -36,8 +37,8 @@ def agreement_sentence(comparison: "Comparison") -> str:
             verb = "differ" if differing else "agree"
             verb += "" if method == "complete-case" else "s"
             where = f"from {main} on {differing} of" if differing else f"with {main} on all"
-            total = numbers.counted(len(comparison.primary.coefficients), "estimate")
-            sentences.append(f"{METHODS[method].name} {verb} {where} {total}.")
+            total = counted(len(comparison.primary.coefficients), "estimate")
+            sentences.append(f"{METHOD_NAMES[method]} {verb} {where} {total}.")
     if any(one.term == "Intercept" and one.method == "complete-case" for one in found):
         sentences.append(_cure_fractions(comparison))
     return " ".join(filter(None, sentences))
@@ -85,4 +86,4 @@ def _cure_fractions(comparison: "Comparison") -> str:
 
 
 def _name(method: str) -> str:
-    return METHODS[method].name.lower()
+    return METHOD_NAMES[method].lower()

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
-from curecore.render.charts.chart import METHODS, Axis, Chart, Panel, Points, Rule, Texts
+from curecore.render.charts.chart import Axis, Chart, Panel, Points, Rule, Texts
 from curecore.render.charts.panels import shortened
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import counted, listed
 
 if TYPE_CHECKING:
     from curecore.imputation.comparison import Comparison
@@ -93,9 +96,7 @@ def _overall_sentence(fractions: CureFractions) -> str:
 
 
 def _why_no_arms(fractions: CureFractions, comparison: "Comparison", words: Vocabulary) -> Paragraph:
-    source = (
-        f"From {METHODS[fractions.method].name.lower()}, {numbers.counted(fractions.patients, 'patient')}."
-    )
+    source = f"From {METHOD_NAMES[fractions.method].lower()}, {counted(fractions.patients, 'patient')}."
     if fractions.column is None:
         return Paragraph(f"{source} Name the treatment arm to see the cure fraction of each.", "caption")
     label, model = words.label(fractions.column), comparison.primary.model
@@ -125,7 +126,7 @@ def _arms_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     ]
     shares = [f"{numbers.percent(row[1], 1)} with {name}" for row, name in zip(quoted, names, strict=True)]
     if few:
-        return f"The estimated chance of cure is {numbers.listed(shares)}."
+        return f"The estimated chance of cure is {listed(shares)}."
     return f"The estimated chance of cure ranges from {shares[0]} to {shares[1]}."
 
 
@@ -150,7 +151,7 @@ def _difference_sentences(fractions: CureFractions, words: Vocabulary) -> str:
 
 def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
     arms, differences = _arms(fractions, words), _differences(fractions, words)
-    style, label = METHODS[fractions.method], words.label(fractions.column or "")
+    style, label = METHOD_STYLES[fractions.method], words.label(fractions.column or "")
     y = Axis(limits=(len(arms) - 0.5, -0.5), visible=False)
     reach = 1.15 * max([1.0, *(abs(end) for row in differences for end in row[2:] if math.isfinite(end))])
 
@@ -186,7 +187,7 @@ def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
         panels,
         alt=_arms_sentence(fractions, words),
         caption=f"From {style.name.lower()}. Each figure is the chance of cure averaged over all "
-        f"{numbers.counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
+        f"{counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
         "groups are alike in the model's other covariates. A difference shows cause only if the groups were "
         "randomised.",
         columns=4,
@@ -202,7 +203,7 @@ def _table(by_method: Mapping[str, CureFractions], words: Vocabulary) -> Table:
     for method, fractions in by_method.items():
         shares = [("All patients", *fractions.overall), *_arms(fractions, words)]
         gaps = _differences(fractions, words)
-        cells[METHODS[method].name] = {row[0]: _share_interval(*row[1:]) for row in shares} | {
+        cells[METHOD_NAMES[method]] = {row[0]: _share_interval(*row[1:]) for row in shares} | {
             f"{row[0]}, points": _points_interval(*row[1:]) for row in gaps
         }
         values += [(method, "cure fraction", *row) for row in shares]

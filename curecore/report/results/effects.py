@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
 from curecore.report.vocabulary import PARTS, Vocabulary, held_at_reference, variables_of
+from curecore.wording import listed
 
 if TYPE_CHECKING:
     from curecore.model.design import Coefficient, Factor
@@ -98,7 +99,7 @@ def _inner(inner: list["Factor"], part: str, words: Vocabulary) -> str:
     contrasts = [f"{words.label(factor.variable)} ({words.contrast(factor)})" for factor in inner]
     if len(inner) == 1:
         return f"{PARTS[part].ratio} for {contrasts[0]}"
-    return f"interaction of {numbers.listed(contrasts)}"
+    return f"interaction of {listed(contrasts)}"
 
 
 def _across(factor: "Factor", words: Vocabulary) -> str:

@@ -11,7 +11,6 @@ import numpy as np
 from curecore.render import numbers
 from curecore.render.charts.chart import (
     INK,
-    METHODS,
     MUTED,
     Axis,
     Chart,
@@ -24,7 +23,9 @@ from curecore.render.charts.chart import (
     Span,
     Texts,
 )
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import PARTS, Vocabulary, held_at_reference, variables_of
+from curecore.wording import listed
 
 if TYPE_CHECKING:
     from curecore.model.estimates import Estimates
@@ -90,7 +91,7 @@ class _Row:
 
 def method_series(fits: Mapping[str, "Estimates"]) -> list[Series]:
     """Each method in its own colour and marker, with the number of patients that it analyses."""
-    styled = ((METHODS[method], fit) for method, fit in fits.items())
+    styled = ((METHOD_STYLES[method], fit) for method, fit in fits.items())
     return [
         Series(f"{style.name} (n = {numbers.count(fit.patients)})", fit, style.colour, style.marker)
         for style, fit in styled
@@ -136,7 +137,7 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
             Panel([*shading, *printed], text_x, y, size=2.5 + extra),
         ],
         alt=f"Forest plot of {part_words.ratio}s with 95% confidence intervals: "
-        f"{numbers.listed([one.name for one in series])}.",
+        f"{listed([one.name for one in series])}.",
         columns=3,
         share_y=True,
         gap=0,

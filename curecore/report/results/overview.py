@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.model.specification import Part
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Heading, Paragraph, Table
-from curecore.render.charts.chart import METHODS
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.cure_fraction import cure_fraction_blocks
 from curecore.report.results.effects import effect_bullets, effects
@@ -45,7 +45,7 @@ def result_blocks(comparison: "Comparison", arm: str | None, words: Vocabulary) 
 def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
     """A row for each coefficient, the intercept included, and a column for each method."""
     ratios = {
-        METHODS[method].name: [
+        METHOD_NAMES[method]: [
             numbers.ratio_interval(*row)
             for row in fit.summary()[["ratio", "ratio_low", "ratio_high"]].to_numpy()
         ]
@@ -78,7 +78,7 @@ def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> lis
     chart = forest(method_series(comparison.fits), part, words)
     if chart is None:
         return [heading, Paragraph(_NO_COVARIATES[part])]
-    source = f"The sentences quote {METHODS[primary.method].name.lower()}."
+    source = f"The sentences quote {METHOD_NAMES[primary.method].lower()}."
     if len(primary.model.covariates_of(part)) > 1:
         source += " Each ratio compares patients who are alike in this part's other covariates."
     source += " It shows cause only for a randomised treatment."
@@ -88,10 +88,10 @@ def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> lis
 
 def _patients_table(comparison: "Comparison") -> Table:
     rows = [
-        (METHODS[method].name, fit.patients, fit.events, *_chain_size(fit))
+        (METHOD_NAMES[method], fit.patients, fit.events, *_chain_size(fit))
         for method, fit in comparison.fits.items()
     ]
-    rows += [(f"{METHODS[method].name}: no result", *[float("nan")] * 4) for method in comparison.refusals]
+    rows += [(f"{METHOD_NAMES[method]}: no result", *[float("nan")] * 4) for method in comparison.refusals]
     columns = ["Patients", "Events", "Imputations", "Iterations"]
     return Table(
         "Patients and events in each analysis",
@@ -119,5 +119,5 @@ def _factor_tests(fit: "Estimates", words: Vocabulary) -> list[Block]:
             "p": tests["p_value"],
         }
     )
-    caption = f"Wald tests that all of a covariate's ratios are 1, from {METHODS[fit.method].name.lower()}."
+    caption = f"Wald tests that all of a covariate's ratios are 1, from {METHOD_NAMES[fit.method].lower()}."
     return [Table("Joint tests", frame, formats={"p": numbers.p_value}, caption=caption)]

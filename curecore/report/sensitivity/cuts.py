@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Floats
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import (
     INK,
-    METHODS,
     Axis,
     Band,
     Chart,
@@ -114,7 +114,7 @@ def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
             )
         ],
         alt=cuts_answer(cuts, unit),
-        caption=f"{METHODS[cuts.fit.method].name}. The band is the 95% interval for all patients, and "
+        caption=f"{METHOD_NAMES[cuts.fit.method]}. The band is the 95% interval for all patients, and "
         "the last point is the main result.",
         legend=len(fractions) > 1,
     )

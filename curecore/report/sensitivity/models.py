@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Table
-from curecore.render.charts.chart import METHODS, Marker
+from curecore.render.charts.chart import Marker
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import Series, forest
 from curecore.report.vocabulary import PARTS, Vocabulary, variables_of
 from curecore.review.sensitivity.models import ModelComparison, meanings
 from curecore.review.sensitivity.refits import interval_side
+from curecore.wording import counted, listed
 
 # The first two models keep each method's own marker, filled and hollow; later pairs take these.
 _FURTHER_MARKERS: tuple[Marker, ...] = ("triangle", "cross")
@@ -40,11 +43,11 @@ def models_answer(models: ModelComparison, words: Vocabulary) -> str:
     if not any(any(_pairs(effect, models)) for effect in effects):
         answer = f"No effect of the main model has a counterpart in {named}, so none can be compared."
     elif changed := sum(any(_changes(effect, models)) for effect in effects):
-        answer = f"The conclusion on {numbers.counted(changed, 'shared effect')} changes under {named}."
+        answer = f"The conclusion on {counted(changed, 'shared effect')} changes under {named}."
     else:
         answer = f"Under {named}, the conclusion on every shared effect stays the same."
     if added := sum(any(_new_findings([effect], models)) for effect in effects):
-        answer += f" There is evidence of {numbers.counted(added, 'effect')} that the main model lacks."
+        answer += f" There is evidence of {counted(added, 'effect')} that the main model lacks."
     return answer
 
 
@@ -108,11 +111,11 @@ def _changes(effect: _Effect, models: ModelComparison) -> Iterator[str]:
     for before, after in _pairs(effect, models):
         if _side(before) != _side(after):
             key = _side(before), _side(after), after.model
-            methods.setdefault(key, []).append(METHODS[after.method].name.lower())
+            methods.setdefault(key, []).append(METHOD_NAMES[after.method].lower())
     for (was, now, name), under in methods.items():
         yield (
             f"{_named(effect)}: the interval {was} in the main model but {now} in '{name}', under "
-            f"{numbers.listed(under)}."
+            f"{listed(under)}."
         )
 
 
@@ -144,7 +147,7 @@ def _not_compared(effects: list[_Effect], models: ModelComparison, words: Vocabu
         if terms:
             yield (
                 f"Not compared with '{name}', where an interaction or another reference level changes what "
-                f"the ratio means: {numbers.listed(list(terms))}."
+                f"the ratio means: {listed(list(terms))}."
             )
 
 
@@ -157,7 +160,7 @@ def _width_findings(effects: list[_Effect], models: ModelComparison) -> Iterator
             spread = f", from {_signed(min(changes))} to {_signed(max(changes))}" if len(changes) > 1 else ""
             yield (
                 f"In '{name}', the intervals of the shared effects change in width by "
-                f"{_signed(float(np.mean(changes)))} on average{spread} ({METHODS[method].name.lower()})."
+                f"{_signed(float(np.mean(changes)))} on average{spread} ({METHOD_NAMES[method].lower()})."
             )
 
 
@@ -169,7 +172,7 @@ def _signed(change: float) -> str:
 
 def _series(models: ModelComparison) -> list[Series]:
     series = []
-    for method, style in METHODS.items():
+    for method, style in METHOD_STYLES.items():
         markers = (style.marker, *_FURTHER_MARKERS)
         for place, (name, comparison) in enumerate(models.comparisons.items()):
             if method in comparison.fits:
@@ -188,8 +191,10 @@ def _table(effects: list[_Effect], models: ModelComparison) -> Table:
         for effect in (effect for effect in effects if effect.part == part):
             bold.append(len(lines))
             lines.append([_named(effect), *[""] * (len(headings) - 1)])
-            for method in (method for method in METHODS if any(own == method for _, own in effect.rows)):
-                lines.append([METHODS[method].name, *_cells(effect, method, models)])
+            for method in (
+                method for method in METHOD_STYLES if any(own == method for _, own in effect.rows)
+            ):
+                lines.append([METHOD_NAMES[method], *_cells(effect, method, models)])
     return Table(
         "The models under each method: ratios with 95% confidence intervals",
         pd.DataFrame(lines, columns=headings),

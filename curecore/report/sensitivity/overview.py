@@ -2,12 +2,12 @@
 
 from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.notices import Notice
-from curecore.render import numbers
 from curecore.render.blocks import Block, Heading, Paragraph
 from curecore.report.sensitivity.cuts import cuts_answer, cuts_blocks
 from curecore.report.sensitivity.models import models_answer, models_blocks
 from curecore.report.sensitivity.shifts import shift_answer, shift_blocks, shift_title
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import counted, listed
 
 SECTIONS = {"models": "Other models", "shifts": "Missing not at random", "cuts": "Shorter follow-up"}
 
@@ -33,20 +33,20 @@ def sensitivity_methods(result: Sensitivity) -> str:
     sentences = []
     if others := len(result.models.comparisons) - 1:
         sentences.append(
-            f"The main model was compared with {numbers.counted(others, 'other model')}, each analysed "
+            f"The main model was compared with {counted(others, 'other model')}, each analysed "
             "afresh with the same settings."
         )
     grids = [shift.grid for shift in result.shifts if not isinstance(shift.grid, Notice)]
     if shifted := list(dict.fromkeys(grid.variable for grid in grids)):
         sentences.append(
             "To allow for values missing not at random, the final draw of the imputed values of "
-            f"{numbers.listed(shifted)} was shifted over a grid, with the same random numbers throughout, "
+            f"{listed(shifted)} was shifted over a grid, with the same random numbers throughout, "
             "and the model refitted. A tipping point was the shift at which a 95% confidence limit reached "
             "no effect, by linear interpolation."
         )
     if result.cuts is not None and not isinstance(result.cuts, Notice):
         sentences.append(
             "To see whether the cure fraction had settled, the model was refitted with follow-up censored "
-            f"at {numbers.counted(len(result.cuts.cuts) - 1, 'earlier time')}."
+            f"at {counted(len(result.cuts.cuts) - 1, 'earlier time')}."
         )
     return " ".join(sentences)

@@ -7,19 +7,8 @@ from curecore.analysis.topics.sensitivity import Effect, ShiftChoice
 from curecore.arrays import Floats
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
-from curecore.render.charts.chart import (
-    AMBER,
-    METHODS,
-    Axis,
-    Band,
-    Chart,
-    Line,
-    Mark,
-    Panel,
-    Points,
-    Rule,
-    Span,
-)
+from curecore.render.charts.chart import AMBER, Axis, Band, Chart, Line, Mark, Panel, Points, Rule, Span
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.sensitivity.models import interval_position
 from curecore.report.vocabulary import PARTS, Vocabulary
 from curecore.review.sensitivity.refits import DIFFERENCE, interval_side, level_in, rows_of
@@ -136,7 +125,7 @@ def _intervals(grid: ShiftGrid, effect: Effect) -> list[str]:
 
 def _chart(grid: ShiftGrid, effect: Effect, points: list[TippingPoint], words: Vocabulary) -> Chart:
     estimate, low, high = _shown(grid, effect)
-    style, shifts, is_ratio = METHODS[grid.fit.method], grid.shifts, effect[0] != DIFFERENCE
+    style, shifts, is_ratio = METHOD_STYLES[grid.fit.method], grid.shifts, effect[0] != DIFFERENCE
     null = 1.0 if is_ratio else 0.0
     marks: list[Mark] = [
         Span(x=(shifts[0], one.shift) if one.shift < 0 else (one.shift, shifts[-1]), colour=AMBER)

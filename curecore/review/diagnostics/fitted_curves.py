@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit
 
 from curecore.arrays import Floats, Ints
-from curecore.data.columns import encode_column, level_name
+from curecore.data.columns import encode_column
 from curecore.errors import InputError
 from curecore.followup.curves import NORMAL_975, kaplan_meier
 from curecore.model.cohort import Cohort, Values
@@ -18,6 +18,7 @@ from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 from curecore.review.time_grid import time_grid
+from curecore.wording import level_name
 
 EVERYONE = "All patients"
 # A gap counts against the model if it is this large, with this many still at risk, and well outside the band.

@@ -197,7 +197,7 @@ def _implausible(variable: str, grid: Floats, draws: list[Floats], seen: Floats)
     outside = np.array([((cells < low) | (cells > high)).mean() for cells in draws])
     if not (beyond := outside > outside[grid == 0] + 0.25).any():
         return []
-    amounts = listed(f"{amount:+g}" for amount in grid[beyond])
+    amounts = listed((f"{amount:+g}" for amount in grid[beyond]), most=8)
     text = (
         f"Shifted by {amounts}, up to {outside.max():.0%} of the "
         f"imputed values of '{variable}' lie outside the recorded range, {low:g} to {high:g}. Judge whether "

@@ -4,9 +4,9 @@ import streamlit as st
 
 from curecore.analysis import edits
 from curecore.analysis.choices import ModelChoice
-from curecore.data.columns import level_name
 from curecore.render import numbers
 from curecore.report.vocabulary import PARTS
+from curecore.wording import counted, level_name
 from pages.parts.model.candidates import Candidate, candidate
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
@@ -57,7 +57,7 @@ def role_grid() -> None:
             if not column_found.problem:
                 _row(column_found)
     if problems := [found.problem for found in shown if found.problem]:
-        with st.expander(f"{numbers.counted(len(problems), 'column')} cannot be used"):
+        with st.expander(f"{counted(len(problems), 'column')} cannot be used"):
             st.markdown("\n".join(f"- {plain(problem)}" for problem in problems))
 
 
@@ -129,9 +129,7 @@ def _columns_to_show() -> list[str]:
     matches = [name for name in names if wanted in column_title(name).casefold()]
     keep = {*edits.covariates(choice), *choice.auxiliary, *matches[:_MOST_ROWS]}
     if hidden := sum(name not in keep for name in names):
-        st.caption(
-            f"{numbers.counted(hidden, 'more column')} not shown. Search by name or label to find one."
-        )
+        st.caption(f"{counted(hidden, 'more column')} not shown. Search by name or label to find one.")
     return [name for name in names if name in keep]
 
 

@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 
 from curecore import CureModel
-from curecore.analysis.choices import ALL_METHODS, RunSettings
+from curecore.analysis.choices import RunSettings
 from curecore.imputation.chain_settings import (
     MOST_IMPUTATIONS,
     MOST_ITERATIONS,
     default_imputations,
     default_iterations,
 )
-from curecore.render.charts.chart import METHODS
+from curecore.methods import METHOD_NAMES, METHODS
 from curecore.report.learn.advice import ADVICE
 from curecore.settings import LARGEST_SEED
 from pages.parts.model.candidates import candidate, incomplete_patients
@@ -29,9 +29,9 @@ def run_settings(model: CureModel) -> None:
     methods = bound(
         st.pills,
         "Methods",
-        ALL_METHODS,
+        METHODS,
         selection_mode="multi",
-        format_func=lambda method: METHODS[method].name,
+        format_func=lambda method: METHOD_NAMES[method],
         key="methods",
         value=list(_settings().methods),
         help="**Exact** imputation draws each missing value from the distribution that the cure model "
@@ -39,7 +39,7 @@ def run_settings(model: CureModel) -> None:
         "patients out.",
     )
     if methods:
-        _change(methods=tuple(method for method in ALL_METHODS if method in methods))
+        _change(methods=tuple(method for method in METHODS if method in methods))
     else:
         st.caption("Choose at least one method. Until then the last choice stands.")
     st.caption(f"{ADVICE} The Learn page has the evidence.")

@@ -7,6 +7,7 @@ from curecore.analysis.edits import covariates, with_role
 from curecore.model.specification import names_in
 from curecore.render import numbers
 from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.wording import counted
 from pages.parts.model.candidates import candidate, incomplete_patients
 from pages.parts.model.grid import chosen, save
 from pages.parts.session.workspace import workspace
@@ -35,7 +36,7 @@ def describe_loss(choice: ModelChoice) -> None:
         )
     else:
         st.markdown(
-            f"A complete-case fit would lose none of the {numbers.counted(patients, 'patient')}, "
+            f"A complete-case fit would lose none of the {counted(patients, 'patient')}, "
             "so there is nothing to impute."
         )
 

@@ -9,7 +9,7 @@ from curecore.analysis.data_record import with_data_record
 from curecore.analysis.file import to_json
 from curecore.analysis.run import Outcome
 from curecore.errors import CureError
-from curecore.render.charts.chart import METHODS
+from curecore.methods import METHOD_NAMES
 from curecore.report.document.contents import build_report
 from curecore.report.export.completed import check_completable, completed_csv
 from curecore.report.export.files import file_stem, render
@@ -78,7 +78,7 @@ def completed_downloads(outcome: Outcome) -> None:
         for column, (method, fit) in zip(st.columns(3), outcome.imputed_fits.items(), strict=False):
             with column:
                 content = partial(completed_csv, outcome.trial.frame, fit)
-                _button(METHODS[method].name, "download", content, f"completed-{method}.csv")
+                _button(METHOD_NAMES[method], "download", content, f"completed-{method}.csv")
 
 
 def _button(
