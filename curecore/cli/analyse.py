@@ -13,7 +13,7 @@ from curecore.cli.delivery import Outputs, deliver
 from curecore.cli.model_flags import parse_names, parse_references, parse_terms
 from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values, split_list
 from curecore.cli.output import Format, Style
-from curecore.cli.reading import Reading, with_reading_flags
+from curecore.cli.reading import ReadingFlags, with_reading_flags
 from curecore.data.columns import encode_column
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
@@ -43,7 +43,7 @@ def analyse(
     file: File,
     time: Time,
     event: Event,
-    reading: Reading,
+    reading: ReadingFlags,
     event_value: EventValue = None,
     incidence: Annotated[Several, _flag("TERMS", "What may change the chance of cure: a,b,a:b.")] = None,
     latency: Annotated[Several, _flag("TERMS", "What may change the time to event if not cured.")] = None,

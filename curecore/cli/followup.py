@@ -7,7 +7,7 @@ from typer import Option
 from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
 from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values
 from curecore.cli.output import Format, Style, emit, terminal_progress
-from curecore.cli.reading import Reading, with_reading_flags
+from curecore.cli.reading import ReadingFlags, with_reading_flags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
 from curecore.report.followup.overview import doubtful_notices, followup_blocks
@@ -39,7 +39,7 @@ def followup(
     file: File,
     time: Time,
     event: Event,
-    reading: Reading,
+    reading: ReadingFlags,
     event_value: EventValue = None,
     by: By = None,
     tau: Tau = None,

@@ -21,7 +21,7 @@ def _flag(name: str, metavar: str, text: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingFlags:
     """The flags as given. Those that describe a file apply to FILE; a joined file is detected."""
 
     sheet: Annotated[str | None, _flag("--sheet", "NAME", "The workbook's sheet, or the R data frame.")] = (
@@ -78,14 +78,14 @@ class Reading:
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags of `Reading` in place of its parameter `reading`, which receives them."""
-    flags = inspect.signature(Reading).parameters
+    """Give a command the flags of `ReadingFlags` in place of its parameter `reading`, which receives them."""
+    flags = inspect.signature(ReadingFlags).parameters
     own = [given for name, given in inspect.signature(command).parameters.items() if name != "reading"]
     parameters = [given.replace(kind=given.KEYWORD_ONLY) for given in (*own, *flags.values())]
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in flags})
+        reading = ReadingFlags(**{name: given.pop(name) for name in flags})
         command(**given, reading=reading)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

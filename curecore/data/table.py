@@ -51,7 +51,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FileTable:
     """One file as read. `detected` holds the options in effect; those that do not apply are None."""
 
     frame: pd.DataFrame
@@ -68,7 +68,9 @@ class Source:
 
     name: str
     content: bytes = field(repr=False)
-    readings: dict[ReadOptions, Table] = field(default_factory=dict, init=False, repr=False, compare=False)
+    readings: dict[ReadOptions, FileTable] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @cached_property
     def sha256(self) -> str:

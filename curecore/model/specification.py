@@ -9,6 +9,8 @@ from curecore.errors import ModelError
 Part = Literal["incidence", "latency"]
 PARTS: tuple[Part, Part] = ("incidence", "latency")
 Term = str | tuple[str, ...]
+# A row of a summary, as ("latency", "rx[Lev]").
+PartAndTerm = tuple[str, str]
 
 
 def names_in(term: Term) -> tuple[str, ...]:

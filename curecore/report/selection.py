@@ -9,7 +9,7 @@ from curecore.model.specification import names_in
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.selection.selecting import Selection
 from curecore.wording import counted, listed
 
@@ -64,7 +64,7 @@ def _by_part(result: Selection) -> dict[str, pd.DataFrame]:
     table["status"] = np.where(
         table["forced"], "Forced in", np.where(table["selected"], "Selected", "Not selected")
     )
-    return {part: table[table["part"] == part] for part in PARTS}
+    return {part: table[table["part"] == part] for part in PART_WORDS}
 
 
 def _candidates(result: Selection, words: Vocabulary) -> list[str]:
@@ -88,7 +88,7 @@ def _chart(result: Selection, words: Vocabulary) -> Chart:
             Rule(x=result.threshold, colour=INK, label=f"γ = {numbers.percent(result.threshold)}"),
             Texts(1.19, places, [numbers.percent(value) for value in share], align="right", size=12),
         ]
-        panels.append(Panel(marks, x, y, title=PARTS[part].title))
+        panels.append(Panel(marks, x, y, title=PART_WORDS[part].title))
     return Chart(
         "How often each candidate was kept",
         panels,
@@ -103,7 +103,7 @@ def _chart(result: Selection, words: Vocabulary) -> Chart:
 
 def _table(result: Selection, words: Vocabulary) -> Table:
     columns = {
-        PARTS[part].title: [
+        PART_WORDS[part].title: [
             f"{numbers.percent(row.frequency)}, {row.status.lower()}" for row in table.itertuples()
         ]
         for part, table in _by_part(result).items()

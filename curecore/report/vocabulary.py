@@ -25,7 +25,7 @@ class PartWords:
     above: str
 
 
-PARTS = {
+PART_WORDS = {
     "incidence": PartWords(
         "Chance of cure (incidence)",
         "odds ratio",

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 from pydantic import TypeAdapter, ValidationError
 
 from curecore.errors import InputError
-from curecore.simulation.replicate import Design, Replicate
+from curecore.simulation.replicate import Replicate, StudyDesign
 
 FORMAT, VERSION = "curecore-simulation", 1
 _LONGEST_HEADER = 1_000_000
@@ -30,7 +30,7 @@ class Journal:
         """The seed of the study under way, if there is one."""
         return None if self._saved is None else self._saved.seed
 
-    def resume(self, design: Design) -> list[Replicate]:
+    def resume(self, design: StudyDesign) -> list[Replicate]:
         """The replicates finished so far. Begins the file if it is new, and refuses another study's."""
         if self._saved is None:
             self._append({"format": FORMAT, "version": VERSION, "design": asdict(design)})
@@ -69,7 +69,7 @@ class Journal:
                 "and has room."
             ) from None
 
-    def _read_design(self) -> Design | None:
+    def _read_design(self) -> StudyDesign | None:
         try:
             with self.path.open("rb") as file:
                 first = file.readline(_LONGEST_HEADER)
@@ -90,10 +90,10 @@ class Journal:
                     f"version {VERSION}. Update Curecore to resume it. {_CHOOSE_ANOTHER}"
                 )
             with suppress(ValidationError):
-                return TypeAdapter(Design).validate_python(header.get("design"))
+                return TypeAdapter(StudyDesign).validate_python(header.get("design"))
         raise InputError(f"'{self.path}' is not the resume file of a simulation. {_CHOOSE_ANOTHER}")
 
-    def _parse(self, line: bytes, place: int, design: Design) -> Replicate:
+    def _parse(self, line: bytes, place: int, design: StudyDesign) -> Replicate:
         terms = {scenario.name: len(scenario.truth) for scenario in design.scenarios}
         try:
             replicate = _REPLICATE.validate_json(line)
@@ -107,7 +107,7 @@ class Journal:
         )
 
 
-def _settings(design: Design) -> dict[str, Any]:
+def _settings(design: StudyDesign) -> dict[str, Any]:
     """A design's settings, by the names that a refusal gives them."""
     return {
         "Curecore version": design.curecore,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from curecore.notices import Notice
 from curecore.settings import whole_number
-from curecore.simulation.replicate import Design, Replicate
+from curecore.simulation.replicate import Replicate, StudyDesign
 from curecore.simulation.scenarios import one_of
 from curecore.simulation.trials import LAST_EVENT, SimulatedTrial, simulate_trial
 
@@ -22,7 +22,7 @@ MOST_REPLICATES = 1_000_000
 class Study:
     """The finished replicates of a design, in any order."""
 
-    design: Design
+    design: StudyDesign
     finished: tuple[Replicate, ...] = field(repr=False)
     resumed: int = 0
 

@@ -31,7 +31,7 @@ class Analyses:
 
 
 @dataclass(frozen=True)
-class Design:
+class StudyDesign:
     """Everything that decides a replicate's result, apart from its number."""
 
     scenarios: tuple[Scenario, ...]
@@ -62,7 +62,7 @@ class Replicate:
     attempts: Mapping[str, Attempt]
 
 
-def run_replicate(design: Design, scenario: Scenario, number: int) -> Replicate:
+def run_replicate(design: StudyDesign, scenario: Scenario, number: int) -> Replicate:
     if design.curecore != __version__:
         raise CureError(
             f"A worker has Curecore {__version__}, but the study uses {design.curecore}. Install the same "

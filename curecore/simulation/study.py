@@ -10,7 +10,7 @@ from curecore.progress import Progress, silent
 from curecore.settings import resolve_seed, whole_number
 from curecore.simulation.journal import Journal
 from curecore.simulation.performance import MOST_REPLICATES, Study
-from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Design, Replicate
+from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Replicate, StudyDesign
 from curecore.simulation.scenarios import Scenario, one_of, scenario_of
 from curecore.simulation.workers import on_cluster, on_cores
 
@@ -52,11 +52,11 @@ def simulate(
             raise InputError("A cluster sets its own number of workers. Give jobs or a scheduler, not both.")
     journal = None if resume is None else Journal(resume)
     seed = resolve_seed(journal.seed if journal and seed is None else seed)
-    return run_study(Design(scenarios, seed, analyses), replicates, progress, jobs, scheduler, journal)
+    return run_study(StudyDesign(scenarios, seed, analyses), replicates, progress, jobs, scheduler, journal)
 
 
 def run_study(
-    design: Design,
+    design: StudyDesign,
     replicates: int,
     progress: Progress,
     jobs: int | None = None,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from joblib import Parallel, cpu_count, delayed
 
 from curecore.errors import CureError, InputError
-from curecore.simulation.replicate import Design, Replicate, run_replicate
+from curecore.simulation.replicate import Replicate, StudyDesign, run_replicate
 from curecore.simulation.scenarios import Scenario
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ CONNECT_SECONDS = 10.0
 _QUEUED = 4000  # enough to keep a large cluster busy, and few enough not to swamp its scheduler
 
 
-def on_cores(design: Design, tasks: Sequence[Task], jobs: int | None) -> Finished:
+def on_cores(design: StudyDesign, tasks: Sequence[Task], jobs: int | None) -> Finished:
     stop = threading.Event()
     calls = (delayed(run_replicate)(design, *task) for task in tasks)
     parallel = Parallel(min(jobs or cpu_count(), len(tasks)), return_as="generator_unordered")
@@ -38,7 +38,9 @@ def on_cores(design: Design, tasks: Sequence[Task], jobs: int | None) -> Finishe
         raise
 
 
-def on_cluster(design: Design, tasks: Sequence[Task], address: str, idle: Callable[[], None]) -> Finished:
+def on_cluster(
+    design: StudyDesign, tasks: Sequence[Task], address: str, idle: Callable[[], None]
+) -> Finished:
     """Dask gives a lost worker's replicates to the others. `idle` is called while there is no worker."""
     with _connect(address) as client:
         from distributed import as_completed

@@ -8,7 +8,12 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.topics.prediction import MOST_PROFILES, PredictionChoice, Profile, default_profiles
+from curecore.analysis.topics.prediction import (
+    MOST_PROFILES,
+    PatientProfile,
+    PredictionChoice,
+    default_profiles,
+)
 from curecore.data.columns import as_number
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
@@ -53,7 +58,7 @@ def profile_form(fit: Estimates, words: Vocabulary) -> None:
         )
 
 
-def _usable(profile: Profile, fit: Estimates, typical: Mapping[str, str | float]) -> Profile:
+def _usable(profile: PatientProfile, fit: Estimates, typical: Mapping[str, str | float]) -> PatientProfile:
     """The profile in the present model's terms: what no longer applies gives way to the typical value."""
     values: dict[str, Any] = {}
     for name, usual in typical.items():
@@ -67,7 +72,9 @@ def _usable(profile: Profile, fit: Estimates, typical: Mapping[str, str | float]
     return profile.changed(values=values)
 
 
-def _row(profile: Profile, profiles: tuple[Profile, ...], fit: Estimates, words: Vocabulary) -> Profile:
+def _row(
+    profile: PatientProfile, profiles: tuple[PatientProfile, ...], fit: Estimates, words: Vocabulary
+) -> PatientProfile:
     key = f"profile-{profile.name}"
     with st.container(horizontal=True, vertical_alignment="bottom", key=f"profile-{profiles.index(profile)}"):
         st.markdown(f"**{plain(profile.name)}**", width=80)

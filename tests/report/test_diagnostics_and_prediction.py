@@ -9,7 +9,7 @@ from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.samples import SAMPLES
 from curecore.analysis.topics.diagnostics import DiagnosticsChoice
-from curecore.analysis.topics.prediction import PredictionChoice, Profile, run_prediction
+from curecore.analysis.topics.prediction import PatientProfile, PredictionChoice, run_prediction
 from curecore.data.prepare.preparation import prepare
 from curecore.render.blocks import Bullets, Paragraph, Table, walk
 from curecore.render.charts.chart import Chart
@@ -95,7 +95,9 @@ def test_the_default_profiles_are_a_typical_patient_in_each_arm(trial, compariso
 
 
 def test_extrapolation_in_a_covariate_or_in_time_is_flagged(trial, comparison):
-    result = predicted(trial, comparison, profiles=[Profile(name="Far", values={"nodes": 60})], time=5000)
+    result = predicted(
+        trial, comparison, profiles=[PatientProfile(name="Far", values={"nodes": 60})], time=5000
+    )
     assert [notice.code for notice in result.notices] == ["outside-recorded-range", "after-last-event"]
     assert "Far: 'nodes' is 60, but the analysed patients range from 0 to 33" in result.notices[0].text
     assert "100% (100% to 100%)" in text_of(prediction_blocks(result, WORDS, None))
@@ -103,11 +105,11 @@ def test_extrapolation_in_a_covariate_or_in_time_is_flagged(trial, comparison):
 
 def test_a_profile_is_never_misread_in_silence(trial, comparison):
     with pytest.raises(cc.CureError, match="'rx' has no level 'Placebo'"):
-        predicted(trial, comparison, profiles=[Profile(name="A", values={"rx": "Placebo"})])
-    misspelt = predicted(trial, comparison, profiles=[Profile(name="A", values={"node": 9})])
+        predicted(trial, comparison, profiles=[PatientProfile(name="A", values={"rx": "Placebo"})])
+    misspelt = predicted(trial, comparison, profiles=[PatientProfile(name="A", values={"node": 9})])
     assert "does not use 'node'" in misspelt.notices[0].text
     with pytest.raises(ValidationError, match="its own name"):
-        PredictionChoice(profiles=[Profile(name="A"), Profile(name="A")])
+        PredictionChoice(profiles=[PatientProfile(name="A"), PatientProfile(name="A")])
 
 
 def test_the_diagnostics_cover_both_methods_and_every_term(trial, comparison):
@@ -133,7 +135,7 @@ def test_a_saved_plan_repeats_both_topics_even_without_covariates(tmp_path):
         arm="arm",
         models={MAIN: ModelChoice()},
         diagnostics=DiagnosticsChoice(),
-        prediction=PredictionChoice(profiles=[Profile(name="Anyone")], time=3),
+        prediction=PredictionChoice(profiles=[PatientProfile(name="Anyone")], time=3),
     )
     outcome = cc.run_analysis(Analysis.model_validate_json(plan.model_dump_json()), tmp_path / "trial.csv")
     cure = outcome.comparison.primary.cure_by_group().overall[0]

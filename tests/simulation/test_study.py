@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 import curecore as cc
 from curecore.simulation.performance import Study
-from curecore.simulation.replicate import Analyses, Attempt, Design, Replicate
+from curecore.simulation.replicate import Analyses, Attempt, Replicate, StudyDesign
 
 QUICK = {"imputations": 2, "iterations": 2}
 # Above the approximate method's known shrinkage of 0.05, and below the 0.15 or more of a blind imputation.
@@ -70,7 +70,7 @@ def test_the_summary_by_hand():
         Attempt([None], "Thin."),
     ]
     finished = tuple(Replicate("custom", number, {"full": one}) for number, one in enumerate(attempts))
-    study = Study(Design((scenario,), 1, Analyses(("full",))), finished)
+    study = Study(StudyDesign((scenario,), 1, Analyses(("full",))), finished)
     row = study.summary().iloc[0]
     # Errors 1, -1 and 3; widths 1, 2 and 6; the last two intervals reach the truth.
     assert list(row[["bias", "mse", "ci_width", "coverage"]]) == pytest.approx([1, 11 / 3, 3, 2 / 3])

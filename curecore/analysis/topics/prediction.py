@@ -20,7 +20,7 @@ MOST_PROFILES = 6
 _LANDMARK_YEARS = (1, 2, 3, 5)
 
 
-class Profile(Choices):
+class PatientProfile(Choices):
     """A kind of patient. A covariate that is left out takes the typical patient's value."""
 
     name: str = Field(min_length=1)
@@ -30,12 +30,12 @@ class Profile(Choices):
 class PredictionChoice(Choices):
     """Without profiles, a typical patient in each arm. Without a `time`, one in the course of the events."""
 
-    profiles: tuple[Profile, ...] = Field(default=(), max_length=MOST_PROFILES)
+    profiles: tuple[PatientProfile, ...] = Field(default=(), max_length=MOST_PROFILES)
     time: float | None = Field(default=None, ge=0)
 
     @field_validator("profiles")
     @classmethod
-    def _named_apart(cls, profiles: tuple[Profile, ...]) -> tuple[Profile, ...]:
+    def _named_apart(cls, profiles: tuple[PatientProfile, ...]) -> tuple[PatientProfile, ...]:
         if len({profile.name for profile in profiles}) < len(profiles):
             raise ValueError("each profile needs its own name")
         return profiles
@@ -54,15 +54,15 @@ def run_prediction(
     return predict_profiles(fit, {profile.name: profile.values for profile in profiles}, time, times)
 
 
-def default_profiles(fit: "Estimates", arm: str | None) -> tuple[Profile, ...]:
+def default_profiles(fit: "Estimates", arm: str | None) -> tuple[PatientProfile, ...]:
     """A typical patient, in each arm if the model has the arm."""
     if arm is None or arm not in fit.model.covariates or fit.cohort.variables[arm].support is None:
-        return (Profile(name="Patient A"),)
+        return (PatientProfile(name="Patient A"),)
     # In the column's own order, so that each arm has the colour that it has in other figures.
     variable = fit.cohort.variables[arm]
     levels = variable.levels or np.asarray(variable.support).tolist()
     return tuple(
-        Profile(name=f"Patient {letter}", values={arm: level})
+        PatientProfile(name=f"Patient {letter}", values={arm: level})
         for letter, level in zip("ABCDEF", levels, strict=False)
     )
 

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from curecore.analysis.choices import CellValue, Choices
 from curecore.errors import CureError, ModelError
+from curecore.model.specification import PartAndTerm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
     from curecore.review.sensitivity.models import ModelComparison
     from curecore.review.sensitivity.shifts import ShiftGrid
 
-Effect = tuple[str, str]  # a part and a term
-
 
 class ShiftChoice(Choices):
     """The arguments of `shift_grid`, and the effect to plot: by default the arm's, or the variable's own."""
@@ -28,7 +27,7 @@ class ShiftChoice(Choices):
     level: CellValue | None = None
     where: dict[str, CellValue] = Field(default_factory=dict)
     shifts: tuple[float, ...] | None = None
-    effect: Effect | None = None
+    effect: PartAndTerm | None = None
 
 
 class CutsChoice(Choices):
@@ -48,7 +47,7 @@ class ShiftOutcome:
 
     choice: ShiftChoice
     grid: "ShiftGrid | Notice"
-    effect: Effect | None
+    effect: PartAndTerm | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +151,7 @@ def _shift(
         return ShiftOutcome(choice, Notice("shift-refused", text, "warning"), None)
 
 
-def _effect(choice: ShiftChoice, grid: "ShiftGrid") -> Effect:
+def _effect(choice: ShiftChoice, grid: "ShiftGrid") -> PartAndTerm:
     """The chosen effect if the model still has it. Otherwise the arm's clearest ratio, or the variable's."""
     if choice.effect in grid.effects:
         assert choice.effect is not None

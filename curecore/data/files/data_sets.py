@@ -15,7 +15,7 @@ from curecore.data.files.typed_columns import Typist
 from curecore.data.files.workbook import no_such_sheet, sheet_notices
 from curecore.data.limits import MOST_LEVELS, check_shape
 from curecore.data.metadata import attach
-from curecore.data.table import ReadOptions, Table
+from curecore.data.table import FileTable, ReadOptions
 from curecore.data.unreadable import damaged, not_a_table
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -25,7 +25,7 @@ _XPT_RECORD = 80
 _XPT_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)")
 
 
-def read_data_set(content: bytes, form: str, options: ReadOptions) -> Table:
+def read_data_set(content: bytes, form: str, options: ReadOptions) -> FileTable:
     found = _unpack(content, form, options)
     sheets, sheet = tuple(found.get("sheets", ())), found.get("sheet")
     if found["variables"] is None:
@@ -53,7 +53,7 @@ def read_data_set(content: bytes, form: str, options: ReadOptions) -> Table:
     frame = pd.DataFrame(series, copy=False)
     attach(frame, labels, {name: stored for name, stored in codes.items() if stored})
     detected = ReadOptions(sheet=sheet, encoding="cp1252" if "guessed" in found else options.encoding)
-    return Table(frame, form, detected, sheets, tuple(typist.marks), tuple(typist.notices))
+    return FileTable(frame, form, detected, sheets, tuple(typist.marks), tuple(typist.notices))
 
 
 def _unpack(content: bytes, form: str, options: ReadOptions) -> dict[str, Any]:

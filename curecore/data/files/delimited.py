@@ -16,7 +16,7 @@ from curecore.data.files.formats import TEXT
 from curecore.data.files.grid import Grid, table_from_grid
 from curecore.data.files.separators import find_separator, records
 from curecore.data.limits import MOST_COLUMNS, MOST_ROWS, ROWS_AROUND, check_shape
-from curecore.data.table import ReadOptions, Table
+from curecore.data.table import FileTable, ReadOptions
 from curecore.errors import InputError
 
 _CELLS_AT_ONCE = 500_000
@@ -27,7 +27,7 @@ _EXCEL_COLUMNS = 16_384
 _SPACES_PER_FIELD = 10
 
 
-def read_delimited(content: bytes, options: ReadOptions) -> Table:
+def read_delimited(content: bytes, options: ReadOptions) -> FileTable:
     content, encoding, notices = to_utf8(content, options.encoding)
     if _LINES_IN_QUOTES.match(content):
         content = _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), content)

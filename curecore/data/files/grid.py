@@ -9,11 +9,11 @@ import pandas as pd
 
 from curecore.arrays import Ints
 from curecore.data.files.cells import RawColumn
-from curecore.data.files.layout import Layout, ends_in_totals, find_layout
+from curecore.data.files.layout import TableBounds, ends_in_totals, find_layout
 from curecore.data.files.numerals import Numerals, choose_marks
 from curecore.data.files.typed_columns import Typist
 from curecore.data.limits import check_shape
-from curecore.data.table import ReadOptions, Table
+from curecore.data.table import FileTable, ReadOptions
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import counted, level_name, listed, quoted
@@ -30,17 +30,17 @@ class Grid:
     ends_abruptly: bool = False
 
 
-def table_from_grid(grid: Grid, form: str, options: ReadOptions) -> Table:
+def table_from_grid(grid: Grid, form: str, options: ReadOptions) -> FileTable:
     layout = find_layout(grid.columns, options.header_row)
     table = _table(grid, layout, form, options)
     if not ends_in_totals(table.frame):
         return table
     text = f"Row {layout.body[-1] + 1} of the file holds the totals or means of its columns, and was skipped."
     notices = (*layout.notices, Notice("row-of-totals", text, "warning"))
-    return _table(grid, Layout(layout.header, layout.body[:-1], notices), form, options)
+    return _table(grid, TableBounds(layout.header, layout.body[:-1], notices), form, options)
 
 
-def _table(grid: Grid, layout: Layout, form: str, options: ReadOptions) -> Table:
+def _table(grid: Grid, layout: TableBounds, form: str, options: ReadOptions) -> FileTable:
     if not len(layout.body):
         raise InputError("It has a header and no rows under it. Check the file, and the header row.")
     notices = list(layout.notices)
@@ -74,7 +74,7 @@ def _table(grid: Grid, layout: Layout, form: str, options: ReadOptions) -> Table
         first = series[titles[kept[0]]].to_numpy()
         if first.dtype.kind == "i" and first[0] in (0, 1) and (np.diff(first) == 1).all():
             del series[titles[kept[0]]]  # row numbers, as R and pandas write them
-    return Table(
+    return FileTable(
         pd.DataFrame(series, copy=False),
         form,
         ReadOptions(decimal=decimal, header_row=0 if layout.header is None else layout.header + 1),
@@ -100,7 +100,7 @@ def _name(cell: object) -> str:
     return unicodedata.normalize("NFC", " ".join(level_name(cell).split()))
 
 
-def _with_other_header_row(grid: Grid, layout: Layout, names: list[str]) -> list[str]:
+def _with_other_header_row(grid: Grid, layout: TableBounds, names: list[str]) -> list[str]:
     """In a header of two rows, a column that has no name in one takes it from the other."""
     for row in () if layout.header is None else (layout.header + 1, layout.header - 1):
         if 0 <= row < layout.body[0] and sum(column.filled[row] for column in grid.columns) > 1:
@@ -122,7 +122,7 @@ def _spare_name(place: int, names: list[str]) -> str:
     return name
 
 
-def _has_row_names(grid: Grid, layout: Layout) -> bool:
+def _has_row_names(grid: Grid, layout: TableBounds) -> bool:
     if grid.lengths is None or layout.header is None:
         return False
     named, body = grid.lengths[layout.header], layout.body
@@ -135,7 +135,7 @@ def _has_row_names(grid: Grid, layout: Layout) -> bool:
     )
 
 
-def _check_lengths(grid: Grid, layout: Layout, names: list[str]) -> list[Notice]:
+def _check_lengths(grid: Grid, layout: TableBounds, names: list[str]) -> list[Notice]:
     """A row with too many or too few fields may have its values under the wrong names."""
     if grid.lengths is None or grid.lines is None or layout.header is None:
         return []

@@ -30,7 +30,7 @@ _WIDEST_LOOK = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableBounds:
     """Positions in the grid, from 0. `header` is None where there is none."""
 
     header: int | None
@@ -58,7 +58,7 @@ class _Look:
         return next((level_name(cell) for cell in self.cells[place] if cell != ""), "")
 
 
-def find_layout(columns: list[RawColumn], header_row: int | None) -> Layout:
+def find_layout(columns: list[RawColumn], header_row: int | None) -> TableBounds:
     columns = [column for column in columns if column.filled.any()]
     if not columns:
         raise UnreadableError("It is empty: no cell holds anything.")
@@ -81,7 +81,7 @@ def find_layout(columns: list[RawColumn], header_row: int | None) -> Layout:
     if header is not None:
         body = _without_more_headers(columns, header, body, numeric, notices)
     body = _without_footer(columns, body, numeric, notices)
-    return Layout(header, _without_subtotals(columns, body, numeric, notices), tuple(notices))
+    return TableBounds(header, _without_subtotals(columns, body, numeric, notices), tuple(notices))
 
 
 def ends_in_totals(frame: pd.DataFrame) -> bool:

@@ -6,12 +6,12 @@ from curecore.data.files.data_sets import read_data_set
 from curecore.data.files.delimited import read_delimited
 from curecore.data.files.formats import TEXT, WORKBOOKS, recognise
 from curecore.data.files.workbook import read_workbook
-from curecore.data.table import ReadOptions, Source, Table
+from curecore.data.table import FileTable, ReadOptions, Source
 from curecore.errors import InputError
 from curecore.wording import quoted
 
 
-def read_source(source: Source, options: ReadOptions) -> Table:
+def read_source(source: Source, options: ReadOptions) -> FileTable:
     """Read a file, or give back its last reading if the options are the same."""
     table = source.readings.get(options)
     if table is None:
@@ -29,7 +29,7 @@ def read_source(source: Source, options: ReadOptions) -> Table:
     return table
 
 
-def _read(content: bytes, options: ReadOptions) -> Table:
+def _read(content: bytes, options: ReadOptions) -> FileTable:
     form, content = recognise(content)
     if form == TEXT:
         table = read_delimited(content, options)

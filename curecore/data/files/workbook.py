@@ -6,7 +6,7 @@ from dataclasses import replace
 from curecore.data.files.cells import RawColumn
 from curecore.data.files.grid import Grid, table_from_grid
 from curecore.data.files.isolation import run_worker
-from curecore.data.table import ReadOptions, Table
+from curecore.data.table import FileTable, ReadOptions
 from curecore.data.unreadable import UnreadableError, not_a_table
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -15,7 +15,7 @@ from curecore.wording import listed_values, quoted
 _ROWS_OF_A_SHEET = {"xls": 2**16, "xlsx": 2**20, "ods": 2**20}
 
 
-def read_workbook(content: bytes, form: str, options: ReadOptions) -> Table:
+def read_workbook(content: bytes, form: str, options: ReadOptions) -> FileTable:
     if form == "xls":
         _refuse_lookalikes(content)
     book = run_worker("sheets", form, content, sheet=options.sheet)

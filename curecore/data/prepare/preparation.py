@@ -16,7 +16,7 @@ from curecore.data.prepare.joining import join
 from curecore.data.prepare.recoding import as_category, as_numbers
 from curecore.data.prepare.steps import Declared, Filter, Step
 from curecore.data.prepare.transforms import Draft
-from curecore.data.table import ReadOptions, Source, Table
+from curecore.data.table import FileTable, ReadOptions, Source
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import listed_values, quoted
@@ -47,7 +47,7 @@ class Trial:
     flow: Flow
     notices: tuple[Notice, ...]
     hashes: dict[str, str]
-    tables: tuple[Table, ...] = ()
+    tables: tuple[FileTable, ...] = ()
     preparation: Preparation = field(default_factory=Preparation)
 
     def label(self, name: str) -> str:
@@ -89,7 +89,7 @@ def prepare(sources: Sequence[Source], preparation: Preparation) -> Trial:
     return Trial(frame, labels, draft.flow, notices, hashes, tables, preparation)
 
 
-def _joined(names: list[str], tables: Sequence[Table], key: str | None) -> Draft:
+def _joined(names: list[str], tables: Sequence[FileTable], key: str | None) -> Draft:
     frame = tables[0].frame.copy(deep=False)
     frame.attrs = {}
     draft = Draft(frame, {}, {}, Flow(len(frame)))

@@ -9,7 +9,7 @@ import numpy as np
 from curecore.arrays import Flags, Floats, Ints
 from curecore.model.engine.algebra import weighted_sums
 from curecore.model.engine.likelihood import Derivatives, Likelihood
-from curecore.model.engine.profiling import Profile, profile
+from curecore.model.engine.profiling import ProfileDerivatives, profile
 from curecore.model.engine.risk_sets import RiskSets
 
 MOST_ITERATIONS = 200
@@ -101,7 +101,7 @@ def maximise(
 
 def _usable_profile(
     likelihood: Likelihood, here: Derivatives, coefficients: Floats, jumps: Floats
-) -> tuple[Profile, Flags]:
+) -> tuple[ProfileDerivatives, Flags]:
     """Fall back on EM's curvature for the data sets whose baseline block is not positive definite."""
     reduced = profile(here)
     exact = reduced.definite
@@ -111,7 +111,7 @@ def _usable_profile(
 
 
 def _direction(
-    reduced: Profile, running: Flags, coefficients: Floats, penalty: Penalty | None
+    reduced: ProfileDerivatives, running: Flags, coefficients: Floats, penalty: Penalty | None
 ) -> tuple[Floats, Floats, Floats, Flags]:
     """The step, its squared length in standard errors, the covariance, and whether this is no saddle."""
     information, score = reduced.information, reduced.score

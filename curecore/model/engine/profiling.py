@@ -11,7 +11,7 @@ from curecore.model.engine.likelihood import Derivatives
 
 
 @dataclass(frozen=True)
-class Profile:
+class ProfileDerivatives:
     """Score and information of the coefficients, with the baseline following them to first order.
 
     A step `s` in the coefficients moves the heights by `height_step - s @ response`. `height_gain` is
@@ -32,7 +32,7 @@ class Profile:
         return change / jumps
 
 
-def profile(derivatives: Derivatives) -> Profile:
+def profile(derivatives: Derivatives) -> ProfileDerivatives:
     sets, size, times = derivatives.cross.shape
     pivots, multipliers, definite = _factorise(derivatives.diagonal, derivatives.off_diagonal)
     right = np.empty((size + 1, sets, times))
@@ -41,7 +41,7 @@ def profile(derivatives: Derivatives) -> Profile:
     solved, _ = dpttrs(pivots, multipliers, right.reshape(size + 1, -1).T, overwrite_b=True)
     solved = solved.T.reshape(size + 1, sets, times)
     response, height_step = solved[:size].transpose(1, 0, 2), solved[size]
-    return Profile(
+    return ProfileDerivatives(
         score=derivatives.score - weighted_sums(derivatives.cross, height_step),
         information=derivatives.information - derivatives.cross @ response.mT,
         height_step=height_step,

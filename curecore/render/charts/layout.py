@@ -101,7 +101,7 @@ def room_below(axis: Axis) -> float:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PanelGrid:
     """Pixels around the panels, and each panel's (start, end) as shares of the area inside."""
 
     left: float
@@ -113,7 +113,7 @@ class Grid:
     down: list[tuple[float, float]]
 
 
-def grid(chart: Chart, legend_rows: int) -> Grid:
+def grid(chart: Chart, legend_rows: int) -> PanelGrid:
     """Place the panels, leaving room for their axes, their titles and the legend."""
     panels = list(chart.panels)
     columns = [panels[column :: chart.columns] for column in range(min(chart.columns, len(panels)))]
@@ -130,7 +130,9 @@ def grid(chart: Chart, legend_rows: int) -> Grid:
     widths = [column[0].size if len(rows) == 1 else 1.0 for column in columns]
     heights = [row[0].size if len(columns) == 1 else 1.0 for row in rows]
     across = _shares(widths, [room + chart.gap for room in lefts[1:]], WIDTH - left - right)
-    return Grid(left, right, top, bottom, height, across, _shares(heights, gaps_down, height - top - bottom))
+    return PanelGrid(
+        left, right, top, bottom, height, across, _shares(heights, gaps_down, height - top - bottom)
+    )
 
 
 def legend_rows(names: list[str]) -> int:

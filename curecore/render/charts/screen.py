@@ -82,7 +82,7 @@ def _axis_id(letter: str, index: int) -> str:
     return f"{letter}{index + 1}" if index else letter
 
 
-def _frame(chart: Chart, grid: layout.Grid, dark: bool) -> Spec:
+def _frame(chart: Chart, grid: layout.PanelGrid, dark: bool) -> Spec:
     font = {"size": FONT_SIZE, "color": INK.on(dark)}
     return {
         "template": {},

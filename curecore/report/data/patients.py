@@ -6,8 +6,7 @@ from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import Endpoint
 from curecore.data.files.decoding import ENCODINGS
 from curecore.data.prepare.preparation import Trial
-from curecore.data.table import DECIMAL_MARKS, SEPARATORS
-from curecore.data.table import Table as FileTable
+from curecore.data.table import DECIMAL_MARKS, SEPARATORS, FileTable
 from curecore.model.specification import CureModel
 from curecore.render.blocks import Block, Bullets, Paragraph, Table
 from curecore.wording import counted, listed, listed_values, quoted

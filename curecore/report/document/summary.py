@@ -11,7 +11,7 @@ from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph
 from curecore.report.results.agreement import agreement_sentence
 from curecore.report.results.effects import Effect, effect_bullets, effects
-from curecore.report.vocabulary import PARTS, Vocabulary, variables_of
+from curecore.report.vocabulary import PART_WORDS, Vocabulary, variables_of
 from curecore.wording import counted, listed
 
 
@@ -31,7 +31,7 @@ def summary_blocks(
         ),
         *(notice for notice in notices if notice.level == "warning"),
     ]
-    for part, part_words in PARTS.items():
+    for part, part_words in PART_WORDS.items():
         if found := effects(primary, part, words):
             blocks += [Heading(part_words.title), *_findings(found, outcome.analysis.arm, words)]
     checks = {"Missing data": agreement_sentence(outcome.comparison)}

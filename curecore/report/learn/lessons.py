@@ -13,7 +13,7 @@ from curecore.render.charts.chart import BLUE, MUTED, Axis, Chart, Mark, Panel, 
 from curecore.report.learn.trial import EVENT_FREE, survival_line, truly_cured
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import forest, method_series
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.simulation.lessons import FOLLOWUP_YEARS, Fitted
 from curecore.simulation.trials import SimulatedTrial
 from curecore.wording import counted
@@ -175,7 +175,7 @@ def unmasked_blocks(fits: Mapping[str, Estimates], hidden: str, words: Vocabular
             "rest. The full data are the answer that each method should come close to."
         ),
         Table("", ratios),
-        Heading(PARTS["incidence"].title, 2),
+        Heading(PART_WORDS["incidence"].title, 2),
         plot,
         Paragraph(
             "Choosing patients by outcome distorts the cure fraction far more than the odds ratios. For "

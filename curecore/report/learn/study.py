@@ -9,18 +9,11 @@ import pandas as pd
 from scipy.stats import binom
 
 from curecore.methods import IMPUTING, METHOD_NAMES
+from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Heading, Paragraph, Table
 from curecore.render.charts.chart import Axis, Band, Chart, Dash, Line, Mark, Panel, Rule
-from curecore.report.learn.terms import (
-    TERM_KEY,
-    Term,
-    describe,
-    method_rows,
-    rows_height,
-    term_axis,
-    term_name,
-)
+from curecore.report.learn.terms import TERM_KEY, describe, method_rows, rows_height, term_axis, term_name
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.performance import Study
 from curecore.simulation.scenarios import SCENARIOS
@@ -128,7 +121,7 @@ def _table(rows: pd.DataFrame) -> Table:
     )
 
 
-def running_coverage(study: Study, term: Term, replicates: int) -> Chart:
+def running_coverage(study: Study, term: PartAndTerm, replicates: int) -> Chart:
     """The share of trials so far whose interval held the truth, in a study of one scenario."""
     rows = study.estimates()
     rows = rows[(rows["part"] == term[0]) & (rows["term"] == term[1])].dropna()

@@ -5,13 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from curecore.arrays import Floats
+from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
 from curecore.render.charts.chart import Axis, Mark, Points, Span
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.scenarios import INTERCEPT, Scenario
 from curecore.wording import counted, listed
-
-Term = tuple[str, str]
 
 KIND_NAMES = {
     "normal": "a normal number",
@@ -41,7 +40,7 @@ SCENARIO_TITLES = {
 }
 
 
-def term_name(term: Term) -> str:
+def term_name(term: PartAndTerm) -> str:
     """For example "Not cured: W" or "Event rate: W × Z"."""
     part, name = term
     shown = "baseline" if name == INTERCEPT else name.replace(":", " × ")
@@ -69,7 +68,7 @@ def describe(scenario: Scenario) -> str:
     )
 
 
-def term_axis(terms: Sequence[Term], *, named: bool = True) -> Axis:
+def term_axis(terms: Sequence[PartAndTerm], *, named: bool = True) -> Axis:
     """One row for each term, the first on top."""
     return Axis(
         limits=(len(terms) - 0.5, -0.5),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Paragraph
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.wording import counted
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def agreement_blocks(comparison: "Comparison", words: Vocabulary) -> list[Block]
     main, items = comparison.primary.method, []
     for one in found:
         place = one.part, one.term
-        subject = f"{names[place]}, {PARTS[one.part].ratio}"
+        subject = f"{names[place]}, {PART_WORDS[one.part].ratio}"
         if names[place] == "Intercept":
             subject = "The baseline odds of not being cured (intercept)"
         items.append(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
-from curecore.report.vocabulary import PARTS, Vocabulary, held_at_reference, variables_of
+from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def _effect(
             f"The {_inner(inner, part, words)} is {size} times as large {_across(outer, words)} ({interval})."
         )
         return Effect(coefficient, headline, detail, settled)
-    quoted = f"({PARTS[part].ratio} {size}, {interval})."
+    quoted = f"({PART_WORDS[part].ratio} {size}, {interval})."
     if words.sides(factors[0]) is None and high - low < _NARROWEST_READABLE:
         quoted += " A step of 1 is tiny here: rescale the column for a ratio that is easier to read."
     if settled:
@@ -98,7 +98,7 @@ def _change(ratio: float, printed: str) -> str:
 def _inner(inner: list["Factor"], part: str, words: Vocabulary) -> str:
     contrasts = [f"{words.label(factor.variable)} ({words.contrast(factor)})" for factor in inner]
     if len(inner) == 1:
-        return f"{PARTS[part].ratio} for {contrasts[0]}"
+        return f"{PART_WORDS[part].ratio} for {contrasts[0]}"
     return f"interaction of {listed(contrasts)}"
 
 

@@ -24,7 +24,7 @@ from curecore.render.charts.chart import (
     Texts,
 )
 from curecore.report.method_styles import METHOD_STYLES
-from curecore.report.vocabulary import PARTS, Vocabulary, held_at_reference, variables_of
+from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
         for position, entry in enumerate(row.entries)
     ]
     references = [middle for row, middle in placed if row.reference]
-    part_words = PARTS[part]
+    part_words = PART_WORDS[part]
     x = _ratio_axis([entry for entry, _ in lines], f"{part_words.axis} (log scale)")
     y = Axis(limits=(top, -1.4), visible=False)
     text_x = Axis(limits=(0, 1), visible=False)
@@ -197,8 +197,8 @@ def _ticks(limits: tuple[float, float], reach: float) -> list[float]:
 def _directions(part: str, limits: tuple[float, float]) -> list[Mark]:
     aside = (limits[1] / limits[0]) ** 0.02
     return [
-        Texts(1 / aside, -0.7, [f"← {PARTS[part].below}"], align="right", colour=MUTED, size=12),
-        Texts(aside, -0.7, [f"{PARTS[part].above} →"], align="left", colour=MUTED, size=12),
+        Texts(1 / aside, -0.7, [f"← {PART_WORDS[part].below}"], align="right", colour=MUTED, size=12),
+        Texts(aside, -0.7, [f"{PART_WORDS[part].above} →"], align="left", colour=MUTED, size=12),
     ]
 
 

@@ -12,7 +12,7 @@ from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.cure_fraction import cure_fraction_blocks
 from curecore.report.results.effects import effect_bullets, effects
 from curecore.report.results.forest import forest, method_series
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 
 if TYPE_CHECKING:
     from curecore.imputation.comparison import Comparison
@@ -53,7 +53,7 @@ def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
     }
     rows: list[list[str]] = []
     headings = []
-    for part, part_words in PARTS.items():
+    for part, part_words in PART_WORDS.items():
         terms = [
             [words.term(coefficient, comparison.primary.coefficients), *cells]
             for coefficient, *cells in zip(comparison.primary.coefficients, *ratios.values(), strict=True)
@@ -74,7 +74,7 @@ def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
 
 
 def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> list[Block]:
-    heading, primary = Heading(PARTS[part].title), comparison.primary
+    heading, primary = Heading(PART_WORDS[part].title), comparison.primary
     chart = forest(method_series(comparison.fits), part, words)
     if chart is None:
         return [heading, Paragraph(_NO_COVARIATES[part])]
@@ -114,7 +114,7 @@ def _factor_tests(fit: "Estimates", words: Vocabulary) -> list[Block]:
     frame = pd.DataFrame(
         {
             "Covariate": tests["term"].map(names),
-            "Part": [PARTS[part].title for part in tests["part"]],
+            "Part": [PART_WORDS[part].title for part in tests["part"]],
             "Coefficients": tests["df1"],
             "p": tests["p_value"],
         }

@@ -13,7 +13,7 @@ from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Table
 from curecore.render.charts.chart import Marker
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import Series, forest
-from curecore.report.vocabulary import PARTS, Vocabulary, variables_of
+from curecore.report.vocabulary import PART_WORDS, Vocabulary, variables_of
 from curecore.review.sensitivity.models import ModelComparison, meanings
 from curecore.review.sensitivity.refits import interval_side
 from curecore.wording import counted, listed
@@ -23,7 +23,7 @@ _FURTHER_MARKERS: tuple[Marker, ...] = ("triangle", "cross")
 
 
 @dataclass(frozen=True)
-class _Effect:
+class _Contrast:
     """One comparison, with its row of the summary under each model and method that estimates it."""
 
     part: str
@@ -60,7 +60,7 @@ def models_blocks(models: ModelComparison, words: Vocabulary) -> list[Block]:
         *_width_findings(effects, models),
     ]
     blocks: list[Block] = [Bullets(findings)] if findings else []
-    for part, part_words in PARTS.items():
+    for part, part_words in PART_WORDS.items():
         if chart := forest(_series(models), part, words, f"Models compared: {part_words.title.lower()}"):
             blocks += [Heading(part_words.title, 2), chart]
     caution = (
@@ -74,8 +74,8 @@ def interval_position(side: int, null: str = "1") -> str:
     return f"{('lies below', 'includes', 'lies above')[side + 1]} {null}"
 
 
-def _effects(models: ModelComparison, words: Vocabulary) -> list[_Effect]:
-    rows, found = models.summary().itertuples(), dict[object, _Effect]()
+def _effects(models: ModelComparison, words: Vocabulary) -> list[_Contrast]:
+    rows, found = models.summary().itertuples(), dict[object, _Contrast]()
     for comparison in models.comparisons.values():
         for fit in comparison.fits.values():
             for key, coefficient in zip(meanings(fit), fit.coefficients, strict=True):
@@ -83,12 +83,12 @@ def _effects(models: ModelComparison, words: Vocabulary) -> list[_Effect]:
                 if coefficient.factors:
                     label = words.term(coefficient, fit.coefficients)
                     found.setdefault(
-                        key, _Effect(row.part, frozenset(variables_of(coefficient)), label, {})
+                        key, _Contrast(row.part, frozenset(variables_of(coefficient)), label, {})
                     ).rows[row.model, row.method] = row
     return list(found.values())
 
 
-def _pairs(effect: _Effect, models: ModelComparison) -> Iterator[tuple[Any, Any]]:
+def _pairs(effect: _Contrast, models: ModelComparison) -> Iterator[tuple[Any, Any]]:
     """The baseline's row and another model's, under the same method."""
     for (name, method), row in effect.rows.items():
         before = effect.rows.get((models.baseline, method))
@@ -102,11 +102,11 @@ def _side(row: Any) -> str:
     return interval_position(interval_side(row.ci_low, row.ci_high))
 
 
-def _named(effect: _Effect) -> str:
-    return f"{effect.label} ({PARTS[effect.part].axis.lower()})"
+def _named(effect: _Contrast) -> str:
+    return f"{effect.label} ({PART_WORDS[effect.part].axis.lower()})"
 
 
-def _changes(effect: _Effect, models: ModelComparison) -> Iterator[str]:
+def _changes(effect: _Contrast, models: ModelComparison) -> Iterator[str]:
     methods: dict[tuple[str, str, str], list[str]] = {}
     for before, after in _pairs(effect, models):
         if _side(before) != _side(after):
@@ -119,7 +119,7 @@ def _changes(effect: _Effect, models: ModelComparison) -> Iterator[str]:
         )
 
 
-def _new_findings(effects: list[_Effect], models: ModelComparison) -> Iterator[str]:
+def _new_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator[str]:
     """An interaction gives a main effect a new meaning, which does not make it a new finding."""
     for effect in effects:
         if _has_term(models, models.baseline, effect):
@@ -130,12 +130,12 @@ def _new_findings(effects: list[_Effect], models: ModelComparison) -> Iterator[s
                 yield f"'{name}' shows an effect that the main model lacks. {_named(effect)}: {ratio}."
 
 
-def _has_term(models: ModelComparison, name: str, effect: _Effect) -> bool:
+def _has_term(models: ModelComparison, name: str, effect: _Contrast) -> bool:
     terms = models.comparisons[name].primary.layout.terms()
     return any(part == effect.part and effect.variables == set(names) for part, names in terms)
 
 
-def _not_compared(effects: list[_Effect], models: ModelComparison, words: Vocabulary) -> Iterator[str]:
+def _not_compared(effects: list[_Contrast], models: ModelComparison, words: Vocabulary) -> Iterator[str]:
     for name in list(models.comparisons)[1:]:
         terms = dict.fromkeys(
             f"{words.heading(sorted(effect.variables))} ({effect.part})"
@@ -151,7 +151,7 @@ def _not_compared(effects: list[_Effect], models: ModelComparison, words: Vocabu
             )
 
 
-def _width_findings(effects: list[_Effect], models: ModelComparison) -> Iterator[str]:
+def _width_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator[str]:
     for name, comparison in models.comparisons.items():
         method = comparison.primary.method
         rows = [effect.rows[name, method] for effect in effects if (name, method) in effect.rows]
@@ -181,13 +181,13 @@ def _series(models: ModelComparison) -> list[Series]:
     return series
 
 
-def _table(effects: list[_Effect], models: ModelComparison) -> Table:
+def _table(effects: list[_Contrast], models: ModelComparison) -> Table:
     headings = ["Effect", models.baseline]
     for name in list(models.comparisons)[1:]:
         headings += [name, f"Width, {name}" if len(models.comparisons) > 2 else "Width"]
     lines: list[list[str]] = []
     bold = []
-    for part in PARTS:
+    for part in PART_WORDS:
         for effect in (effect for effect in effects if effect.part == part):
             bold.append(len(lines))
             lines.append([_named(effect), *[""] * (len(headings) - 1)])
@@ -206,7 +206,7 @@ def _table(effects: list[_Effect], models: ModelComparison) -> Table:
     )
 
 
-def _cells(effect: _Effect, method: str, models: ModelComparison) -> Iterator[str]:
+def _cells(effect: _Contrast, method: str, models: ModelComparison) -> Iterator[str]:
     for name in models.comparisons:
         row = effect.rows.get((name, method))
         yield "" if row is None else numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.topics.sensitivity import Effect, ShiftChoice
+from curecore.analysis.topics.sensitivity import ShiftChoice
 from curecore.arrays import Floats
+from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import AMBER, Axis, Band, Chart, Line, Mark, Panel, Points, Rule, Span
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.sensitivity.models import interval_position
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.sensitivity.refits import DIFFERENCE, interval_side, level_in, rows_of
 from curecore.review.sensitivity.shifts import ShiftGrid, TippingPoint
 from curecore.wording import level_name
@@ -25,7 +26,7 @@ def shift_title(request: ShiftChoice | ShiftGrid, words: Vocabulary) -> str:
     return words.label(request.variable) + level + where
 
 
-def effect_name(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> str:
+def effect_name(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
     """For example "Treatment: Lev vs Obs (odds ratio of not being cured)"."""
     quantity, coefficients = _quantity(effect).lower(), grid.fit.coefficients
     if effect[0] == DIFFERENCE and grid.group is not None:
@@ -36,7 +37,7 @@ def effect_name(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> str:
     return f"{words.term(found, coefficients)} ({quantity})"
 
 
-def shift_answer(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> str:
+def shift_answer(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
     rows, name = rows_of(grid.table, *effect).dropna(subset="estimate"), effect_name(grid, effect, words)
     if not (rows["shift"] == 0).any():
         return f"{name} is not estimable, so it has no tipping point."
@@ -60,7 +61,7 @@ def shift_answer(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> str:
     )
 
 
-def shift_blocks(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> list[Block]:
+def shift_blocks(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> list[Block]:
     tipping = {one: grid.tipping_points(*one) for one in grid.effects}
     others = [effect_name(grid, one, words) for one, points in tipping.items() if points and one != effect]
     blocks: list[Block] = [_chart(grid, effect, tipping[effect], words), Paragraph(_meaning(grid, words))]
@@ -72,8 +73,8 @@ def shift_blocks(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> list[Blo
     return [*blocks, Details(f"Numbers and tipping points: {shift_title(grid, words)}", tables)]
 
 
-def _quantity(effect: Effect) -> str:
-    return "Difference in cure fraction" if effect[0] == DIFFERENCE else PARTS[effect[0]].axis
+def _quantity(effect: PartAndTerm) -> str:
+    return "Difference in cure fraction" if effect[0] == DIFFERENCE else PART_WORDS[effect[0]].axis
 
 
 def _unit(grid: ShiftGrid) -> str:
@@ -107,14 +108,14 @@ def _meaning(grid: ShiftGrid, words: Vocabulary) -> str:
     )
 
 
-def _shown(grid: ShiftGrid, effect: Effect) -> Floats:
+def _shown(grid: ShiftGrid, effect: PartAndTerm) -> Floats:
     """Estimates, lower and upper limits: ratios, or percentage points."""
     values = rows_of(grid.table, *effect)[["estimate", "ci_low", "ci_high"]].to_numpy(float).T
     with np.errstate(over="ignore"):
         return 100 * values if effect[0] == DIFFERENCE else np.exp(values)
 
 
-def _intervals(grid: ShiftGrid, effect: Effect) -> list[str]:
+def _intervals(grid: ShiftGrid, effect: PartAndTerm) -> list[str]:
     return [
         numbers.interval(value, low, high, 1)
         if effect[0] == DIFFERENCE
@@ -123,7 +124,7 @@ def _intervals(grid: ShiftGrid, effect: Effect) -> list[str]:
     ]
 
 
-def _chart(grid: ShiftGrid, effect: Effect, points: list[TippingPoint], words: Vocabulary) -> Chart:
+def _chart(grid: ShiftGrid, effect: PartAndTerm, points: list[TippingPoint], words: Vocabulary) -> Chart:
     estimate, low, high = _shown(grid, effect)
     style, shifts, is_ratio = METHOD_STYLES[grid.fit.method], grid.shifts, effect[0] != DIFFERENCE
     null = 1.0 if is_ratio else 0.0
@@ -160,7 +161,7 @@ def _chart(grid: ShiftGrid, effect: Effect, points: list[TippingPoint], words: V
     )
 
 
-def _values_table(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> Table:
+def _values_table(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Table:
     frame = pd.DataFrame(
         {
             "Shift": [_signed(shift) for shift in grid.shifts],
@@ -180,7 +181,9 @@ def _values_table(grid: ShiftGrid, effect: Effect, words: Vocabulary) -> Table:
     )
 
 
-def _tipping_table(grid: ShiftGrid, tipping: dict[Effect, list[TippingPoint]], words: Vocabulary) -> Table:
+def _tipping_table(
+    grid: ShiftGrid, tipping: dict[PartAndTerm, list[TippingPoint]], words: Vocabulary
+) -> Table:
     zero = int(np.flatnonzero(grid.shifts == 0)[0])
     rows = [
         (

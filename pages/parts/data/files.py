@@ -12,7 +12,7 @@ from curecore.data.files.reader import read_source
 from curecore.data.files.workbook import sheet_names
 from curecore.data.limits import ROWS_AROUND
 from curecore.data.prepare.joining import find_key, shared_columns
-from curecore.data.table import DECIMAL_MARKS, SEPARATORS, ReadOptions, Source, Table
+from curecore.data.table import DECIMAL_MARKS, SEPARATORS, FileTable, ReadOptions, Source
 from curecore.errors import CureError
 from curecore.wording import counted, listed_values
 from pages.parts.data.changes import change, preparation
@@ -60,7 +60,7 @@ def _set_files(order: list[int], sources: list[Source]) -> None:
     st.rerun()
 
 
-def _table(place: int) -> Table | None:
+def _table(place: int) -> FileTable | None:
     space = workspace()
     source, options = space.sources[place], preparation().options_for(place)
     try:
@@ -77,7 +77,7 @@ def _format_and_sheets(source: Source) -> tuple[str, tuple[str, ...]]:
         return "", ()
 
 
-def _reading_controls(place: int, source: Source, table: Table | None) -> None:
+def _reading_controls(place: int, source: Source, table: FileTable | None) -> None:
     space, given = workspace(), preparation().options_for(place)
     detected = table.detected if table else ReadOptions()
     if table:
@@ -135,7 +135,7 @@ def _option(label: str, names: Mapping[Any, str], given: Any, detected: Any, fil
     return None if choice == _DETECT else choice
 
 
-def _key_control(first: Table, second: Table) -> None:
+def _key_control(first: FileTable, second: FileTable) -> None:
     shared = shared_columns(first.frame, second.frame)
     current = preparation().join_key or find_key(first.frame, second.frame)
     current = current if current in shared else None

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
+from curecore.model.specification import PartAndTerm
 from curecore.render.blocks import Code, Details, Paragraph
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.learn.study import running_coverage, study_blocks, study_command
-from curecore.report.learn.terms import Term, term_name
+from curecore.report.learn.terms import term_name
 from curecore.simulation.performance import Study
-from curecore.simulation.replicate import Design, Replicate
+from curecore.simulation.replicate import Replicate, StudyDesign
 from curecore.simulation.study import run_study
 from pages.parts.learn.send import LEARN, STUDY, offer_trial
 from pages.parts.learn.trial import choose_design
@@ -23,7 +24,7 @@ _LIVE = "live-study"
 def show_study() -> None:
     space = workspace()
     scenario, seed = choose_design()
-    design = Design((scenario,), seed)
+    design = StudyDesign((scenario,), seed)
     count, followed, button = st.columns(3, gap="medium", vertical_alignment="bottom")
     with count:
         replicates = remembered(
@@ -64,20 +65,20 @@ def show_study() -> None:
 
 
 @st.fragment(run_every=1.0)
-def _live_coverage(term: Term) -> None:
+def _live_coverage(term: PartAndTerm) -> None:
     live = workspace().kept(_LIVE)
     if live is not None and isinstance(live.fingerprint, tuple):
         design, replicates = live.fingerprint
         _show_coverage(Study(design, tuple(live.value)), term, replicates)
 
 
-def _show_coverage(study: Study, term: Term, replicates: int) -> None:
+def _show_coverage(study: Study, term: PartAndTerm, replicates: int) -> None:
     """The settings may have changed since the study began, and `term` with them."""
     terms = study.design.scenarios[0].truth
     show([running_coverage(study, term if term in terms else next(iter(terms)), replicates)])
 
 
-def _show_result(study: Study, term: Term) -> None:
+def _show_result(study: Study, term: PartAndTerm) -> None:
     replicates = len(study.finished)
     _show_coverage(study, term, replicates)
     show(workspace().memo(STUDY, study, lambda: study_blocks(study)))

@@ -5,7 +5,7 @@ import streamlit as st
 from curecore.analysis import edits
 from curecore.analysis.choices import ModelChoice
 from curecore.render import numbers
-from curecore.report.vocabulary import PARTS
+from curecore.report.vocabulary import PART_WORDS
 from curecore.wording import counted, level_name
 from pages.parts.model.candidates import Candidate, candidate
 from pages.parts.session.workspace import workspace
@@ -83,7 +83,7 @@ def interaction_list() -> None:
     for part, names in edits.interactions(choice):
         text, button = st.columns([5, 1], vertical_alignment="center")
         text.markdown(
-            f"**{plain(' × '.join(map(trial.label, names)))}** :gray[in {PARTS[part].title.lower()}]"
+            f"**{plain(' × '.join(map(trial.label, names)))}** :gray[in {PART_WORDS[part].title.lower()}]"
         )
         if button.button("Remove", key=f"remove-{part}-{names}", width="stretch"):
             save(edits.without_interaction(choice, names, part))

@@ -6,7 +6,7 @@ from curecore.analysis.choices import ModelChoice
 from curecore.analysis.edits import covariates, with_role
 from curecore.model.specification import names_in
 from curecore.render import numbers
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.wording import counted
 from pages.parts.model.candidates import candidate, incomplete_patients
 from pages.parts.model.grid import chosen, save
@@ -17,7 +17,7 @@ from pages.parts.ui.main_run import request_run
 
 def describe_model(choice: ModelChoice) -> None:
     words = Vocabulary(workspace().trial.labels)
-    roles = {part.title: getattr(choice, key) for key, part in PARTS.items()}
+    roles = {part.title: getattr(choice, key) for key, part in PART_WORDS.items()}
     if choice.auxiliary:
         roles["Only to impute (auxiliary)"] = choice.auxiliary
     lines = [

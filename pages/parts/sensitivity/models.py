@@ -12,7 +12,7 @@ from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.model.specification import names_in
 from curecore.render.blocks import Paragraph
 from curecore.report.sensitivity.models import models_answer, models_blocks
-from curecore.report.vocabulary import PARTS, Vocabulary
+from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.sensitivity.models import full_model
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show
@@ -87,10 +87,10 @@ def _offer_full_model() -> None:
 def _model_form() -> None:
     space = workspace()
     main = space.analysis.models[space.analysis.main_model]
-    draft = space.memo("model-draft", main, lambda: {part: getattr(main, part) for part in PARTS})
-    for part, column in zip(PARTS, st.columns(2), strict=True):
+    draft = space.memo("model-draft", main, lambda: {part: getattr(main, part) for part in PART_WORDS})
+    for part, column in zip(PART_WORDS, st.columns(2), strict=True):
         with column:
-            draft[part] = pick_terms(PARTS[part].title, f"model-draft-{part}", draft[part])
+            draft[part] = pick_terms(PART_WORDS[part].title, f"model-draft-{part}", draft[part])
     choice = main.changed(**{part: with_main_effects(terms) for part, terms in draft.items()})
     choice = choice.changed(auxiliary=[name for name in main.auxiliary if name not in covariates(choice)])
     with st.container(horizontal=True, vertical_alignment="bottom"):
