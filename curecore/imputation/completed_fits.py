@@ -28,7 +28,7 @@ class CompletedFits:
 def fit_each(draws: Imputations, jobs: int | None, progress: Progress) -> CompletedFits:
     size = len(draws.cohort) * (len(draws.layout) + len(draws.cohort.variables))
     # A worker process is sent only what a fit reads.
-    lean = replace(draws, data=pd.DataFrame(), lotteries={}, unshifted=None)
+    lean = replace(draws, data=pd.DataFrame(), categorical_draws={}, unshifted=None)
 
     def run(batch: slice, advance: Advance) -> Solutions:
         found = _fit_batch(lean, batch)

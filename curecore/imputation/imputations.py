@@ -9,7 +9,7 @@ import pandas as pd
 
 from curecore.arrays import Floats, Ints
 from curecore.imputation.chain_settings import ChainSettings
-from curecore.imputation.sampler.state import Lottery
+from curecore.imputation.sampler.state import CategoricalDraw
 from curecore.imputation.shifts import Shift, shifted_cells
 from curecore.imputation.traces import Trace
 from curecore.model.cohort import Cohort, Values
@@ -36,7 +36,7 @@ class Imputations:
     layout: Layout = field(repr=False)
     gaps: Mapping[str, Ints] = field(default_factory=dict, repr=False)
     cells: Mapping[str, Floats] = field(default_factory=dict, repr=False)
-    lotteries: Mapping[str, Lottery] = field(default_factory=dict, repr=False)
+    categorical_draws: Mapping[str, CategoricalDraw] = field(default_factory=dict, repr=False)
     traces: tuple[Trace, ...] = field(default=(), repr=False)
     near_fit: tuple[Floats, Floats] | None = field(default=None, repr=False)
     unshifted: "Imputations | None" = field(default=None, repr=False)

@@ -14,7 +14,7 @@ from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.chain import Chains, Ending, Plan
 from curecore.imputation.sampler.exact import ExactPlan
 from curecore.imputation.sampler.start import starting_point
-from curecore.imputation.sampler.state import Lottery
+from curecore.imputation.sampler.state import CategoricalDraw
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, targets_of
 from curecore.imputation.traces import drift_notices, traces_of
@@ -85,8 +85,9 @@ def _with_chains_run(
         notices=(*draws.notices, *notices),
         gaps={target.name: target.gaps for target in targets},
         cells={name: np.concatenate([one.cells[name] for one in endings]) for name in endings[0].cells},
-        lotteries={
-            name: Lottery.join([one.lotteries[name] for one in endings]) for name in endings[0].lotteries
+        categorical_draws={
+            name: CategoricalDraw.join([one.categorical_draws[name] for one in endings])
+            for name in endings[0].categorical_draws
         },
         traces=traces,
         near_fit=(

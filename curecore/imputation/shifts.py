@@ -37,9 +37,9 @@ def shifted_cells(
             cells[name] = cells[name] + units * members
             changes += [f"'{name}' by {units:+g}"] if units else []
         else:
-            log_odds, lottery = _level_shifts(variable, amount), draws.lotteries[name]
-            tilted = replace(lottery, log_weights=lottery.log_weights + log_odds[:, None] * members[:, None])
-            cells[name] = variable.support[tilted.winners()]
+            log_odds, draw = _level_shifts(variable, amount), draws.categorical_draws[name]
+            tilted = replace(draw, log_weights=draw.log_weights + log_odds[:, None] * members[:, None])
+            cells[name] = variable.support[tilted.categories_drawn()]
             changes += [
                 f"the log odds that '{name}' is '{level}' by {change:+g}"
                 for level, change in zip(variable.categories, log_odds, strict=True)

@@ -25,8 +25,8 @@ def refuse_collinear(cohort: Cohort, model: CureModel) -> None:
         names = _collinear(cohort, _collinear(cohort, mains))
         if names:
             raise ModelError(
-                f"In the {part} part, {listed_values(names, 50)} are collinear: one can be worked out from the rest, so "
-                "their effects cannot be told apart. Remove one of them."
+                f"In the {part} part, {listed_values(names, 50)} are collinear: one can be worked out from "
+                "the rest, so their effects cannot be told apart. Remove one of them."
             )
 
 

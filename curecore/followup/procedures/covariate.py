@@ -26,7 +26,7 @@ class LevelTest(SmoothedTest):
     def statistic(self, epsilon: float, tau: float) -> float:
         return self.density - self.bound(epsilon, tau)
 
-    def doubt(self, epsilon: float, tau: float) -> float:
+    def upper_limit(self, epsilon: float, tau: float) -> float:
         """An upper limit for the statistic: largest in the level most likely to be followed too briefly."""
         bounds = epsilon * self.resampled_totals / (tau - self.resampled_ends)
         return float(np.quantile(self.resampled - bounds, SELECTION_QUANTILE))
@@ -42,7 +42,7 @@ class CovariateTest:
         return max(level.p_value(epsilon, tau) for level in self.levels.values())
 
     def selected(self, epsilon: float, tau: float) -> str:
-        return max(self.levels, key=lambda name: self.levels[name].doubt(epsilon, tau))
+        return max(self.levels, key=lambda name: self.levels[name].upper_limit(epsilon, tau))
 
     def selected_p(self, epsilon: float, tau: float) -> float:
         return self.levels[self.selected(epsilon, tau)].p_value(epsilon, tau)

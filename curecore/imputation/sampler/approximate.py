@@ -9,7 +9,7 @@ from curecore.arrays import Floats
 from curecore.imputation.sampler.matching import matched_donors
 from curecore.imputation.sampler.posteriors import draw_linear, independent_columns
 from curecore.imputation.sampler.regressions import level_log_odds, multinomial
-from curecore.imputation.sampler.state import Lottery, State
+from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, other_variables
 from curecore.model.cohort import Cohort
@@ -61,10 +61,10 @@ class ApproximatePlan:
         seen = len(self.target.seen)
         order = np.concatenate((self.target.seen, self.target.gaps))
         values, uncured = state.values_at(order), state.uncured.take(order, axis=1)
-        exposure = uncured * state.baseline.take(order, axis=1)
+        cumulative = uncured * state.baseline.take(order, axis=1)
         # Uncapped, a late event draws an extreme value, which raises its own hazard for the next draw.
-        np.minimum(exposure, exposure[:, :seen].max(axis=1, keepdims=True), out=exposure)
-        summaries: list[Floats | float] = [1.0, uncured, state.risk_sets.event[order], exposure]
+        np.minimum(cumulative, cumulative[:, :seen].max(axis=1, keepdims=True), out=cumulative)
+        summaries: list[Floats | float] = [1.0, uncured, state.risk_sets.event[order], cumulative]
         matrix = np.empty((len(uncured), sum(map(len, self.blocks)), len(order)))
         columns = iter(matrix.transpose(1, 0, 2))
         for design, summary in zip(self.blocks, summaries, strict=True):
@@ -78,7 +78,7 @@ class ApproximateImputer:
         self._plan = plan
         self._posterior = plan.target.level_posterior(chains, sum(map(len, plan.blocks)))
 
-    def draw(self, state: State, streams: Streams) -> Floats | Lottery:
+    def draw(self, state: State, streams: Streams) -> Floats | CategoricalDraw:
         """Draw the regression from the patients who have a value, and then the gaps."""
         target = self._plan.target
         predictors = self._plan.predictors(state)
@@ -88,7 +88,7 @@ class ApproximateImputer:
             predictors[~independent_columns(at_seen @ at_seen.mT)] = 0.0
             levels = multinomial(at_seen, np.searchsorted(target.support, observed), len(target.support))
             log_odds = level_log_odds(self._posterior.draw(levels, streams), at_gaps)
-            return Lottery(log_odds, streams.uniform(len(target.gaps)))
+            return CategoricalDraw(log_odds, streams.uniform(len(target.gaps)))
         linear = draw_linear(at_seen, target.standardised(observed), streams)
         mean = linear_predictor(linear.drawn, at_gaps)
         if self._plan.matching:

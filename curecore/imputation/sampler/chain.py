@@ -11,7 +11,7 @@ from curecore.imputation.sampler.exact import ExactPlan
 from curecore.imputation.sampler.posteriors import NormalPosterior, weak_prior
 from curecore.imputation.sampler.regressions import cox, logistic
 from curecore.imputation.sampler.start import Start
-from curecore.imputation.sampler.state import Imputer, Lottery, State
+from curecore.imputation.sampler.state import CategoricalDraw, Imputer, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import Cohort
@@ -32,7 +32,7 @@ class Ending:
     """
 
     cells: dict[str, Floats]
-    lotteries: dict[str, Lottery]
+    categorical_draws: dict[str, CategoricalDraw]
     history: Floats
     coefficients: Floats
     jumps: Floats
@@ -48,7 +48,7 @@ class Chains:
         self._imputers: list[tuple[Target, Imputer]] = [(plan.target, plan.start(chains)) for plan in plans]
         self._undecided = np.flatnonzero(cohort.risk_sets.undecided)
         self._cells: dict[str, Floats] = {}
-        self._lotteries: dict[str, Lottery] = {}
+        self._categorical_draws: dict[str, CategoricalDraw] = {}
 
         values = dict(cohort.values)
         for target, _ in self._imputers:
@@ -81,7 +81,7 @@ class Chains:
         modes = np.concatenate((self._alpha.mode, self._beta.mode), axis=1)
         hazard = np.exp(bounded(linear_predictor(self._beta.mode, self.state.latency)))
         jumps = self.state.risk_sets.breslow(self._chance_uncured(self._hazard()) * hazard)
-        return Ending(self._cells, self._lotteries, np.stack(history, axis=1), modes, jumps)
+        return Ending(self._cells, self._categorical_draws, np.stack(history, axis=1), modes, jumps)
 
     def _redraw_model(self) -> None:
         state, risk_sets = self.state, self.state.risk_sets
@@ -101,10 +101,10 @@ class Chains:
         """Refill one variable's gaps, and return their mean or the share of each level after the first."""
         state, name = self.state, target.name
         drawn = imputer.draw(state, self._streams)
-        if isinstance(drawn, Lottery):
+        if isinstance(drawn, CategoricalDraw):
             assert target.support is not None
-            self._lotteries[name] = drawn
-            cells = target.support[drawn.winners()]
+            self._categorical_draws[name] = drawn
+            cells = target.support[drawn.categories_drawn()]
             means = (cells[:, None] == target.support[1:, None]).mean(axis=2)
         else:
             cells, means = drawn, drawn.mean(axis=1, keepdims=True)

@@ -8,7 +8,7 @@ from curecore.arrays import Floats
 from curecore.imputation.sampler.metropolis import Density, metropolis
 from curecore.imputation.sampler.posteriors import draw_linear
 from curecore.imputation.sampler.regressions import level_log_odds, multinomial
-from curecore.imputation.sampler.state import Lottery, State
+from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, other_variables
 from curecore.model.cohort import Cohort, Values
@@ -41,23 +41,26 @@ class ExactImputer:
         self._plan = plan
         self._posterior = plan.target.level_posterior(chains, len(plan.predictors))
 
-    def draw(self, state: State, streams: Streams) -> Floats | Lottery:
+    def draw(self, state: State, streams: Streams) -> Floats | CategoricalDraw:
         """Draw the variable's regression from the completed data, and then its gaps."""
         plan, target = self._plan, self._plan.target
         current = state.values[target.name]
         predictors = plan.predictors.build(state.values, *current.shape)
         at_gaps = predictors.take(target.gaps, axis=2)
-        evidence = Evidence(target, plan.layout, state)
+        outcome = OutcomeLikelihood(target, plan.layout, state)
         if target.support is None:
             linear = draw_linear(predictors, target.standardised(current), streams)
             mean = target.in_own_units(linear_predictor(linear.drawn, at_gaps))
-            return evidence.draw_numbers(mean, target.scale * linear.residual_sd, plan.steps, streams)
+            return outcome.draw_numbers(mean, target.scale * linear.residual_sd, plan.steps, streams)
         levels = multinomial(predictors, np.searchsorted(target.support, current), len(target.support))
-        return evidence.draw_levels(level_log_odds(self._posterior.draw(levels, streams), at_gaps), streams)
+        return outcome.draw_levels(level_log_odds(self._posterior.draw(levels, streams), at_gaps), streams)
 
 
-class Evidence:
-    """What the outcomes of the patients with a gap say about any candidate value for it."""
+class OutcomeLikelihood:
+    """What the outcomes of the patients with a gap say about any candidate value for it.
+
+    With the drawn cure status G, that is G a + d log r - G H(Y) r - softplus(a).
+    """
 
     def __init__(self, target: Target, layout: Layout, state: State) -> None:
         gaps = target.gaps
@@ -65,13 +68,13 @@ class Evidence:
         self._values = state.values_at(gaps)
         self._uncured = state.uncured.take(gaps, axis=1)
         self._event = state.risk_sets.event[gaps]
-        self._exposure = self._uncured * state.baseline.take(gaps, axis=1)
+        self._cumulative = self._uncured * state.baseline.take(gaps, axis=1)
         self._parts = (
             _Predictor(target, layout.incidence, state.alpha, state.incidence),
             _Predictor(target, layout.latency, state.beta, state.latency),
         )
 
-    def draw_levels(self, prior_log_odds: Floats, streams: Streams) -> Lottery:
+    def draw_levels(self, prior_log_odds: Floats, streams: Streams) -> CategoricalDraw:
         assert self._target.support is not None
         log_weights = prior_log_odds.copy()
         for position, value in enumerate(self._target.support):
@@ -79,10 +82,10 @@ class Evidence:
             log_weights[:, position] += (
                 self._uncured * log_odds
                 + self._event * log_hazard
-                - self._exposure * np.exp(log_hazard)
+                - self._cumulative * np.exp(log_hazard)
                 - np.log1p(np.exp(log_odds))
             )
-        return Lottery(log_weights, streams.uniform(log_weights.shape[2]))
+        return CategoricalDraw(log_weights, streams.uniform(log_weights.shape[2]))
 
     def draw_numbers(self, mean: Floats, sd: Floats, steps: int, streams: Streams) -> Floats:
         """`mean` and `sd` are those of the variable's own normal model."""
@@ -93,9 +96,9 @@ class Evidence:
         further_odds, further_hazard = self._predictors_at(mean + sd)
         odds_slope, hazard_slope = further_odds - log_odds, further_hazard - log_hazard
         with np.errstate(divide="ignore"):
-            log_exposure = np.log(self._exposure) + log_hazard
-        pull = self._uncured * odds_slope + self._event * hazard_slope
-        density = Density(pull, log_odds, odds_slope, log_exposure, hazard_slope)
+            log_cumulative = np.log(self._cumulative) + log_hazard
+        linear_term = self._uncured * odds_slope + self._event * hazard_slope
+        density = Density(linear_term, log_odds, odds_slope, log_cumulative, hazard_slope)
         start = (self._values[self._target.name] - mean) / sd
         return mean + sd * metropolis(density, start, steps, streams)
 

@@ -14,17 +14,21 @@ _PATIENTS_AT_ONCE = 32_768
 
 
 class Density(NamedTuple):
-    """The target, in residual SDs from the covariate model's mean. Each field is (chains, gaps)."""
+    """The target, in residual SDs from the covariate model's mean. Each field is (chains, gaps).
 
-    pull: Floats
+    At w it is -w^2/2 + linear_term w - softplus(log_odds + odds_slope w)
+    - exp(log_cumulative + hazard_slope w).
+    """
+
+    linear_term: Floats
     log_odds: Floats
     odds_slope: Floats
-    log_exposure: Floats
+    log_cumulative: Floats
     hazard_slope: Floats
 
     def log_at(self, position: Floats) -> Floats:
         value = position * -0.5
-        value += self.pull
+        value += self.linear_term
         value *= position
         term = self.odds_slope * position
         term += self.log_odds
@@ -32,7 +36,7 @@ class Density(NamedTuple):
         term += 1
         value -= np.log(term, out=term)
         np.multiply(self.hazard_slope, position, out=term)
-        term += self.log_exposure
+        term += self.log_cumulative
         value -= np.exp(term, out=term)
         return value
 
@@ -48,18 +52,18 @@ def metropolis(density: Density, start: Floats, steps: int, streams: Streams) ->
 
 
 def _walk(density: Density, position: Floats, steps: int, streams: Streams) -> Floats:
-    position, height = position.copy(), density.log_at(position)
+    position, log_density = position.copy(), density.log_at(position)
     for done in range(0, steps, _STEPS_AT_ONCE):
         shape = min(_STEPS_AT_ONCE, steps - done), position.shape[1]
         # A uniform move is cheaper to draw than a normal one, and mixes no worse in one dimension.
         moves = streams.uniform(*shape).transpose(1, 0, 2).copy()
         moves -= 0.5
         moves *= PROPOSAL_SD * 12**0.5
-        allowances = streams.exponential(*shape).transpose(1, 0, 2)
-        for move, allowance in zip(moves, allowances, strict=True):
+        thresholds = streams.exponential(*shape).transpose(1, 0, 2)
+        for move, threshold in zip(moves, thresholds, strict=True):
             proposed = density.log_at(position + move)
-            accepted = proposed + allowance > height
+            accepted = proposed + threshold > log_density  # an exponential is -log U
             move *= accepted
             position += move
-            height = np.where(accepted, proposed, height)
+            log_density = np.where(accepted, proposed, log_density)
     return position

@@ -63,8 +63,12 @@ class NormalPosterior:
 
     def _with_prior(self, regression: Regression, at: Floats) -> tuple[Floats, Floats, Floats]:
         value, score, information = regression(at)
-        pull = self._precision * at
-        return value - np.vecdot(pull, at) / 2, score - pull, information + np.diag(self._precision)
+        prior_gradient = self._precision * at
+        return (
+            value - np.vecdot(prior_gradient, at) / 2,
+            score - prior_gradient,
+            information + np.diag(self._precision),
+        )
 
 
 @dataclass(frozen=True)

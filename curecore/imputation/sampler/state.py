@@ -33,24 +33,24 @@ class State:
 
 
 @dataclass(frozen=True)
-class Lottery:
-    """A draw of levels, kept so that it can be repeated with other odds and the same luck."""
+class CategoricalDraw:
+    """A draw of levels, kept so that it can be repeated with other odds and the same random numbers."""
 
     log_weights: Floats  # (chains, levels, gaps)
-    luck: Floats  # (chains, gaps), uniform
+    uniforms: Floats  # (chains, gaps), uniform
 
     @classmethod
-    def join(cls, batches: Sequence["Lottery"]) -> "Lottery":
+    def join(cls, batches: Sequence["CategoricalDraw"]) -> "CategoricalDraw":
         log_weights = np.concatenate([batch.log_weights for batch in batches])
-        return cls(log_weights, np.concatenate([batch.luck for batch in batches]))
+        return cls(log_weights, np.concatenate([batch.uniforms for batch in batches]))
 
-    def winners(self) -> Ints:
-        """The position of each gap's level."""
+    def categories_drawn(self) -> Ints:
+        """The position of each gap's level, by inverting the cumulative weights."""
         weights = np.exp(self.log_weights - self.log_weights.max(axis=1, keepdims=True)).cumsum(axis=1)
-        return (weights[:, :-1] <= (self.luck * weights[:, -1])[:, None]).sum(axis=1)
+        return (weights[:, :-1] <= (self.uniforms * weights[:, -1])[:, None]).sum(axis=1)
 
 
 class Imputer(Protocol):
-    """Redraws one variable's gaps: numbers as (chains, gaps), or a lottery among levels."""
+    """Redraws one variable's gaps: numbers as (chains, gaps), or a draw among levels."""
 
-    def draw(self, state: State, streams: Streams) -> Floats | Lottery: ...
+    def draw(self, state: State, streams: Streams) -> Floats | CategoricalDraw: ...

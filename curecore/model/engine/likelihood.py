@@ -1,7 +1,13 @@
 """The cure model's log-likelihood, score and information, for several data sets at once.
 
-The parameters are the coefficients and the heights of the baseline hazard's steps. Each patient
-touches one height, so the baseline block of the information is tridiagonal.
+A patient has the log odds a of being uncured, pi = expit(a), the relative hazard r, the cumulative hazard
+u = H(Y) r and the event flag d. With d_k events at the k-th event time,
+
+    loglik = sum_k d_k log(H_k - H_(k-1)) - sum softplus(a)
+             + sum_events (a + log r - u) + sum_(censored before the tail) softplus(a - u)
+
+The parameters are the coefficients and the heights H_k. Each patient touches one height, so the baseline
+block of the information is tridiagonal.
 """
 
 from dataclasses import dataclass
@@ -97,36 +103,38 @@ class Likelihood:
         x, z = self.incidence[:, :, rows], self.latency[:, :, rows]
         event, undecided = risk.event[rows], risk.undecided[rows]
 
-        log_odds = bounded(linear_predictor(coefficients[:, :split], x))
-        log_hazard = bounded(linear_predictor(coefficients[:, split:], z))
+        log_odds = bounded(linear_predictor(coefficients[:, :split], x))  # a
+        log_hazard = bounded(linear_predictor(coefficients[:, split:], z))  # log r
         odds, hazard = np.exp(log_odds), np.exp(log_hazard)
-        cured = 1 / (1 + odds)
-        uncured = odds * cured
-        exposure = heights.take(risk.step[rows], axis=1) * hazard
-        against = exposure - log_odds
-        capped = np.minimum(against, 2 * PREDICTOR_BOUND)
-        total = 1 + undecided * np.exp(capped)
-        posterior = risk.exposed[rows] / total
-        doubt = posterior * (1 - posterior)
+        cured = 1 / (1 + odds)  # 1 - pi
+        uncured = odds * cured  # pi
+        cumulative = heights.take(risk.step[rows], axis=1) * hazard  # u
+        log_odds_cured = cumulative - log_odds  # u - a, for a patient still event-free
+        capped = np.minimum(log_odds_cured, 2 * PREDICTOR_BOUND)
+        normaliser = 1 + undecided * np.exp(capped)
+        posterior = risk.exposed[rows] / normaliser  # q = P(uncured | outcome): 1, expit(a - u) or 0
+        variance = posterior * (1 - posterior)  # v, the variance of the unseen cure status
         if observed is not None:
-            doubt *= observed[:, None]
+            variance *= observed[:, None]
 
-        doubt_exposure = doubt * exposure
-        net = posterior - doubt_exposure
-        score[:, :split] += weighted_sums(x, posterior - uncured)
-        score[:, split:] += weighted_sums(z, event - posterior * exposure)
-        information[:, :split, :split] += (x * (uncured * cured - doubt)[:, None]) @ x.mT
-        information[:, :split, split:] += (x * doubt_exposure[:, None]) @ z.mT
-        information[:, split:, split:] += (z * (net * exposure)[:, None]) @ z.mT
+        variance_cumulative = variance * cumulative  # v u
+        curvature = posterior - variance_cumulative  # q - v u
+        score[:, :split] += weighted_sums(x, posterior - uncured)  # q - pi
+        score[:, split:] += weighted_sums(z, event - posterior * cumulative)  # d - q u
+        information[:, :split, :split] += (x * (uncured * cured - variance)[:, None]) @ x.mT  # pi(1-pi) - v
+        information[:, :split, split:] += (x * variance_cumulative[:, None]) @ z.mT  # v u
+        information[:, split:, split:] += (z * (curvature * cumulative)[:, None]) @ z.mT  # q u - v u^2
 
-        shares = np.empty((self.sets, self.size + 2, len(event)))
-        doubt_hazard = doubt * hazard
-        np.multiply(x, doubt_hazard[:, None], out=shares[:, :split])
-        np.multiply(z, (net * hazard)[:, None], out=shares[:, split:-2])
-        np.multiply(posterior, hazard, out=shares[:, -2])
-        np.multiply(doubt_hazard, hazard, out=shares[:, -1])
-        by_step[:, :, block.steps] += np.add.reduceat(shares, block.step_starts, axis=2)
-        return np.log(total * cured).sum(axis=1) + (log_hazard - against) @ event - capped @ undecided
+        by_height = np.empty((self.sets, self.size + 2, len(event)))
+        variance_hazard = variance * hazard
+        np.multiply(x, variance_hazard[:, None], out=by_height[:, :split])  # with a: v r
+        np.multiply(z, (curvature * hazard)[:, None], out=by_height[:, split:-2])  # with log r: q r - v u r
+        np.multiply(posterior, hazard, out=by_height[:, -2])  # minus the score: q r
+        np.multiply(variance_hazard, hazard, out=by_height[:, -1])  # minus its own information: v r^2
+        by_step[:, :, block.steps] += np.add.reduceat(by_height, block.step_starts, axis=2)
+        # softplus(a - u) = log(normaliser) - (u - a)
+        softplus_terms = np.log(normaliser * cured).sum(axis=1)
+        return softplus_terms + (log_hazard - log_odds_cured) @ event - capped @ undecided
 
 
 def bounded(predictor: Floats) -> Floats:
@@ -135,7 +143,7 @@ def bounded(predictor: Floats) -> Floats:
     return np.maximum(predictor, -PREDICTOR_BOUND, out=predictor)
 
 
-def chance_uncured(risk_sets: RiskSets, log_odds: Floats, exposure: Floats) -> Floats:
-    """The chance of being uncured, given what happened to each patient."""
-    against = np.minimum(exposure - log_odds, 2 * PREDICTOR_BOUND)
-    return risk_sets.exposed / (1 + risk_sets.undecided * np.exp(against))
+def chance_uncured(risk_sets: RiskSets, log_odds: Floats, cumulative: Floats) -> Floats:
+    """q: 1 after an event, 0 in the tail, and otherwise expit(a - u)."""
+    log_odds_cured = np.minimum(cumulative - log_odds, 2 * PREDICTOR_BOUND)
+    return risk_sets.exposed / (1 + risk_sets.undecided * np.exp(log_odds_cured))

@@ -75,17 +75,17 @@ def _links(fit: "Estimates", member: int, x: Floats, z: Floats, step: Ints) -> t
     derivatives = likelihood.derivatives(solution.coefficients, solution.jumps)
     height = solution.jumps[0].cumsum()[step]
     split = x.shape[1]
-    log_exposure = (z @ solution.coefficients[0, split:])[:, None] + np.log(height)
-    log_odds = np.broadcast_to((x @ solution.coefficients[0, :split])[:, None], log_exposure.shape)
+    log_cumulative = (z @ solution.coefficients[0, split:])[:, None] + np.log(height)
+    log_odds = np.broadcast_to((x @ solution.coefficients[0, :split])[:, None], log_cumulative.shape)
 
     # The heights move with the coefficients, and have a variance of their own besides.
     response = profile(derivatives).response[0][:, step].T / height[:, None]
-    exposure_gradient = np.hstack([np.zeros_like(x), z])[:, None, :] - response
-    odds_gradient = np.broadcast_to(np.hstack([x, np.zeros_like(z)])[:, None, :], exposure_gradient.shape)
-    gradients = np.array([odds_gradient, exposure_gradient, odds_gradient + exposure_gradient])
+    cumulative_gradient = np.hstack([np.zeros_like(x), z])[:, None, :] - response
+    odds_gradient = np.broadcast_to(np.hstack([x, np.zeros_like(z)])[:, None, :], cumulative_gradient.shape)
+    gradients = np.array([odds_gradient, cumulative_gradient, odds_gradient + cumulative_gradient])
     variances = contrast_variances(gradients, solution.covariance[0])
     variances[1:] += height_variances(derivatives)[0, step] / height**2
-    return np.array([log_odds, log_exposure, log_odds + log_exposure]), variances
+    return np.array([log_odds, log_cumulative, log_odds + log_cumulative]), variances
 
 
 def _curves(links: Inference) -> tuple[Floats, Floats, Floats]:
@@ -98,29 +98,32 @@ def _curves(links: Inference) -> tuple[Floats, Floats, Floats]:
         (errors[2] ** 2 - errors[0] ** 2 - errors[1] ** 2) / (2 * errors[0] * errors[1]), -1, 1
     )
     known = _informative(links)
-    log_odds, log_exposure = bounded(known.estimate[:2].copy())
-    odds_margin, exposure_margin = (known.interval()[1] - known.estimate)[:2]
+    log_odds, log_cumulative = bounded(known.estimate[:2].copy())
+    odds_margin, cumulative_margin = (known.interval()[1] - known.estimate)[:2]
 
-    def margin(by_odds: Floats, by_exposure: Floats) -> Floats:
-        return np.sqrt(np.maximum(by_odds**2 + by_exposure**2 + 2 * correlation * by_odds * by_exposure, 0.0))
+    def margin(by_odds: Floats, by_cumulative: Floats) -> Floats:
+        return np.sqrt(
+            np.maximum(by_odds**2 + by_cumulative**2 + 2 * correlation * by_odds * by_cumulative, 0.0)
+        )
 
-    exposure, most, least = np.exp(bounded(log_exposure + _ESTIMATE_THEN_LIMITS * exposure_margin))
+    cumulative, most, least = np.exp(bounded(log_cumulative + _ESTIMATE_THEN_LIMITS * cumulative_margin))
     cured, uncured = expit(-log_odds), expit(log_odds)
-    spared, struck = np.exp(-exposure), -np.expm1(-exposure)
-    survival = cured + uncured * spared
+    uncured_survival, uncured_failure = np.exp(-cumulative), -np.expm1(-cumulative)
+    survival = cured + uncured * uncured_survival
     event_margin = margin(
-        odds_margin * cured / survival, exposure_margin * exposure * spared / (struck * survival)
+        odds_margin * cured / survival,
+        cumulative_margin * cumulative * uncured_survival / (uncured_failure * survival),
     )
-    # The exposure's interval is skewed, so each limit uses the margin on its own side (Zou's MOVER).
+    # The cumulative hazard's interval is skewed, so each limit uses the margin on its own side (Zou's MOVER).
     cure_margins = [
-        np.zeros_like(exposure),
-        -margin(odds_margin, least - exposure),
-        margin(odds_margin, exposure - most),
+        np.zeros_like(cumulative),
+        -margin(odds_margin, least - cumulative),
+        margin(odds_margin, cumulative - most),
     ]
     return (
-        expit(np.log(survival / (uncured * struck)) - _ESTIMATE_THEN_LIMITS * event_margin),
-        np.exp(-np.array([exposure, most, least])),
-        expit(exposure - log_odds + cure_margins),
+        expit(np.log(survival / (uncured * uncured_failure)) - _ESTIMATE_THEN_LIMITS * event_margin),
+        np.exp(-np.array([cumulative, most, least])),
+        expit(cumulative - log_odds + cure_margins),
     )
 
 

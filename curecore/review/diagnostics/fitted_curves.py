@@ -91,7 +91,7 @@ def check_fit(
 ) -> tuple[FittedCurves, ...]:
     """Compare mean model-based survival with Kaplan-Meier in the groups of each column; None is everyone."""
     times = time_grid(fit.cohort)
-    groupings = [_Grouping(fit, column, data, times) for column in columns]
+    groupings = [_CurveTotals(fit, column, data, times) for column in columns]
     for member in range(len(fit.solutions)):
         values = fit.values_of(member)
         predictors = _predictors(fit, member, values, times)
@@ -101,7 +101,7 @@ def check_fit(
     return tuple(grouping.curves(fit.method) for grouping in groupings)
 
 
-class _Grouping:
+class _CurveTotals:
     """Gathers one column's curves over the completed data sets. A number is cut into thirds."""
 
     def __init__(self, fit: Estimates, column: str | None, data: pd.DataFrame | None, times: Floats) -> None:

@@ -45,15 +45,17 @@ def _with_slopes(likelihood: Likelihood, coefficients: Floats, jumps: Floats) ->
     risk, split = likelihood.risk_sets, likelihood.split
     x, z, clock = likelihood.incidence[0], likelihood.latency[0], event_ranks(risk)
     hazard = np.exp(bounded(coefficients[0, split:] @ z))
-    # The exposure, and its first two derivatives along a slope.
-    exposure, first, second = hazard * risk.at_own_time(jumps * clock ** np.arange(3)[:, None])
-    uncured = chance_uncured(risk, bounded(coefficients[0, :split] @ x), exposure)
-    doubt = uncured * (1 - uncured)
+    # The cumulative hazard u, and its first two derivatives along a slope.
+    cumulative, first, second = hazard * risk.at_own_time(jumps * clock ** np.arange(3)[:, None])
+    uncured = chance_uncured(risk, bounded(coefficients[0, :split] @ x), cumulative)
+    variance = uncured * (1 - uncured)  # of the unseen cure status
 
     score = z @ (risk.event * np.append(0.0, clock)[risk.step] - uncured * first)
-    own = (z * (uncured * second - doubt * first**2)) @ z.T
-    shared = np.hstack([(z * (doubt * first)) @ x.T, (z * ((uncured - doubt * exposure) * first)) @ z.T])
-    with_jumps = clock * risk.totals(z * (uncured * hazard)) - risk.totals(z * (doubt * hazard * first))
+    own = (z * (uncured * second - variance * first**2)) @ z.T
+    shared = np.hstack(
+        [(z * (variance * first)) @ x.T, (z * ((uncured - variance * cumulative) * first)) @ z.T]
+    )
+    with_jumps = clock * risk.totals(z * (uncured * hazard)) - risk.totals(z * (variance * hazard * first))
     with_heights = -np.diff(with_jumps, append=0.0)
 
     plain = likelihood.derivatives(coefficients, jumps)

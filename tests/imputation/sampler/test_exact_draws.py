@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import expit
 
 import curecore as cc
-from curecore.imputation.sampler.exact import Evidence
+from curecore.imputation.sampler.exact import OutcomeLikelihood
 from curecore.imputation.sampler.state import State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
@@ -77,7 +77,7 @@ def evidence(kind, placement):
         each_chain(data.H.iloc[cohort.rows] * centring),
         each_chain(data.uncured.iloc[cohort.rows]),
     )
-    return Evidence(target, layout, state), terms
+    return OutcomeLikelihood(target, layout, state), terms
 
 
 def by_patient(draws):
@@ -90,13 +90,13 @@ def test_levels_follow_the_enumerated_target(kind, placement):
     found, terms = evidence(kind, placement)
     levels = sorted(set(RECORDED[kind]))
     prior = np.array([0.5, 0.2, 0.3][: len(levels)])
-    lottery = found.draw_levels(
+    draw = found.draw_levels(
         np.tile(np.log(prior)[:, None], (CHAINS, 1, 3 * COPIES)), Streams(1, range(CHAINS))
     )
-    for patient, draws in by_patient(lottery.winners()):
+    for patient, draws in by_patient(draw.categories_drawn()):
         target = prior * [likelihood(patient, level, terms) for level in levels]
         target /= target.sum()
-        weights = np.exp(lottery.log_weights[0, :, patient.Index * COPIES])
+        weights = np.exp(draw.log_weights[0, :, patient.Index * COPIES])
         assert weights / weights.sum() == pytest.approx(target, abs=1e-12)
         assert stats.chisquare(np.bincount(draws.ravel()), target * draws.size).pvalue > 1e-4
 
