@@ -1,5 +1,6 @@
 """What a stage has to tell the user beside its result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,3 +15,8 @@ class Notice:
 
     def __str__(self) -> str:
         return self.text
+
+
+def warnings_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Each notice once."""
+    return tuple(sorted(dict.fromkeys(notices), key=lambda notice: notice.level != "warning"))

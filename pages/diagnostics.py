@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.topics.diagnostics import DiagnosticsChoice, run_diagnostics
-from curecore.render.blocks import Block
+from curecore.analysis.choices import DiagnosticsChoice
+from curecore.analysis.topics.diagnostics import run_diagnostics
+from curecore.render.blocks import Section
 from curecore.report.diagnostics.curves import curve_chart
-from curecore.report.diagnostics.overview import diagnostics_sections, verdict_blocks
+from curecore.report.diagnostics.overview import MODEL_FIT, diagnostic_checks, verdict_section
 from curecore.review.diagnostics.diagnosis import Diagnostics
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
@@ -32,11 +33,11 @@ def offer_remedies(result: Diagnostics) -> None:
                 st.rerun()
 
 
-def show_model_fit(result: Diagnostics, blocks: list[Block]) -> None:
+def show_model_fit(result: Diagnostics, section: Section) -> None:
     """As in the report, but the visitor chooses the one chart."""
     by_column = {curves.column or "": curves for curves in result.curves}
     first = next((column for column, curves in by_column.items() if curves.departing), next(iter(by_column)))
-    show(blocks[:1])
+    show([section.lead])
     chosen = remembered(
         st.selectbox,
         "Compare by",
@@ -46,7 +47,7 @@ def show_model_fit(result: Diagnostics, blocks: list[Block]) -> None:
         default=first,
         width=360,
     )
-    show([curve_chart(by_column[chosen], words, unit), blocks[-1]])
+    show([curve_chart(by_column[chosen], words, unit), *section.details])
 
 
 begin("Diagnostics", "Does the model describe the data, and can the imputation be trusted?")
@@ -60,14 +61,15 @@ if result is None:
     st.stop()
 
 words, unit = current_words(), space.analysis.endpoint.unit
-sections = space.memo(TOPIC, (result, words, unit), partial(diagnostics_sections, result, words, unit))
-show(verdict_blocks(result, sections))
+checks = space.memo(TOPIC, (result, words, unit), partial(diagnostic_checks, result, words, unit))
+show(verdict_section(result, checks))
 if result.iterations_advised or result.imputations_advised:
     offer_remedies(result)
-first_tab, *tabs = st.tabs([":material/warning: " * bool(one.concern) + one.title for one in sections])
-with first_tab:
-    show_model_fit(result, sections[0].blocks)
-for tab, section in zip(tabs, sections[1:], strict=True):
+tabs = st.tabs([f":material/warning: {check.title}" if check.concern else check.title for check in checks])
+for tab, check in zip(tabs, checks, strict=True):
     with tab:
-        show(section.blocks)
+        if check.title == MODEL_FIT:
+            show_model_fit(result, check.section)
+        else:
+            show(check.section)
 next_step("sensitivity", "Go to Sensitivity", "See whether the conclusion survives other assumptions.")

@@ -7,7 +7,7 @@ import streamlit as st
 from curecore.analysis.topics.followup import followup_groups, run_followup
 from curecore.errors import CureError
 from curecore.report.followup.curves import curves_chart, plateau_table
-from curecore.report.followup.overview import followup_blocks
+from curecore.report.followup.overview import followup_section
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 from pages.parts.followup import choose_followup, longest_followup
@@ -34,7 +34,7 @@ if kept is not None and same_data and (reread := kept.value.under(choice)):
 
 result = automatic("followup", key, partial(run_followup, space.analysis, space.trial))
 if result is not None:
-    show(space.memo("followup-blocks", (key, words, unit), lambda: followup_blocks(result, words, unit)))
+    show(space.memo("followup-blocks", (key, words, unit), lambda: followup_section(result, words, unit)))
 elif space.is_running("followup"):
     try:
         grouping = space.memo(

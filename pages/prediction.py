@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.topics.prediction import default_time, landmarks, run_prediction
-from curecore.report.prediction import prediction_blocks
+from curecore.report.prediction import prediction_section
 from curecore.report.time_scale import time_scale
 from pages.parts.prediction import change, choice, profile_form
 from pages.parts.session.workspace import workspace
@@ -53,8 +53,8 @@ result = automatic(
     TOPIC, space.topic_key(TOPIC), partial(run_prediction, space.analysis, space.trial, comparison)
 )
 if result is not None:
-    lead, *rest = space.memo(TOPIC, (result, words, unit), partial(prediction_blocks, result, words, unit))
+    section = space.memo(TOPIC, (result, words, unit), partial(prediction_section, result, words, unit))
     with answer:
-        show([lead])
-    show([*result.notices, *rest])
+        show([section.lead])
+    show([*result.notices, *section.body, *section.details])
 next_step("report", "Go to Report", "These profiles will be in it.")

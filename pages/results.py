@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from curecore.analysis.cautions import main_notices
 from curecore.render.blocks import Details
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.export.files import file_stem
-from curecore.report.results.overview import result_blocks
+from curecore.report.results.overview import results_section
 from pages.parts.model.grid import chosen
 from pages.parts.model.run_settings import run_settings
 from pages.parts.model.summary import describe_model, offer_arm
@@ -51,9 +50,9 @@ if stale:
 comparison = kept.value
 
 outcome, words, arm = current_outcome(comparison), current_words(), space.analysis.arm
-notices = space.memo("results-notices", outcome, lambda: main_notices(outcome))
+notices = outcome.main_notices
 show(notice for notice in notices if notice.level == "warning")
-show(space.memo("results-blocks", (comparison, arm, words), lambda: result_blocks(comparison, arm, words)))
+show(space.memo("results-blocks", (comparison, arm, words), lambda: results_section(comparison, arm, words)))
 if notes := [notice for notice in notices if notice.level != "warning"]:
     show([Details(f"Notes ({len(notes)})", notes)])
 

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
+from curecore.analysis.choices import SelectionChoice
 from curecore.analysis.named_models import same_terms
-from curecore.analysis.topics.selection import SelectionChoice, adopt, candidate_model, run_selection
+from curecore.analysis.topics.selection import adopt, candidate_model, run_selection
 from curecore.errors import CureError
 from curecore.model.specification import Term
 from curecore.notices import Notice
-from curecore.report.selection import selection_blocks
+from curecore.report.selection import selection_section
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.frame import begin, go, next_step
@@ -93,9 +94,9 @@ if fresh := space.result(FITS, key) is not None:
     space.keep(TOPIC, space.topic_key(TOPIC), result)
 
 shown = (fits.full_fit, choice.threshold, words)
-lead, chart, *rest = space.memo(TOPIC, shown, partial(selection_blocks, result, words))
+section = space.memo(TOPIC, shown, partial(selection_section, result, words))
 with answer:
-    show([lead, chart])
+    show([section.lead, *section.body])
 with controls:
     if same_terms(result.model, main):
         st.markdown(":material/check: This is your main model.")
@@ -113,5 +114,5 @@ arm = space.analysis.arm
 if arm and arm in result.full_fit.model.covariates and arm not in result.model.covariates:
     text = f"{words.label(arm)} is left out, so this model cannot compare the arms. You can force it in."
     show([Notice("arm-not-selected", text)])
-show([*sorted(result.notices, key=lambda notice: notice.code != "selection-optimistic"), *rest])
+show([*sorted(result.notices, key=lambda notice: notice.code != "selection-optimistic"), *section.details])
 next_step("report", "Go to Report", "This selection will be in it." if fresh else "")

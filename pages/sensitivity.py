@@ -6,8 +6,8 @@ import streamlit as st
 
 from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.report.sensitivity.overview import SECTIONS
-from pages.parts.sensitivity.models import models_section
-from pages.parts.sensitivity.refits import change, cuts_section, shifts_section
+from pages.parts.sensitivity.models import show_models
+from pages.parts.sensitivity.refits import change, show_cuts, show_shifts
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.frame import begin, next_step
 from pages.parts.ui.jobs import automatic
@@ -40,9 +40,9 @@ with st.container():
         result = automatic(TOPIC, space.topic_key(TOPIC), work)
 
 if section == "models":
-    models_section(result)
+    show_models(result)
 elif section == "shifts":
-    shifts_section(comparison.primary, result)
+    show_shifts(comparison.primary, result)
 else:
-    cuts_section(comparison.primary, result)
+    show_cuts(comparison.primary, result)
 next_step("prediction", "Go to Prediction", "Whatever you add here will be in the report.")

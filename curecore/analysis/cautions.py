@@ -1,47 +1,46 @@
-"""All that a result's reader is to be told, gathered alike for the page, the terminal and the report."""
+"""The warnings that come from an analysis as a whole, and from no single stage of it."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
-from curecore.analysis.run import Outcome
-from curecore.analysis.topics.selection import adoption_notices
-from curecore.analysis.topics.table import TOPICS
+from curecore.analysis.named_models import same_terms
+from curecore.analysis.plan import Analysis
+from curecore.analysis.samples import sample_with
+from curecore.analysis.topics.followup import FollowupResult
+from curecore.data.prepare.preparation import Trial
+from curecore.followup.verdict import by_verdict, verdicts_in_words
 from curecore.notices import Notice
-from curecore.report.document.provenance import sample_with
-from curecore.report.followup.overview import doubtful_notices
-
-_SIMULATED = Notice(
-    "simulated-data", "These data are simulated. They describe no real patient or treatment.", "warning"
-)
 
 
-def main_notices(outcome: Outcome) -> list[Notice]:
-    """Those that bear on the main results: not, for instance, a warning about a rival model."""
-    sample, diagnostics = sample_with(outcome.trial.hashes), outcome.topics.get("diagnostics")
-    return warnings_first(
-        [
-            *([_SIMULATED] if sample is not None and sample.simulated else []),
-            *outcome.changes,
-            *outcome.trial.notices,
-            *outcome.comparison.notices,
-            *adoption_notices(outcome.analysis),
-            *doubtful_notices(outcome.topics.get("followup")),
-            *(() if diagnostics is None else diagnostics.notices),
-        ]
+def simulated_notices(trial: Trial) -> tuple[Notice, ...]:
+    sample = sample_with(trial.hashes)
+    text = "These data are simulated. They describe no real patient or treatment."
+    return (Notice("simulated-data", text, "warning"),) if sample is not None and sample.simulated else ()
+
+
+def adoption_notices(analysis: Analysis) -> tuple[Notice, ...]:
+    """A warning for as long as the main model has the terms that selection chose."""
+    adopted = analysis.selection.adopted if analysis.selection else None
+    main = analysis.models.get(analysis.main_model)
+    if adopted is None or main is None or not same_terms(adopted, main):
+        return ()
+    text = (
+        "This model was chosen by variable selection on these same data. Its intervals and p-values ignore "
+        "that search, so they are optimistic: report the model as exploratory."
     )
+    return (Notice("model-selected", text, "warning"),)
 
 
-def all_notices(outcome: Outcome) -> list[Notice]:
-    """Those of the main results, and each topic's own under its name."""
-    main = main_notices(outcome)
-    others = [
-        replace(notice, text=f"{TOPICS[topic]}: {notice.text}")
-        for topic, result in outcome.topics.items()
-        for notice in result.notices
-        if notice not in main
-    ]
-    return warnings_first([*main, *others])
-
-
-def warnings_first(notices: Iterable[Notice]) -> list[Notice]:
-    return sorted(dict.fromkeys(notices), key=lambda notice: notice.level != "warning")
+def doubtful_notices(result: FollowupResult | None) -> tuple[Notice, ...]:
+    """What anyone who reads the model's results should know of the follow-up check, if it has been run."""
+    if result is None:
+        return ()
+    doubts = by_verdict(result.check.readings)
+    doubts.pop("supported", None)
+    if not doubts:
+        return ()
+    by = result.check.grouping.by
+    heading = "Follow-up check" if by is None else f"Follow-up check, by {by}"
+    text = (
+        f"{heading}: {verdicts_in_words(doubts)}. If follow-up is too short, patients whose event is "
+        "still to come pass for cured: the chance of cure is overstated, and effects on cure and on timing "
+        "can be confused."
+    )
+    return (Notice("followup-doubtful", text, "warning"),)

@@ -1,15 +1,20 @@
-"""The endpoint, a model's terms and the run's settings, as they are saved."""
+"""Every setting of an analysis, as it is saved."""
 
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, field_validator
 
 from curecore.data.prepare.steps import Declared
+from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, FEWEST_DRAWS, MOST_DRAWS
+from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import METHODS, Method
-from curecore.model.specification import CureModel, Term
+from curecore.model.bootstrap import DEFAULT_RESAMPLES
+from curecore.model.specification import CureModel, PartAndTerm, Term
 from curecore.settings import LARGEST_SEED
 
 CellValue = bool | int | float | str
+MOST_PROFILES = 6
 
 
 class Choices(Declared):
@@ -51,10 +56,90 @@ class RunSettings(Choices):
     iterations: int | None = None
     seed: int | None = Field(default=None, ge=0, le=LARGEST_SEED)
     matching: tuple[str, ...] = ()
-    metropolis_steps: int = 30
+    metropolis_steps: int = METROPOLIS_STEPS
     standard_errors: Literal["exact", "bootstrap"] = "exact"
-    resamples: int = 200
+    resamples: int = DEFAULT_RESAMPLES
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `compare_methods`."""
         return dict(self)
+
+    def for_fitting(self) -> FitSettings:
+        return FitSettings(**self.options())
+
+    def limited_to(self, variables: Collection[str]) -> Self:
+        """Less what is said of any other variable."""
+        return self.changed(matching=tuple(name for name in self.matching if name in variables))
+
+
+class FollowupChoice(Choices):
+    """It has a seed of its own, so that a new seed for the imputation leaves its reading standing."""
+
+    by: str | None = None
+    tau: float | None = Field(default=None, gt=0)  # in the unit of the time column
+    epsilon: float = Field(default=DEFAULT_EPSILON, gt=0, lt=1)
+    draws: int = Field(default=DEFAULT_DRAWS, ge=FEWEST_DRAWS, le=MOST_DRAWS)
+    seed: int = Field(default=1, ge=0, le=LARGEST_SEED)
+    shown_unit: Literal["days", "weeks", "months", "years"] | None = None
+    axis_step: float | None = Field(default=None, gt=0)  # in the unit shown
+
+    @property
+    def sampling(self) -> tuple[str | None, int, int]:
+        """All that the bootstrap samples depend on."""
+        return self.by, self.draws, self.seed
+
+
+class DiagnosticsChoice(Choices):
+    """The checks have no settings."""
+
+
+class ShiftChoice(Choices):
+    """The arguments of `shift_grid`, and the effect to plot: by default the arm's, or the variable's own."""
+
+    variable: str
+    level: CellValue | None = None
+    where: dict[str, CellValue] = Field(default_factory=dict)
+    shifts: tuple[float, ...] | None = None
+    effect: PartAndTerm | None = None
+
+
+class CutsChoice(Choices):
+    times: tuple[float, ...] | None = None
+
+
+class SensitivityChoice(Choices):
+    """Besides these, every named model of the analysis is compared with the main one."""
+
+    shifts: tuple[ShiftChoice, ...] = ()
+    cuts: CutsChoice | None = None
+
+
+class PatientProfile(Choices):
+    """A kind of patient. A covariate that is left out takes the typical patient's value."""
+
+    name: str = Field(min_length=1)
+    values: dict[str, CellValue] = Field(default_factory=dict)
+
+
+class PredictionChoice(Choices):
+    """Without profiles, a typical patient in each arm. Without a `time`, one in the course of the events."""
+
+    profiles: tuple[PatientProfile, ...] = Field(default=(), max_length=MOST_PROFILES)
+    time: float | None = Field(default=None, ge=0)
+
+    @field_validator("profiles")
+    @classmethod
+    def _named_apart(cls, profiles: tuple[PatientProfile, ...]) -> tuple[PatientProfile, ...]:
+        if len({profile.name for profile in profiles}) < len(profiles):
+            raise ValueError("each profile needs its own name")
+        return profiles
+
+
+class SelectionChoice(Choices):
+    """`candidates` are by default the main model's terms. `adopted` is a selected model made main."""
+
+    candidates: tuple[Term, ...] | None = None
+    forced_incidence: tuple[Term, ...] = ()
+    forced_latency: tuple[Term, ...] = ()
+    threshold: float = Field(default=0.5, gt=0, le=1)
+    adopted: ModelChoice | None = None

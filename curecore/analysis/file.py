@@ -48,6 +48,14 @@ def from_json(content: bytes, name: str = "the analysis file") -> Analysis:
 
 
 def load_analysis(path: PathLike) -> Analysis:
+    """Open an analysis file of this or any earlier version.
+
+    Args:
+        path: The .json file.
+
+    Returns:
+        The plan, for `run_analysis`.
+    """
     try:
         with Path(path).expanduser().open("rb") as file:
             return from_json(file.read(MOST_BYTES + 1), Path(path).name)
@@ -65,7 +73,12 @@ def check_analysis_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> Pa
 
 
 def save_analysis(analysis: Analysis, path: PathLike) -> None:
-    """Save the plan, never over its data. An outcome's plan has the seed and the data's hashes."""
+    """Save a plan as JSON, never over its data.
+
+    Args:
+        analysis: The plan. An outcome's `analysis` also has the seed and the data's hashes.
+        path: The file to write.
+    """
     write_whole(check_analysis_target(path), to_json(analysis), analysis.data_hashes.values())
 
 

@@ -4,12 +4,17 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from curecore.analysis.choices import Choices, EndpointChoice, ModelChoice, RunSettings
-from curecore.analysis.topics.diagnostics import DiagnosticsChoice
-from curecore.analysis.topics.followup import FollowupChoice
-from curecore.analysis.topics.prediction import PredictionChoice
-from curecore.analysis.topics.selection import SelectionChoice
-from curecore.analysis.topics.sensitivity import SensitivityChoice
+from curecore.analysis.choices import (
+    Choices,
+    DiagnosticsChoice,
+    EndpointChoice,
+    FollowupChoice,
+    ModelChoice,
+    PredictionChoice,
+    RunSettings,
+    SelectionChoice,
+    SensitivityChoice,
+)
 from curecore.data.prepare.preparation import Preparation
 from curecore.errors import InputError, ModelError
 from curecore.model.specification import CureModel

@@ -1,5 +1,6 @@
 """The sample trials, each with readable labels and a model that is ready to run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
@@ -159,3 +160,11 @@ _ADAM = Sample(
 )
 
 SAMPLES = {"colon": _COLON, "wilms": _WILMS, "osteosarcoma": _OSTEOSARCOMA, "adam": _ADAM}
+
+
+def sample_with(hashes: Mapping[str, str]) -> Sample | None:
+    """The sample whose files have these contents, whatever they are called now."""
+    for sample in SAMPLES.values():
+        if [source.sha256 for source in sample.sources()] == list(hashes.values()):
+            return sample
+    return None

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from curecore.analysis.cautions import all_notices
+from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.file import check_analysis_target, save_analysis
+from curecore.analysis.outcome import Outcome
 from curecore.analysis.plan import Analysis
-from curecore.analysis.run import Outcome, run_prepared
-from curecore.analysis.topics.followup import FollowupChoice
+from curecore.analysis.run import run_prepared
 from curecore.analysis.topics.table import TOPICS
 from curecore.analysis.writing import check_target, write_whole
 from curecore.cli.output import Style, emit, tell, terminal_progress
@@ -46,7 +46,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) ->
         outcome = run_prepared(analysis, trial, progress)
     model = outcome.comparison.primary.model
     counts = code_endpoint(trial.frame, model.time, model.event, model.event_value).counts
-    notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *all_notices(outcome)]
+    notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *outcome.notices]
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))
     emit(outcome.summary(), style, notices, _readable(outcome) if style is Style.table else None)
@@ -56,7 +56,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) ->
 def _readable(outcome: Outcome) -> list[Block]:
     blocks: list[Block] = []
     for name, section in outcome_sections(outcome, vocabulary(outcome)).items():
-        blocks += [Heading(TOPICS.get(name, "Results")), *section]
+        blocks += [Heading(TOPICS[name].title if name in TOPICS else "Results"), *section]
     return blocks
 
 

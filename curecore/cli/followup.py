@@ -4,13 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
-from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
+from curecore.analysis.cautions import doubtful_notices
+from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.topics.followup import FollowupResult
 from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values
 from curecore.cli.output import Format, Style, emit, terminal_progress
 from curecore.cli.reading import ReadingFlags, with_reading_flags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
-from curecore.report.followup.overview import doubtful_notices, followup_blocks
+from curecore.report.followup.overview import followup_section
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
@@ -78,5 +80,5 @@ def followup(
     ]
     if seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {check.seed}."))
-    blocks = followup_blocks(result, Vocabulary(trial.labels), None)
+    blocks = followup_section(result, Vocabulary(trial.labels), None)
     emit(check.grid() if grid else check.summary(), style, notices, blocks)

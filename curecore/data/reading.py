@@ -37,12 +37,25 @@ def read_table(
     where: str | Sequence[str] = (),
     steps: str | Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Read a trial from a path or an open file, as the dashboard and the command line do.
+    """Read a trial as the dashboard and the command line do. Whatever is left at None is detected.
 
-    Whatever is left at None is detected. `join` adds the columns of other files by `key`; `missing` gives
-    each column's missing codes; `where` keeps rows, as in "PARAMCD=OS"; `steps` prepares columns, as in
-    "age10=per(age,10)". What there is to say about the file is logged to "curecore", and kept as text in
-    `attrs["notices"]`. Variable labels are in `attrs["labels"]`.
+    Args:
+        source: A path or an open file.
+        sheet: The workbook's sheet, or the R data frame.
+        encoding: Of a text file, such as "cp1250".
+        separator: "comma", "semicolon", "tab", "bar" or "space".
+        decimal: "point" or "comma".
+        header_row: The row with the column names, from 1; or 0 for none.
+        keep_case: Keep levels apart that differ only in capitals.
+        join: Further files whose columns are added.
+        key: The column to join on; by default the patient's identifier.
+        missing: Each column's missing codes, as {"nodes": [99, -9]}.
+        where: Which rows to keep, as "PARAMCD=OS".
+        steps: Columns to prepare, as "age10=per(age,10)".
+
+    Returns:
+        The table. What there is to say about the file is logged to "curecore" and kept as text in
+        `attrs["notices"]`. Variable labels are in `attrs["labels"]`.
     """
     if not isinstance(missing, Mapping | None):
         raise InputError(f'Give the missing codes by column, as in {{"nodes": [99, -9]}}; got {missing!r}.')

@@ -147,11 +147,23 @@ def check_followup(
     seed: int | None = None,
     progress: Progress = silent,
 ) -> FollowupCheck:
-    """Ask whether follow-up is long enough for a cure model, in everyone and in each level of `by`.
+    """Ask whether follow-up is long enough for a cure model.
 
-    Follow-up counts as sufficient if less than a share `epsilon` of the uncured have their event after it
-    ends. `tau` is a time after which events are practically impossible, in the unit of the `time` column;
-    by default twice the longest follow-up. Each bootstrap test uses `draws` samples.
+    Args:
+        data: One row per patient.
+        time: The column with the time to the event or to the last contact.
+        event: The column that says whether the event happened.
+        event_value: The value or values that mean an event, where the coding is not obvious.
+        by: A column whose levels are checked too.
+        tau: A time after which events are practically impossible, in the unit of `time`; by default
+            twice the longest follow-up.
+        epsilon: Follow-up is sufficient if less than this share of the uncured have their event after it.
+        draws: Samples for each bootstrap test.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The check. `readings` has a verdict for each group, and `summary()` every test.
     """
     grouping = group_patients(data, time, event, event_value, by)
     return check_grouping(grouping, tau=tau, epsilon=epsilon, draws=draws, seed=seed, progress=progress)

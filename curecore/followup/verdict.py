@@ -1,10 +1,13 @@
 """One plain reading per group, from the smoothed Grenander test and the plateau. No other test votes."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Final, Literal
+from typing import Final, Literal, get_args
 
+from curecore.followup.groups import EVERYONE
 from curecore.followup.plateau import Plateau
+from curecore.wording import listed
 
 LEVEL = 0.05
 BORDERLINE_LEVEL = 0.15
@@ -45,3 +48,19 @@ def read_followup(plateau: Plateau, p_value: float, draws: int) -> Reading:
         for limit in ((LEVEL,) if thin else (LEVEL, BORDERLINE_LEVEL))
     )
     return Reading(verdict, reason, p_value, unsettled)
+
+
+def by_verdict(readings: Mapping[str, Reading]) -> dict[str, list[str]]:
+    """The groups that have each verdict, from the best down."""
+    grouped = {
+        verdict: [name for name, reading in readings.items() if reading.verdict == verdict]
+        for verdict in get_args(Verdict)
+    }
+    return {verdict: names for verdict, names in grouped.items() if names}
+
+
+def verdicts_in_words(grouped: Mapping[str, list[str]]) -> str:
+    return "; ".join(
+        f"{verdict} for {listed('all patients' if name == EVERYONE else name for name in names)}"
+        for verdict, names in grouped.items()
+    )

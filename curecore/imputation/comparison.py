@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from curecore.errors import CureError, FitError, InputError, ModelError
-from curecore.imputation.chain_settings import METROPOLIS_STEPS
-from curecore.imputation.pooled_fit import fit_imputed
+from curecore.imputation.pooled_fit import fit_imputed_with
+from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import IMPUTING, METHOD_NAMES, METHODS
+from curecore.model.bootstrap import DEFAULT_RESAMPLES
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
 from curecore.model.specification import CureModel
@@ -91,46 +92,62 @@ def compare_methods(
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     standard_errors: str = "exact",
-    resamples: int = 200,
+    resamples: int = DEFAULT_RESAMPLES,
     progress: Progress = silent,
 ) -> Comparison:
-    """Fit by each method with one seed. A method that the data cannot support does not stop the others."""
-    asked = [methods] if isinstance(methods, str) else list(methods)
-    if not asked or any(method not in METHODS for method in asked):
-        raise InputError(f"Choose methods from {', '.join(METHODS)}; got {asked!r}.")
-    chosen = [method for method in METHODS if method in asked]
-    seed = resolve_seed(seed)
-    edges = np.cumsum([0, *(1 if method == "complete-case" else 20 for method in chosen)])
+    """Fit by each method with one seed. A method that the data cannot support does not stop the others.
+
+    Args:
+        data: One row per patient.
+        model: The endpoint and the terms of each part.
+        methods: Any of "complete-case", "exact" and "approximate".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        matching: Numbers to fill by predictive mean matching, under the approximate method.
+        metropolis_steps: Steps for each exact draw of a normal number.
+        standard_errors: "exact", from the observed information, or "bootstrap".
+        resamples: Bootstrap resamples of each data set.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The `fits` by method, the `primary` one to quote, and the `refusals` of those without a result.
+    """
+    options = FitSettings(
+        methods, imputations, iterations, seed, matching, metropolis_steps, standard_errors, resamples
+    )
+    return compare_with(data, model, options, progress)
+
+
+def compare_with(
+    data: pd.DataFrame, model: CureModel, options: FitSettings, progress: Progress
+) -> Comparison:
+    if not options.methods or any(method not in METHODS for method in options.methods):
+        raise InputError(f"Choose methods from {', '.join(METHODS)}; got {list(options.methods)!r}.")
+    chosen = [method for method in METHODS if method in options.methods]
+    options = replace(options, seed=(seed := resolve_seed(options.seed)))
+    edges = np.cumsum([0, *(20 if method in IMPUTING else 1 for method in chosen)])
     fits: dict[str, Estimates] = {}
     errors: dict[str, CureError] = {}
     for method, start, end in zip(chosen, edges[:-1] / edges[-1], edges[1:] / edges[-1], strict=True):
         report = stage(progress, float(start), float(end), METHOD_NAMES[method])
         report(0.0, "starting")
-        shared: dict[str, Any] = {
-            "standard_errors": standard_errors,
-            "resamples": resamples,
-            "progress": report,
-        }
         try:
-            if method == "complete-case":
-                fits[method] = fit(data, model, seed=seed, **shared)
-            else:
-                shared |= {"matching": matching if method == "approximate" else ()}
-                fits[method] = fit_imputed(
-                    data,
-                    model,
-                    method,
-                    imputations,
-                    iterations,
-                    seed,
-                    metropolis_steps=metropolis_steps,
-                    **shared,
-                )
+            fits[method] = fit_by(data, model, method, options, report)
         except (ModelError, FitError) as error:
             errors[method] = error
     if not fits:
         raise errors[chosen[-1]]
     return Comparison(fits, {method: str(error) for method, error in errors.items()}, seed)
+
+
+def fit_by(
+    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
+) -> Estimates:
+    if method in IMPUTING:
+        return fit_imputed_with(data, model, method, options.suited_to(method), progress)
+    errors, resamples = options.standard_errors, options.resamples
+    return fit(data, model, standard_errors=errors, resamples=resamples, seed=options.seed, progress=progress)
 
 
 def _difference(ours: Any, theirs: Any) -> str:

@@ -1,4 +1,4 @@
-"""The imputed cells of a trial, and the completed data sets that they make."""
+"""The result of `impute`: the completed data sets, and how they came about."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,56 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from curecore.arrays import Floats, Ints
-from curecore.imputation.chain_settings import ChainSettings
+from curecore.arrays import Floats
+from curecore.imputation.imputed_cells import ImputedCells
 from curecore.imputation.sampler.state import CategoricalDraw
+from curecore.imputation.sampler.targets import DrawKind
 from curecore.imputation.shifts import Shift, shifted_cells
 from curecore.imputation.traces import Trace
-from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Layout
-from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.settings import whole_number
 
 
-@dataclass(frozen=True, eq=False)
-class Imputations:
-    """Only the imputed cells are kept; a completed data set is built when it is asked for.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Imputations(ImputedCells):
+    """`kinds` says how each variable was drawn. `near_fit` is each chain's last coefficients and jumps."""
 
-    `gaps` holds each incomplete variable's positions in `cohort`, and `cells` its imputed values as
-    (imputations, gaps), with a factor as level codes. `near_fit` is each chain's last coefficients and
-    hazard jumps.
-    """
-
-    model: CureModel
-    settings: ChainSettings
     notices: tuple[Notice, ...]
-    data: pd.DataFrame = field(repr=False)
-    cohort: Cohort = field(repr=False)
     layout: Layout = field(repr=False)
-    gaps: Mapping[str, Ints] = field(default_factory=dict, repr=False)
-    cells: Mapping[str, Floats] = field(default_factory=dict, repr=False)
-    categorical_draws: Mapping[str, CategoricalDraw] = field(default_factory=dict, repr=False)
+    kinds: Mapping[str, DrawKind] = field(default_factory=dict, repr=False)
     traces: tuple[Trace, ...] = field(default=(), repr=False)
     near_fit: tuple[Floats, Floats] | None = field(default=None, repr=False)
     unshifted: "Imputations | None" = field(default=None, repr=False)
 
-    def __len__(self) -> int:
-        return self.settings.imputations
-
     @property
-    def imputed(self) -> bool:
-        """Whether the completed data sets differ in any covariate of the model."""
-        return any(name in self.gaps for name in self.model.covariates)
-
-    def values_of(self, chosen: int | slice | Ints) -> Values:
-        """The variables of one completed data set, or of several on a first axis, in the cohort's order."""
-        values = dict(self.cohort.values)
-        for name, gaps in self.gaps.items():
-            cells = self.cells[name][chosen]
-            values[name] = np.tile(values[name], (*cells.shape[:-1], 1))
-            values[name][..., gaps] = cells
-        return values
+    def lotteries(self) -> Mapping[str, CategoricalDraw]:
+        """The name that `categorical_draws` was released under."""
+        return self.categorical_draws
 
     def completed(self, index: int) -> pd.DataFrame:
         """One completed table, counted from 0, with the input's rows, columns and order.

@@ -8,7 +8,6 @@ import pandas as pd
 
 from curecore.errors import FitError, ModelError
 from curecore.imputation.batches import Advance, processes_for, run_batches, split
-from curecore.imputation.chain_settings import METROPOLIS_STEPS, ChainSettings, default_iterations
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.chain import Chains, Ending, Plan
@@ -17,6 +16,7 @@ from curecore.imputation.sampler.start import starting_point
 from curecore.imputation.sampler.state import CategoricalDraw
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target, targets_of
+from curecore.imputation.settings import METROPOLIS_STEPS, ChainSettings, FitSettings, default_iterations
 from curecore.imputation.traces import drift_notices, traces_of
 from curecore.model.checks import missing_in_a_whole_group, require_fittable
 from curecore.model.cohort import encode
@@ -39,10 +39,39 @@ def impute(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Imputations:
-    """Run one chain per imputation, without fitting the completed data. See `fit_imputed`."""
+    """Run one chain per imputation, without fitting the completed data.
+
+    Args:
+        data: One row per patient.
+        model: The endpoint and the terms of each part.
+        method: "exact" or "approximate".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        matching: Numbers to fill by predictive mean matching, under the approximate method.
+        metropolis_steps: Steps for each exact draw of a normal number.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The imputations. `completed(k)` is one completed table, and `fit_completed` fits them all.
+    """
+    options = FitSettings(
+        imputations=imputations,
+        iterations=iterations,
+        seed=seed,
+        matching=matching,
+        metropolis_steps=metropolis_steps,
+        jobs=jobs,
+    )
+    return impute_with(data, model, method, options, progress)
+
+
+def impute_with(
+    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
+) -> Imputations:
     cohort = encode(data, model, auxiliary=True).with_ties_ordered()
-    share = cohort.incomplete_share
-    settings = ChainSettings.checked(share, method, imputations, iterations, seed, matching, metropolis_steps)
+    settings = options.for_chains(method, cohort.incomplete_share)
     layout = Layout.of(model, cohort)
     require_fittable(cohort, layout)
     targets = targets_of(cohort)
@@ -51,8 +80,10 @@ def impute(
         *_unused_matching(settings, model, targets),
         *missing_in_a_whole_group(cohort),
     )
-    draws = Imputations(model, settings, notices, data.copy(), cohort, layout)
-    return _with_chains_run(draws, targets, jobs, progress) if targets else draws
+    draws = Imputations(
+        model=model, settings=settings, notices=notices, data=data.copy(), cohort=cohort, layout=layout
+    )
+    return _with_chains_run(draws, targets, options.jobs, progress) if targets else draws
 
 
 def _with_chains_run(
@@ -89,6 +120,7 @@ def _with_chains_run(
             name: CategoricalDraw.join([one.categorical_draws[name] for one in endings])
             for name in endings[0].categorical_draws
         },
+        kinds={plan.target.name: plan.kind for plan in plans},
         traces=traces,
         near_fit=(
             np.concatenate([ending.coefficients for ending in endings]),

@@ -10,12 +10,12 @@ import pandas as pd
 from curecore.arrays import Flags, Floats, Ints
 from curecore.errors import InputError
 from curecore.imputation import pooling
-from curecore.imputation.chain_settings import METROPOLIS_STEPS
 from curecore.imputation.completed_fits import fit_each, with_bootstrap
 from curecore.imputation.imputations import Imputations
-from curecore.imputation.imputing import impute
+from curecore.imputation.imputing import impute_with
+from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.imputation.shifts import Shift
-from curecore.model.bootstrap import resamples_wanted
+from curecore.model.bootstrap import DEFAULT_RESAMPLES, resamples_wanted
 from curecore.model.checks import cautions
 from curecore.model.cohort import Values
 from curecore.model.estimability import not_estimable
@@ -69,7 +69,17 @@ class PooledFit(Estimates):
     def shifted(
         self, shift: Shift, where: Mapping[str, Any] | None = None, *, progress: Progress = silent
     ) -> "PooledFit":
-        """Refit with the imputed values shifted, without running the chains again."""
+        """Refit with the imputed values shifted, without running the chains again.
+
+        Args:
+            shift: For values missing not at random: units to add to a number, as {"nodes": 2.0}, or log
+                odds to add to a level, as {"differ": {3: 1.0}}.
+            where: Confines the shift to a group, as {"rx": "Obs"}.
+            progress: Called with the share done and a text. Raising from it cancels the work.
+
+        Returns:
+            A new pooled fit. Its shift replaces any earlier one.
+        """
         return fit_completed(
             self.draws.shifted(shift, where),
             standard_errors=self.standard_errors,
@@ -122,37 +132,56 @@ def fit_imputed(
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     standard_errors: str = "exact",
-    resamples: int = 200,
+    resamples: int = DEFAULT_RESAMPLES,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> PooledFit:
     """Impute the missing covariates, fit the cure model to each completed data set, and pool.
 
-    `method` is "exact" or "approximate". `imputations` and `iterations` grow by default with the share
-    of incomplete patients. Without a `seed`, one is drawn and recorded on the result. `matching` names
-    variables for predictive mean matching under the approximate method. `shift` and `shift_where` are
-    as in `Imputations.shifted`. `jobs` is the number of processes, and changes no result.
+    Args:
+        data: One row per patient.
+        model: The endpoint and the terms of each part.
+        method: "exact" or "approximate".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        shift: For values missing not at random: units to add to a number, as {"nodes": 2.0}, or log
+            odds to add to a level, as {"differ": {3: 1.0}}.
+        shift_where: Confines the shift to a group, as {"rx": "Obs"}.
+        matching: Numbers to fill by predictive mean matching, under the approximate method.
+        metropolis_steps: Steps for each exact draw of a normal number.
+        standard_errors: "exact", from the observed information, or "bootstrap".
+        resamples: Bootstrap resamples of each data set.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The fits pooled by Rubin's rules. `summary()` has a row per coefficient; read its `notices` too.
     """
-    halfway = 0.05 if resamples_wanted(standard_errors, resamples) else 0.8
     if shift_where and not shift:
         raise InputError("`shift_where` names a group, but there is no `shift` to apply to it. Give both.")
-    draws = impute(
-        data,
-        model,
-        method,
-        imputations,
-        iterations,
-        seed,
-        matching=matching,
-        metropolis_steps=metropolis_steps,
-        jobs=jobs,
-        progress=stage(progress, 0, halfway),
+    options = FitSettings(
+        [method], imputations, iterations, seed, matching, metropolis_steps, standard_errors, resamples, jobs
     )
+    return fit_imputed_with(data, model, method, options, progress, shift, shift_where)
+
+
+def fit_imputed_with(
+    data: pd.DataFrame,
+    model: CureModel,
+    method: str,
+    options: FitSettings,
+    progress: Progress,
+    shift: Shift | None = None,
+    shift_where: Mapping[str, Any] | None = None,
+) -> PooledFit:
+    halfway = 0.05 if resamples_wanted(options.standard_errors, options.resamples) else 0.8
+    draws = impute_with(data, model, method, options, stage(progress, 0, halfway))
     return fit_completed(
         draws if shift is None else draws.shifted(shift, shift_where),
-        standard_errors=standard_errors,
-        resamples=resamples,
-        jobs=jobs,
+        standard_errors=options.standard_errors,
+        resamples=options.resamples,
+        jobs=options.jobs,
         progress=stage(progress, halfway, 1),
     )
 
@@ -161,11 +190,22 @@ def fit_completed(
     draws: Imputations,
     *,
     standard_errors: str = "exact",
-    resamples: int = 200,
+    resamples: int = DEFAULT_RESAMPLES,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> PooledFit:
-    """Fit and pool the data sets that `impute` completed."""
+    """Fit and pool the data sets that `impute` completed.
+
+    Args:
+        draws: The result of `impute`, shifted or not.
+        standard_errors: "exact", from the observed information, or "bootstrap".
+        resamples: Bootstrap resamples of each data set.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The pooled fit, as from `fit_imputed`.
+    """
     model, seed = draws.model, draws.settings.seed
     described = (model, draws.settings.method, standard_errors, seed)
     if not draws.imputed:

@@ -4,25 +4,23 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from curecore.arrays import Flags, Floats
 from curecore.data.columns import encode_column
 from curecore.errors import InputError, ModelError
+from curecore.imputation.imputed_cells import ImputedCells
 from curecore.model.cohort import Variable
 from curecore.notices import Notice
 from curecore.wording import level_name
-
-if TYPE_CHECKING:
-    from curecore.imputation.imputations import Imputations
 
 Shift = Mapping[str, float | Mapping[Any, float]]
 
 
 def shifted_cells(
-    draws: "Imputations", shift: Shift, where: Mapping[str, Any]
+    draws: ImputedCells, shift: Shift, where: Mapping[str, Any]
 ) -> tuple[dict[str, Floats], list[Notice]]:
     if not isinstance(shift, Mapping) or not isinstance(where, Mapping):
         raise InputError(
@@ -50,7 +48,7 @@ def shifted_cells(
     return cells, [Notice("shifted", text)] if changes else []
 
 
-def _require_imputed_covariate(draws: "Imputations", name: str) -> None:
+def _require_imputed_covariate(draws: ImputedCells, name: str) -> None:
     shiftable = [covariate for covariate in draws.model.covariates if covariate in draws.gaps]
     if name not in shiftable:
         cause = (
@@ -80,7 +78,7 @@ def _level_shifts(variable: Variable, amounts: object) -> Floats:
     return log_odds
 
 
-def _members(draws: "Imputations", name: str, where: Mapping[str, Any]) -> Flags:
+def _members(draws: ImputedCells, name: str, where: Mapping[str, Any]) -> Flags:
     """Which imputed cells of `name` are in the group. An imputed group counts as it was drawn."""
     gaps = draws.gaps[name]
     members = np.ones((len(draws), len(gaps)), dtype=bool)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from curecore.arrays import Flags, Floats
-from curecore.imputation.chain_settings import MOST_ITERATIONS
 from curecore.imputation.sampler.targets import Target
+from curecore.imputation.settings import MOST_ITERATIONS
 from curecore.model.cohort import Cohort
 from curecore.model.design import Coefficient, Layout
 from curecore.notices import Notice

@@ -15,6 +15,7 @@ from curecore.notices import Notice
 from curecore.progress import Progress
 from curecore.settings import whole_number
 
+DEFAULT_RESAMPLES = 200
 # Above this share of failed resamples or imputations, the rest no longer stand for the whole.
 MOST_FAILED = 0.1
 

@@ -1,7 +1,7 @@
 """What a complete-case fit and a pooled fit have in common."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,64 +9,14 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Flags, Floats
-from curecore.model.cohort import Cohort, Values
-from curecore.model.design import Coefficient, Layout
-from curecore.model.engine.newton import Solutions
 from curecore.model.estimands.cure_fraction import CureFractions, cure_by_group
 from curecore.model.estimands.prediction import predict_cure, predict_survival
-from curecore.model.inference import Inference, contrast_variances, estimable
-from curecore.model.specification import CureModel
-from curecore.notices import Notice
+from curecore.model.fitted_model import FittedModel
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
-    """A fitted cure model: one solution for each data set that it was fitted to."""
-
-    model: CureModel
-    method: str
-    standard_errors: str
-    seed: int | None
-    notices: tuple[Notice, ...]
-    cohort: Cohort = field(repr=False)
-    layout: Layout = field(repr=False)
-    solutions: Solutions = field(repr=False)
-
-    @property
-    def patients(self) -> int:
-        return len(self.cohort)
-
-    @property
-    def events(self) -> int:
-        return int(self.cohort.event.sum())
-
-    @property
-    def coefficients(self) -> tuple[Coefficient, ...]:
-        """What each row of `summary()` stands for."""
-        return self.layout.coefficients
-
-    @property
-    def levels(self) -> dict[str, tuple[str, ...]]:
-        """Each factor's levels, the reference first."""
-        return {
-            name: tuple(dict.fromkeys((variable.levels[variable.reference], *variable.levels)))
-            for name, variable in self.cohort.variables.items()
-            if variable.levels
-        }
-
-    def values_of(self, member: int) -> Values:
-        """The covariates that one solution was fitted to."""
-        return self.cohort.values
-
-    def combine(self, estimates: Floats, variances: Floats) -> Inference:
-        """Turn one estimate and variance per data set, on the first axis, into one inference."""
-        return Inference(estimates[0], np.sqrt(variances[0]), np.full(estimates.shape[1:], np.inf))
-
-    def per_data_set(self) -> tuple[Floats, Floats, Flags]:
-        """Each data set's coefficients in their own units, their variances, and which are estimable."""
-        back = self.layout.to_original_units()
-        variances = contrast_variances(back, self.solutions.covariance)
-        return self.solutions.coefficients @ back.T, variances, estimable(back, variances)
+class Estimates(FittedModel):
+    """A fitted cure model, and all that can be asked of it."""
 
     def summary(self) -> pd.DataFrame:
         """One row per coefficient. `ratio` is the odds ratio of being uncured, or the hazard ratio.
@@ -126,18 +76,38 @@ class Estimates:
         return float(effect @ np.linalg.pinv(covariance) @ effect) / len(places), np.inf
 
     def predict(self, profiles: pd.DataFrame) -> pd.DataFrame:
-        """The chance of cure for each row of `profiles`: cure_probability, cure_low, cure_high."""
+        """Predict the chance of cure.
+
+        Args:
+            profiles: A row for each patient, with a column for each incidence covariate.
+
+        Returns:
+            cure_probability, cure_low and cure_high for each row.
+        """
         return predict_cure(self, profiles)
 
     def predict_survival(self, profiles: pd.DataFrame, times: Sequence[float] | Floats) -> pd.DataFrame:
-        """A row per profile and time: `survival`, `uncured_survival` and `cure_if_event_free`.
+        """Predict the course of each kind of patient.
 
-        Each comes with `_low` and `_high` limits.
+        Args:
+            profiles: A row for each patient, with a column for each covariate.
+            times: In the unit of the time column.
+
+        Returns:
+            A row per profile and time: `survival`, `uncured_survival` and `cure_if_event_free`, each with
+            `_low` and `_high` limits.
         """
         return predict_survival(self, profiles, times)
 
     def cure_by_group(self, column: str | None = None) -> CureFractions:
-        """The cure fraction overall, and if every analysed patient had each level of `column` in turn."""
+        """Average the chance of cure over the analysed patients.
+
+        Args:
+            column: Also do so as if every patient had each of its levels in turn.
+
+        Returns:
+            The `overall` cure fraction, that of the `groups`, and their `differences`.
+        """
         return cure_by_group(self, column)
 
 

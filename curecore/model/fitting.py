@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.errors import FitError
-from curecore.model.bootstrap import bootstrap, failed_resamples, resamples_wanted
+from curecore.model.bootstrap import DEFAULT_RESAMPLES, bootstrap, failed_resamples, resamples_wanted
 from curecore.model.checks import cautions, missing_in_a_whole_group, require_fittable
 from curecore.model.cohort import Cohort, encode
 from curecore.model.design import Layout
@@ -36,14 +36,22 @@ def fit(
     model: CureModel,
     *,
     standard_errors: str = "exact",
-    resamples: int = 200,
+    resamples: int = DEFAULT_RESAMPLES,
     seed: int | None = None,
     progress: Progress = silent,
 ) -> Fit:
     """Fit the cure model to the complete cases by maximum likelihood.
 
-    Standard errors come from the observed information, or with `standard_errors="bootstrap"` from
-    `resamples` resamples, which are all that `seed` affects.
+    Args:
+        data: One row per patient.
+        model: The endpoint and the terms of each part.
+        standard_errors: "exact", from the observed information, or "bootstrap".
+        resamples: Bootstrap resamples of each data set.
+        seed: For the bootstrap, which is all that it affects.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The fit. `summary()` has a row per coefficient; read its `notices` too.
     """
     resamples = resamples_wanted(standard_errors, resamples)
     cohort = encode(data, model, auxiliary=False)

@@ -1,7 +1,7 @@
 """The pieces that pages and documents are both made of. Every string is plain text, never markup."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -99,6 +99,31 @@ class Details:
 
 
 Block = Heading | Paragraph | Bullets | Table | Chart | Notice | Code | Details
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """One answer and what supports it. Iterating gives its blocks in reading order.
+
+    `elaboration` goes wherever the `lead` is quoted. `details` are folded on a page, and a document may
+    move them to its appendix.
+    """
+
+    lead: Paragraph
+    body: Sequence[Block] = ()
+    details: Sequence[Details] = ()
+    elaboration: Sequence[Block] = ()
+
+    def __iter__(self) -> Iterator[Block]:
+        return iter((self.lead, *self.elaboration, *self.body, *self.details))
+
+    def followed_by(self, parts: Mapping[str, "Section"]) -> "Section":
+        """With each of `parts` under its title, and all the details at the end."""
+        body, details = list(self.body), list(self.details)
+        for title, part in parts.items():
+            body += [Heading(title), replace(part.lead, style="plain"), *part.elaboration, *part.body]
+            details += part.details
+        return replace(self, body=body, details=details)
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -1,20 +1,18 @@
 """Predictions for patient profiles, in words, curves and tables."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
+from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Axis, Band, Chart, Line, Mark, Panel, Rule, Span, group_colour
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.prediction import Predictions
 from curecore.wording import counted, level_name, listed
-
-if TYPE_CHECKING:
-    from curecore.review.prediction import Predictions
 
 _CURVES = {
     "survival": "Event-free",
@@ -25,10 +23,9 @@ _MOST_IN_A_SENTENCE = 3
 _LEGEND_CHARACTERS = 60
 
 
-def prediction_blocks(result: "Predictions", words: Vocabulary, unit: str | None) -> list[Block]:
+def prediction_section(result: Predictions, words: Vocabulary, unit: str | None) -> Section:
     names, scale = _described(result, words), time_scale(unit, None, result.end)
-    return [
-        Paragraph(_answer(result, names), "lead"),
+    body: list[Block] = [
         *_shared_values(result, words),
         _chart(result, names, scale),
         Bullets([_sentence(result, profile, name, scale) for profile, name in names.items()]),
@@ -38,11 +35,12 @@ def prediction_blocks(result: "Predictions", words: Vocabulary, unit: str | None
             "been checked on other patients.",
             "caption",
         ),
-        Details("Predictions in numbers", [_profile_table(result, words), _time_table(result, scale)]),
     ]
+    tables = Details("Predictions in numbers", [_profile_table(result, words), _time_table(result, scale)])
+    return Section(Paragraph(_answer(result, names), "lead"), body, [tables])
 
 
-def prediction_methods(result: "Predictions") -> str:
+def prediction_methods(result: Predictions, words: Vocabulary) -> str:
     pooling = ", pooled over the imputations by Rubin's rules" if result.pooled else ""
     return (
         f"Predictions for {counted(len(result.profiles), 'covariate profile')} were derived from the "
@@ -51,7 +49,7 @@ def prediction_methods(result: "Predictions") -> str:
     )
 
 
-def _varying(result: "Predictions") -> list[str]:
+def _varying(result: Predictions) -> list[str]:
     return [name for name, column in result.profiles.items() if column.map(level_name).nunique() > 1]
 
 
@@ -59,7 +57,7 @@ def _settings(values: pd.Series, names: list[str], words: Vocabulary) -> str:
     return "; ".join(f"{words.label(name)}: {level_name(values[name])}" for name in names)
 
 
-def _described(result: "Predictions", words: Vocabulary) -> dict[str, str]:
+def _described(result: Predictions, words: Vocabulary) -> dict[str, str]:
     """Each profile's name, with what sets it apart from the others."""
     varying = _varying(result)
     return {
@@ -68,7 +66,7 @@ def _described(result: "Predictions", words: Vocabulary) -> dict[str, str]:
     }
 
 
-def _shared_values(result: "Predictions", words: Vocabulary) -> list[Block]:
+def _shared_values(result: Predictions, words: Vocabulary) -> list[Block]:
     varying = _varying(result)
     shared = [name for name in result.profiles if name not in varying]
     if not shared:
@@ -77,7 +75,7 @@ def _shared_values(result: "Predictions", words: Vocabulary) -> list[Block]:
     return [Paragraph(f"{opening}, {_settings(result.profiles.iloc[0], shared, words)}.", "caption")]
 
 
-def _answer(result: "Predictions", names: dict[str, str]) -> str:
+def _answer(result: Predictions, names: dict[str, str]) -> str:
     cure = result.cure["cure_probability"].dropna()
     if cure.empty:
         return "The chance of cure cannot be estimated for these profiles."
@@ -101,7 +99,7 @@ def _duration(time: float, scale: TimeScale) -> str:
     return f"{amount} {unit.removesuffix('s') if amount == '1' else unit}" if unit else f"time {amount}"
 
 
-def _sentence(result: "Predictions", profile: str, name: str, scale: TimeScale) -> str:
+def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale) -> str:
     table = result.at_times
     row = table[(table["profile"] == profile) & (table["time"] == result.time)].iloc[0]
     cure = _with_interval(result.cure.loc[profile], "cure_probability", "95% CI ")
@@ -112,7 +110,7 @@ def _sentence(result: "Predictions", profile: str, name: str, scale: TimeScale) 
     )
 
 
-def _chart(result: "Predictions", names: dict[str, str], scale: TimeScale) -> Chart:
+def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Chart:
     last_event, time, end = (one / scale.size for one in (result.last_event, result.time, result.end))
     panels = []
     for place, (column, title) in enumerate(_CURVES.items()):
@@ -141,7 +139,7 @@ def _chart(result: "Predictions", names: dict[str, str], scale: TimeScale) -> Ch
     )
 
 
-def _profile_table(result: "Predictions", words: Vocabulary) -> Table:
+def _profile_table(result: Predictions, words: Vocabulary) -> Table:
     rows = [[words.label(name), *column.map(level_name)] for name, column in result.profiles.items()]
     cure = [_with_interval(row, "cure_probability") for _, row in result.cure.iterrows()]
     return Table(
@@ -152,7 +150,7 @@ def _profile_table(result: "Predictions", words: Vocabulary) -> Table:
     )
 
 
-def _time_table(result: "Predictions", scale: TimeScale) -> Table:
+def _time_table(result: Predictions, scale: TimeScale) -> Table:
     rows = [
         [
             row["profile"],

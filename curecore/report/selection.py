@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.model.specification import names_in
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.selection.selecting import Selection
@@ -17,7 +17,7 @@ _COLOURS = {"Selected": BLUE, "Forced in": GREEN, "Not selected": MUTED}
 _ROW_PIXELS = 30
 
 
-def selection_blocks(result: Selection, words: Vocabulary, unit: str | None = None) -> list[Block]:
+def selection_section(result: Selection, words: Vocabulary, unit: str | None = None) -> Section:
     model = result.model
     incidence, latency = (
         listed([words.heading(names_in(term)) for term in terms]) or "nothing"
@@ -31,15 +31,11 @@ def selection_blocks(result: Selection, words: Vocabulary, unit: str | None = No
         else "No candidate has a missing value, so there is one data set and every share is 0% or 100%. "
     )
     reading += "A covariate that is left out may still matter: its effect was too uncertain here to keep it."
-    return [
-        Paragraph(lead, "lead"),
-        _chart(result, words),
-        Paragraph(reading),
-        Details("The numbers", [_table(result, words)]),
-    ]
+    details = Details("The numbers", [_table(result, words)])
+    return Section(Paragraph(lead, "lead"), [_chart(result, words), Paragraph(reading)], [details])
 
 
-def selection_methods(result: Selection) -> str:
+def selection_methods(result: Selection, words: Vocabulary) -> str:
     fit = result.full_fit
     text = (
         f"For variable selection, {counted(len(fit.model.incidence), 'candidate')} entered both "
@@ -52,7 +48,7 @@ def selection_methods(result: Selection) -> str:
             f"{numbers.percent(result.threshold)} of them."
         )
     forced = [
-        f"{':'.join(names)} ({part})"
+        f"{words.heading(names)} ({part})"
         for (part, names), held in zip(result.terms, result.forced, strict=True)
         if held
     ]

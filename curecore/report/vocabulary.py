@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from curecore.data.columns import numbers_of
+from curecore.model.design import Coefficient, Factor
+from curecore.model.specification import Term, names_in
 from curecore.wording import listed
-
-if TYPE_CHECKING:
-    from curecore.model.design import Coefficient, Factor
 
 
 @dataclass(frozen=True)
@@ -63,18 +62,23 @@ class Vocabulary:
         """ "Treatment", or "Treatment × Nodes" for an interaction."""
         return " × ".join(map(self.label, variables))
 
-    def sides(self, factor: "Factor") -> tuple[str, str] | None:
+    def depending_on(self, terms: Iterable[Term]) -> str:
+        """One part of a model, as "depending on Treatment and Nodes"."""
+        names = listed(self.heading(names_in(term)) for term in terms)
+        return f"depending on {names}" if names else "without covariates"
+
+    def sides(self, factor: Factor) -> tuple[str, str] | None:
         """The two groups that a factor compares, or None for a slope."""
         if factor.level is not None:
             return factor.level, "the other levels" if factor.reference is None else factor.reference
         return ("1", "0") if factor.variable in self.indicators else None
 
-    def contrast(self, factor: "Factor") -> str:
+    def contrast(self, factor: Factor) -> str:
         """ "Lev vs Obs", or "per 1 higher"."""
         sides = self.sides(factor)
         return "per 1 higher" if sides is None else " vs ".join(sides)
 
-    def term(self, coefficient: "Coefficient", among: Sequence["Coefficient"] = ()) -> str:
+    def term(self, coefficient: Coefficient, among: Sequence["Coefficient"] = ()) -> str:
         """ "Treatment: Lev vs Obs"; an interaction names both of its contrasts.
 
         `among` the model's coefficients, it also says where a ratio that interacts applies.
@@ -87,11 +91,11 @@ class Vocabulary:
         return f", where {listed([f'{self.label(name)} is {at}' for name, at in held.items()])}" * bool(held)
 
 
-def variables_of(coefficient: "Coefficient") -> tuple[str, ...]:
+def variables_of(coefficient: Coefficient) -> tuple[str, ...]:
     return tuple(factor.variable for factor in coefficient.factors)
 
 
-def held_at_reference(coefficient: "Coefficient", coefficients: Sequence["Coefficient"]) -> dict[str, str]:
+def held_at_reference(coefficient: Coefficient, coefficients: Sequence["Coefficient"]) -> dict[str, str]:
     """Variables that interact with this term, and the value at which its ratio applies."""
     own = set(variables_of(coefficient))
     return {

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-import curecore as cc
+from curecore.imputation.pooled_fit import fit_imputed
 from curecore.methods import IMPUTING
+from curecore.model import fitting
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
 from curecore.progress import Progress, stage
@@ -30,7 +31,7 @@ class Fitted:
 
 def _fitted(scenario: Scenario) -> Fitted:
     trial = simulate_trial(scenario, _SEED)
-    return Fitted(trial, cc.fit(trial.data, trial.model))
+    return Fitted(trial, fitting.fit(trial.data, trial.model))
 
 
 def two_treatments(strength: float) -> tuple[Fitted, Fitted]:
@@ -58,10 +59,10 @@ def unmasked(
 ) -> dict[str, Estimates]:
     """Each method on real data with gaps in `hidden`, beside the fit with its `known` values put back."""
     fits: dict[str, Estimates] = {
-        "full": cc.fit(data.assign(**{hidden: data[known]}), model),
-        "complete-case": cc.fit(data, model),
+        "full": fitting.fit(data.assign(**{hidden: data[known]}), model),
+        "complete-case": fitting.fit(data, model),
     }
     for done, method in enumerate(IMPUTING):
         report = stage(progress, done / len(IMPUTING), (done + 1) / len(IMPUTING))
-        fits[method] = cc.fit_imputed(data, model, method, imputations=20, seed=_SEED, progress=report)
+        fits[method] = fit_imputed(data, model, method, imputations=20, seed=_SEED, progress=report)
     return fits

@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-import curecore as cc
 from curecore.errors import CureError
+from curecore.imputation.pooled_fit import fit_imputed
 from curecore.methods import IMPUTING, SIMULATION_METHODS
+from curecore.model import fitting
 from curecore.model.estimates import Estimates
 from curecore.progress import Progress, silent
 from curecore.settings import LARGEST_SEED
@@ -91,10 +92,10 @@ def attempt_all(
 
 def _fitted(trial: SimulatedTrial, method: str, analyses: Analyses, seed: int) -> Estimates:
     if method not in IMPUTING:
-        return cc.fit(trial.full if method == "full" else trial.data, trial.model)
+        return fitting.fit(trial.full if method == "full" else trial.data, trial.model)
     matching = ["W"] if analyses.matching and method == "approximate" else []
     imputations, iterations = analyses.imputations, analyses.iterations
-    return cc.fit_imputed(
+    return fit_imputed(
         trial.data, trial.model, method, imputations, iterations, seed, matching=matching, jobs=1
     )
 

@@ -29,12 +29,24 @@ def simulate(
     resume: str | Path | None = None,
     progress: Progress = silent,
 ) -> Study:
-    """Simulate `replicates` trials from each scenario, and analyse every one by each method.
+    """Simulate trials whose truth is known, and analyse every one by each method.
 
-    `matching` makes the approximate method impute W by predictive mean matching. The work goes to `jobs`
-    processes (by default, one per core) or to the Dask cluster at `scheduler`; the result is the same.
-    Each replicate is saved to the file `resume` as it ends. The same call then goes on from where it
-    stopped, and may ask for more replicates.
+    Args:
+        scenario: A `Scenario`, the name of a ready-made one, or several of either.
+        replicates: Trials from each scenario.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        methods: Any of "full", "complete-case", "exact" and "approximate".
+        imputations: Completed data sets for each trial.
+        iterations: Rounds of each chain.
+        matching: Whether the approximate method imputes W by predictive mean matching.
+        jobs: Processes to use; by default one per core. It changes no result.
+        scheduler: The address of a Dask cluster to use instead.
+        resume: A file that each replicate is saved to. The same call then goes on from where it stopped,
+            and may ask for more replicates.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The study. `summary()` has the bias, error, interval width and coverage of every method and term.
     """
     scenarios = _scenarios(scenario)
     replicates = whole_number("The number of replicates", replicates, 1, MOST_REPLICATES)

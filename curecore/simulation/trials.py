@@ -49,8 +49,14 @@ def simulate_trial(
 ) -> SimulatedTrial:
     """Simulate one trial, with the columns `time`, `event`, `W`, `X` and `Z`.
 
-    One seed and size give the same random numbers in every scenario, so that changing a setting shows
-    the effect of that setting alone.
+    Args:
+        scenario: A `Scenario`, or the name of a ready-made one.
+        seed: One seed and size give the same random numbers in every scenario, so that changing a
+            setting shows the effect of that setting alone.
+        patients: Replaces the scenario's size.
+
+    Returns:
+        The trial: its `data`, the `full` table before values were removed, who is `cured`, and the `truth`.
     """
     scenario, seed = scenario_of(scenario), resolve_seed(seed)
     if patients is not None:

@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from curecore.analysis.topics.followup import FollowupChoice
+from curecore.analysis.choices import FollowupChoice
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import CureError
 from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau

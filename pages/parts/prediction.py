@@ -8,12 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.topics.prediction import (
-    MOST_PROFILES,
-    PatientProfile,
-    PredictionChoice,
-    default_profiles,
-)
+from curecore.analysis.choices import MOST_PROFILES, PatientProfile, PredictionChoice
+from curecore.analysis.topics.prediction import default_profiles
 from curecore.data.columns import as_number
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 import curecore as cc
+from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import SAMPLES
-from curecore.analysis.topics.followup import FollowupChoice
 from curecore.locations import SAMPLE_DATA
 from tests.app.driver import Dashboard
 

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import curecore as cc
-from curecore.analysis.topics.followup import FollowupChoice, FollowupResult
+from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.topics.followup import FollowupResult
 from curecore.render.blocks import Table, walk
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.screen import to_plotly
-from curecore.report.followup.overview import followup_blocks
+from curecore.report.followup.overview import followup_section
 from curecore.report.vocabulary import Vocabulary
 
 
@@ -137,7 +138,7 @@ def test_any_small_tied_sample_gives_answers_that_can_be_shown(rows):
     decided = summary[summary.verdict.isin(["sufficient", "not shown"]) & (summary.test != "receus")]
     assert decided.p_value.between(0, 1).all()
     assert (summary[summary.verdict == "cannot be computed"].note != "").all()
-    for block in walk(followup_blocks(FollowupResult(result, FollowupChoice()), Vocabulary(), "months")):
+    for block in walk(followup_section(FollowupResult(result, FollowupChoice()), Vocabulary(), "months")):
         if isinstance(block, Table):
             assert "nan" not in str(block.cells())
         elif isinstance(block, Chart):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.imputation.chain_settings import default_imputations, default_iterations
+from curecore.imputation.settings import default_imputations, default_iterations
 from curecore.imputation.traces import Trace, drifting
 
 COLON = cc.CureModel("time", "status", ["rx", "nodes", ("rx", "nodes")], ["rx", "differ"], ["differ"])

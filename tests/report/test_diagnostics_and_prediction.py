@@ -5,18 +5,24 @@ import pytest
 from pydantic import ValidationError
 
 import curecore as cc
-from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
+from curecore.analysis.choices import (
+    DiagnosticsChoice,
+    EndpointChoice,
+    ModelChoice,
+    PatientProfile,
+    PredictionChoice,
+    RunSettings,
+)
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.samples import SAMPLES
-from curecore.analysis.topics.diagnostics import DiagnosticsChoice
-from curecore.analysis.topics.prediction import PatientProfile, PredictionChoice, run_prediction
+from curecore.analysis.topics.prediction import run_prediction
 from curecore.data.prepare.preparation import prepare
 from curecore.render.blocks import Bullets, Paragraph, Table, walk
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.screen import to_plotly
-from curecore.report.diagnostics.overview import diagnostics_blocks
-from curecore.report.prediction import prediction_blocks, prediction_methods
-from curecore.report.results.cure_fraction import cure_fraction_blocks
+from curecore.report.diagnostics.overview import diagnostics_section
+from curecore.report.prediction import prediction_methods, prediction_section
+from curecore.report.results.cure_fraction import cure_fraction_section
 from curecore.report.vocabulary import Vocabulary
 from tests.dense_cure_model import MODEL, tied_trial
 
@@ -55,7 +61,7 @@ def predicted(trial, comparison, **choice):
 
 def test_the_cure_fraction_quotes_the_primary_fit_and_never_says_no_effect(comparison):
     fractions = comparison.fits["exact"].cure_by_group("rx")
-    text = text_of(cure_fraction_blocks(comparison, "rx", WORDS))
+    text = text_of(cure_fraction_section(comparison, "rx", WORDS))
     assert f"{fractions.groups['cure_probability'][2]:.1%} with Lev+5FU" in text.splitlines()[0]
     gap = 100 * fractions.differences.iloc[1][["difference", "ci_low", "ci_high"]]
     assert (
@@ -67,7 +73,7 @@ def test_the_cure_fraction_quotes_the_primary_fit_and_never_says_no_effect(compa
 
 def test_an_arm_outside_the_cure_part_is_called_an_assumption(colon):
     comparison = cc.compare_methods(colon, cc.CureModel("time", "status", ["sex"], ["rx"]), "complete-case")
-    text = text_of(cure_fraction_blocks(comparison, "rx", WORDS))
+    text = text_of(cure_fraction_section(comparison, "rx", WORDS))
     assert "of patients are cured" in text and "an assumption, not a finding" in text and "Lev" not in text
 
 
@@ -76,7 +82,7 @@ def test_an_arm_in_which_nobody_is_cured_gets_no_number():
     data["site"] = ["small" if event and row < 30 else "large" for row, event in data["event"].items()]
     comparison = cc.compare_methods(data, cc.CureModel("time", "event", ["site"]), "complete-case")
     assert "small against large cannot be estimated" in text_of(
-        cure_fraction_blocks(comparison, "site", WORDS)
+        cure_fraction_section(comparison, "site", WORDS)
     )
 
 
@@ -88,7 +94,7 @@ def test_the_default_profiles_are_a_typical_patient_in_each_arm(trial, compariso
         "differ": trial.frame["differ"].mode()[0],
     }
     row = comparison.primary.predict_survival(pd.DataFrame(typical), [2 * 365.25]).iloc[2]
-    sentence = text_of(prediction_blocks(result, WORDS, "days")).split("\nPatient C (Treatment: Obs):")[1]
+    sentence = text_of(prediction_section(result, WORDS, "days")).split("\nPatient C (Treatment: Obs):")[1]
     assert f"event-free at 2 years is {row.survival:.0%} ({row.survival_low:.0%} to" in sentence
     assert f"that far, the chance of cure is {row.cure_if_event_free:.0%}" in sentence
     assert not result.notices
@@ -100,7 +106,7 @@ def test_extrapolation_in_a_covariate_or_in_time_is_flagged(trial, comparison):
     )
     assert [notice.code for notice in result.notices] == ["outside-recorded-range", "after-last-event"]
     assert "Far: 'nodes' is 60, but the analysed patients range from 0 to 33" in result.notices[0].text
-    assert "100% (100% to 100%)" in text_of(prediction_blocks(result, WORDS, None))
+    assert "100% (100% to 100%)" in text_of(prediction_section(result, WORDS, None))
 
 
 def test_a_profile_is_never_misread_in_silence(trial, comparison):
@@ -113,7 +119,7 @@ def test_a_profile_is_never_misread_in_silence(trial, comparison):
 
 
 def test_the_diagnostics_cover_both_methods_and_every_term(trial, comparison):
-    blocks = diagnostics_blocks(cc.diagnose(comparison, "rx"), WORDS, "days")
+    blocks = diagnostics_section(cc.diagnose(comparison, "rx"), WORDS, "days")
     titles = [block.title for block in walk(blocks) if isinstance(block, Chart)]
     assert {"Chains of exact imputation", "Chains of approximate imputation"} <= set(titles)
     fmi = comparison.primary.summary()["fmi"][2]
@@ -121,7 +127,7 @@ def test_the_diagnostics_cover_both_methods_and_every_term(trial, comparison):
 
 
 def test_a_changing_hazard_ratio_leads_the_diagnostics():
-    blocks = diagnostics_blocks(cc.diagnose(cc.fit(tied_trial(1, 1500, shape=2), MODEL)), WORDS, None)
+    blocks = diagnostics_section(cc.diagnose(cc.fit(tied_trial(1, 1500, shape=2), MODEL)), WORDS, None)
     assert (
         blocks[0].style == "lead" and "the hazard ratio of arm appears to change with time" in blocks[0].text
     )
@@ -139,9 +145,9 @@ def test_a_saved_plan_repeats_both_topics_even_without_covariates(tmp_path):
     )
     outcome = cc.run_analysis(Analysis.model_validate_json(plan.model_dump_json()), tmp_path / "trial.csv")
     cure = outcome.comparison.primary.cure_by_group().overall[0]
-    assert f"{cure:.0%} for Anyone" in text_of(prediction_blocks(outcome.topics["prediction"], WORDS, None))
+    assert f"{cure:.0%} for Anyone" in text_of(prediction_section(outcome.topics["prediction"], WORDS, None))
     assert "no hazard ratio to check" in text_of(
-        diagnostics_blocks(outcome.topics["diagnostics"], WORDS, None)
+        diagnostics_section(outcome.topics["diagnostics"], WORDS, None)
     )
 
 
@@ -154,6 +160,6 @@ def test_predictions_claim_pooling_only_if_values_were_imputed(trial, comparison
 
 def test_the_caption_names_no_line_that_is_past_the_axis(trial, comparison):
     for time, drawn in ((365, True), (1e6, False)):
-        blocks = prediction_blocks(predicted(trial, comparison, time=time), WORDS, "days")
+        blocks = prediction_section(predicted(trial, comparison, time=time), WORDS, "days")
         chart = next(block for block in blocks if isinstance(block, Chart))
         assert ("dashed line" in chart.caption) == drawn

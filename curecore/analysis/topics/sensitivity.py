@@ -1,44 +1,19 @@
 """The sensitivity analyses of a plan: its other models, shifted imputations, and earlier cuts."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from pydantic import Field
-
-from curecore.analysis.choices import CellValue, Choices
+from curecore.analysis.choices import CutsChoice, SensitivityChoice, ShiftChoice
+from curecore.analysis.plan import Analysis
+from curecore.data.prepare.preparation import Trial
 from curecore.errors import CureError, ModelError
+from curecore.imputation.comparison import Comparison
+from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.specification import PartAndTerm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
-
-if TYPE_CHECKING:
-    from curecore.analysis.plan import Analysis
-    from curecore.data.prepare.preparation import Trial
-    from curecore.imputation.comparison import Comparison
-    from curecore.review.sensitivity.cuts import FollowupCuts
-    from curecore.review.sensitivity.models import ModelComparison
-    from curecore.review.sensitivity.shifts import ShiftGrid
-
-
-class ShiftChoice(Choices):
-    """The arguments of `shift_grid`, and the effect to plot: by default the arm's, or the variable's own."""
-
-    variable: str
-    level: CellValue | None = None
-    where: dict[str, CellValue] = Field(default_factory=dict)
-    shifts: tuple[float, ...] | None = None
-    effect: PartAndTerm | None = None
-
-
-class CutsChoice(Choices):
-    times: tuple[float, ...] | None = None
-
-
-class SensitivityChoice(Choices):
-    """Besides these, every named model of the analysis is compared with the main one."""
-
-    shifts: tuple[ShiftChoice, ...] = ()
-    cuts: CutsChoice | None = None
+from curecore.review.sensitivity.cuts import FollowupCuts, cut_followup
+from curecore.review.sensitivity.models import ModelComparison, with_models
+from curecore.review.sensitivity.shifts import ShiftGrid, shift_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +21,7 @@ class ShiftOutcome:
     """`grid` is a notice if the shift was refused, and `effect` is then None."""
 
     choice: ShiftChoice
-    grid: "ShiftGrid | Notice"
+    grid: ShiftGrid | Notice
     effect: PartAndTerm | None
 
 
@@ -54,10 +29,10 @@ class ShiftOutcome:
 class Sensitivity:
     """An analysis that was refused is a notice, and does not stop the others."""
 
-    analysis: "Analysis" = field(repr=False)
-    models: "ModelComparison"
+    analysis: Analysis = field(repr=False)
+    models: ModelComparison
     shifts: tuple[ShiftOutcome, ...]
-    cuts: "FollowupCuts | Notice | None"
+    cuts: FollowupCuts | Notice | None
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -69,9 +44,9 @@ class Sensitivity:
 
 
 def run_sensitivity(
-    analysis: "Analysis",
-    trial: "Trial",
-    comparison: "Comparison",
+    analysis: Analysis,
+    trial: Trial,
+    comparison: Comparison,
     progress: Progress = silent,
     earlier: Sensitivity | None = None,
 ) -> Sensitivity:
@@ -92,14 +67,12 @@ def run_sensitivity(
 
 
 def _models(
-    analysis: "Analysis",
-    trial: "Trial",
-    comparison: "Comparison",
+    analysis: Analysis,
+    trial: Trial,
+    comparison: Comparison,
     earlier: Sensitivity | None,
     progress: Progress,
-) -> "ModelComparison":
-    from curecore.review.sensitivity.models import ModelComparison, with_models
-
+) -> ModelComparison:
     main = analysis.main_model
     models, fitted, refusals = {main: analysis.cure_model()}, {main: comparison}, {}
     for name, choice in analysis.models.items():
@@ -114,20 +87,17 @@ def _models(
                 refusals[name] = earlier.models.refusals[name]
             else:
                 fitted[name] = earlier.models.comparisons[name]
-    options = analysis.settings.changed(seed=comparison.seed).options()
+    options = analysis.settings.changed(seed=comparison.seed).for_fitting()
     return with_models(ModelComparison(fitted, refusals), trial.frame, models, options, progress)
 
 
 def _shift(
     choice: ShiftChoice,
-    comparison: "Comparison",
+    comparison: Comparison,
     arm: str | None,
     earlier: Sensitivity | None,
     progress: Progress,
 ) -> ShiftOutcome:
-    from curecore.imputation.pooled_fit import PooledFit
-    from curecore.review.sensitivity.shifts import shift_grid
-
     request = choice.changed(effect=None)
     known = (
         one.grid for one in (earlier.shifts if earlier else ()) if one.choice.changed(effect=None) == request
@@ -151,7 +121,7 @@ def _shift(
         return ShiftOutcome(choice, Notice("shift-refused", text, "warning"), None)
 
 
-def _effect(choice: ShiftChoice, grid: "ShiftGrid") -> PartAndTerm:
+def _effect(choice: ShiftChoice, grid: ShiftGrid) -> PartAndTerm:
     """The chosen effect if the model still has it. Otherwise the arm's clearest ratio, or the variable's."""
     if choice.effect in grid.effects:
         assert choice.effect is not None
@@ -171,13 +141,11 @@ def _effect(choice: ShiftChoice, grid: "ShiftGrid") -> PartAndTerm:
 
 def _cuts(
     choice: CutsChoice | None,
-    comparison: "Comparison",
+    comparison: Comparison,
     arm: str | None,
     earlier: Sensitivity | None,
     progress: Progress,
-) -> "FollowupCuts | Notice | None":
-    from curecore.review.sensitivity.cuts import cut_followup
-
+) -> FollowupCuts | Notice | None:
     if choice is None:
         return None
     if earlier is not None and earlier.analysis.sensitivity and earlier.analysis.sensitivity.cuts == choice:

@@ -1,33 +1,49 @@
-"""The optional parts of a plan: the follow-up check and the review analyses."""
+"""The table of topics, by their field in the plan. That name is also their page's."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.topics.diagnostics import run_diagnostics
+from curecore.analysis.topics.followup import run_followup
+from curecore.analysis.topics.prediction import run_prediction
+from curecore.analysis.topics.selection import run_selection
+from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.data.prepare.preparation import Trial
+from curecore.imputation.comparison import Comparison
 from curecore.progress import Progress
 
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
 
-# The plan's field, which also names the topic's module here and in `report`, and its title.
+@dataclass(frozen=True)
+class Topic:
+    """`reads` names the plan's other fields that the result depends on, beside those of the main analysis."""
+
+    title: str
+    purpose: str
+    run: Callable[[Analysis, Trial, Comparison, Progress], Any]
+    reads: tuple[str, ...] = ("arm",)
+
+
 TOPICS = {
-    "followup": "Follow-up",
-    "diagnostics": "Diagnostics",
-    "sensitivity": "Sensitivity",
-    "prediction": "Prediction",
-    "selection": "Variable selection",
+    "followup": Topic(
+        "Follow-up",
+        "Is follow-up long enough to speak of cure?",
+        lambda analysis, trial, _, progress: run_followup(analysis, trial, progress),
+        reads=(),
+    ),
+    "diagnostics": Topic(
+        "Diagnostics", "Did the imputation settle, and does the model fit?", run_diagnostics
+    ),
+    "sensitivity": Topic(
+        "Sensitivity", "Do other models or assumptions change the answer?", run_sensitivity, ("arm", "models")
+    ),
+    "prediction": Topic(
+        "Prediction", "The outlook for particular kinds of patient.", run_prediction, ("arm", "endpoint")
+    ),
+    "selection": Topic("Variable selection", "Which covariates belong in which part?", run_selection),
 }
 
 
 def planned_topics(analysis: Analysis) -> list[str]:
     return [topic for topic in TOPICS if getattr(analysis, topic) is not None]
-
-
-def run_topic(
-    topic: str, analysis: Analysis, trial: Trial, comparison: "Comparison", progress: Progress
-) -> Any:
-    run = getattr(import_module(f"curecore.analysis.{topic}"), f"run_{topic}")
-    if topic == "followup":
-        return run(analysis, trial, progress)
-    return run(analysis, trial, comparison, progress)

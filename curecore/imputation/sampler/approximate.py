@@ -11,7 +11,7 @@ from curecore.imputation.sampler.posteriors import draw_linear, independent_colu
 from curecore.imputation.sampler.regressions import level_log_odds, multinomial
 from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.streams import Streams
-from curecore.imputation.sampler.targets import Target, other_variables
+from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design
 from curecore.model.engine.algebra import linear_predictor
@@ -51,7 +51,11 @@ class ApproximatePlan:
             block(by_hazard, latency),
         )
         target.require_support_for(sum(map(len, blocks)))
-        return cls(target, blocks, matching)
+        return cls(target, blocks, matching and target.support is None)
+
+    @property
+    def kind(self) -> DrawKind:
+        return DrawKind("matching" if self.matching else self.target.family)
 
     def start(self, chains: int) -> "ApproximateImputer":
         return ApproximateImputer(self, chains)

@@ -10,7 +10,7 @@ from curecore.imputation.sampler.posteriors import draw_linear
 from curecore.imputation.sampler.regressions import level_log_odds, multinomial
 from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.streams import Streams
-from curecore.imputation.sampler.targets import Target, other_variables
+from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Design, Layout
 from curecore.model.engine.algebra import linear_predictor
@@ -31,6 +31,12 @@ class ExactPlan:
         predictors = Design.of(other_variables(target, cohort), cohort, intercept=True)
         target.require_support_for(len(predictors))
         return cls(target, layout, predictors, steps)
+
+    @property
+    def kind(self) -> DrawKind:
+        name, family = self.target.name, self.target.family
+        modelled = bool(self.layout.incidence.using(name) or self.layout.latency.using(name))
+        return DrawKind(family, modelled, self.steps if modelled and family == "normal" else 0)
 
     def start(self, chains: int) -> "ExactImputer":
         return ExactImputer(self, chains)

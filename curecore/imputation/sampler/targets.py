@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from curecore.model.specification import Term
 
 MOST_PARAMETERS = 2000
 _SPARE_PATIENTS = 3
+
+
+@dataclass(frozen=True)
+class DrawKind:
+    """How a variable's gaps are filled: by which `family`, and whether times the cure likelihood."""
+
+    family: Literal["normal", "logistic", "multinomial", "matching"]
+    with_likelihood: bool = False
+    metropolis_steps: int = 0
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,11 @@ class Target:
         return cls(
             name, np.flatnonzero(missing), np.flatnonzero(~missing), support, own.centre[0], own.scale[0]
         )
+
+    @property
+    def family(self) -> Literal["normal", "logistic", "multinomial"]:
+        """The regression that suits the variable's values."""
+        return "normal" if self.support is None else "logistic" if len(self.support) == 2 else "multinomial"
 
     def standardised(self, values: Floats) -> Floats:
         return (values - self.centre) / self.scale

@@ -1,7 +1,6 @@
 """The cure fraction of the trial, and of each arm, standardised over the analysed patients."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,9 @@ from scipy.special import expit
 
 from curecore.arrays import Floats
 from curecore.model.cohort import Variable
+from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
 from curecore.notices import Notice
-
-if TYPE_CHECKING:
-    from curecore.model.estimates import Estimates
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +31,7 @@ class CureFractions:
     notices: tuple[Notice, ...]
 
 
-def cure_by_group(fit: "Estimates", column: str | None) -> CureFractions:
+def cure_by_group(fit: FittedModel, column: str | None) -> CureFractions:
     settings: list[dict[str, Floats]] = [{}]
     levels: list[str] = []
     notices = _why_no_groups(fit, column)
@@ -87,7 +84,7 @@ def _levels(variable: Variable) -> dict[str, float]:
     return {reference: levels[reference], **levels}
 
 
-def _standardised(fit: "Estimates", member: int, settings: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
+def _standardised(fit: FittedModel, member: int, settings: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
     """One data set's mean chance of cure under each setting, and the covariance of those means."""
     design, values = fit.layout.incidence, fit.values_of(member)
     split = len(design)
@@ -103,7 +100,7 @@ def _standardised(fit: "Estimates", member: int, settings: list[dict[str, Floats
     return chances.mean(axis=1), from_coefficients + from_case_mix
 
 
-def _why_no_groups(fit: "Estimates", column: str | None) -> tuple[Notice, ...]:
+def _why_no_groups(fit: FittedModel, column: str | None) -> tuple[Notice, ...]:
     if column is None:
         return ()
     if column not in fit.model.covariates_of("incidence"):

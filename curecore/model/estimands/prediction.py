@@ -1,7 +1,7 @@
 """Predictions for patient profiles, with delta-method intervals."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,13 @@ from curecore.errors import InputError
 from curecore.model.cohort import Values, Variable
 from curecore.model.engine.likelihood import Likelihood, bounded
 from curecore.model.engine.profiling import height_variances, profile
+from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
-
-if TYPE_CHECKING:
-    from curecore.model.estimates import Estimates
 
 _ESTIMATE_THEN_LIMITS = np.array([0.0, 1.0, -1.0])[:, None, None]
 
 
-def predict_cure(fit: "Estimates", profiles: pd.DataFrame) -> pd.DataFrame:
+def predict_cure(fit: FittedModel, profiles: pd.DataFrame) -> pd.DataFrame:
     profiles = _as_table(profiles)
     values = _encode(fit, profiles, fit.model.covariates_of("incidence"))
     x = fit.layout.incidence.build(values, 1, len(profiles))[0].T
@@ -29,7 +27,7 @@ def predict_cure(fit: "Estimates", profiles: pd.DataFrame) -> pd.DataFrame:
 
 
 def predict_survival(
-    fit: "Estimates", profiles: pd.DataFrame, times: Sequence[float] | Floats
+    fit: FittedModel, profiles: pd.DataFrame, times: Sequence[float] | Floats
 ) -> pd.DataFrame:
     profiles, at = _as_table(profiles), _as_times(times)
     values = _encode(fit, profiles, fit.model.covariates)
@@ -52,7 +50,7 @@ def predict_survival(
     return pd.DataFrame(table)
 
 
-def _cure(fit: "Estimates", x: Floats) -> tuple[Floats, Floats, Floats]:
+def _cure(fit: FittedModel, x: Floats) -> tuple[Floats, Floats, Floats]:
     split, solutions = x.shape[1], fit.solutions
     variances = contrast_variances(x, solutions.covariance[:, :split, :split])
     log_odds = _informative(fit.combine(solutions.coefficients[:, :split] @ x.T, variances))
@@ -64,7 +62,7 @@ def _informative(inference: Inference) -> Inference:
     return inference.only(inference.std_error**2 <= LARGEST_VARIANCE)
 
 
-def _links(fit: "Estimates", member: int, x: Floats, z: Floats, step: Ints) -> tuple[Floats, Floats]:
+def _links(fit: FittedModel, member: int, x: Floats, z: Floats, step: Ints) -> tuple[Floats, Floats]:
     """Estimates and variances, (3, profiles, times), from one data set.
 
     The three are the log odds of being uncured, the log cumulative hazard if uncured, and their sum,
@@ -147,7 +145,7 @@ def _as_times(times: Any) -> Floats:
     return at
 
 
-def _encode(fit: "Estimates", profiles: pd.DataFrame, names: Sequence[str]) -> Values:
+def _encode(fit: FittedModel, profiles: pd.DataFrame, names: Sequence[str]) -> Values:
     values = {}
     for name in names:
         if list(profiles.columns).count(name) != 1:

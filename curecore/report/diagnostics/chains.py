@@ -2,43 +2,37 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from curecore.imputation.traces import Trace
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Chart, Line, Panel
 from curecore.render.charts.panels import columns_for, panel_title
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.diagnostics.imputation_checks import ImputationCheck
 from curecore.wording import counted, listed
-
-if TYPE_CHECKING:
-    from curecore.imputation.traces import Trace
-    from curecore.review.diagnostics.imputation_checks import ImputationCheck
 
 _MOST_CHAINS, _MOST_PANELS, _MOST_STEPS = 20, 6, 100
 _PART_NAMES = {"incidence": "Cure", "latency": "Time to event"}
 
 
-def chain_blocks(checks: Sequence["ImputationCheck"], words: Vocabulary) -> list[Block]:
+def chains_section(checks: Sequence["ImputationCheck"], words: Vocabulary) -> Section:
     first, *others = sorted(checks, key=lambda check: check.settled)
-    return [
-        Paragraph(_sentence(checks, words)),
-        _chart(first, words),
-        *(Details(f"Chains of {_name(check)}", [_chart(check, words)]) for check in others),
-        Details("Convergence statistics", [_table(checks, words)]),
-    ]
+    details = [Details(f"Chains of {_name(check)}", [_chart(check, words)]) for check in others]
+    details.append(Details("Convergence statistics", [_table(checks, words)]))
+    return Section(Paragraph(_sentence(checks, words)), [_chart(first, words)], details)
 
 
-def _name(check: "ImputationCheck") -> str:
+def _name(check: ImputationCheck) -> str:
     return METHOD_NAMES[check.method].lower()
 
 
-def _subject(trace: "Trace", words: Vocabulary) -> str:
+def _subject(trace: Trace, words: Vocabulary) -> str:
     if trace.coefficient is not None:
         return f"{_PART_NAMES[trace.coefficient.part]}, {words.term(trace.coefficient)}"
     label = words.label(trace.variable or "")
@@ -61,7 +55,7 @@ def _sentence(checks: Sequence["ImputationCheck"], words: Vocabulary) -> str:
     )
 
 
-def _chart(check: "ImputationCheck", words: Vocabulary) -> Chart:
+def _chart(check: ImputationCheck, words: Vocabulary) -> Chart:
     """Drifting quantities come first, then imputed values, then the coefficients that mix slowest."""
     ranked = sorted(
         check.traces, key=lambda one: (not one.drifts, one.variable is None, -np.nan_to_num(one.rhat))
@@ -71,7 +65,7 @@ def _chart(check: "ImputationCheck", words: Vocabulary) -> Chart:
     steps = np.unique(np.linspace(0, check.iterations - 1, _MOST_STEPS).round().astype(int))
     chains = min(check.imputations, _MOST_CHAINS)
 
-    def panel(place: int, trace: "Trace") -> Panel:
+    def panel(place: int, trace: Trace) -> Panel:
         # One broken line draws much faster than a line per chain.
         paths = np.column_stack([trace.values[:chains, steps], np.full(chains, np.nan)]).ravel()
         across = np.tile(np.append(steps + 1, np.nan), chains)

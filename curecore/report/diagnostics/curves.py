@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel
 from curecore.render.charts.panels import columns_for, shortened
 from curecore.report.method_styles import METHOD_STYLES
@@ -25,14 +25,12 @@ _MOST_PANELS = 12
 _TITLE_CHARACTERS = 22
 
 
-def curve_blocks(result: Diagnostics, words: Vocabulary, unit: str | None) -> list[Block]:
+def curves_section(result: Diagnostics, words: Vocabulary, unit: str | None) -> Section:
     """The verdict, a chart of each grouping that departs or else of the first, and every gap."""
     drawn = [curves for curves in result.curves if curves.departing] or result.curves[:1]
-    return [
-        Paragraph(_sentence(result, words)),
-        *(curve_chart(curves, words, unit) for curves in drawn),
-        Details("Gaps in every group", [_table(result, words)]),
-    ]
+    charts = [curve_chart(curves, words, unit) for curves in drawn]
+    gaps = Details("Gaps in every group", [_table(result, words)])
+    return Section(Paragraph(_sentence(result, words)), charts, [gaps])
 
 
 def _sentence(result: Diagnostics, words: Vocabulary) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Paragraph, Table
+from curecore.render.blocks import Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel, Rule
 from curecore.render.charts.panels import columns_for, panel_title
 from curecore.report.method_styles import METHOD_STYLES
@@ -20,17 +20,21 @@ _MOST_PANELS = 6
 _WIDEST_LOG_RATIO = math.log(1000)
 
 
-def hazard_blocks(test: ProportionalHazards, words: Vocabulary, scale: TimeScale) -> list[Block]:
+def hazards_section(test: ProportionalHazards, words: Vocabulary, scale: TimeScale) -> Section:
     if not test.terms:
-        return [Paragraph("The time to event has no covariates, so there is no hazard ratio to check.")]
+        return Section(
+            Paragraph("The time to event has no covariates, so there is no hazard ratio to check.")
+        )
     tested = sorted((term for term in test.terms if term.trends), key=lambda term: term.p_value)
     if not tested:
-        return [Paragraph("The data hold too little information to test whether a hazard ratio changes.")]
+        return Section(
+            Paragraph("The data hold too little information to test whether a hazard ratio changes.")
+        )
     trends = [trend for term in tested for trend in term.trends]
     sentence = _sentence(test, words)
     if test.alarm and test.method == "approximate":
         sentence += " So can approximate imputation, in a very large trial: check with exact imputation."
-    return [Paragraph(sentence), _chart(test, trends, words, scale), _table(test, words)]
+    return Section(Paragraph(sentence), [_chart(test, trends, words, scale), _table(test, words)])
 
 
 def _sentence(test: ProportionalHazards, words: Vocabulary) -> str:

@@ -3,29 +3,26 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
+from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points
 from curecore.render.charts.panels import panel_title, shortened
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.diagnostics.imputation_checks import ImputationCheck, ImputedValues
 from curecore.wording import counted
-
-if TYPE_CHECKING:
-    from curecore.review.diagnostics.imputation_checks import ImputationCheck, ImputedValues
 
 _MOST_PANELS, _MOST_TERMS = 12, 12
 _NOTABLY_OUTSIDE = 0.02
 _SHORT_PARTS = {"incidence": "cure", "latency": "time to event"}
 
 
-def value_blocks(checks: Sequence["ImputationCheck"], words: Vocabulary) -> list[Block]:
+def values_section(checks: Sequence["ImputationCheck"], words: Vocabulary) -> Section:
     main = checks[0]
     places = sorted(range(len(main.values)), key=lambda place: -main.values[place].missing)
     shown = places[:_MOST_PANELS]
@@ -38,18 +35,19 @@ def value_blocks(checks: Sequence["ImputationCheck"], words: Vocabulary) -> list
         columns=min(len(shown), 2),
         height=60 + 250 * math.ceil(len(shown) / 2),
     )
-    return [
-        Paragraph(
-            "Do the imputed values look possible? They need not match the recorded ones: if the patients "
-            "with a gap differ from the others, for instance in outcome, their values should differ too."
-        ),
+    lead = Paragraph(
+        "Do the imputed values look possible? They need not match the recorded ones: if the patients "
+        "with a gap differ from the others, for instance in outcome, their values should differ too."
+    )
+    body: list[Block] = [
         chart,
         Bullets([_value_sentence(main.values[place], words) for place in places]),
         Paragraph(f"The sentences quote {METHOD_NAMES[main.method].lower()}.", "caption"),
     ]
+    return Section(lead, body)
 
 
-def _value_sentence(values: "ImputedValues", words: Vocabulary) -> str:
+def _value_sentence(values: ImputedValues, words: Vocabulary) -> str:
     opening = f"{words.label(values.variable)}, missing for {counted(values.missing, 'patient')}:"
     if values.categories:
         # Between two levels the gaps are equal, and the second is the one that the model names.
@@ -95,12 +93,12 @@ def _value_panel(by_method: dict[str, "ImputedValues"], words: Vocabulary) -> Pa
     return Panel(marks, x, Axis("Share of values", percent=True), title=title)
 
 
-def precision_blocks(
-    checks: Sequence["ImputationCheck"], advised: int | None, words: Vocabulary
-) -> list[Block]:
+def precision_section(checks: Sequence["ImputationCheck"], advised: int | None, words: Vocabulary) -> Section:
     main = checks[0]
     if main.terms["fmi"].isna().all():
-        return [Paragraph("No term could be estimated, so the number of imputations cannot be judged.")]
+        return Section(
+            Paragraph("No term could be estimated, so the number of imputations cannot be judged.")
+        )
     names = [f"{words.term(one)} ({_SHORT_PARTS[one.part]})" for one in main.coefficients]
     costliest = max(checks, key=lambda check: check.terms["fmi"].fillna(0).max())
     worst = costliest.terms["fmi"].idxmax()
@@ -116,7 +114,7 @@ def precision_blocks(
         f"{METHOD_NAMES[costliest.method].lower()}."
     )
     table = Details("Missing information and Monte Carlo error", [_precision_table(checks, words)])
-    return [Paragraph(sentence), _information_chart(checks, names), table]
+    return Section(Paragraph(sentence), [_information_chart(checks, names)], [table])
 
 
 def _information_chart(checks: Sequence["ImputationCheck"], names: list[str]) -> Chart:

@@ -1,72 +1,70 @@
 """The diagnostics as a whole: one verdict, then a section for each check."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from curecore.render.blocks import Block, Heading, Paragraph
-from curecore.report.diagnostics.chains import chain_blocks
-from curecore.report.diagnostics.curves import curve_blocks
-from curecore.report.diagnostics.hazards import hazard_blocks
-from curecore.report.diagnostics.imputed import precision_blocks, value_blocks
+from curecore.render.blocks import Paragraph, Section
+from curecore.report.diagnostics.chains import chains_section
+from curecore.report.diagnostics.curves import curves_section
+from curecore.report.diagnostics.hazards import hazards_section
+from curecore.report.diagnostics.imputed import precision_section, values_section
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.diagnostics.diagnosis import Diagnostics
 from curecore.wording import listed
 
-if TYPE_CHECKING:
-    from curecore.review.diagnostics.diagnosis import Diagnostics
+MODEL_FIT = "Model fit"
 
 
 @dataclass(frozen=True)
-class Section:
+class Check:
     """`concern` completes the verdict's sentence, and is empty if the check found nothing."""
 
     title: str
-    blocks: list[Block]
+    section: Section
     concern: str = ""
 
 
-def diagnostics_blocks(result: "Diagnostics", words: Vocabulary, unit: str | None) -> list[Block]:
-    sections = diagnostics_sections(result, words, unit)
-    body = (block for section in sections for block in (Heading(section.title), *section.blocks))
-    return [*verdict_blocks(result, sections), *body]
+def diagnostics_section(result: Diagnostics, words: Vocabulary, unit: str | None) -> Section:
+    checks = diagnostic_checks(result, words, unit)
+    return verdict_section(result, checks).followed_by({check.title: check.section for check in checks})
 
 
-def diagnostics_sections(result: "Diagnostics", words: Vocabulary, unit: str | None) -> list[Section]:
+def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) -> list[Check]:
     changing = [words.heading(term.variables) for term in result.proportional_hazards.terms if term.alarm]
-    sections = [
-        Section(
-            "Model fit",
-            curve_blocks(result, words, unit),
+    checks = [
+        Check(
+            MODEL_FIT,
+            curves_section(result, words, unit),
             "the model departs from the Kaplan-Meier curves" if result.gaps()["departs"].any() else "",
         ),
-        Section(
+        Check(
             "Proportional hazards",
-            hazard_blocks(
+            hazards_section(
                 result.proportional_hazards, words, time_scale(unit, None, result.curves[0].times[-1])
             ),
             f"the hazard ratio of {listed(changing)} appears to change with time" if changing else "",
         ),
     ]
     if not (checks := list(result.imputation.values())):
-        return sections
+        return checks
     return [
-        *sections,
-        Section(
+        *checks,
+        Check(
             "Chains",
-            chain_blocks(checks, words),
+            chains_section(checks, words),
             "" if all(check.settled for check in checks) else "the imputation chains need more iterations",
         ),
-        Section("Imputed values", value_blocks(checks, words)),
-        Section(
+        Check("Imputed values", values_section(checks, words)),
+        Check(
             "Number of imputations",
-            precision_blocks(checks, result.imputations_advised, words),
+            precision_section(checks, result.imputations_advised, words),
             "more imputations are advised" if result.imputations_advised else "",
         ),
     ]
 
 
-def verdict_blocks(result: "Diagnostics", sections: list[Section]) -> list[Block]:
-    concerns = [section.concern for section in sections if section.concern]
+def verdict_section(result: Diagnostics, checks: list[Check]) -> Section:
+    concerns = [check.concern for check in checks if check.concern]
     checked = "the model or the imputation" if result.imputation else "the model"
     lead = f"These checks found no problem with {checked}."
     if concerns:
@@ -77,10 +75,10 @@ def verdict_blocks(result: "Diagnostics", sections: list[Section]) -> list[Block
         if result.imputation
         else "Nothing was imputed in this analysis, so only the model is checked."
     )
-    return [Paragraph(lead, "lead"), Paragraph(limit, "caption")]
+    return Section(Paragraph(lead, "lead"), [Paragraph(limit, "caption")])
 
 
-def diagnostics_methods(result: "Diagnostics") -> str:
+def diagnostics_methods(result: Diagnostics, words: Vocabulary) -> str:
     sentences = ["Mean model-based survival was compared with Kaplan-Meier curves."]
     if result.proportional_hazards.terms:
         pooling = ", combined over the imputations by Louis's identity" if result.imputation else ""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.render.blocks import Block, Table
 
 _AUTHOR = "For the author"

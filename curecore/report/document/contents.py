@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
-from curecore.analysis.cautions import all_notices, main_notices, warnings_first
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.table import TOPICS, planned_topics
 from curecore.data.endpoint import code_endpoint
-from curecore.notices import Notice
-from curecore.render.blocks import Block, Bullets, Details, Heading, Paragraph, walk
+from curecore.notices import Notice, warnings_first
+from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section, walk
 from curecore.render.document import Chapter, Document
 from curecore.report.data.characteristics import baseline_blocks
 from curecore.report.data.missing import missing_blocks
@@ -17,8 +16,8 @@ from curecore.report.document.checklist import checklist_blocks
 from curecore.report.document.methods import method_blocks
 from curecore.report.document.provenance import provenance_blocks
 from curecore.report.document.summary import summary_blocks
-from curecore.report.results.overview import result_blocks
-from curecore.report.topics import topic_blocks
+from curecore.report.results.overview import results_section
+from curecore.report.topics import WRITE_UPS
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
 
@@ -39,17 +38,18 @@ def build_report(outcome: Outcome) -> Document:
     words = vocabulary(outcome)
     sections = outcome_sections(outcome, words)
     chapters = _data_chapters(outcome)
-    chapters |= {TOPICS["followup"]: [_NO_FOLLOWUP], "Results": sections["results"]}
+    chapters |= {TOPICS["followup"].title: [_NO_FOLLOWUP], "Results": list(sections["results"])}
     appendix: list[Block] = []
     for topic in outcome.topics:
-        chapters[TOPICS[topic]] = _main_text(sections[topic], outcome.topics[topic].notices)
-        if details := [block for block in sections[topic] if isinstance(block, Details)]:
-            appendix += [Heading(TOPICS[topic]), *details]
+        chapters[TOPICS[topic].title] = _main_text(sections[topic], outcome.topics[topic].notices)
+        if details := sections[topic].details:
+            appendix += [Heading(TOPICS[topic].title), *details]
     shown = walk(block for blocks in (*chapters.values(), appendix) for block in blocks)
-    inline = [block for block in shown if isinstance(block, Notice) and block not in outcome.notices]
-    warnings = [*main_notices(outcome), *[_NO_FOLLOWUP] * ("followup" not in outcome.topics)]
+    raised = {notice for result in outcome.topics.values() for notice in result.notices}
+    inline = [block for block in shown if isinstance(block, Notice) and block not in raised]
+    warnings = [*outcome.main_notices, *[_NO_FOLLOWUP] * ("followup" not in outcome.topics)]
     chapters = {"Summary": summary_blocks(outcome, words, sections, warnings), **chapters}
-    notices = warnings_first([*all_notices(outcome), *inline, *_left_out(outcome)])
+    notices = warnings_first([*outcome.notices, *inline, *_left_out(outcome)])
     chapters["Warnings and notes"] = _notice_blocks(notices)
     chapters["Methods"] = method_blocks(outcome, words)
     if outcome.imputed_fits:
@@ -75,11 +75,11 @@ def vocabulary(outcome: Outcome) -> Vocabulary:
     return Vocabulary.of(outcome.trial.frame, outcome.trial.labels, outcome.analysis.variables)
 
 
-def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Sequence[Block]]:
-    """The blocks of the "results" and of each topic that was run."""
+def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
+    """The "results", and each topic that was run."""
     analysis = outcome.analysis
-    return {"results": result_blocks(outcome.comparison, analysis.arm, words)} | {
-        topic: topic_blocks(topic, result, words, analysis.endpoint.unit)
+    return {"results": results_section(outcome.comparison, analysis.arm, words)} | {
+        topic: WRITE_UPS[topic].section(result, words, analysis.endpoint.unit)
         for topic, result in outcome.topics.items()
     }
 
@@ -102,16 +102,17 @@ def _data_chapters(outcome: Outcome) -> dict[str, Sequence[Block]]:
     }
 
 
-def _main_text(blocks: Sequence[Block], notices: Sequence[Notice]) -> list[Block]:
+def _main_text(section: Section, notices: Sequence[Notice]) -> list[Block]:
     """A topic without its folded details, and with its own warnings under its answer."""
-    answer, *rest = (block for block in blocks if not isinstance(block, Details))
-    return [answer, *(one for one in notices if one.level == "warning" and one not in rest), *rest]
+    warnings = [one for one in notices if one.level == "warning" and one not in section.body]
+    return [section.lead, *section.elaboration, *warnings, *section.body]
 
 
 def _left_out(outcome: Outcome) -> list[Notice]:
     return [
         Notice(
-            "topic-left-out", f"{TOPICS[topic]} is in the analysis file, but has no result in this report."
+            "topic-left-out",
+            f"{TOPICS[topic].title} is in the analysis file, but has no result in this report.",
         )
         for topic in planned_topics(outcome.analysis)
         if topic not in outcome.topics

@@ -1,24 +1,24 @@
 """The methods section, written from the settings that were really used."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.data.endpoint import obvious_event_values
-from curecore.model.cohort import Variable
-from curecore.model.specification import CureModel, Part, names_in
+from curecore.imputation.sampler.targets import DrawKind
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.report.results.cure_fraction import cure_fraction_methods
-from curecore.report.topics import topic_methods
+from curecore.report.topics import WRITE_UPS
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
 from curecore.wording import counted, level_name, listed
 
-if TYPE_CHECKING:
-    from curecore.imputation.pooled_fit import PooledFit
-
+_FAMILIES = {
+    "normal": "Normal linear regression",
+    "logistic": "Logistic regression",
+    "multinomial": "Multinomial logistic regression",
+    "matching": "Predictive mean matching",
+}
 _DRAWS = {
     "exact": "The exact method drew each missing value from the distribution that the cure model implies",
     "approximate": "The approximate method drew each missing value from a regression that also included the "
@@ -32,11 +32,7 @@ def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     if imputed:
         blocks.append(_imputation_table(outcome, words))
     for topic, result in outcome.topics.items():
-        sentences = [
-            topic_methods(topic, result),
-            *(_other_models(outcome, words) if topic == "sensitivity" else []),
-        ]
-        if text := " ".join(sentences):
+        if text := WRITE_UPS[topic].methods(result, words):
             blocks.append(Paragraph(text))
     closing = (
         "Intervals are 95% confidence intervals and p-values are two-sided; unless stated, neither is "
@@ -59,16 +55,16 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
     ]
     errors = (
         f"{numbers.count(settings.resamples)} bootstrap resamples"
-        if settings.standard_errors == "bootstrap"
+        if primary.standard_errors == "bootstrap"
         else "the observed information, allowing for the estimated baseline hazard"
     )
     sentences = [
         "Time to the event was analysed with a Cox mixture cure model, fitted by maximum likelihood.",
         _endpoint(outcome, words),
         "The odds of not being cured (incidence) followed a logistic model "
-        f"{_terms(model, 'incidence', words)}.",
+        f"{words.depending_on(model.incidence)}.",
         "The time to event of patients who were not cured (latency) followed a proportional hazards model "
-        f"{_terms(model, 'latency', words)}.",
+        f"{words.depending_on(model.latency)}.",
         f"Levels were compared with {listed(references)}." * bool(references),
         f"{listed(slopes)} entered linearly." * bool(slopes),
         "Tied times were handled by Breslow's method, and patients censored after the last event were taken "
@@ -76,16 +72,6 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
     ]
     return " ".join(filter(None, sentences))
-
-
-def _other_models(outcome: Outcome, words: Vocabulary) -> list[str]:
-    fitted = outcome.topics["sensitivity"].models.comparisons
-    return [
-        f"The model “{name}” had an incidence part {_terms(comparison.primary.model, 'incidence', words)}, "
-        f"and a latency part {_terms(comparison.primary.model, 'latency', words)}."
-        for name, comparison in fitted.items()
-        if name != outcome.analysis.main_model
-    ]
 
 
 def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
@@ -99,11 +85,6 @@ def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
         f"{listed(values, last='or')} in “{words.label(model.event)}” was an event; patients with any "
         "other value were censored."
     )
-
-
-def _terms(model: CureModel, part: Part, words: Vocabulary) -> str:
-    terms = [words.heading(names_in(term)) for term in model.terms(part)]
-    return f"depending on {listed(terms)}" if terms else "without covariates"
 
 
 def _missing(outcome: Outcome, words: Vocabulary) -> str:
@@ -150,7 +131,7 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
         (
             words.label(name),
             len(gaps),
-            *(_draw(outcome, fit, first.cohort.variables[name]) for fit in imputed.values()),
+            *(_draw(fit.draws.kinds[name]) for fit in imputed.values()),
         )
         for name, gaps in first.draws.gaps.items()
     ]
@@ -162,14 +143,10 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
     )
 
 
-def _draw(outcome: Outcome, fit: "PooledFit", variable: Variable) -> str:
-    settings, support = outcome.analysis.settings, variable.support
-    family = (
-        "Normal linear" if support is None else "Logistic" if len(support) == 2 else "Multinomial logistic"
+def _draw(kind: DrawKind) -> str:
+    text = _FAMILIES[kind.family]
+    if kind.with_likelihood:
+        text += " times the cure likelihood"
+    return (
+        f"{text}, by {counted(kind.metropolis_steps, 'Metropolis step')}" if kind.metropolis_steps else text
     )
-    if fit.method == "approximate":
-        return "Predictive mean matching" if variable.name in settings.matching else f"{family} regression"
-    if variable.name in fit.model.auxiliary:
-        return f"{family} regression"
-    steps = f", by {counted(settings.metropolis_steps, 'Metropolis step')}" * (support is None)
-    return f"{family} regression times the cure likelihood{steps}"

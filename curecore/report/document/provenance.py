@@ -1,25 +1,16 @@
 """Where a result came from: the data files, the seed and the software."""
 
 import platform
-from collections.abc import Mapping
 from importlib import metadata
 
 import pandas as pd
 
-from curecore.analysis.run import Outcome
-from curecore.analysis.samples import SAMPLES, Sample
+from curecore.analysis.outcome import Outcome
+from curecore.analysis.samples import sample_with
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.version import __version__
 
 _LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "lifelines": "lifelines"}
-
-
-def sample_with(hashes: Mapping[str, str]) -> Sample | None:
-    """The sample whose files have these contents, whatever they are called now."""
-    for sample in SAMPLES.values():
-        if [source.sha256 for source in sample.sources()] == list(hashes.values()):
-            return sample
-    return None
 
 
 def provenance_blocks(outcome: Outcome) -> list[Block]:

@@ -1,14 +1,13 @@
 """The report's first page: the answer in plain words."""
 
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
 
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.table import TOPICS
 from curecore.methods import METHOD_NAMES
 from curecore.notices import Notice
 from curecore.render import numbers
-from curecore.render.blocks import Block, Bullets, Heading, Paragraph
+from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section
 from curecore.report.results.agreement import agreement_sentence
 from curecore.report.results.effects import Effect, effect_bullets, effects
 from curecore.report.vocabulary import PART_WORDS, Vocabulary, variables_of
@@ -16,14 +15,13 @@ from curecore.wording import counted, listed
 
 
 def summary_blocks(
-    outcome: Outcome, words: Vocabulary, sections: Mapping[str, Sequence[Block]], notices: Sequence[Notice]
+    outcome: Outcome, words: Vocabulary, sections: Mapping[str, Section], notices: Sequence[Notice]
 ) -> list[Block]:
-    """`sections` holds the blocks of the results and of each topic, whose leads are quoted."""
+    """`sections` holds the results and each topic, whose leads are quoted."""
     primary = outcome.comparison.primary
     blocks: list[Block] = [
-        *takewhile(
-            lambda block: isinstance(block, Paragraph) and block.style != "caption", sections["results"]
-        ),
+        sections["results"].lead,
+        *sections["results"].elaboration,
         Paragraph(
             f"A cure model was fitted to {counted(primary.patients, 'patient')}, of whom "
             f"{numbers.count(primary.events)} had the event. It separates the chance of never having the "
@@ -35,8 +33,7 @@ def summary_blocks(
         if found := effects(primary, part, words):
             blocks += [Heading(part_words.title), *_findings(found, outcome.analysis.arm, words)]
     checks = {"Missing data": agreement_sentence(outcome.comparison)}
-    checks |= {TOPICS[topic]: _lead(sections[topic]) for topic in outcome.topics}
-    checks = {title: text for title, text in checks.items() if text}
+    checks |= {TOPICS[topic].title: sections[topic].lead.text for topic in outcome.topics}
     return [
         *blocks,
         Heading("Checks and further analyses"),
@@ -53,10 +50,6 @@ def _basis(outcome: Outcome) -> str:
     if outcome.imputed_fits:
         return f" The figures here are from {METHOD_NAMES[outcome.comparison.primary.method].lower()}."
     return " Patients with a missing covariate were left out." * outcome.rests_on_complete_cases
-
-
-def _lead(blocks: Sequence[Block]) -> str:
-    return next((one.text for one in blocks if isinstance(one, Paragraph) and one.style == "lead"), "")
 
 
 def _findings(found: Sequence[Effect], arm: str | None, words: Vocabulary) -> list[Block]:

@@ -1,19 +1,15 @@
 """The completed data sets in the long form that R's `mice::as.mids` reads."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from curecore.errors import InputError
+from curecore.imputation.pooled_fit import PooledFit
 from curecore.render.formats.csv_file import to_csv
 from curecore.wording import quoted
 
-if TYPE_CHECKING:
-    from curecore.imputation.pooled_fit import PooledFit
 
-
-def completed_csv(data: pd.DataFrame, fit: "PooledFit") -> bytes:
+def completed_csv(data: pd.DataFrame, fit: PooledFit) -> bytes:
     """`.imp` is 0 for the data as they were and counts the imputations from 1; `.id` counts the rows."""
     check_completable(data)
     rows = np.arange(1, len(data) + 1)

@@ -8,15 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from curecore.analysis.cautions import all_notices
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
+from curecore.analysis.samples import sample_with
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import InputError
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import Chart
 from curecore.render.document import Document
 from curecore.report.document.contents import build_report
-from curecore.report.document.provenance import sample_with
 
 _ENDINGS = (".html", ".htm", ".docx", ".xlsx", ".zip")
 _ESTIMATES_NOTE = (
@@ -26,7 +25,12 @@ _ESTIMATES_NOTE = (
 
 
 def write_report(outcome: Outcome, path: PathLike) -> None:
-    """Write the report (.html, .docx), its tables (.xlsx) or its figures (.zip), never over the data."""
+    """Write the report, its tables or its figures, never over the data.
+
+    Args:
+        outcome: The result of `run_analysis`.
+        path: Its ending decides: .html or .docx for the report, .xlsx for tables, .zip for figures.
+    """
     target = check_report_target(path)
     content = render(outcome, build_report(outcome), Path(path).suffix.lower())
     write_whole(target, content, hashes=outcome.trial.hashes.values())
@@ -65,7 +69,7 @@ def file_stem(title: str) -> str:
 def _workbook(outcome: Outcome, document: Document) -> bytes:
     from curecore.render.formats.excel_file import to_excel
 
-    notices = pd.DataFrame([(one.level, one.text) for one in all_notices(outcome)], columns=["Level", "Text"])
+    notices = pd.DataFrame([(one.level, one.text) for one in outcome.notices], columns=["Level", "Text"])
     return to_excel(
         document.title,
         [

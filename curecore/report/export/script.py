@@ -27,7 +27,7 @@ analysis = cc.Analysis(
 outcome = cc.run_analysis(analysis, sys.argv[1:] or {files})
 
 for notice in outcome.notices:
-    print(notice, file=sys.stderr)
+    print(f"{{notice.level}}: {{notice}}", file=sys.stderr)
 print(outcome.summary().to_csv(index=False), end="")
 
 # Each method's fit: outcome.comparison.fits

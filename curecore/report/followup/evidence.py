@@ -74,7 +74,7 @@ def share_text(epsilon: float) -> str:
     return f"{100 * epsilon:g}%"
 
 
-def evidence_blocks(check: FollowupCheck, scale: TimeScale) -> list[Block]:
+def evidence_details(check: FollowupCheck, scale: TimeScale) -> list[Details]:
     tested = [name for name, battery in check.batteries.items() if not isinstance(battery, str)]
     if not tested:
         return []
@@ -122,7 +122,7 @@ def _grid_table(title: str, rows: pd.DataFrame, check: FollowupCheck, scale: Tim
     )
 
 
-def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -> list[Block]:
+def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -> list[Details]:
     overall = [finding for finding in check.findings(EVERYONE) if finding.test in _ACROSS]
     if not overall:
         return []
@@ -172,7 +172,7 @@ def _meaning(finding: Finding) -> str:
     return _MEANINGS[finding.verdict] + (f" ({finding.note})" if finding.note else "")
 
 
-def _parametric_fits(check: FollowupCheck) -> list[Block]:
+def _parametric_fits(check: FollowupCheck) -> list[Details]:
     rows: list[list[object]] = []
     best = []
     for group, battery in check.batteries.items():

@@ -1,21 +1,24 @@
 """The follow-up check in words: the reading first, then the curves, then the evidence."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.followup.assessment import FollowupCheck
 from curecore.followup.groups import EVERYONE
-from curecore.followup.verdict import BORDERLINE_LEVEL, FEWEST_HALFWAY, LEVEL, NOT_COMPUTED
-from curecore.notices import Notice
+from curecore.followup.verdict import (
+    BORDERLINE_LEVEL,
+    FEWEST_HALFWAY,
+    LEVEL,
+    NOT_COMPUTED,
+    by_verdict,
+    verdicts_in_words,
+)
 from curecore.render import numbers
-from curecore.render.blocks import Block, Paragraph, Table
+from curecore.render.blocks import Block, Paragraph, Section, Table
 from curecore.report.followup.curves import curves_chart, group_heading, group_title, plateau_table
-from curecore.report.followup.evidence import bootstrap_p, evidence_blocks, share_text
+from curecore.report.followup.evidence import bootstrap_p, evidence_details, share_text
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
-from curecore.wording import listed
 
 RULE = (
     f"Supported: p is below {LEVEL} and at least {FEWEST_HALFWAY} patients were followed halfway along the "
@@ -30,23 +33,22 @@ _ANSWERS = {
 }
 
 
-def followup_blocks(result: FollowupResult, words: Vocabulary, unit: str | None) -> list[Block]:
+def followup_section(result: FollowupResult, words: Vocabulary, unit: str | None) -> Section:
     check, choice = result.check, result.choice
     scale = time_scale(unit, choice.shown_unit, check.grouping.end)
-    return [
-        Paragraph(_answer(check, words), "lead"),
+    body: list[Block] = [
         *check.grouping.notices,
         curves_chart(check.grouping, words, scale, choice.axis_step),
         _readings_table(check, words),
         Paragraph(_assumptions(check, scale)),
         plateau_table(check.grouping, words, scale),
-        *evidence_blocks(check, scale),
     ]
+    return Section(Paragraph(_answer(check, words), "lead"), body, evidence_details(check, scale))
 
 
-def followup_methods(result: FollowupResult) -> str:
+def followup_methods(result: FollowupResult, words: Vocabulary) -> str:
     check = result.check
-    where = "" if check.grouping.by is None else f", overall and by {check.grouping.by}"
+    where = "" if check.grouping.by is None else f", overall and by {words.label(check.grouping.by)}"
     return (
         f"Whether follow-up was sufficient was judged{where}{',' * bool(where)} from the plateau of the "
         f"Kaplan-Meier curve and the smoothed Grenander test of Yuen and Musta (epsilon = {check.epsilon:g}, "
@@ -55,44 +57,13 @@ def followup_methods(result: FollowupResult) -> str:
     )
 
 
-def doubtful_notices(result: FollowupResult | None) -> tuple[Notice, ...]:
-    """What anyone who reads the model's results should know of the follow-up check, if it has been run."""
-    if result is None:
-        return ()
-    doubts = _by_verdict(result.check, result.check.batteries)
-    doubts.pop("supported", None)
-    if not doubts:
-        return ()
-    by = result.check.grouping.by
-    heading = "Follow-up check" if by is None else f"Follow-up check, by {by}"
-    text = (
-        f"{heading}: {_verdict_list(doubts)}. If follow-up is too short, patients whose event is still to "
-        "come pass for cured: the chance of cure is overstated, and effects on cure and on timing can be "
-        "confused."
-    )
-    return (Notice("followup-doubtful", text, "warning"),)
-
-
-def _by_verdict(check: FollowupCheck, names: Collection[str]) -> dict[str, list[str]]:
-    readings = check.readings
-    grouped = {verdict: [name for name in names if readings[name].verdict == verdict] for verdict in _ANSWERS}
-    return {verdict: members for verdict, members in grouped.items() if members}
-
-
-def _verdict_list(grouped: dict[str, list[str]]) -> str:
-    return "; ".join(
-        f"{verdict} for {listed(['all patients' if name == EVERYONE else name for name in names])}"
-        for verdict, names in grouped.items()
-    )
-
-
 def _answer(check: FollowupCheck, words: Vocabulary) -> str:
     grouping = check.grouping
     answer = _ANSWERS[check.readings[EVERYONE].verdict]
     if grouping.by is None:
         return f"{answer.capitalize()}."
-    grouped = _by_verdict(check, [group.name for group in grouping.levels])
-    detail = f"{next(iter(grouped))} in every group" if len(grouped) == 1 else _verdict_list(grouped)
+    grouped = by_verdict({group.name: check.readings[group.name] for group in grouping.levels})
+    detail = f"{next(iter(grouped))} in every group" if len(grouped) == 1 else verdicts_in_words(grouped)
     return f"Overall, {answer}. By {words.label(grouping.by)}: {detail}."
 
 

@@ -1,15 +1,11 @@
 """Whether complete cases and the imputation methods lead to the same conclusions."""
 
-from typing import TYPE_CHECKING
-
+from curecore.imputation.comparison import Comparison
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Paragraph
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.wording import counted
-
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
 
 _NOTABLE_GAP = 0.01
 _WHY_COMPLETE_CASES_DIFFER = (
@@ -18,7 +14,7 @@ _WHY_COMPLETE_CASES_DIFFER = (
 )
 
 
-def agreement_sentence(comparison: "Comparison") -> str:
+def agreement_sentence(comparison: Comparison) -> str:
     fits = comparison.fits
     if len(fits) == 1:
         return f"There is one result, from {_name(next(iter(fits)))}, so there is nothing to compare."
@@ -44,7 +40,7 @@ def agreement_sentence(comparison: "Comparison") -> str:
     return " ".join(filter(None, sentences))
 
 
-def agreement_blocks(comparison: "Comparison", words: Vocabulary) -> list[Block]:
+def agreement_blocks(comparison: Comparison, words: Vocabulary) -> list[Block]:
     blocks: list[Block] = [Paragraph(agreement_sentence(comparison))]
     found = comparison.disagreements()
     if not found:
@@ -73,7 +69,7 @@ def agreement_blocks(comparison: "Comparison", words: Vocabulary) -> list[Block]
     return blocks
 
 
-def _cure_fractions(comparison: "Comparison") -> str:
+def _cure_fractions(comparison: Comparison) -> str:
     """What a different intercept means to a clinician."""
     fits = comparison.fits["complete-case"], comparison.primary
     complete, main = (fit.cure_by_group().overall[0] for fit in fits)

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from curecore.imputation.comparison import Comparison
 from curecore.methods import METHOD_NAMES
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Axis, Chart, Panel, Points, Rule, Texts
 from curecore.render.charts.panels import shortened
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted, listed
-
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
 
 _MOST_ARMS_IN_A_SENTENCE = 4
 _LABEL_CHARACTERS = 20
@@ -26,22 +23,21 @@ _LABEL_CHARACTERS = 20
 _Row = tuple[str, float, float, float]
 
 
-def cure_fraction_blocks(comparison: "Comparison", arm: str | None, words: Vocabulary) -> list[Block]:
+def cure_fraction_section(comparison: Comparison, arm: str | None, words: Vocabulary) -> Section:
     """The primary method's answer, its picture, and every method's numbers one click deeper."""
     fractions = {method: fit.cure_by_group(arm) for method, fit in comparison.fits.items()}
     main = fractions[comparison.primary.method]
     table = Details("Cure fraction under each method", [_table(fractions, words)])
     if main.groups.empty:
-        return [Paragraph(_overall_sentence(main), "lead"), _why_no_arms(main, comparison, words), table]
-    return [
-        Paragraph(_arms_sentence(main, words), "lead"),
-        *([Paragraph(text)] if (text := _difference_sentences(main, words)) else []),
-        _chart(main, words),
-        table,
-    ]
+        lead, why = Paragraph(_overall_sentence(main), "lead"), _why_no_arms(main, comparison, words)
+        return Section(lead, [why], [table]) if arm is None else Section(lead, (), [table], [why])
+    differences = [Paragraph(text)] if (text := _difference_sentences(main, words)) else []
+    return Section(
+        Paragraph(_arms_sentence(main, words), "lead"), [_chart(main, words)], [table], differences
+    )
 
 
-def cure_fraction_methods(comparison: "Comparison", arm: str | None) -> str:
+def cure_fraction_methods(comparison: Comparison, arm: str | None) -> str:
     text = "The cure fraction is the model's chance of cure averaged over the analysed patients"
     if arm in comparison.primary.model.covariates_of("incidence"):
         text += ", for each arm with every patient assigned to that arm in turn"
@@ -95,7 +91,7 @@ def _overall_sentence(fractions: CureFractions) -> str:
     return f"An estimated {cure} of patients are cured (95% CI {low} to {high})."
 
 
-def _why_no_arms(fractions: CureFractions, comparison: "Comparison", words: Vocabulary) -> Paragraph:
+def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabulary) -> Paragraph:
     source = f"From {METHOD_NAMES[fractions.method].lower()}, {counted(fractions.patients, 'patient')}."
     if fractions.column is None:
         return Paragraph(f"{source} Name the treatment arm to see the cure fraction of each.", "caption")

@@ -3,16 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from curecore.model.design import Coefficient, Factor
+from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
 from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
-
-if TYPE_CHECKING:
-    from curecore.model.design import Coefficient, Factor
-    from curecore.model.estimates import Estimates
 
 _CLAIM = {"incidence": "The odds of not being cured are", "latency": "The event rate among the uncured is"}
 _QUANTITY = {"incidence": "odds of not being cured", "latency": "an event rate among the uncured"}
@@ -25,13 +22,13 @@ _NARROWEST_READABLE = 0.002
 class Effect:
     """`settled` says that the 95% interval lies on one side of 1."""
 
-    coefficient: "Coefficient"
+    coefficient: Coefficient
     headline: str
     detail: str
     settled: bool
 
 
-def effects(estimates: "Estimates", part: str, words: Vocabulary) -> list[Effect]:
+def effects(estimates: Estimates, part: str, words: Vocabulary) -> list[Effect]:
     table = estimates.summary()[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
     return [
         _effect(coefficient, held_at_reference(coefficient, estimates.coefficients), words, *values)
@@ -49,7 +46,7 @@ def effect_bullets(found: Sequence[Effect]) -> Bullets:
 
 
 def _effect(
-    coefficient: "Coefficient", held: dict[str, str], words: Vocabulary, ratio: float, low: float, high: float
+    coefficient: Coefficient, held: dict[str, str], words: Vocabulary, ratio: float, low: float, high: float
 ) -> Effect:
     part, factors = coefficient.part, coefficient.factors
     subject = _subject(coefficient, held, words)
@@ -76,7 +73,7 @@ def _effect(
     return Effect(coefficient, f"{subject}: could be better or worse.", detail, False)
 
 
-def _subject(coefficient: "Coefficient", held: dict[str, str], words: Vocabulary) -> str:
+def _subject(coefficient: Coefficient, held: dict[str, str], words: Vocabulary) -> str:
     subject = words.heading(variables_of(coefficient))
     if len(coefficient.factors) == 1:
         sides = words.sides(coefficient.factors[0])
@@ -102,7 +99,7 @@ def _inner(inner: list["Factor"], part: str, words: Vocabulary) -> str:
     return f"interaction of {listed(contrasts)}"
 
 
-def _across(factor: "Factor", words: Vocabulary) -> str:
+def _across(factor: Factor, words: Vocabulary) -> str:
     label, sides = words.label(factor.variable), words.sides(factor)
     if sides is None:
         return f"for each increase of 1 in {label}"

@@ -4,10 +4,10 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.charts.chart import (
     INK,
@@ -26,9 +26,6 @@ from curecore.render.charts.chart import (
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
-
-if TYPE_CHECKING:
-    from curecore.model.estimates import Estimates
 
 _LINE_PIXELS = 18
 _LABEL_CHARACTERS = 31
@@ -50,7 +47,7 @@ class Series:
     """One fit in the plot: a method, a model, or a model under a method."""
 
     name: str
-    estimates: "Estimates"
+    estimates: Estimates
     colour: Colour
     marker: Marker
     hollow: bool = False

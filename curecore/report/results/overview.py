@@ -1,22 +1,18 @@
 """The main results: the forest plots with their sentences, who was analysed, and the tables behind them."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from curecore.imputation.comparison import Comparison
 from curecore.methods import METHOD_NAMES
+from curecore.model.estimates import Estimates
 from curecore.model.specification import Part
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Heading, Paragraph, Table
+from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, Table
 from curecore.report.results.agreement import agreement_blocks
-from curecore.report.results.cure_fraction import cure_fraction_blocks
+from curecore.report.results.cure_fraction import cure_fraction_section
 from curecore.report.results.effects import effect_bullets, effects
 from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
-
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
-    from curecore.model.estimates import Estimates
 
 _HOW_TO_READ = {
     "incidence": "Odds ratios of not being cured. Below 1 is better: more patients are cured.",
@@ -28,21 +24,23 @@ _NO_COVARIATES = {
 }
 
 
-def result_blocks(comparison: "Comparison", arm: str | None, words: Vocabulary) -> list[Block]:
+def results_section(comparison: Comparison, arm: str | None, words: Vocabulary) -> Section:
     """Everything but the notices."""
     tables = [estimates_table(comparison, words), *_factor_tests(comparison.primary, words)]
-    return [
-        *cure_fraction_blocks(comparison, arm, words),
+    answer = cure_fraction_section(comparison, arm, words)
+    body: list[Block] = [
+        *answer.body,
+        *answer.details,
         *_part_blocks(comparison, "incidence", words),
         *_part_blocks(comparison, "latency", words),
         Heading("Do the methods agree?"),
         *agreement_blocks(comparison, words),
         _patients_table(comparison),
-        Details("All estimates", tables),
     ]
+    return Section(answer.lead, body, [Details("All estimates", tables)], answer.elaboration)
 
 
-def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
+def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
     """A row for each coefficient, the intercept included, and a column for each method."""
     ratios = {
         METHOD_NAMES[method]: [
@@ -73,7 +71,7 @@ def estimates_table(comparison: "Comparison", words: Vocabulary) -> Table:
     )
 
 
-def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> list[Block]:
+def _part_blocks(comparison: Comparison, part: Part, words: Vocabulary) -> list[Block]:
     heading, primary = Heading(PART_WORDS[part].title), comparison.primary
     chart = forest(method_series(comparison.fits), part, words)
     if chart is None:
@@ -86,7 +84,7 @@ def _part_blocks(comparison: "Comparison", part: Part, words: Vocabulary) -> lis
     return [heading, Paragraph(_HOW_TO_READ[part]), chart, sentences, Paragraph(source, "caption")]
 
 
-def _patients_table(comparison: "Comparison") -> Table:
+def _patients_table(comparison: Comparison) -> Table:
     rows = [
         (METHOD_NAMES[method], fit.patients, fit.events, *_chain_size(fit))
         for method, fit in comparison.fits.items()
@@ -101,12 +99,12 @@ def _patients_table(comparison: "Comparison") -> Table:
     )
 
 
-def _chain_size(fit: "Estimates") -> list[float]:
+def _chain_size(fit: Estimates) -> list[float]:
     imputed = getattr(fit, "imputed", False)
     return [getattr(fit, name) if imputed else float("nan") for name in ("imputations", "iterations")]
 
 
-def _factor_tests(fit: "Estimates", words: Vocabulary) -> list[Block]:
+def _factor_tests(fit: Estimates, words: Vocabulary) -> list[Block]:
     tests = fit.factor_tests()
     if tests.empty:
         return []

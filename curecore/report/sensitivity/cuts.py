@@ -6,7 +6,7 @@ import pandas as pd
 from curecore.arrays import Floats
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import (
     INK,
     Axis,
@@ -47,7 +47,7 @@ def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
     )
 
 
-def cuts_blocks(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> list[Block]:
+def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Section:
     scale = _scale(cuts, unit)
     reading = (
         "A cure model counts as cured everyone who is followed past the last event. So an early cut "
@@ -61,7 +61,8 @@ def cuts_blocks(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> list
         "followed longer."
     )
     details = Details("Numbers at each cut, and the rule", [_table(cuts, scale), Paragraph(rule)])
-    return [_chart(cuts, words, unit), Paragraph(reading), details]
+    lead = Paragraph(cuts_answer(cuts, unit), "lead")
+    return Section(lead, [_chart(cuts, words, unit), Paragraph(reading)], [details])
 
 
 def _scale(cuts: FollowupCuts, unit: str | None) -> TimeScale:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Table
+from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section, Table
 from curecore.render.charts.chart import Marker
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import Series, forest
@@ -51,7 +51,7 @@ def models_answer(models: ModelComparison, words: Vocabulary) -> str:
     return answer
 
 
-def models_blocks(models: ModelComparison, words: Vocabulary) -> list[Block]:
+def models_section(models: ModelComparison, words: Vocabulary) -> Section:
     effects = _effects(models, words)
     findings = [
         *(text for effect in effects for text in _changes(effect, models)),
@@ -67,7 +67,8 @@ def models_blocks(models: ModelComparison, words: Vocabulary) -> list[Block]:
         "A conclusion is whether the 95% interval lies below 1, includes it or lies above it. A covariate "
         "can move a ratio even without confounding, since the ratio then compares patients alike in it too."
     )
-    return [*blocks, _table(effects, models), Paragraph(caution, "caption")]
+    blocks += [_table(effects, models), Paragraph(caution, "caption")]
+    return Section(Paragraph(models_answer(models, words), "lead"), blocks)
 
 
 def interval_position(side: int, null: str = "1") -> str:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.topics.sensitivity import ShiftChoice
+from curecore.analysis.choices import ShiftChoice
 from curecore.arrays import Floats
 from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
-from curecore.render.blocks import Block, Details, Paragraph, Table
+from curecore.render.blocks import Block, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import AMBER, Axis, Band, Chart, Line, Mark, Panel, Points, Rule, Span
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.sensitivity.models import interval_position
@@ -61,7 +61,7 @@ def shift_answer(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str
     )
 
 
-def shift_blocks(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> list[Block]:
+def shift_section(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Section:
     tipping = {one: grid.tipping_points(*one) for one in grid.effects}
     others = [effect_name(grid, one, words) for one, points in tipping.items() if points and one != effect]
     blocks: list[Block] = [_chart(grid, effect, tipping[effect], words), Paragraph(_meaning(grid, words))]
@@ -70,7 +70,8 @@ def shift_blocks(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> lis
     elif len(tipping) > 1:
         blocks.append(Paragraph("No other effect tips in this range."))
     tables = [_values_table(grid, effect, words), _tipping_table(grid, tipping, words)]
-    return [*blocks, Details(f"Numbers and tipping points: {shift_title(grid, words)}", tables)]
+    details = Details(f"Numbers and tipping points: {shift_title(grid, words)}", tables)
+    return Section(Paragraph(shift_answer(grid, effect, words), "lead"), blocks, [details])
 
 
 def _quantity(effect: PartAndTerm) -> str:

@@ -66,10 +66,16 @@ def diagnose(
     *,
     progress: Progress = silent,
 ) -> Diagnostics:
-    """Check a fit; of a comparison, the primary fit's model and every method's imputation.
+    """Check a model against Kaplan-Meier curves and for proportional hazards, and check its imputation.
 
-    The model is compared with Kaplan-Meier curves in the groups of `by`, or in all patients, and in those
-    of each covariate. `data`, the table that was fitted, is needed only if the model does not use `by`.
+    Args:
+        fit: A fit, or a comparison: then its primary fit's model and every method's imputation.
+        by: A column whose groups are compared, beside those of each covariate; by default all patients.
+        data: The table that was fitted. Needed only if the model does not use `by`.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The `curves`, `proportional_hazards` and `imputation` checks, with their `notices`.
     """
     if not isinstance(fit, Estimates | Comparison):
         raise InputError(f"Give the result of fit, fit_imputed or compare_methods, not {type(fit).__name__}.")

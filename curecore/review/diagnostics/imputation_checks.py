@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Floats
-from curecore.imputation.chain_settings import MOST_IMPUTATIONS, MOST_ITERATIONS, default_iterations
 from curecore.imputation.pooled_fit import PooledFit
+from curecore.imputation.settings import MOST_IMPUTATIONS, MOST_ITERATIONS, default_iterations
 from curecore.imputation.traces import Trace, drift_notices
 from curecore.model.design import Coefficient
 

@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags, Floats
 from curecore.errors import FitError, InputError, ModelError
-from curecore.imputation.chain_settings import METROPOLIS_STEPS
-from curecore.imputation.pooled_fit import PooledFit, fit_imputed
+from curecore.imputation.pooled_fit import PooledFit, fit_imputed_with
+from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.model.specification import PARTS, CureModel, Term, names_in
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -93,20 +92,43 @@ def select_variables(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Selection:
-    """Treat every term of `model` as a candidate for both parts, and select among them.
+    """Treat every term of a model as a candidate for both parts, and select among them by adaptive lasso.
 
-    A term is selected in a part if it is kept there in at least the share `threshold` of the completed
-    data sets. `forced` lists terms that stay in both parts, or maps "incidence" and "latency" to those
-    that stay in each.
+    Args:
+        data: One row per patient.
+        model: Its terms are the candidates.
+        threshold: A term is selected if it is kept in at least this share of the completed data sets.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        forced: Terms that stay in both parts, or a mapping from "incidence" and "latency" to such terms.
+        method: "exact" or "approximate".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        matching: Numbers to fill by predictive mean matching, under the approximate method.
+        metropolis_steps: Steps for each exact draw of a normal number.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The selection. `model` has the selected terms, and `summary()` how often each was kept.
     """
+    options = FitSettings([method], imputations, iterations, seed, matching, metropolis_steps, jobs=jobs)
+    return select_with(data, model, threshold, forced, method, options, progress)
+
+
+def select_with(
+    data: pd.DataFrame,
+    model: CureModel,
+    threshold: float,
+    forced: Forced,
+    method: str,
+    options: FitSettings,
+    progress: Progress,
+) -> Selection:
     threshold, full = _threshold(threshold), full_model(model)
     if not full.incidence:
         raise ModelError("There is nothing to select from. Name the candidates in either part of the model.")
     held = _forced_terms(forced, full)
-    chains: dict[str, Any] = {"matching": matching, "metropolis_steps": metropolis_steps, "jobs": jobs}
-    fit = fit_imputed(
-        data, full, method, imputations, iterations, seed, progress=stage(progress, 0, 0.3), **chains
-    )
+    fit = fit_imputed_with(data, full, method, options, stage(progress, 0, 0.3))
     terms = tuple(fit.layout.terms())
     held_flags = with_main_effects(np.array([term in held for term in terms]), terms)
     kept, penalties = _fit_all(fit, held_flags, stage(progress, 0.3, 1))

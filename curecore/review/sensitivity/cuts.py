@@ -80,10 +80,16 @@ def cut_followup(
     group: str | None = None,
     progress: Progress = silent,
 ) -> FollowupCuts:
-    """Refit `fit` with everyone censored at each of `times`, by default six spread over the follow-up.
+    """Refit as if follow-up had stopped earlier. A pooled fit keeps its imputations.
 
-    A pooled fit keeps its imputations, so that only the follow-up differs. `group` adds the cure fraction
-    of each of its levels, and their differences.
+    Args:
+        fit: The result of `fit` or `fit_imputed`.
+        times: When to censor everyone; by default six times spread over the follow-up.
+        group: A column whose levels get a cure fraction each, and their differences.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The estimates at each cut, in `summary()`, and whether the cure fraction has `settled`.
     """
     if not isinstance(fit, Estimates):
         raise InputError(f"Give the result of fit or fit_imputed, not {type(fit).__name__}.")

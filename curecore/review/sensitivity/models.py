@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from curecore.errors import CureError, InputError
-from curecore.imputation.comparison import Comparison, compare_methods
+from curecore.imputation.comparison import Comparison, compare_with
+from curecore.imputation.settings import FitSettings
 from curecore.model.design import Coefficient
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
-from curecore.settings import resolve_seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,14 @@ class ModelComparison:
 
 
 def full_model(model: CureModel) -> CureModel:
-    """The model with every one of its terms in both parts."""
+    """Put every term of a model in both parts.
+
+    Args:
+        model: The model to extend.
+
+    Returns:
+        A new model with the same endpoint, coding and auxiliary variables.
+    """
     if not isinstance(model, CureModel):
         raise InputError(f"The model must be a CureModel, not {type(model).__name__}.")
     terms = (*model.incidence, *model.latency)
@@ -77,15 +84,25 @@ def full_model(model: CureModel) -> CureModel:
 def compare_models(
     data: pd.DataFrame, models: Mapping[str, CureModel], *, progress: Progress = silent, **options: Any
 ) -> ModelComparison:
-    """Fit named models with one seed. The first is the baseline; `options` are those of `compare_methods`."""
+    """Fit named models with one seed, each under every method.
+
+    Args:
+        data: One row per patient.
+        models: The models by name. The first is the baseline.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+        options: Those of `compare_methods`.
+
+    Returns:
+        Each model's comparison of methods. `summary()` adds how each interval's width changes.
+    """
     if not isinstance(models, Mapping) or not models:
         raise InputError("Give the models by name, such as {'Main': model, 'Full': full_model(model)}.")
-    options["seed"] = resolve_seed(options.get("seed"))
+    settings = FitSettings(**options).seeded()
     name, model = next(iter(models.items()))
     share = 1 / len(models)
-    baseline = compare_methods(data, model, progress=stage(progress, 0, share, name), **options)
+    baseline = compare_with(data, model, settings, stage(progress, 0, share, name))
     return with_models(
-        ModelComparison({name: baseline}, {}), data, models, options, stage(progress, share, 1)
+        ModelComparison({name: baseline}, {}), data, models, settings, stage(progress, share, 1)
     )
 
 
@@ -93,7 +110,7 @@ def with_models(
     known: ModelComparison,
     data: pd.DataFrame,
     models: Mapping[str, CureModel],
-    options: Mapping[str, Any],
+    settings: FitSettings,
     progress: Progress,
 ) -> ModelComparison:
     """Compare `models`, fitting only those that `known` does not hold under the same name."""
@@ -102,13 +119,10 @@ def with_models(
     baseline = found[known.baseline].primary.model
     for done, name in enumerate(wanted):
         model = models[name]
-        own = dict(options)
-        if isinstance(model, CureModel) and "matching" in own:
-            dropped = set(baseline.variables) - set(model.variables)
-            own["matching"] = [column for column in own["matching"] if column not in dropped]
+        kept = set(model.variables if isinstance(model, CureModel) else ())
         report = stage(progress, done / len(wanted), (done + 1) / len(wanted), name)
         try:
-            found[name] = compare_methods(data, model, progress=report, **own)
+            found[name] = compare_with(data, model, settings.without(set(baseline.variables) - kept), report)
         except CureError as error:
             refusals[name] = str(error)
     return ModelComparison({name: found[name] for name in models if name in found}, refusals)

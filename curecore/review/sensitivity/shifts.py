@@ -92,11 +92,20 @@ def shift_grid(
     group: str | None = None,
     progress: Progress = silent,
 ) -> ShiftGrid:
-    """Refit `fit` with the imputed values of `variable` shifted by each of `shifts`, and by zero.
+    """Refit with one covariate's imputed values shifted over a grid. The chains are not run again.
 
-    A shift is in the variable's units, or in log odds of `level`; a variable with two values needs no
-    `level`. `where`, as {"rx": "Obs"}, confines it to some patients. `group` adds the cure fraction of
-    each of its levels, and their differences. The chains are not run again.
+    Args:
+        fit: The result of `fit_imputed`.
+        variable: The incomplete covariate.
+        shifts: In its units, or in log odds of `level`; by default up to two SDs or 2 either way.
+            Zero is always added.
+        level: The level whose odds are shifted. A variable with two values needs none.
+        where: Confines the shift to some patients, as {"rx": "Obs"}.
+        group: A column whose levels get a cure fraction each, and their differences.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The estimates at each shift, in `summary()`, and their `tipping_points(part, term)`.
     """
     if not isinstance(fit, PooledFit):
         raise InputError("A shift needs imputed values. Give the result of fit_imputed.")

@@ -41,9 +41,8 @@ def chosen() -> ModelChoice:
 
 def save(choice: ModelChoice) -> None:
     space = workspace()
-    settings, used = space.analysis.settings, {*edits.covariates(choice), *choice.auxiliary}
-    matching = tuple(name for name in settings.matching if name in used)
-    space.analysis = space.analysis.with_model(choice).changed(settings=settings.changed(matching=matching))
+    settings = space.analysis.settings.limited_to({*edits.covariates(choice), *choice.auxiliary})
+    space.analysis = space.analysis.with_model(choice).changed(settings=settings)
 
 
 def role_grid() -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from curecore import CureModel
 from curecore.analysis.choices import RunSettings
-from curecore.imputation.chain_settings import (
+from curecore.imputation.settings import (
     MOST_IMPUTATIONS,
     MOST_ITERATIONS,
     default_imputations,

@@ -7,7 +7,7 @@ import streamlit as st
 
 from curecore.analysis.data_record import with_data_record
 from curecore.analysis.file import to_json
-from curecore.analysis.run import Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.errors import CureError
 from curecore.methods import METHOD_NAMES
 from curecore.report.document.contents import build_report

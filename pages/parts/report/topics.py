@@ -1,29 +1,18 @@
 """Which analyses the report will hold, and a way to bring the others up to date."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from curecore.analysis.topics.followup import FollowupChoice
-from curecore.analysis.topics.table import TOPICS, run_topic
+from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.topics.table import TOPICS
+from curecore.imputation.comparison import Comparison
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.frame import link
 from pages.parts.ui.jobs import watch
 
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
 
-_PURPOSES = {
-    "followup": "Is follow-up long enough to speak of cure?",
-    "diagnostics": "Did the imputation settle, and does the model fit?",
-    "sensitivity": "Do other models or assumptions change the answer?",
-    "prediction": "The outlook for particular kinds of patient.",
-    "selection": "Which covariates belong in which part?",
-}
-
-
-def complete_the_topics(comparison: "Comparison") -> bool:
+def complete_the_topics(comparison: Comparison) -> bool:
     """List the topics, and say whether none is still running. Follow-up belongs in every report."""
     space = workspace()
     if space.analysis.followup is None:
@@ -42,25 +31,25 @@ def complete_the_topics(comparison: "Comparison") -> bool:
     return not any(map(space.is_running, TOPICS))
 
 
-def _start(topic: str, comparison: "Comparison") -> None:
+def _start(topic: str, comparison: Comparison) -> None:
     space = workspace()
     key = space.topic_key(topic)
     if space.result(topic, key) is None:
-        space.start(topic, key, partial(run_topic, topic, space.analysis, space.trial, comparison))
+        space.start(topic, key, partial(TOPICS[topic].run, space.analysis, space.trial, comparison))
 
 
-def _row(topic: str, comparison: "Comparison") -> None:
+def _row(topic: str, comparison: Comparison) -> None:
     space = workspace()
     key = space.topic_key(topic)
     name, state, action = st.columns([6, 2, 3], vertical_alignment="center")
-    name.markdown(f"**{TOPICS[topic]}** :gray[{_PURPOSES[topic]}]")
+    name.markdown(f"**{TOPICS[topic].title}** :gray[{TOPICS[topic].purpose}]")
     watch(topic, key)
     if space.is_running(topic):
         state.badge("Running", color="blue")
     elif getattr(space.analysis, topic) is None:
         state.badge("Not run", color="gray")
         with action:
-            link(topic, f"Go to {TOPICS[topic]}")
+            link(topic, f"Go to {TOPICS[topic].title}")
     elif space.result(topic, key) is None:
         state.badge("Left out", color="orange", help="It has no result for the current data and settings.")
         if action.button("Run and include", key=f"include-{topic}", icon=":material/play_arrow:"):

@@ -10,8 +10,7 @@ from curecore.analysis.named_models import same_terms, with_named_model, with_ne
 from curecore.analysis.plan import Analysis
 from curecore.analysis.topics.sensitivity import Sensitivity
 from curecore.model.specification import names_in
-from curecore.render.blocks import Paragraph
-from curecore.report.sensitivity.models import models_answer, models_blocks
+from curecore.report.sensitivity.models import models_section
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.sensitivity.models import full_model
 from pages.parts.session.workspace import workspace
@@ -23,12 +22,12 @@ from pages.parts.ui.widgets import remembered
 MOST_MODELS = 6  # as many as the forest plot has markers for
 
 
-def models_section(result: Sensitivity | None) -> None:
+def show_models(result: Sensitivity | None) -> None:
     space, words = workspace(), current_words()
-    compared = result is not None and len(result.models.comparisons) > 1
-    if result is not None and compared:
-        answer = space.memo("models-answer", (result, words), partial(models_answer, result.models, words))
-        show([Paragraph(answer, "lead")])
+    section = None
+    if result is not None and len(result.models.comparisons) > 1:
+        section = space.memo("models-section", (result, words), partial(models_section, result.models, words))
+        show([section.lead])
     else:
         st.markdown("Would the conclusions differ with other covariates? Add a model to compare with yours.")
     with st.container(border=True):
@@ -42,8 +41,8 @@ def models_section(result: Sensitivity | None) -> None:
             st.caption(f"Up to {MOST_MODELS} models can be compared. Remove one to add another.")
     if result is not None:
         show(result.models.notices)
-    if result is not None and compared:
-        show(space.memo("models-blocks", (result, words), partial(models_blocks, result.models, words)))
+    if section is not None:
+        show(section.body)
 
 
 def _store(analysis: Analysis) -> None:

@@ -5,18 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.topics.sensitivity import (
-    CutsChoice,
-    Sensitivity,
-    SensitivityChoice,
-    ShiftChoice,
-    ShiftOutcome,
-)
+from curecore.analysis.choices import CutsChoice, SensitivityChoice, ShiftChoice
+from curecore.analysis.topics.sensitivity import Sensitivity, ShiftOutcome
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
-from curecore.render.blocks import Heading, Paragraph
-from curecore.report.sensitivity.cuts import cuts_answer, cuts_blocks
-from curecore.report.sensitivity.shifts import effect_name, shift_answer, shift_blocks, shift_title
+from curecore.render.blocks import Heading
+from curecore.report.sensitivity.cuts import cuts_section
+from curecore.report.sensitivity.shifts import effect_name, shift_section, shift_title
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.sensitivity.shifts import default_shifts, even_shifts, shiftable
@@ -40,7 +35,7 @@ def change(**changes: Any) -> None:
         st.rerun()
 
 
-def shifts_section(fit: Estimates, result: Sensitivity | None) -> None:
+def show_shifts(fit: Estimates, result: Sensitivity | None) -> None:
     words, shifts = current_words(), chosen().shifts
     for place in reversed(range(len(shifts))):
         with st.container(border=True):
@@ -72,22 +67,21 @@ def _one_shift(place: int, outcome: ShiftOutcome | None, words: Vocabulary) -> N
         show([grid])
         return
     assert effect is not None
-    lead, names, blocks = workspace().memo(
+    names, section = workspace().memo(
         f"shift-blocks-{place}",
         (grid, effect, words),
         lambda: (
-            Paragraph(shift_answer(grid, effect, words), "lead"),
             {one: effect_name(grid, one, words) for one in grid.effects},
-            shift_blocks(grid, effect, words),
+            shift_section(grid, effect, words),
         ),
     )
-    show([lead])
+    show([section.lead])
     picked = bound(
         st.selectbox, "Effect", list(names), format_func=names.get, key=f"shift-effect-{place}", value=effect
     )
     if picked != effect:
         change(shifts=(*shifts[:place], shifts[place].changed(effect=picked), *shifts[place + 1 :]))
-    show([*blocks, *grid.notices])
+    show([*section.body, *section.details, *grid.notices])
 
 
 def _shift_form(fit: Estimates, words: Vocabulary) -> None:
@@ -143,14 +137,14 @@ def _levels(fit: Estimates, name: str) -> list[str | None]:
     return [*variable.categories] or [None]
 
 
-def cuts_section(fit: Estimates, result: Sensitivity | None) -> None:
+def show_cuts(fit: Estimates, result: Sensitivity | None) -> None:
     space, words, choice = workspace(), current_words(), chosen().cuts
     unit, cuts = space.analysis.endpoint.unit, None if result is None else result.cuts
     if isinstance(cuts, Notice):
         show([cuts])
     elif cuts is not None:
-        blocks = space.memo("cuts-blocks", (cuts, words, unit), partial(cuts_blocks, cuts, words, unit))
-        show([Paragraph(cuts_answer(cuts, unit), "lead"), *blocks, *cuts.notices])
+        section = space.memo("cuts-section", (cuts, words, unit), partial(cuts_section, cuts, words, unit))
+        show([*section, *cuts.notices])
     with st.container(border=True):
         if choice is None:
             st.markdown("Has the cure fraction settled? Refit the model as if follow-up had stopped earlier.")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import SAMPLES, Sample
+from curecore.analysis.topics.table import TOPICS
 from curecore.data.endpoint import Endpoint, code_endpoint
 from curecore.data.prepare.preparation import Source, Trial, prepare
 from curecore.errors import CureError, InputError
@@ -113,11 +114,8 @@ class Workspace:
     def topic_key(self, topic: str) -> object:
         """The fingerprint of the follow-up check or a review analysis, by its field in the plan."""
         analysis = self.analysis
-        if topic == "followup":
-            return self.endpoint_key, analysis.followup
-        models = analysis.models if topic == "sensitivity" else None
-        unit = analysis.endpoint.unit if topic == "prediction" else None  # it sets the default times
-        return self.run_key, analysis.arm, models, unit, getattr(analysis, topic)
+        upstream = self.endpoint_key if topic == "followup" else self.run_key
+        return upstream, *(getattr(analysis, name) for name in (topic, *TOPICS[topic].reads))
 
     def memo(self, name: str, key: object, compute: Callable[[], Value]) -> Value:
         """Compute once for each `key`, keeping only the latest. A refusal is remembered too."""

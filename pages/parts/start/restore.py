@@ -5,9 +5,9 @@ import streamlit as st
 from curecore.analysis.data_record import in_saved_order
 from curecore.analysis.file import from_json
 from curecore.analysis.plan import Analysis
+from curecore.analysis.samples import sample_with
 from curecore.data.prepare.preparation import Source
 from curecore.errors import CureError
-from curecore.report.document.provenance import sample_with
 from curecore.wording import listed_values
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error

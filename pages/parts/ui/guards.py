@@ -1,18 +1,16 @@
 """What a page needs before it can draw. Each guard returns it, or points to the missing step and stops."""
 
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 import streamlit as st
 
+from curecore import CureModel
 from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import CureError
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
 from pages.parts.ui.frame import link
-
-if TYPE_CHECKING:
-    from curecore import CureModel
 
 
 def require_sources() -> None:
@@ -38,7 +36,7 @@ def require_endpoint() -> Endpoint:
         point_to("data", "Go to Data", error)
 
 
-def require_model() -> "CureModel":
+def require_model() -> CureModel:
     require_endpoint()
     analysis = workspace().analysis
     if not analysis.has_model:

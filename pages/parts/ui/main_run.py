@@ -1,19 +1,17 @@
 """The main analysis as a background job, and the guard of the pages that review it."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from curecore.analysis.run import Outcome, run_main
+from curecore.analysis.outcome import Outcome
+from curecore.analysis.run import run_main
 from curecore.analysis.topics.table import planned_topics
+from curecore.imputation.comparison import Comparison
 from curecore.report.vocabulary import Vocabulary
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.ui.guards import point_to, require_model
 from pages.parts.ui.jobs import watch
-
-if TYPE_CHECKING:
-    from curecore.imputation.comparison import Comparison
 
 _NO_RESULTS = "No results yet. Run the analysis first."
 _STALE = "The results are out of date: the data, model or settings have changed."
@@ -27,7 +25,7 @@ def request_run() -> None:
         space.start(MAIN_RUN, space.run_key, partial(run_main, space.analysis, space.trial))
 
 
-def require_results() -> "Comparison":
+def require_results() -> Comparison:
     """The main analysis, and only if it is up to date."""
     require_model()
     space = workspace()
@@ -50,7 +48,7 @@ def current_words() -> Vocabulary:
     )
 
 
-def current_outcome(comparison: "Comparison") -> Outcome:
+def current_outcome(comparison: Comparison) -> Outcome:
     """`comparison` with the plan as it stands, and every topic whose result is up to date."""
     space = workspace()
     results = {topic: space.result(topic, space.topic_key(topic)) for topic in planned_topics(space.analysis)}

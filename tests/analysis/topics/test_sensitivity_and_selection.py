@@ -5,24 +5,19 @@ from dataclasses import replace
 import pytest
 
 import curecore as cc
-from curecore.analysis.choices import ModelChoice
+from curecore.analysis.cautions import adoption_notices
+from curecore.analysis.choices import CutsChoice, ModelChoice, SelectionChoice, SensitivityChoice, ShiftChoice
 from curecore.analysis.named_models import with_named_model, with_new_main
 from curecore.analysis.run import run_main
 from curecore.analysis.samples import SAMPLES
-from curecore.analysis.topics.selection import (
-    SelectionChoice,
-    adopt,
-    adoption_notices,
-    candidate_model,
-    run_selection,
-)
-from curecore.analysis.topics.sensitivity import CutsChoice, SensitivityChoice, ShiftChoice, run_sensitivity
+from curecore.analysis.topics.selection import adopt, candidate_model, run_selection
+from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.data.prepare.preparation import prepare
 from curecore.render import numbers
 from curecore.render.blocks import Table, walk
-from curecore.report.selection import selection_blocks, selection_methods
-from curecore.report.sensitivity.models import models_answer, models_blocks
-from curecore.report.sensitivity.overview import sensitivity_blocks, sensitivity_methods
+from curecore.report.selection import selection_methods, selection_section
+from curecore.report.sensitivity.models import models_answer, models_section
+from curecore.report.sensitivity.overview import sensitivity_methods, sensitivity_section
 from curecore.report.sensitivity.shifts import shift_answer
 from curecore.report.vocabulary import Vocabulary
 from curecore.simulation.trials import simulate_trial
@@ -83,12 +78,12 @@ def test_a_refused_piece_is_a_warning_beside_the_rest(trial, main, result):
     choice = SensitivityChoice(shifts=(ShiftChoice(variable="rx"), SHIFT), cuts=CutsChoice(times=(1e6,)))
     again = run_sensitivity(PLAN.changed(sensitivity=choice), trial, main, earlier=result)
     assert {"shift-refused", "cuts-refused"} <= {notice.code for notice in again.notices}
-    assert "No tipping point" in sensitivity_blocks(again, Vocabulary(), None)[0].text
+    assert "No tipping point" in sensitivity_section(again, Vocabulary(), None).lead.text
     assert "censored" not in sensitivity_methods(again)
 
 
 def test_the_sections_quote_the_fits(result, main):
-    blocks = sensitivity_blocks(result, Vocabulary({"rx": "Treatment"}), "days")
+    blocks = sensitivity_section(result, Vocabulary({"rx": "Treatment"}), "days")
     assert "for shifts from −5 to +5 of imputed nodes, where Treatment is Lev+5FU" in blocks[0].text
     assert "the interval lies below 1 throughout" in blocks[0].text
     assert "had not settled by 2.74 years" in blocks[0].text
@@ -112,14 +107,17 @@ def test_a_changed_conclusion_and_a_new_effect_are_named():
         "The conclusion on 1 shared effect changes under the model 'Adjusted'. There is evidence of 2 "
         "effects that the main model lacks."
     )
-    assert "lies above 1 in the main model but includes 1" in models_blocks(models, Vocabulary())[0].items[0]
+    assert (
+        "lies above 1 in the main model but includes 1"
+        in models_section(models, Vocabulary()).body[0].items[0]
+    )
 
 
 def test_an_effect_that_an_interaction_redefines_is_neither_new_nor_compared():
     data = simulate_trial("C", 1, patients=1000).full
     plain, crossed = (cc.CureModel("time", "event", ["W", "X", *more], ["Z"]) for more in ([], [("W", "X")]))
     models = cc.compare_models(data, {"Main": plain, "Crossed": crossed}, methods=["complete-case"])
-    findings = " ".join(models_blocks(models, Vocabulary())[0].items)
+    findings = " ".join(models_section(models, Vocabulary()).body[0].items)
     assert "lacks. W: per 1 higher, where" not in findings
     assert "what the ratio means: W (incidence) and X (incidence)." in findings
 
@@ -155,7 +153,7 @@ def test_adoption_keeps_the_old_model_the_candidates_and_a_warning(trial):
     assert not run_main(adopted, trial).refusals
     assert "optimistic" in adoption_notices(adopted)[0].text
     assert not adoption_notices(with_new_main(adopted, PLAN.models["Main"], "Selected"))
-    assert "chance of cure: rx and node4." in selection_blocks(selection, Vocabulary(), None)[0].text
+    assert "chance of cure: rx and node4." in selection_section(selection, Vocabulary(), None).lead.text
     assert "Not penalised: rx (latency)." in selection_methods(selection)
 
 

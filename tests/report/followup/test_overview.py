@@ -3,13 +3,15 @@
 import pytest
 
 import curecore as cc
+from curecore.analysis.cautions import doubtful_notices
+from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.samples import SAMPLES
-from curecore.analysis.topics.followup import FollowupChoice, FollowupResult, run_followup
+from curecore.analysis.topics.followup import FollowupResult, run_followup
 from curecore.data.prepare.preparation import prepare
 from curecore.render.blocks import Table, walk
 from curecore.render.charts.chart import Chart
 from curecore.report.followup.evidence import bootstrap_p
-from curecore.report.followup.overview import doubtful_notices, followup_blocks, followup_methods
+from curecore.report.followup.overview import followup_methods, followup_section
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 
@@ -22,7 +24,7 @@ def by_arm():
 
 
 def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colon):
-    blocks = followup_blocks(by_arm, Vocabulary({"rx": "Treatment"}), "days")
+    blocks = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
     assert blocks[0].text.endswith("By Treatment: borderline for Lev and Lev+5FU; not supported for Obs.")
     curves, at_risk = next(block for block in blocks if isinstance(block, Chart)).panels
     assert curves.x.ticks == [0, 2, 4, 6, 8]
@@ -38,7 +40,7 @@ def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colo
         "Grenander (provisional)",
         "Shen",
     } <= tables.keys()
-    assert "tau = 7,305" in followup_methods(by_arm)
+    assert "tau = 7,305" in followup_methods(by_arm, Vocabulary())
 
 
 def test_only_a_doubtful_reading_becomes_a_notice(by_arm, wilms):
