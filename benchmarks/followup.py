@@ -17,7 +17,7 @@ def main() -> None:
     data = cc.read_table(COLON)
 
     def one_test() -> float:
-        tally = group_patients(data, "time", "status").everyone.curve.tally
+        tally = group_patients(data, "time", "status").everyone.tally
         return smoothed_test(tally, DRAWS, np.random.default_rng(1)).p_value(EPSILON, TAU)
 
     def every_test() -> float:

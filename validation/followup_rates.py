@@ -55,7 +55,7 @@ def verdicts(shape: float, entry: float, unseen: float, replicates: int) -> Coun
         counts["reading", check.readings["all"].verdict] += 1
         # Not through `by`, which would run every other test in each arm too.
         arms = group_patients(data, "time", "event", by="arm").levels
-        across = CovariateTest({arm.name: level_test(arm.curve.tally, DRAWS, rng) for arm in arms})
+        across = CovariateTest({arm.name: level_test(arm.tally, DRAWS, rng) for arm in arms})
         counts.update((row.test, row.verdict) for row in covariate_findings(across, check.epsilon, check.tau))
     return counts
 

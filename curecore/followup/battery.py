@@ -34,7 +34,7 @@ def run_battery(
     group: Group, draws: int, seed: np.random.SeedSequence, progress: Progress = silent
 ) -> Battery | str:
     """The tests, or the reason why this group cannot be tested."""
-    plateau, tally = group.plateau, group.curve.tally
+    plateau, tally = group.plateau, group.tally
     if plateau.events == 0:
         return "no events"
     if plateau.events == plateau.patients:

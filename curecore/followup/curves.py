@@ -1,4 +1,4 @@
-"""Kaplan-Meier curves with pointwise 95% bands."""
+"""Kaplan-Meier curves with pointwise 95% bands, as they are shown."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 
 from curecore.arrays import Floats, Ints
 from curecore.errors import InputError
-from curecore.followup.tally import CLOSE, Tally, count_times
-
-NORMAL_975 = 1.959963984540054
+from curecore.followup.tally import Tally, count_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +26,7 @@ class SurvivalCurve:
 
     def at_risk(self, times: ArrayLike) -> Ints:
         """How many patients were followed to each of `times` or longer."""
-        first = self.tally.times.searchsorted(np.asarray(times) - CLOSE * self.tally.end)
-        return np.append(self.tally.at_risk, 0)[first]
+        return self.tally.followed_to(times)
 
     def thinned(self, steps: int = 600) -> "SurvivalCurve":
         """For drawing: about `steps` steps, off by under 2/`steps` of either axis. Counts stay whole."""
@@ -58,19 +55,19 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
         raise InputError(f"Give one event flag for each time; got {times.size} times and {flags.size} flags.")
     if not (np.isfinite(times) & (times >= 0)).all() or not np.isin(flags, (0, 1)).all():
         raise InputError("Times must be finite and not negative, and event flags must be 0 or 1.")
-    tally = count_times(times, flags.astype(bool))
-    steps = tally.events > 0
-    steps[-1] = True
-    survival, events, at_risk = tally.survival[steps], tally.events[steps], tally.at_risk[steps]
+    return curve_of(count_times(times, flags.astype(bool)))
+
+
+def curve_of(tally: Tally) -> SurvivalCurve:
+    from lifelines import KaplanMeierFitter
+
+    counts = np.concatenate((tally.events, tally.censored))
+    times, event = np.tile(tally.times, 2), np.arange(len(counts)) < len(tally.times)
+    fitted = KaplanMeierFitter().fit(times[counts > 0], event[counts > 0], weights=counts[counts > 0])
+    steps = np.union1d(tally.event_curve.times, tally.end)
+    survival = fitted.survival_function_.loc[steps].to_numpy()[:, 0]
     # The band has no width at 1, where nothing has happened, and at 0, where nobody is left.
     inside = (survival > 0) & (survival < 1)
-    greenwood = np.cumsum(events[inside] / at_risk[inside] / (at_risk - events)[inside])
-    power = np.ones(len(survival))
-    power[inside] = np.exp(-NORMAL_975 * np.sqrt(greenwood) / np.log(survival[inside]))
-    return SurvivalCurve(
-        np.append(0.0, tally.times[steps]),
-        np.append(1.0, survival),
-        np.append(1.0, survival**power),
-        np.append(1.0, survival ** (1 / power)),
-        tally,
-    )
+    low, high = np.where(inside, fitted.confidence_interval_.loc[steps].to_numpy().T, survival)
+    survival, low, high = (np.append(1.0, one) for one in (survival, low, high))
+    return SurvivalCurve(np.append(0.0, steps), survival, low, high, tally)

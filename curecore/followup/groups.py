@@ -1,6 +1,7 @@
 """Everyone, and each level of a covariate, with a Kaplan-Meier curve and its plateau."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import distinct_cells, encode_column, find_column
 from curecore.data.endpoint import code_endpoint
 from curecore.errors import InputError
-from curecore.followup.curves import SurvivalCurve, kaplan_meier
+from curecore.followup.curves import SurvivalCurve, curve_of
 from curecore.followup.plateau import Plateau, describe_plateau
+from curecore.followup.tally import Tally, count_times
 from curecore.notices import Notice
 from curecore.wording import quoted
 
@@ -22,8 +24,12 @@ MOST_GROUPS = 12
 @dataclass(frozen=True, eq=False)
 class Group:
     name: str
-    curve: SurvivalCurve
+    tally: Tally
     plateau: Plateau
+
+    @cached_property
+    def curve(self) -> SurvivalCurve:
+        return curve_of(self.tally)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +87,8 @@ def grouping_columns(data: pd.DataFrame, time: str | None, event: str | None) ->
 
 
 def _group(name: str, time: Floats, event: Flags) -> Group:
-    curve = kaplan_meier(time, event)
-    return Group(name, curve, describe_plateau(curve))
+    tally = count_times(time, event)
+    return Group(name, tally, describe_plateau(tally))
 
 
 def _refuse_many_groups(data: pd.DataFrame, by: str, rows: Ints) -> None:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curecore.followup.curves import SurvivalCurve
 from curecore.followup.tally import Tally
 
 
@@ -25,21 +24,22 @@ class Plateau:
     median_followup: float
 
 
-def describe_plateau(curve: SurvivalCurve) -> Plateau:
-    tally = curve.tally
-    height = float(curve.survival[-1])
+def describe_plateau(tally: Tally) -> Plateau:
+    height, low, high = tally.estimate_at(tally.end).tolist()
     has_interval = 0 < height < 1
     return Plateau(
         patients=tally.patients,
         events=int(tally.events.sum()),
         height=height,
-        height_low=float(curve.low[-1]) if has_interval else np.nan,
-        height_high=float(curve.high[-1]) if has_interval else np.nan,
+        height_low=low if has_interval else np.nan,
+        height_high=high if has_interval else np.nan,
         last_event=tally.last_event,
         end=tally.end,
         length=tally.end - tally.last_event,
         on_plateau=int(tally.censored[tally.times > tally.last_event].sum()),
-        halfway=int(curve.at_risk((tally.last_event + tally.end) / 2)) if tally.last_event < tally.end else 0,
+        halfway=int(tally.followed_to((tally.last_event + tally.end) / 2))
+        if tally.last_event < tally.end
+        else 0,
         median_followup=_median_followup(tally),
     )
 

@@ -1,15 +1,20 @@
-"""Events and censorings counted at each distinct time, which is all that the tests need."""
+"""Events and censorings counted at each distinct time, which is all that the tests need.
+
+Its own Kaplan-Meier estimate serves loops and commands that cannot wait for lifelines to load.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from curecore.arrays import Flags, Floats, Ints
 
 # A computed time this close to an observed one, as a share of the longest follow-up, equals it.
 # Otherwise rounding would put a patient inside a window in days and outside it in years.
 CLOSE = 1e-9
+NORMAL_975 = 1.959963984540054
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,16 @@ class Tally:
         return np.cumprod(1 - self.events / self.at_risk, dtype=np.float64)
 
     @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """Greenwood's 95% log-log limits of `survival`. They close on it at 1 and at 0."""
+        inside = (self.survival > 0) & (self.survival < 1)
+        events, at_risk = self.events[inside], self.at_risk[inside]
+        greenwood = np.cumsum(events / at_risk / (at_risk - events))
+        power = np.ones(len(self.times))
+        power[inside] = np.exp(-NORMAL_975 * np.sqrt(greenwood) / np.log(self.survival[inside]))
+        return self.survival**power, self.survival ** (1 / power)
+
+    @cached_property
     def censoring_survival(self) -> Floats:
         """The reverse Kaplan-Meier curve."""
         return np.cumprod(1 - self.censored / self.at_risk, dtype=np.float64)
@@ -54,6 +69,15 @@ class Tally:
     def event_curve(self) -> EventCurve:
         steps = self.events > 0
         return EventCurve(self.times[steps], 1 - self.survival[steps], self.end)
+
+    def estimate_at(self, times: ArrayLike) -> Floats:
+        """Kaplan-Meier and its lower and upper limit at each of `times`, on the first axis."""
+        steps = np.pad([self.survival, *self.limits], ((0, 0), (1, 0)), constant_values=1.0)
+        return steps[:, self.times.searchsorted(np.asarray(times), side="right")]
+
+    def followed_to(self, times: ArrayLike) -> Ints:
+        """How many patients were followed to each of `times` or longer."""
+        return np.append(self.at_risk, 0)[self.times.searchsorted(np.asarray(times) - CLOSE * self.end)]
 
     @property
     def patients(self) -> int:

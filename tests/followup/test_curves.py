@@ -14,21 +14,20 @@ def test_a_small_tied_unsorted_sample_by_hand():
     curve = kaplan_meier([5, 2, 0, 2, 9, 2, 4, 6], [0, 1, 1, 0, 0, 1, 1, 0])
     assert curve.at([-1, 0, 1.9, 2, 4, 99]) == approx([1, 7 / 8, 7 / 8, 5 / 8, 15 / 32, 15 / 32])
     assert curve.at_risk([0, 2, 2.1, 9, 9.1]).tolist() == [8, 7, 4, 1, 0]
-    plateau = describe_plateau(curve)
+    plateau = describe_plateau(curve.tally)
     assert (plateau.last_event, plateau.length, plateau.on_plateau, plateau.halfway) == (4, 5, 3, 1)
     # The reverse curve is 6/7 at time 2, 4/7 at 5 and 2/7 at 6.
     assert plateau.median_followup == 6
 
 
-def test_curve_band_and_median_followup_match_lifelines(colon):
+def test_the_quick_estimate_and_the_median_followup_match_lifelines(colon):
     curve = kaplan_meier(colon.time, colon.status)
     theirs = KaplanMeierFitter().fit(colon.time, colon.status)
-    assert curve.survival == approx(theirs.survival_function_.loc[curve.times].to_numpy().ravel())
-    assert np.column_stack([curve.low, curve.high]) == approx(
-        theirs.confidence_interval_.loc[curve.times].values
-    )
+    expected = theirs.survival_function_.join(theirs.confidence_interval_).loc[curve.times].to_numpy().T
+    assert curve.tally.estimate_at(curve.times) == approx(expected)
+    assert np.array([curve.survival, curve.low, curve.high]) == approx(expected)
     reverse = KaplanMeierFitter().fit(colon.time, 1 - colon.status)
-    assert describe_plateau(curve).median_followup == reverse.median_survival_time_
+    assert describe_plateau(curve.tally).median_followup == reverse.median_survival_time_
 
 
 def test_a_thinned_curve_is_small_close_and_keeps_its_plateau():

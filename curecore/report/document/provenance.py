@@ -10,11 +10,11 @@ from curecore.analysis.samples import sample_with
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.version import __version__
 
-_LIBRARIES = {"NumPy": "numpy", "SciPy": "scipy", "pandas": "pandas", "lifelines": "lifelines"}
+_LIBRARIES = ("NumPy", "SciPy", "pandas", "lifelines", "statsmodels")
 
 
 def provenance_blocks(outcome: Outcome) -> list[Block]:
-    libraries = ", ".join(f"{title} {metadata.version(name)}" for title, name in _LIBRARIES.items())
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     rows = [
         *((f"SHA-256 of {name}", sha256) for name, sha256 in outcome.trial.hashes.items()),
         *([("Source", sample.credit)] if (sample := sample_with(outcome.trial.hashes)) else []),

@@ -11,7 +11,7 @@ from scipy.special import expit
 from curecore.arrays import Floats, Ints
 from curecore.data.columns import encode_column
 from curecore.errors import InputError
-from curecore.followup.curves import NORMAL_975, kaplan_meier
+from curecore.followup.tally import NORMAL_975, count_times
 from curecore.model.cohort import Cohort, Values
 from curecore.model.engine.likelihood import bounded
 from curecore.model.estimates import Estimates
@@ -187,10 +187,9 @@ def _mean_survival(uncured: Floats, log_hazard: Floats, heights: Floats) -> Floa
 
 def _observed(cohort: Cohort, rows: Ints, times: Floats) -> Floats:
     """Kaplan-Meier, its margins below and above, and the number at risk."""
-    curve = kaplan_meier(cohort.time[rows], cohort.event[rows])
-    step = curve.times.searchsorted(times, "right") - 1
-    survival = curve.survival[step]
-    return np.array([survival, survival - curve.low[step], curve.high[step] - survival, curve.at_risk(times)])
+    tally = count_times(cohort.time[rows], cohort.event[rows])
+    survival, low, high = tally.estimate_at(times)
+    return np.array([survival, survival - low, high - survival, tally.followed_to(times)])
 
 
 def _pooled(name: str, fitted: list[Floats], observed: list[Floats]) -> GroupCurves:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Floats
-from curecore.followup.curves import NORMAL_975
+from curecore.followup.tally import NORMAL_975
 from curecore.model.design import Coefficient
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
@@ -133,7 +133,9 @@ def _pooled(scores: Floats, information: Floats) -> tuple[float, float, Floats, 
 
 
 def _holm(p_values: Floats) -> Floats:
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
-    adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)), 1.0)
+    from statsmodels.stats.multitest import multipletests
+
+    adjusted, tested = np.full(len(p_values), np.nan), np.isfinite(p_values)
+    if tested.any():
+        adjusted[tested] = multipletests(p_values[tested], method="holm")[1]
     return adjusted
