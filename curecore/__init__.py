@@ -1,13 +1,32 @@
 """Cox mixture cure models with multiple imputation of missing covariates."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from curecore.errors import CureError, FitError, InputError, ModelError
 from curecore.model.fitting import Fit, fit
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.version import __version__
+
+if TYPE_CHECKING:
+    from curecore.analysis.file import load_analysis, save_analysis
+    from curecore.analysis.plan import Analysis
+    from curecore.analysis.run import run_analysis
+    from curecore.data.reading import read_table
+    from curecore.followup.assessment import check_followup
+    from curecore.imputation.comparison import compare_methods
+    from curecore.imputation.imputing import impute
+    from curecore.imputation.pooled_fit import PooledFit, fit_completed, fit_imputed
+    from curecore.report.export.files import write_report
+    from curecore.review.diagnostics.diagnosis import diagnose
+    from curecore.review.selection.selecting import select_variables
+    from curecore.review.sensitivity.cuts import cut_followup
+    from curecore.review.sensitivity.models import compare_models, full_model
+    from curecore.review.sensitivity.shifts import shift_grid
+    from curecore.simulation.scenarios import Scenario
+    from curecore.simulation.study import simulate
+    from curecore.simulation.trials import simulate_trial
 
 # Loaded on first use, so that a script pays only for what it calls.
 _LATER = {
@@ -35,6 +54,7 @@ _LATER = {
 }
 
 __all__ = [
+    "Analysis",
     "CureError",
     "CureModel",
     "Fit",
@@ -42,16 +62,37 @@ __all__ = [
     "InputError",
     "ModelError",
     "Notice",
+    "PooledFit",
+    "Scenario",
     "__version__",
+    "check_followup",
+    "compare_methods",
+    "compare_models",
+    "cut_followup",
+    "diagnose",
     "fit",
+    "fit_completed",
+    "fit_imputed",
+    "full_model",
+    "impute",
+    "load_analysis",
+    "read_table",
+    "run_analysis",
+    "save_analysis",
+    "select_variables",
+    "shift_grid",
+    "simulate",
+    "simulate_trial",
+    "write_report",
 ]
-__all__ += _LATER
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _LATER:
-        raise AttributeError(f"module 'curecore' has no attribute '{name}'")
-    return getattr(import_module(f"curecore.{_LATER[name]}"), name)
+if not TYPE_CHECKING:  # a type checker would otherwise accept any name at all
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATER:
+            raise AttributeError(f"module 'curecore' has no attribute '{name}'")
+        return getattr(import_module(f"curecore.{_LATER[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from curecore.errors import InputError
 from curecore.simulation.replicate import Replicate, StudyDesign
+from curecore.version import __version__
 
 FORMAT, VERSION = "curecore-simulation", 1
 _LONGEST_HEADER = 1_000_000
@@ -29,6 +30,11 @@ class Journal:
     def seed(self) -> int | None:
         """The seed of the study under way, if there is one."""
         return None if self._saved is None else self._saved.seed
+
+    @property
+    def writer(self) -> str:
+        """The version of Curecore that began the file."""
+        return __version__ if self._saved is None else self._saved.curecore
 
     def resume(self, design: StudyDesign) -> list[Replicate]:
         """The replicates finished so far. Begins the file if it is new, and refuses another study's."""
@@ -110,7 +116,6 @@ class Journal:
 def _settings(design: StudyDesign) -> dict[str, Any]:
     """A design's settings, by the names that a refusal gives them."""
     return {
-        "Curecore version": design.curecore,
         "seed": design.seed,
         "list of scenarios": [scenario.name for scenario in design.scenarios],
         **{f"setting '{name}'": value for name, value in asdict(design.analyses).items()},

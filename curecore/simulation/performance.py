@@ -20,11 +20,12 @@ MOST_REPLICATES = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The finished replicates of a design, in any order."""
+    """The finished replicates of a design, in any order. The `closed` scenarios could not be extended."""
 
     design: StudyDesign
     finished: tuple[Replicate, ...] = field(repr=False)
     resumed: int = 0
+    closed: tuple[str, ...] = ()
 
     @property
     def seed(self) -> int:
@@ -81,6 +82,13 @@ class Study:
         notices = []
         if self.resumed:
             notices.append(Notice("resumed", f"{self.resumed:,} replicates were read from the resume file."))
+        for name in self.closed:
+            text = (
+                f"Scenario {name} was not extended: its draws have changed since the version of Curecore "
+                "that began the resume file. Its figures are those of the saved replicates alone. Choose "
+                "another file name to run it afresh."
+            )
+            notices.append(Notice("draws-changed", text, "warning"))
         for scenario in self.design.scenarios:
             if scenario.followup <= LAST_EVENT:
                 text = (

@@ -76,6 +76,19 @@ def run_replicate(design: StudyDesign, scenario: Scenario, number: int) -> Repli
     return Replicate(scenario.name, number, attempts)
 
 
+def reproduces(design: StudyDesign, scenario: Scenario, saved: Replicate) -> bool:
+    """Whether this version gives a saved replicate's estimates and limits again, up to rounding."""
+    before, now = (
+        [
+            limits or [np.nan] * 3
+            for method in design.analyses.methods
+            for limits in one.attempts[method].intervals
+        ]
+        for one in (saved, run_replicate(design, scenario, saved.number))
+    )
+    return np.allclose(before, now, rtol=1e-5, atol=1e-5, equal_nan=True)
+
+
 def attempt_all(
     trial: SimulatedTrial, analyses: Analyses, seed: int, progress: Progress = silent
 ) -> dict[str, Attempt]:

@@ -1,6 +1,6 @@
 """Run a simulation study."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
 from pathlib import Path
 
@@ -10,9 +10,12 @@ from curecore.progress import Progress, silent
 from curecore.settings import resolve_seed, whole_number
 from curecore.simulation.journal import Journal
 from curecore.simulation.performance import MOST_REPLICATES, Study
-from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Replicate, StudyDesign
+from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Replicate, StudyDesign, reproduces
 from curecore.simulation.scenarios import Scenario, one_of, scenario_of
 from curecore.simulation.workers import on_cluster, on_cores
+
+# So many saved replicates of each scenario, at most, are run again before another version adds to them.
+_CHECKED = 5
 
 
 def simulate(
@@ -79,13 +82,16 @@ def run_study(
     """Run the replicates that `journal` lacks. `each` sees them as they end, in no set order."""
     saved = journal.resume(design) if journal else []
     finished = {(one.scenario, one.number): one for one in saved if 0 <= one.number < replicates}
-    resumed, total = len(finished), replicates * len(design.scenarios)
+    resumed, closed = len(finished), tuple[str, ...]()
+    if journal and journal.writer != design.curecore:
+        closed = _drawn_differently(design, finished.values(), replicates)
     tasks = [
         (scenario, number)
         for scenario in design.scenarios
         for number in range(replicates)
-        if (scenario.name, number) not in finished
+        if (scenario.name, number) not in finished and scenario.name not in closed
     ]
+    total = resumed + len(tasks)
 
     def report(text: str = "") -> None:
         progress(len(finished) / total, text or f"{len(finished):,} of {total:,} trials analysed")
@@ -107,7 +113,18 @@ def run_study(
                 if each:
                     each(replicate)
                 report()
-    return Study(design, tuple(finished.values()), resumed)
+    return Study(design, tuple(finished.values()), resumed, closed)
+
+
+def _drawn_differently(design: StudyDesign, saved: Collection[Replicate], wanted: int) -> tuple[str, ...]:
+    """The unfinished scenarios in which a few of another version's replicates do not come out again."""
+    changed = []
+    for scenario in design.scenarios:
+        own = [one for one in saved if one.scenario == scenario.name]
+        spread = own[:: 1 + len(own) // _CHECKED]
+        if len(own) < wanted and not all(reproduces(design, scenario, one) for one in spread):
+            changed.append(scenario.name)
+    return tuple(changed)
 
 
 def _scenarios(given: Scenario | str | Iterable[Scenario | str]) -> tuple[Scenario, ...]:

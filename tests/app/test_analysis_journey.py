@@ -44,6 +44,7 @@ def forest_numbers(dashboard, part):
     return plot.locator(".textpoint").filter(has_text=" to ")
 
 
+@pytest.mark.main_job
 def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, colon):
     dashboard = visit().upload(COLON).go("Model")
     assign(dashboard, rx="Both", nodes="Cure", differ="Time to event", node4="Auxiliary")

@@ -1,12 +1,21 @@
 """With a `pages/` folder, a server's first request for a page's URL can bypass `app.py`."""
 
+import json
+
 import pytest
 
+from curecore.locations import ROOT
 from pages.parts.ui.frame import SECTIONS
 
 pytestmark = pytest.mark.browser
 
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
+
+
+def test_every_released_address_is_a_page(dashboard):
+    released = json.loads((ROOT / "tests/released/interface_1.json").read_text())["pages"]
+    assert set(released) - set(TITLES) == {""}
+    dashboard.open("").see("Open your trial")
 
 
 @pytest.mark.parametrize("page", TITLES)

@@ -42,6 +42,7 @@ def test_a_saved_analysis_repeats_a_run_that_had_no_seed(curecore, tmp_path):
     assert [row["method"] for row in json.loads(first.out)[::2]] == ["complete-case", "exact", "approximate"]
 
 
+@pytest.mark.main_job
 def test_the_table_is_in_words_and_the_files_are_written(curecore, tmp_path):
     book, long = tmp_path / "tables.xlsx", tmp_path / "long.csv"
     flags = ["--incidence", "rx,nodes", "--arm", "rx", "--report", book, "--completed", long]

@@ -1,4 +1,4 @@
-"""What the cure fraction, the diagnostics and the predictions say, from a plan to their blocks."""
+"""What the cure fraction, the diagnostics and the predictions say, from a plan to their section."""
 
 import pandas as pd
 import pytest
@@ -30,10 +30,10 @@ WORDS = Vocabulary({"rx": "Treatment"})
 PLAN = SAMPLES["colon"].analysis.changed(settings=RunSettings(imputations=8, iterations=6, seed=1))
 
 
-def text_of(blocks):
+def text_of(section):
     """Everything that a reader sees. Each figure must also draw."""
     parts = []
-    for block in walk(blocks):
+    for block in walk(section):
         if isinstance(block, Chart):
             to_plotly(block)
         elif isinstance(block, Table):
@@ -119,19 +119,20 @@ def test_a_profile_is_never_misread_in_silence(trial, comparison):
 
 
 def test_the_diagnostics_cover_both_methods_and_every_term(trial, comparison):
-    blocks = diagnostics_section(cc.diagnose(comparison, "rx"), WORDS, "days")
-    titles = [block.title for block in walk(blocks) if isinstance(block, Chart)]
+    section = diagnostics_section(cc.diagnose(comparison, "rx"), WORDS, "days")
+    titles = [block.title for block in walk(section) if isinstance(block, Chart)]
     assert {"Chains of exact imputation", "Chains of approximate imputation"} <= set(titles)
     fmi = comparison.primary.summary()["fmi"][2]
-    assert f"Treatment: Lev+5FU vs Obs | cure | {'<1%' if fmi < 0.005 else f'{fmi:.0%}'}" in text_of(blocks)
+    assert f"Treatment: Lev+5FU vs Obs | cure | {'<1%' if fmi < 0.005 else f'{fmi:.0%}'}" in text_of(section)
 
 
 def test_a_changing_hazard_ratio_leads_the_diagnostics():
-    blocks = diagnostics_section(cc.diagnose(cc.fit(tied_trial(1, 1500, shape=2), MODEL)), WORDS, None)
+    section = diagnostics_section(cc.diagnose(cc.fit(tied_trial(1, 1500, shape=2), MODEL)), WORDS, None)
     assert (
-        blocks[0].style == "lead" and "the hazard ratio of arm appears to change with time" in blocks[0].text
+        section.lead.style == "lead"
+        and "the hazard ratio of arm appears to change with time" in section.lead.text
     )
-    assert "arm | rises with time | <0.001" in text_of(blocks)
+    assert "arm | rises with time | <0.001" in text_of(section)
 
 
 def test_a_saved_plan_repeats_both_topics_even_without_covariates(tmp_path):
@@ -152,14 +153,14 @@ def test_a_saved_plan_repeats_both_topics_even_without_covariates(tmp_path):
 
 
 def test_predictions_claim_pooling_only_if_values_were_imputed(trial, comparison):
-    assert "Rubin" in prediction_methods(predicted(trial, comparison))
+    assert "Rubin" in prediction_methods(predicted(trial, comparison), WORDS)
     plan = PLAN.with_model(ModelChoice(incidence=("rx",)))
     complete = cc.compare_methods(trial.frame, plan.cure_model(), "exact", seed=1)
-    assert "Rubin" not in prediction_methods(run_prediction(plan, trial, complete))
+    assert "Rubin" not in prediction_methods(run_prediction(plan, trial, complete), WORDS)
 
 
 def test_the_caption_names_no_line_that_is_past_the_axis(trial, comparison):
     for time, drawn in ((365, True), (1e6, False)):
-        blocks = prediction_section(predicted(trial, comparison, time=time), WORDS, "days")
-        chart = next(block for block in blocks if isinstance(block, Chart))
+        section = prediction_section(predicted(trial, comparison, time=time), WORDS, "days")
+        chart = next(block for block in section if isinstance(block, Chart))
         assert ("dashed line" in chart.caption) == drawn

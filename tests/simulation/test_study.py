@@ -41,7 +41,7 @@ def test_an_imputation_that_ignores_the_outcome_would_be_caught(monkeypatch):
         drawn = np.random.default_rng(seed).normal(regression.predict(predictors), np.sqrt(regression.scale))
         return cc.fit(data.assign(W=data.W.fillna(pd.Series(drawn))), model)
 
-    monkeypatch.setattr(cc, "fit_imputed", blind, raising=False)
+    monkeypatch.setattr("curecore.simulation.replicate.fit_imputed", blind)
     gaps = gaps_to_full_data(cc.simulate("C", 24, seed=1, methods=["full", "exact"], jobs=1), "exact")
     assert gaps["incidence", "W"] < -LARGEST_GAP
     assert gaps["latency", "W"] < -LARGEST_GAP

@@ -31,7 +31,7 @@ def diagnostics_section(result: Diagnostics, words: Vocabulary, unit: str | None
 
 def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) -> list[Check]:
     changing = [words.heading(term.variables) for term in result.proportional_hazards.terms if term.alarm]
-    checks = [
+    of_the_model = [
         Check(
             MODEL_FIT,
             curves_section(result, words, unit),
@@ -46,9 +46,9 @@ def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) 
         ),
     ]
     if not (checks := list(result.imputation.values())):
-        return checks
+        return of_the_model
     return [
-        *checks,
+        *of_the_model,
         Check(
             "Chains",
             chains_section(checks, words),

@@ -79,15 +79,15 @@ def test_a_refused_piece_is_a_warning_beside_the_rest(trial, main, result):
     again = run_sensitivity(PLAN.changed(sensitivity=choice), trial, main, earlier=result)
     assert {"shift-refused", "cuts-refused"} <= {notice.code for notice in again.notices}
     assert "No tipping point" in sensitivity_section(again, Vocabulary(), None).lead.text
-    assert "censored" not in sensitivity_methods(again)
+    assert "censored" not in sensitivity_methods(again, Vocabulary())
 
 
 def test_the_sections_quote_the_fits(result, main):
-    blocks = sensitivity_section(result, Vocabulary({"rx": "Treatment"}), "days")
-    assert "for shifts from −5 to +5 of imputed nodes, where Treatment is Lev+5FU" in blocks[0].text
-    assert "the interval lies below 1 throughout" in blocks[0].text
-    assert "had not settled by 2.74 years" in blocks[0].text
-    models, shifts, _, cuts = (block.cells() for block in walk(blocks) if isinstance(block, Table))
+    section = sensitivity_section(result, Vocabulary({"rx": "Treatment"}), "days")
+    assert "for shifts from −5 to +5 of imputed nodes, where Treatment is Lev+5FU" in section.lead.text
+    assert "the interval lies below 1 throughout" in section.lead.text
+    assert "had not settled by 2.74 years" in section.lead.text
+    models, shifts, _, cuts = (block.cells() for block in walk(section) if isinstance(block, Table))
     row = main.primary.summary().query("term == 'rx[Lev+5FU]'").iloc[0]
     quoted = numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)
     assert models[6][:2] == ["Exact imputation", quoted]
@@ -154,7 +154,7 @@ def test_adoption_keeps_the_old_model_the_candidates_and_a_warning(trial):
     assert "optimistic" in adoption_notices(adopted)[0].text
     assert not adoption_notices(with_new_main(adopted, PLAN.models["Main"], "Selected"))
     assert "chance of cure: rx and node4." in selection_section(selection, Vocabulary(), None).lead.text
-    assert "Not penalised: rx (latency)." in selection_methods(selection)
+    assert "Not penalised: rx (latency)." in selection_methods(selection, Vocabulary())
 
 
 def test_a_taken_name_is_numbered():

@@ -17,6 +17,8 @@ from tests.data.trial_files import SAVED, assert_colon_fit, notices_of, read, tr
 
 COLON = (SAMPLE_DATA / "colon.csv").read_bytes()
 
+pytestmark = pytest.mark.main_job
+
 
 def zipped(**files):
     file = io.BytesIO()

@@ -142,3 +142,9 @@ def test_completed_data_are_in_long_form_with_the_original_first(outcome, colon)
 def test_completed_data_never_replace_a_column(outcome):
     with pytest.raises(cc.InputError, match=r"column '\.id'"):
         completed_csv(outcome.trial.frame.rename(columns={"id": ".id"}), outcome.comparison.primary)
+
+
+def test_the_methods_name_no_matching_for_a_factor_which_is_drawn_by_regression():
+    methods = text_of(build_report(run(matching=("differ",), methods=("approximate",))), "Methods")
+    assert "Multinomial logistic regression" in methods
+    assert "mean matching" not in methods

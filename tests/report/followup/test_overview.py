@@ -24,15 +24,15 @@ def by_arm():
 
 
 def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colon):
-    blocks = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
-    assert blocks[0].text.endswith("By Treatment: borderline for Lev and Lev+5FU; not supported for Obs.")
-    curves, at_risk = next(block for block in blocks if isinstance(block, Chart)).panels
+    section = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
+    assert section.lead.text.endswith("By Treatment: borderline for Lev and Lev+5FU; not supported for Obs.")
+    curves, at_risk = next(block for block in section if isinstance(block, Chart)).panels
     assert curves.x.ticks == [0, 2, 4, 6, 8]
     assert curves.x.limits == at_risk.x.limits
     for name, row in zip(at_risk.y.tick_text, at_risk.marks, strict=True):
         years = colon.time[colon.rx == name] / 365.25
         assert row.text == [str((years >= year).sum()) for year in curves.x.ticks]
-    tables = {block.title: block for block in walk(blocks) if isinstance(block, Table)}
+    tables = {block.title: block for block in walk(section) if isinstance(block, Table)}
     assert "In use: Tau 20 years" in tables["Smoothed Grenander test: p-values by epsilon and tau"].headings
     assert {
         "Xie et al. (provisional)",

@@ -1,4 +1,4 @@
-"""`version_1.json` stands for the files that users have saved. Never edit it or save it again."""
+"""`analysis_1.json` stands for the files that users have saved. Never edit it or save it again."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,7 @@ from curecore.analysis.file import to_json
 from curecore.analysis.topics.table import TOPICS
 from curecore.locations import SAMPLE_DATA
 
-SAVED = Path(__file__).with_name("version_1.json")
+SAVED = Path(__file__).with_name("analysis_1.json")
 
 
 def within(saved, now):

@@ -1,0 +1,54 @@
+"""What the package promises as a whole."""
+
+import ast
+import inspect
+import re
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+
+import curecore as cc
+from curecore.analysis.topics.table import TOPICS
+from curecore.locations import ROOT
+from curecore.report.topics import WRITE_UPS
+
+FUNCTIONS = [name for name in cc.__all__ if inspect.isfunction(getattr(cc, name))]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_docstring_explains_each_parameter_and_the_result(name):
+    signature, text = inspect.signature(getattr(cc, name)), inspect.getdoc(getattr(cc, name))
+    assert re.findall(r"(?m)^    (\w+): ", text) == list(signature.parameters)
+    assert ("Returns:" in text) == (signature.return_annotation is not None)
+
+
+def test_a_type_checker_is_shown_every_public_name():
+    imports = (
+        node for node in ast.walk(ast.parse(inspect.getsource(cc))) if isinstance(node, ast.ImportFrom)
+    )
+    assert set(cc.__all__) <= {alias.name for node in imports for alias in node.names}
+    assert (ROOT / "curecore" / "py.typed").exists()
+
+
+def test_importing_the_package_loads_no_slow_library():
+    script = "import sys, curecore; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
+    assert "pandas" in loaded
+    assert not {"lifelines", "statsmodels", "matplotlib", "plotly", "scipy.stats", "pydantic"} & set(loaded)
+
+
+def test_no_two_classes_share_a_name():
+    files = [*ROOT.glob("curecore/**/*.py"), *ROOT.glob("pages/**/*.py")]
+    names = Counter(
+        name for path in files for name in re.findall(r"(?m)^class _?(\w+)", path.read_text("utf-8"))
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_topic_has_a_field_a_write_up_and_a_page():
+    assert list(WRITE_UPS) == list(TOPICS)
+    for topic in TOPICS:
+        assert topic in cc.Analysis.model_fields
+        assert (ROOT / "pages" / f"{topic}.py").exists()
