@@ -5,23 +5,20 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
+from curecore.analysis.choices import EndpointChoice
 from curecore.analysis.file import load_analysis
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.run import prepare_for
 from curecore.cli.delivery import Outputs, deliver
-from curecore.cli.model_flags import parse_names, parse_references, parse_terms
-from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values, split_list
+from curecore.cli.flag_groups import with_flag_groups
+from curecore.cli.model_flags import ModelFlags
+from curecore.cli.options import Event, EventValue, File, Time, event_values
 from curecore.cli.output import Format, Style
-from curecore.cli.reading import ReadingFlags, with_reading_flags
+from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import encode_column
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
-from curecore.methods import METHODS
 from curecore.wording import quoted
-
-_DEFAULTS = RunSettings()
-Several = list[str] | None
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -38,28 +35,16 @@ Report = Annotated[
 Completed = Annotated[Path | None, _flag("OUT.csv", "The completed data sets, in long form for R's mice.")]
 
 
-@with_reading_flags
+@with_flag_groups
 def analyse(
     file: File,
     time: Time,
     event: Event,
+    model: ModelFlags,
     reading: ReadingFlags,
     event_value: EventValue = None,
-    incidence: Annotated[Several, _flag("TERMS", "What may change the chance of cure: a,b,a:b.")] = None,
-    latency: Annotated[Several, _flag("TERMS", "What may change the time to event if not cured.")] = None,
-    categorical: Annotated[Several, _flag("COLUMNS", "Numbers to treat as levels. Text always is.")] = None,
-    reference: Annotated[Several, _flag("COLUMN=LEVEL", "Default: the first level.")] = None,
-    auxiliary: Annotated[Several, _flag("COLUMNS", "Used only to impute.")] = None,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
     unit: Annotated[str | None, _flag("UNIT", "Of the time column: days, weeks, months or years.")] = None,
-    methods: Annotated[Several, _flag("METHODS", f"Default: {','.join(METHODS)}.")] = None,
-    imputations: Annotated[int | None, _flag("K", "Default: the percentage incomplete, at least 20.")] = None,
-    iterations: Annotated[int | None, _flag("M", "Default: 10 to 100, with the share incomplete.")] = None,
-    seed: Seed = None,
-    matching: Annotated[Several, _flag("COLUMNS", "Predictive mean matching, if approximate.")] = None,
-    metropolis_steps: Annotated[int, _flag("N", "For exact draws of a number.")] = _DEFAULTS.metropolis_steps,
-    standard_errors: Annotated[str, _flag("KIND", "exact or bootstrap.")] = _DEFAULTS.standard_errors,
-    resamples: Annotated[int, _flag("B", "For bootstrap standard errors.")] = _DEFAULTS.resamples,
     title: Annotated[str | None, _flag("TEXT", "The report's title.")] = None,
     save: Save = None,
     report: Report = None,
@@ -75,30 +60,13 @@ def analyse(
     columns = set(trial.frame.columns)
     if arm is not None:
         encode_column(trial.frame, arm, categorical=True)  # refused now, not after the run
-    model = ModelChoice(
-        incidence=parse_terms(incidence, columns),
-        latency=parse_terms(latency, columns),
-        categorical=parse_names(categorical, columns),
-        reference=dict(parse_references(reference, columns)),
-        auxiliary=parse_names(auxiliary, columns),
-    )
-    settings = RunSettings.checked(
-        methods=METHODS if methods is None else split_list(methods),
-        imputations=imputations,
-        iterations=iterations,
-        seed=seed,
-        matching=parse_names(matching, columns),
-        metropolis_steps=metropolis_steps,
-        standard_errors=standard_errors,
-        resamples=resamples,
-    )
     analysis = Analysis(
         title=title or "",
         preparation=reading.preparation,
         endpoint=EndpointChoice(time=time, event=event, event_value=event_values(event_value), unit=unit),
         arm=arm,
-        models={MAIN: model},
-        settings=settings,
+        models={MAIN: model.choice(columns)},
+        settings=model.settings(columns),
     )
     deliver(analysis, trial, outputs, style)
 

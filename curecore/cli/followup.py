@@ -7,9 +7,10 @@ from typer import Option
 from curecore.analysis.cautions import doubtful_notices
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.topics.followup import FollowupResult
+from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values
 from curecore.cli.output import Format, Style, emit, terminal_progress
-from curecore.cli.reading import ReadingFlags, with_reading_flags
+from curecore.cli.reading import ReadingFlags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
 from curecore.report.followup.overview import followup_section
@@ -36,7 +37,7 @@ Grid = Annotated[
 ]
 
 
-@with_reading_flags
+@with_flag_groups
 def followup(
     file: File,
     time: Time,

@@ -1,12 +1,79 @@
-"""A model's terms and reference levels, as they are written on the command line."""
+"""A model and the settings of its run, as they are written on the command line."""
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Annotated
 
-from curecore.cli.options import split_list
+from curecore.analysis.choices import ModelChoice, RunSettings
+from curecore.cli.flag_groups import flag
+from curecore.cli.options import Seed, split_list
 from curecore.errors import InputError
+from curecore.methods import METHODS
 from curecore.model.specification import Term
 from curecore.wording import quoted
+
+_DEFAULTS = RunSettings()
+Several = list[str] | None
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    incidence: Annotated[
+        Several, flag("--incidence", "TERMS", "What may change the chance of cure: a,b,a:b.")
+    ] = None
+    latency: Annotated[
+        Several, flag("--latency", "TERMS", "What may change the time to event if not cured.")
+    ] = None
+    categorical: Annotated[
+        Several, flag("--categorical", "COLUMNS", "Numbers to treat as levels. Text always is.")
+    ] = None
+    reference: Annotated[Several, flag("--reference", "COLUMN=LEVEL", "Default: the first level.")] = None
+    auxiliary: Annotated[Several, flag("--auxiliary", "COLUMNS", "Used only to impute.")] = None
+    methods: Annotated[Several, flag("--methods", "METHODS", f"Default: {','.join(METHODS)}.")] = None
+    imputations: Annotated[
+        int | None, flag("--imputations", "K", "Default: the percentage incomplete, at least 20.")
+    ] = None
+    iterations: Annotated[
+        int | None, flag("--iterations", "M", "Default: 10 to 100, with the share incomplete.")
+    ] = None
+    seed: Seed = None
+    matching: Annotated[
+        Several, flag("--matching", "COLUMNS", "Predictive mean matching, if approximate.")
+    ] = None
+    metropolis_steps: Annotated[
+        int,
+        flag(
+            "--metropolis-steps", "N", f"For exact draws of a number. Default: {_DEFAULTS.metropolis_steps}."
+        ),
+    ] = _DEFAULTS.metropolis_steps
+    standard_errors: Annotated[
+        str, flag("--standard-errors", "KIND", "exact (the default) or bootstrap.")
+    ] = _DEFAULTS.standard_errors
+    resamples: Annotated[
+        int, flag("--resamples", "B", f"For bootstrap standard errors. Default: {_DEFAULTS.resamples}.")
+    ] = _DEFAULTS.resamples
+
+    def choice(self, columns: Collection[str]) -> ModelChoice:
+        return ModelChoice.checked(
+            incidence=parse_terms(self.incidence, columns),
+            latency=parse_terms(self.latency, columns),
+            categorical=parse_names(self.categorical, columns),
+            reference=parse_references(self.reference, columns),
+            auxiliary=parse_names(self.auxiliary, columns),
+        )
+
+    def settings(self, columns: Collection[str]) -> RunSettings:
+        return RunSettings.checked(
+            methods=METHODS if self.methods is None else split_list(self.methods),
+            imputations=self.imputations,
+            iterations=self.iterations,
+            seed=self.seed,
+            matching=parse_names(self.matching, columns),
+            metropolis_steps=self.metropolis_steps,
+            standard_errors=self.standard_errors,
+            resamples=self.resamples,
+        )
 
 
 def parse_terms(given: list[str] | None, columns: Collection[str]) -> tuple[Term, ...]:

@@ -1,14 +1,13 @@
 """The flags that say how to read and prepare the data, the same for every command."""
 
-import functools
-import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
+from curecore.cli.flag_groups import flag
 from curecore.data.columns import find_column
 from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, Trial, prepare
 from curecore.data.prepare.step_syntax import STEP_FORMS, parse_steps, split_items
@@ -16,39 +15,33 @@ from curecore.errors import InputError
 from curecore.wording import quoted
 
 
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text, show_default=False)
-
-
 @dataclass(frozen=True)
 class ReadingFlags:
     """The flags as given. Those that describe a file apply to FILE; a joined file is detected."""
 
-    sheet: Annotated[str | None, _flag("--sheet", "NAME", "The workbook's sheet, or the R data frame.")] = (
-        None
-    )
-    encoding: Annotated[str | None, _flag("--encoding", "NAME", "Such as cp1250. Default: detected.")] = None
+    sheet: Annotated[str | None, flag("--sheet", "NAME", "The workbook's sheet, or the R data frame.")] = None
+    encoding: Annotated[str | None, flag("--encoding", "NAME", "Such as cp1250. Default: detected.")] = None
     separator: Annotated[
-        str | None, _flag("--separator", "MARK", "comma, semicolon, tab, bar or space. Default: detected.")
+        str | None, flag("--separator", "MARK", "comma, semicolon, tab, bar or space. Default: detected.")
     ] = None
-    decimal: Annotated[str | None, _flag("--decimal", "MARK", "point or comma. Default: detected.")] = None
+    decimal: Annotated[str | None, flag("--decimal", "MARK", "point or comma. Default: detected.")] = None
     header_row: Annotated[
-        int | None, _flag("--header-row", "N", "The row with the column names, or 0. Default: detected.")
+        int | None, flag("--header-row", "N", "The row with the column names, or 0. Default: detected.")
     ] = None
     keep_case: Annotated[bool, Option("--keep-case", help="Keep 'Aa' and 'AA' as separate levels.")] = False
-    join: Annotated[list[Path] | None, _flag("--join", "FILE", "More columns, such as ADSL.")] = None
+    join: Annotated[list[Path] | None, flag("--join", "FILE", "More columns, such as ADSL.")] = None
     key: Annotated[
-        str | None, _flag("--key", "COLUMN", "What to join on. Default: USUBJID or the patient's identifier.")
+        str | None, flag("--key", "COLUMN", "What to join on. Default: USUBJID or the patient's identifier.")
     ] = None
     missing: Annotated[
-        list[str] | None, _flag("--missing", "COLUMN=CODES", "Codes that mean missing, such as nodes=99,-9.")
+        list[str] | None, flag("--missing", "COLUMN=CODES", "Codes that mean missing, such as nodes=99,-9.")
     ] = None
     where: Annotated[
-        list[str] | None, _flag("--where", "FILTER", "Keep some rows, such as PARAMCD=OS or 'age>=18'.")
+        list[str] | None, flag("--where", "FILTER", "Keep some rows, such as PARAMCD=OS or 'age>=18'.")
     ] = None
-    step: Annotated[list[str] | None, _flag("--step", "STEP", f"Prepare a column: {STEP_FORMS}.")] = None
+    step: Annotated[list[str] | None, flag("--step", "STEP", f"Prepare a column: {STEP_FORMS}.")] = None
     label: Annotated[
-        list[str] | None, _flag("--label", "COLUMN=TEXT", "What to call a column in tables and plots.")
+        list[str] | None, flag("--label", "COLUMN=TEXT", "What to call a column in tables and plots.")
     ] = None
 
     def paths(self, file: Path) -> list[Path]:
@@ -75,22 +68,6 @@ class ReadingFlags:
             steps=parse_steps(self.where or (), self.step or ()),
             labels=dict(_pairs("--label", self.label)),
         )
-
-
-def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags of `ReadingFlags` in place of its parameter `reading`, which receives them."""
-    flags = inspect.signature(ReadingFlags).parameters
-    own = [given for name, given in inspect.signature(command).parameters.items() if name != "reading"]
-    parameters = [given.replace(kind=given.KEYWORD_ONLY) for given in (*own, *flags.values())]
-
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        reading = ReadingFlags(**{name: given.pop(name) for name in flags})
-        command(**given, reading=reading)
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {given.name: given.annotation for given in parameters}
-    return run
 
 
 def _pairs(flag: str, given: Iterable[str] | None) -> Iterable[tuple[str, str]]:
