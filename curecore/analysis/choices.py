@@ -32,6 +32,8 @@ class EndpointChoice(Choices):
     event: str | None = None
     event_value: CellValue | tuple[CellValue, ...] | None = None
     unit: str | None = None  # of the time column, as a plural: "days"
+    name: str | None = None  # as in "Event-free survival". None: worked out from the columns.
+    other_deaths: bool | None = None  # are deaths from other causes events? None: as the name suggests.
 
 
 class ModelChoice(Choices):

@@ -19,7 +19,7 @@ from curecore.data.prepare.preparation import Preparation
 from curecore.errors import InputError, ModelError
 from curecore.model.specification import CureModel
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAIN = "Main"
 
 

@@ -35,7 +35,7 @@ def test_any_names_survive_saving(title, names, event_value):
         (b'{"name": "package"}', "not a Curecore analysis file"),
         (b"\x89PNG\xff\xfe", "not a Curecore analysis file"),
         (b"[" * 100_000, "not a Curecore analysis file"),
-        (edited(version=2, curecore="3.1.0", novelty=1), "newer version of Curecore '3.1.0', in format 2"),
+        (edited(version=9, curecore="3.1.0", novelty=1), "newer version of Curecore '3.1.0', in format 9"),
         (edited(version="1"), "no format version"),
         (edited(settings={"sead": 1}), "'settings.sead' is not a known setting"),
         (edited(settings={"methods": ["best"]}), "'settings.methods.0' is not valid"),

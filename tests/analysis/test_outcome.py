@@ -2,13 +2,15 @@
 
 import curecore as cc
 from curecore.analysis.samples import SAMPLES
+from curecore.data.prepare.step_syntax import parse_steps
 
 
 def test_it_warns_of_simulated_data_a_selected_model_and_short_followup():
     sample = SAMPLES["osteosarcoma"]
     plan = sample.analysis.changed(
         settings={"imputations": 2, "iterations": 2, "seed": 1},
-        followup={"draws": 100, "by": "response"},
+        preparation={"steps": parse_steps(["years<2"], [])},
+        followup={"draws": 100},
         selection={"adopted": sample.analysis.models["Main"]},
     )
     codes = {notice.code for notice in cc.run_analysis(plan, sample.sources()).notices}
