@@ -1,9 +1,11 @@
-"""Variable labels and the codes behind value labels, which travel in `DataFrame.attrs`."""
+"""Labels, the codes behind value labels, and how columns were made: these travel in `DataFrame.attrs`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
+
+from curecore.data.derivation import Derivation
 
 
 class _Shared(dict[str, Any]):
@@ -13,11 +15,20 @@ class _Shared(dict[str, Any]):
         return self
 
 
+class _Derived(_Shared):
+    """Column -> its sources. The formulas stand apart, since pandas saves `attrs` in Parquet as JSON."""
+
+    def __init__(self, made: Mapping[str, Derivation]) -> None:
+        super().__init__({name: list(derivation.sources) for name, derivation in made.items()})
+        self.made = dict(made)
+
+
 def attach(
     frame: pd.DataFrame,
     labels: dict[str, str],
     codes: dict[str, dict[str, str]],
     reviewed: Iterable[str] = (),
+    derived: Mapping[str, Derivation] | None = None,
 ) -> None:
     parts: dict[str, dict[str, Any]] = {
         "labels": labels,
@@ -25,6 +36,19 @@ def attach(
         "reviewed": dict.fromkeys(reviewed, True),
     }
     frame.attrs = {key: _Shared(value) for key, value in parts.items() if value}
+    if derived:
+        frame.attrs["derived"] = _Derived(derived)
+
+
+def derivations(frame: pd.DataFrame) -> dict[str, Derivation]:
+    """The columns that a step made from others in the table, in the order made. Each is checked afresh."""
+    derived = frame.attrs.get("derived", {})
+    made = derived.made if isinstance(derived, _Derived) else {}
+    return {
+        name: made.get(name, Derivation(tuple(sources))).as_held(frame, name)
+        for name, sources in derived.items()
+        if all(column in frame.columns for column in (name, *sources))
+    }
 
 
 def is_reviewed(frame: pd.DataFrame, name: str) -> bool:

@@ -83,7 +83,9 @@ def prepare(sources: Sequence[Source], preparation: Preparation) -> Trial:
     known = draft.labels | endpoint_label(frame) | preparation.labels
     labels = {name: known[name] for name in frame.columns if known.get(name)}
     reviewed = [name for name, codes in preparation.missing_codes.items() if not codes]
-    attach(frame, labels, {name: codes for name, codes in draft.codes.items() if codes}, reviewed)
+    attach(
+        frame, labels, {name: codes for name, codes in draft.codes.items() if codes}, reviewed, draft.derived
+    )
     notices = (*draft.notices, *_population_notices(frame, preparation))
     hashes = {source.name: source.sha256 for source in sources}
     return Trial(frame, labels, draft.flow, notices, hashes, tables, preparation)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 
 from curecore.data.prepare.steps import (
+    OPERATION_SIGNS,
+    Arithmetic,
     Cut,
     DropUnit,
     Duration,
@@ -21,7 +23,8 @@ from curecore.wording import quoted
 STEP_FORMS = (
     "NAME=days(START,END) (or weeks, months, years; add ,day-first ,month-first or ,inclusive), "
     "NAME=cut(COLUMN,50,65), NAME=log(COLUMN) (or log2, log10; add ,1 for log of 1 more), "
-    "NAME=per(COLUMN,10), recode(COLUMN,OLD=NEW,...) or unit(COLUMN,mg)"
+    "NAME=per(COLUMN,10), NAME=ratio(A,B) (or sum, difference, product, power; B may be a number), "
+    "recode(COLUMN,OLD=NEW,...) or unit(COLUMN,mg)"
 )
 _CONDITION = re.compile(r'\s*("[^"]+"|.+?)\s*(!=|<=|>=|==|=|<|>)(.*)', re.DOTALL)
 _CALL = re.compile(r"\s*(?:(.+?)\s*=\s*)??([a-z]+\d*)\((.*)\)\s*", re.DOTALL)
@@ -76,6 +79,8 @@ def _parse_step(text: str) -> Step:
             return Log.checked(name=name, column=column, base=_LOG_BASES[log], plus=plus[0] if plus else 0)
         case str(name), "per", [column, per]:
             return Rescale.checked(name=name, column=column, per=per)
+        case str(name), str(operation), [_, _, *_] as operands if operation in OPERATION_SIGNS:
+            return Arithmetic.checked(name=name, operation=operation, operands=operands)
         case None, "recode", [column, *pairs] if all("=" in pair for pair in pairs):
             changes = (pair.rpartition("=") for pair in pairs)
             return Recode.checked(column=column, values={old.strip(): new.strip() for old, _, new in changes})

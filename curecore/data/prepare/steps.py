@@ -1,9 +1,14 @@
 """The preparation steps, as they are declared and saved. `transforms` carries them out."""
 
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from curecore.arrays import Floats
 from curecore.errors import InputError
 from curecore.wording import level_name, listed, quoted
 
@@ -17,6 +22,16 @@ OPERATOR_WORDS = {
     ">": "is above",
     ">=": "is at least",
 }
+Operation = Literal["sum", "difference", "product", "ratio", "power"]
+OPERATION_SIGNS = {"sum": "+", "difference": "−", "product": "×", "ratio": "/", "power": "^"}
+_OPERATIONS: dict[str, np.ufunc] = {
+    "sum": np.add,
+    "difference": np.subtract,
+    "product": np.multiply,
+    "ratio": np.divide,
+    "power": np.power,
+}
+_LOGS = {"2": np.log2, "e": np.log, "10": np.log10}
 
 
 class Declared(BaseModel):
@@ -99,6 +114,14 @@ class Cut(Declared):
     column: str
     points: tuple[float, ...] = Field(min_length=1)
 
+    @property
+    def levels(self) -> tuple[str, ...]:
+        edges = [level_name(point) for point in sorted(set(self.points))]
+        return f"< {edges[0]}", *(f"{low} to < {high}" for low, high in pairwise(edges)), f"≥ {edges[-1]}"
+
+    def compute(self, values: Mapping[str, Floats]) -> Floats:
+        return np.searchsorted(np.unique(self.points), values[self.column], side="right").astype(np.float64)
+
     def __str__(self) -> str:
         return (
             f"{self.name} = {self.column} in groups, cut at {listed(map(level_name, self.points), most=20)}"
@@ -113,6 +136,9 @@ class Log(Declared):
     column: str
     base: Literal["2", "e", "10"] = "e"
     plus: float = 0.0
+
+    def compute(self, values: Mapping[str, Floats]) -> Floats:
+        return _LOGS[self.base](values[self.column] + self.plus)
 
     def formula(self, of: str) -> str:
         added = f" + {level_name(self.plus)}" if self.plus else ""
@@ -130,11 +156,35 @@ class Rescale(Declared):
     column: str
     per: float = Field(gt=0)
 
+    def compute(self, values: Mapping[str, Floats]) -> Floats:
+        return values[self.column] / self.per
+
     def __str__(self) -> str:
         return f"{self.name} = {self.column} in units of {level_name(self.per)}"
 
 
-Step = Annotated[Filter | Duration | Recode | DropUnit | Cut | Log | Rescale, Field(discriminator="kind")]
+class Arithmetic(Declared):
+    """Worked from left to right. An operand is a column, or failing that a number."""
+
+    kind: Literal["arithmetic"] = "arithmetic"
+    name: str = Field(min_length=1)
+    operation: Operation
+    operands: tuple[str, ...] = Field(min_length=2)
+
+    def compute(self, values: Mapping[str, Floats]) -> Floats:
+        operands = (values[name] if name in values else np.array(float(name)) for name in self.operands)
+        return np.asarray(reduce(_OPERATIONS[self.operation], operands))
+
+    def formula(self, of: Iterable[str]) -> str:
+        return f" {OPERATION_SIGNS[self.operation]} ".join(of)
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.formula(self.operands)}"
+
+
+Step = Annotated[
+    Filter | Duration | Recode | DropUnit | Cut | Log | Rescale | Arithmetic, Field(discriminator="kind")
+]
 
 
 def column_set_by(step: Step) -> str | None:

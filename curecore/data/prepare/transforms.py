@@ -2,7 +2,6 @@
 
 import operator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,16 +9,27 @@ import pandas as pd
 from curecore.arrays import Flags, Floats
 from curecore.data.columns import as_number, compact_numbers, find_column, numbers_of
 from curecore.data.dates import day_number, day_numbers
+from curecore.data.derivation import Derivation
 from curecore.data.flow import Flow
 from curecore.data.matching import rows_holding
 from curecore.data.prepare.recoding import level_names, replaced, without_unit
-from curecore.data.prepare.steps import DAYS_IN, Cut, DropUnit, Duration, Filter, Log, Recode, Rescale, Step
+from curecore.data.prepare.steps import (
+    DAYS_IN,
+    Arithmetic,
+    Cut,
+    DropUnit,
+    Duration,
+    Filter,
+    Log,
+    Recode,
+    Rescale,
+    Step,
+)
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_LOGS = {"2": np.log2, "e": np.log, "10": np.log10}
 
 
 @dataclass
@@ -31,6 +41,7 @@ class Draft:
     codes: dict[str, dict[str, str]]
     flow: Flow
     notices: list[Notice] = field(default_factory=list)
+    derived: dict[str, Derivation] = field(default_factory=dict)
 
     def apply(self, step: Step) -> None:
         match step:
@@ -47,12 +58,17 @@ class Draft:
                     f"{step.unit.capitalize()} from {step.start} to {step.end}",
                 )
             case Cut(column=name):
-                self._add(step.name, self._groups(step), f"{self._label(name)}, grouped")
+                derivation = Derivation((name,), step.compute, step.levels)
+                self._derive(step.name, derivation, f"{self._label(name)}, grouped")
             case Log(column=name):
-                self._add(step.name, self._log(step), step.formula(self._label(name)))
+                self._check_positive(step)
+                self._derive(step.name, Derivation((name,), step.compute), step.formula(self._label(name)))
             case Rescale(column=name, per=per):
                 label = f"{self._label(name)}, in units of {level_name(per)}"
-                self._add(step.name, self._numbers(name) / per, label)
+                self._derive(step.name, Derivation((name,), step.compute), label)
+            case Arithmetic(operands=operands):
+                derivation = Derivation(self._columns_among(operands), step.compute)
+                self._derive(step.name, derivation, step.formula(map(self._label, operands)))
 
     def recode(self, name: str, values: dict[str, str]) -> None:
         column = find_column(self.frame, name)
@@ -103,22 +119,34 @@ class Draft:
             self.notices.append(Notice("duration-negative", text, "warning"))
         return (np.where(end < start, 0, step.inclusive) + end - start) / DAYS_IN[step.unit]
 
-    def _groups(self, step: Cut) -> pd.Categorical:
-        values, points = self._numbers(step.column), sorted(set(step.points))
-        edges = [level_name(point) for point in points]
-        names = [f"< {edges[0]}", *(f"{low} to < {high}" for low, high in pairwise(edges)), f"≥ {edges[-1]}"]
-        groups = np.where(np.isnan(values), -1, np.searchsorted(points, values, side="right"))
-        return pd.Categorical.from_codes(groups, names)
+    def _derive(self, name: str, derivation: Derivation, label: str) -> None:
+        sources = {source: self._numbers(source) for source in derivation.sources}
+        values = derivation.compute(sources)
+        if len(undefined := np.flatnonzero(np.isnan(values) & ~np.isnan([*sources.values()]).any(axis=0))):
+            raise InputError(
+                f"It gives no number in {listed_rows(self.frame.index, undefined)}, as when dividing by 0. "
+                f"Correct {listed_values(sources)} there, or declare such values as missing codes."
+            )
+        if derivation.levels:
+            groups = np.nan_to_num(values, nan=-1).astype(np.intp)
+            self._add(name, pd.Categorical.from_codes(groups, list(derivation.levels)), label)
+        else:
+            self._add(name, values, label)
+        self.derived[name] = derivation
 
-    def _log(self, step: Log) -> Floats:
-        values = self._numbers(step.column) + step.plus
-        if len(impossible := np.flatnonzero(values <= 0)):
+    def _columns_among(self, operands: tuple[str, ...]) -> tuple[str, ...]:
+        names = [name for name in operands if name in self.frame.columns or np.isnan(as_number(name))]
+        if not names:
+            raise InputError("It uses only numbers, so every patient would get the same. Name a column.")
+        return tuple(dict.fromkeys(names))
+
+    def _check_positive(self, step: Log) -> None:
+        if len(impossible := np.flatnonzero(self._numbers(step.column) + step.plus <= 0)):
             raise InputError(
                 f"A log needs values above 0, but {quoted(step.column)} has "
                 f"{counted(len(impossible), 'other')}: "
                 f"{listed_cells(self.frame[step.column], impossible)}. Add a constant first, such as 1."
             )
-        return _LOGS[step.base](values)
 
     def _numbers(self, name: str) -> Floats:
         return numbers_of(find_column(self.frame, name))
