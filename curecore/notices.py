@@ -1,7 +1,7 @@
 """What a stage has to tell the user beside its result."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -12,6 +12,8 @@ class Notice:
     code: str
     text: str
     level: Literal["info", "warning"] = "info"
+    # It matters only where one of these columns is used; with none, always.
+    columns: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.text
