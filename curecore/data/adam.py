@@ -8,6 +8,7 @@ from curecore.data.metadata import variable_labels
 from curecore.wording import level_name
 
 _POPULATION = re.compile(r"(?:M?ITT|FAS|SAF|PPROT|PPS?|RAND|ENRL|COMPL|EFF|EVAL)\d*FL")
+_ANALYSIS = re.compile(r"ANL\d\dFL")
 
 
 def adam_column(frame: pd.DataFrame, variable: str) -> str | None:
@@ -44,4 +45,11 @@ def population_flags(frame: pd.DataFrame) -> list[str]:
         if name.upper().endswith("FL")
         and (_POPULATION.fullmatch(name.upper()) or "population" in labels.get(name, "").casefold())
         and frame[name].isin(["Y"]).any()
+    ]
+
+
+def analysis_flags(frame: pd.DataFrame) -> list[str]:
+    """The Y/blank columns that mark which records are meant for an analysis."""
+    return [
+        name for name in frame.columns if _ANALYSIS.fullmatch(name.upper()) and frame[name].isin(["Y"]).any()
     ]

@@ -3,7 +3,7 @@
 import datetime
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
@@ -44,6 +44,7 @@ def find_column(data: pd.DataFrame, name: str) -> pd.Series:
         names = {str(column).casefold(): column for column in data.columns}
         near = difflib.get_close_matches(str(name).casefold(), names, n=1)
         hint = f"Did you mean {quoted(names[near[0]])}? " if near else ""
+        hint = f"{comma} " if (comma := comma_hint(str(name), data.columns)) else hint
         raise InputError(
             f"There is no column {quoted(name)}. {hint}The columns are {listed_values(data.columns, 20)}."
         )
@@ -51,6 +52,14 @@ def find_column(data: pd.DataFrame, name: str) -> pd.Series:
     if isinstance(column, pd.DataFrame):
         raise InputError(f"{column.shape[1]} columns are named {quoted(name)}. Give each its own name.")
     return column
+
+
+def comma_hint(piece: str, names: Iterable[object]) -> str:
+    """How to write a name whole, if `piece` is what a list left of it by splitting it at a comma."""
+    for name in names:
+        if isinstance(name, str) and "," in name and piece in map(str.strip, name.split(",")):
+            return f'A comma separates items, so put double quotes around a name that has one: "{name}".'
+    return ""
 
 
 def distinct_cells(column: pd.Series) -> tuple[Ints, list[object]]:
@@ -209,7 +218,8 @@ def _refuse_dates(column: pd.Series, cells: list[object]) -> None:
     if column.dtype.kind in "mM" or any(isinstance(cell, _DATES) for cell in cells):
         raise InputError(
             f"Column {quoted(column.name)} holds dates or clock times, not numbers. "
-            "Turn a start date and an end date into a duration, and use that."
+            "Build the time from the dates: choose “I have dates” on the Data page, or give --start, "
+            "--event-dates and --last-seen. For a covariate, take the days or years between two dates."
         )
 
 

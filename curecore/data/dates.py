@@ -32,10 +32,18 @@ _LAST_SHORT_YEAR = 50
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 _EXCEL_DAYS = (3_000, 80_000)  # below this a number is likelier a year
 _LONGEST_GAP_YEARS = 25
+_CELLS_TRIED = 200
 
 
 class DateOrderError(InputError):
     """The dates can be read day first or month first."""
+
+
+class UnreadDatesError(InputError):
+    """`cells` are the distinct values of `column` that are no dates."""
+
+    column: str = ""
+    cells: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +64,14 @@ def day_numbers(columns: list[pd.Series], order: str | None) -> tuple[list[Float
             written = (
                 f" written {chosen}" if len(set(failures.values())) > 1 or "either" in dates.kinds else ""
             )
-            raise InputError(
+            error = UnreadDatesError(
                 f"Column {quoted(dates.column.name)} must hold whole dates{written}, but has "
                 f"{listed_cells(dates.column, unread)}. Correct these cells, or declare "
                 "them as missing codes."
             )
+            error.column = str(dates.column.name)
+            error.cells = tuple(map(level_name, dates.column.iloc[unread].unique()))
+            raise error
     for dates in found:
         differ = np.flatnonzero(np.abs(dates.under[ORDERS[0]] - dates.under[ORDERS[1]]) > 0)
         if order is None and not any(failures.values()) and len(differ):
@@ -69,9 +80,10 @@ def day_numbers(columns: list[pd.Series], order: str | None) -> tuple[list[Float
                 f"{listed_cells(dates.column, differ[:1])}, "
                 "could have the day or the month first. Choose day-first or month-first."
             )
-    if len({"serial" in dates.kinds for dates in found}) > 1:
+    examples = {"serial" in dates.kinds: dates.column.name for dates in found if dates.column.notna().any()}
+    if len(examples) > 1:
         raise InputError(
-            f"One of {' and '.join(quoted(column.name) for column in columns)} holds dates and the other "
+            f"{quoted(examples[False])} holds dates and the other column, {quoted(examples[True])}, "
             "plain numbers, whose day zero is not known. Save both as dates."
         )
     return [dates.under[chosen] for dates in found], [
@@ -91,6 +103,27 @@ def rows_on(column: pd.Series, day: float) -> Flags:
     """The rows whose cell can only be read as this day."""
     under = _read(column).under
     return np.asarray((under[ORDERS[0]] == day) & (under[ORDERS[1]] == day))
+
+
+def serial_notices(column: pd.Series) -> list[Notice]:
+    """Between two such columns day zero cancels out. Against a calendar date it does not."""
+    example = next((cell for cell in distinct_cells(column)[1] if "serial" in _parse(cell)[2]), None)
+    if example is None:
+        return []
+    text = (
+        f"The numbers in {quoted(column.name)} were read as Excel's dates, so that {level_name(example)} is "
+        f"{datetime.date.fromordinal(int(_parse(example)[0]))}. Stata and SAS count from 1960 and R from "
+        "1970: if the numbers came from there, save them as dates."
+    )
+    return [Notice("dates-as-numbers", text, "warning")]
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """Whether most of its values are calendar dates. Plain numbers do not count."""
+    if column.dtype.kind != "O":
+        return column.dtype.kind == "M"
+    parsed = [_parse(cell) for cell in column.dropna().iloc[:_CELLS_TRIED].unique() if not is_number(cell)]
+    return 2 * sum(not np.isnan(cell[:2]).all() for cell in parsed) > len(parsed)
 
 
 def _read(column: pd.Series) -> _Dates:

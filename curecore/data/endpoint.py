@@ -14,9 +14,9 @@ from curecore.data.columns import (
     sorted_order,
     suspect_levels,
 )
-from curecore.data.event_wording import key_is_reversed, means_no_event, names_the_opposite
 from curecore.data.matching import levels_meant, value_key
 from curecore.data.metadata import value_codes, variable_labels
+from curecore.data.roles.event_wording import key_is_reversed, means_no_event, names_the_opposite
 from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
 from curecore.errors import InputError

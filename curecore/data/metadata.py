@@ -61,6 +61,11 @@ def variable_labels(frame: pd.DataFrame) -> dict[str, str]:
     return dict(frame.attrs.get("labels", {}))
 
 
+def label_of(frame: pd.DataFrame, name: str) -> str:
+    """Empty if the column has none."""
+    return frame.attrs.get("labels", {}).get(name, "")
+
+
 def value_codes(frame: pd.DataFrame, name: str) -> dict[str, str]:
     """Level -> the code that the file stores for it; empty unless the column has value labels."""
     return frame.attrs.get("codes", {}).get(name, {})

@@ -43,7 +43,7 @@ def test_from_the_adam_pair_to_a_forest_plot(dashboard, colon, tmp_path):
     dashboard.choose("Endpoint", "TTR · Time to Recurrence (days)").see("468 events, 461 censored")
     dashboard.choose("Population", "ITTFL · Intent-To-Treat Population Flag")
     open_tab(dashboard, "Patients").see("929 patients of 1,858 rows read")
-    dashboard.see("keeping ITTFL = Y")
+    dashboard.see("Left out: ITTFL is not Y")
     baseline = open_tab(dashboard, "Baseline").download("Download this table", tmp_path)
     assert "Missing,18 (2%),6 (2%),9 (3%),3 (1%)" in baseline.read_text(encoding="utf-8")
     assign(dashboard.go("Model"), TRT01P="Cure", NODES="Both")

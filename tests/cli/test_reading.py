@@ -56,7 +56,7 @@ COLON = [SAMPLE_DATA / "colon.csv", "--time", "time", "--event", "status"]
 @pytest.mark.parametrize("command", [["analyse", *FIT], ["followup", "--draws", 100, "--format", "csv"]])
 def test_rows_that_a_filter_leaves_out_are_counted(curecore, colon, command):
     told = curecore(*command, *COLON, "--where", "nodes>=4").err
-    assert f"keeping nodes ≥ 4 ({(colon['nodes'] < 4).sum()} rows)" in told
+    assert f"Left out: nodes is below 4 ({(colon['nodes'] < 4).sum()} rows)" in told
     assert f"nodes is missing ({colon['nodes'].isna().sum()} rows)" in told
 
 

@@ -1,8 +1,8 @@
 """The preparation steps, as they are declared and saved. `transforms` carries them out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,6 +13,8 @@ from curecore.errors import InputError
 from curecore.wording import level_name, listed, quoted
 
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+Unit = Literal["days", "weeks", "months", "years"]
+Order = Literal["day-first", "month-first"]
 Operator = Literal["=", "!=", "<", "<=", ">", ">="]
 OPERATOR_WORDS = {
     "=": "is",
@@ -21,6 +23,14 @@ OPERATOR_WORDS = {
     "<=": "is at most",
     ">": "is above",
     ">=": "is at least",
+}
+_OPPOSITES = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+COMBINATIONS = {
+    "first": "first recorded of {all}",
+    "earliest": "earliest of {all}",
+    "latest": "latest of {all}",
+    "any": "{any}",
+    "recorded": "whether {any} is recorded",
 }
 Operation = Literal["sum", "difference", "product", "ratio", "power"]
 OPERATION_SIGNS = {"sum": "+", "difference": "−", "product": "×", "ratio": "/", "power": "^"}
@@ -50,44 +60,84 @@ class Declared(BaseModel):
             ) from None
 
 
-class Filter(Declared):
+class _OfColumn(Declared):
+    """Every step says which columns it `uses`, and which it `sets` by making or changing them."""
+
+    column: str
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return (self.column,)
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return ()
+
+
+class _InPlace(_OfColumn):
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return (self.column,)
+
+
+class _Named(Declared):
+    name: str = Field(min_length=1)
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return (self.name,)
+
+
+class _Paired(Declared):
+    """A step that makes the two columns of an endpoint."""
+
+    time: str = Field(min_length=1)
+    event: str = Field(min_length=1)
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return self.time, self.event
+
+
+class Filter(_OfColumn):
     """Keep the rows that pass. A missing value passes only "!="."""
 
     kind: Literal["filter"] = "filter"
-    column: str
     operator: Operator = "="
     values: tuple[str, ...] = Field(min_length=1)
 
     @property
-    def condition(self) -> str:
-        sign = {"!=": "≠", "<=": "≤", ">=": "≥"}.get(self.operator, self.operator)
-        return f"{self.column} {sign} {', '.join(self.values)}"
+    def failing(self) -> str:
+        """What is true of a row that is left out."""
+        return f"{self.column} {OPERATOR_WORDS[_OPPOSITES[self.operator]]} {' or '.join(self.values)}"
 
     def __str__(self) -> str:
         return f"Keep rows where {self.column} {OPERATOR_WORDS[self.operator]} {' or '.join(self.values)}"
 
 
-class Duration(Declared):
+class Duration(_Named):
     """`order` is needed only where dates such as 01/02/2020 leave it open. `inclusive` adds one day."""
 
     kind: Literal["duration"] = "duration"
-    name: str = Field(min_length=1)
     start: str
     end: str
-    unit: Literal["days", "weeks", "months", "years"] = "days"
-    order: Literal["day-first", "month-first"] | None = None
+    unit: Unit = "days"
+    order: Order | None = None
     inclusive: bool = False
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.start, self.end
 
     def __str__(self) -> str:
         both = ", counting both days" if self.inclusive else ""
         return f"{self.name} = {self.unit} from {self.start} to {self.end}{both}"
 
 
-class Recode(Declared):
+class Recode(_InPlace):
     """Replace values. Levels that get the same name merge, and an empty name makes them missing."""
 
     kind: Literal["recode"] = "recode"
-    column: str
     values: dict[str, str] = Field(min_length=1)
 
     def __str__(self) -> str:
@@ -95,23 +145,20 @@ class Recode(Declared):
         return f"In {self.column}, {listed(changes, most=20)}"
 
 
-class DropUnit(Declared):
+class DropUnit(_InPlace):
     """Read "12 mg" as 12."""
 
     kind: Literal["drop-unit"] = "drop-unit"
-    column: str
     unit: str = Field(min_length=1)
 
     def __str__(self) -> str:
         return f"In {self.column}, drop the unit {self.unit}"
 
 
-class Cut(Declared):
+class Cut(_Named, _OfColumn):
     """Each of `points` is the lowest value of a group."""
 
     kind: Literal["cut"] = "cut"
-    name: str = Field(min_length=1)
-    column: str
     points: tuple[float, ...] = Field(min_length=1)
 
     @property
@@ -128,12 +175,10 @@ class Cut(Declared):
         )
 
 
-class Log(Declared):
+class Log(_Named, _OfColumn):
     """To base 2, a ratio is the effect of a doubling."""
 
     kind: Literal["log"] = "log"
-    name: str = Field(min_length=1)
-    column: str
     base: Literal["2", "e", "10"] = "e"
     plus: float = 0.0
 
@@ -148,12 +193,10 @@ class Log(Declared):
         return f"{self.name} = {self.formula(self.column)}"
 
 
-class Rescale(Declared):
+class Rescale(_Named, _OfColumn):
     """Divide by `per`, so that a ratio is the effect of that many units."""
 
     kind: Literal["rescale"] = "rescale"
-    name: str = Field(min_length=1)
-    column: str
     per: float = Field(gt=0)
 
     def compute(self, values: Mapping[str, Floats]) -> Floats:
@@ -163,13 +206,16 @@ class Rescale(Declared):
         return f"{self.name} = {self.column} in units of {level_name(self.per)}"
 
 
-class Arithmetic(Declared):
+class Arithmetic(_Named):
     """Worked from left to right. An operand is a column, or failing that a number."""
 
     kind: Literal["arithmetic"] = "arithmetic"
-    name: str = Field(min_length=1)
     operation: Operation
     operands: tuple[str, ...] = Field(min_length=2)
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.operands
 
     def compute(self, values: Mapping[str, Floats]) -> Floats:
         operands = (values[name] if name in values else np.array(float(name)) for name in self.operands)
@@ -182,13 +228,123 @@ class Arithmetic(Declared):
         return f"{self.name} = {self.formula(self.operands)}"
 
 
+class Combine(_Named):
+    """`earliest` and `latest` take numbers or dates, and pass over those that are missing."""
+
+    kind: Literal["combine"] = "combine"
+    function: Literal["first", "earliest", "latest", "any", "recorded"]
+    columns: tuple[str, ...] = Field(min_length=1)
+    order: Order | None = None
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.columns
+
+    def formula(self, of: Iterable[str]) -> str:
+        names = list(of)
+        return COMBINATIONS[self.function].format(all=listed(names), any=listed(names, last="or"))
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.formula(self.columns)}"
+
+
+class Collapse(_OfColumn):
+    """One row for each value of `column`, which identifies the patients."""
+
+    kind: Literal["collapse"] = "collapse"
+
+    def __str__(self) -> str:
+        return f"Merge the rows of each {self.column} into one"
+
+
+class CommonUnit(_OfColumn):
+    """Bring times to one unit, where the column `units` gives each row's own."""
+
+    kind: Literal["common-unit"] = "common-unit"
+    units: str
+    unit: Unit = "days"
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.column, self.units
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        return self.uses
+
+    def __str__(self) -> str:
+        return f"Convert {self.column} to {self.unit}, from the units in {self.units}"
+
+
+class Composite(_Paired):
+    """The first of several endpoints, each of them a time and a flag."""
+
+    kind: Literal["composite"] = "composite"
+    parts: tuple[tuple[str, str], ...] = Field(min_length=2)
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return tuple(name for part in self.parts for name in part)
+
+    def __str__(self) -> str:
+        parts = listed(f"{event} (at {time})" for time, event in self.parts)
+        return f"{self.time} and {self.event} = the first of {parts}"
+
+
+class FromDates(_Paired):
+    """From `start` to the first of `events`, unless one of `censors` comes sooner; else to `last_seen`."""
+
+    kind: Literal["dates"] = "dates"
+    start: str
+    events: tuple[str, ...] = Field(min_length=1)
+    last_seen: str
+    censors: tuple[str, ...] = ()
+    unit: Unit = "days"
+    order: Order | None = None
+
+    @property
+    def endings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.events, *self.censors, self.last_seen)))
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return self.start, *self.endings
+
+    def __str__(self) -> str:
+        events = f"the first of {listed(self.events)}" if self.events[1:] else self.events[0]
+        censors = (
+            f"{listed(self.censors, last='or')} if that comes first, or else at " if self.censors else ""
+        )
+        return (
+            f"{self.time} and {self.event} = {self.unit} from {self.start} to {events}, "
+            f"censored at {censors}{self.last_seen}"
+        )
+
+
 Step = Annotated[
-    Filter | Duration | Recode | DropUnit | Cut | Log | Rescale | Arithmetic, Field(discriminator="kind")
+    Filter
+    | Collapse
+    | Recode
+    | DropUnit
+    | CommonUnit
+    | Duration
+    | Cut
+    | Log
+    | Rescale
+    | Arithmetic
+    | Combine
+    | Composite
+    | FromDates,
+    Field(discriminator="kind"),
 ]
 
 
 def column_set_by(step: Step) -> str | None:
     """The column that a step makes or changes."""
-    if isinstance(step, Filter):
-        return None
-    return step.column if isinstance(step, Recode | DropUnit) else step.name
+    return next(iter(step.sets), None)
+
+
+def free_name(wanted: str, taken: Collection[str]) -> str:
+    """A name for a new column: "time", or if that is taken, "time_2"."""
+    names = chain([wanted], (f"{wanted}_{number}" for number in count(2)))
+    return next(name for name in names if name not in taken)

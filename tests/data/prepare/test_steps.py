@@ -32,9 +32,9 @@ def test_filters(condition, kept):
 def test_every_row_is_accounted_for_under_its_first_number():
     flow = after(where=["arm!=A", "age>50"]).flow
     assert [(found.reason, found.rows.tolist()) for found in flow.exclusions] == [
-        ("Filtered out, keeping arm ≠ A", [1]),
-        ("Filtered out, keeping age > 50", [2]),
-        ("Filtered out: age is missing", [4]),
+        ("Left out: arm is A", [1]),
+        ("Left out: age is at most 50", [2]),
+        ("Left out: age is missing", [4]),
     ]
     assert (flow.read, flow.remaining) == (4, 1)
 

@@ -36,7 +36,7 @@ def test_every_row_is_accounted_for(small):
     model = cc.CureModel("time", "status", incidence=["age"], auxiliary=["grade"])
     assert patients_blocks(*small, model)[1].cells() == [
         ["Rows read", "7"],
-        ["Filtered out, keeping site = X", "1"],
+        ["Left out: site is not X", "1"],
         ["Left out: no time or no event status", "1"],
         ["Patients analysed", "5"],
         ["Had the event", "3"],

@@ -1,0 +1,175 @@
+"""A time and an event from the dates that a clinic keeps."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from curecore.arrays import Flags, Floats
+from curecore.data.columns import find_column
+from curecore.data.dates import day_numbers
+from curecore.data.endpoint import event_levels, obvious_event_values
+from curecore.data.matching import rows_holding
+from curecore.data.prepare.steps import DAYS_IN, FromDates
+from curecore.data.roles.event_wording import means_no_event
+from curecore.data.roles.topics import DEATH, RETURNS, column_topics, topics_in
+from curecore.errors import InputError
+from curecore.notices import Notice
+from curecore.wording import counted, listed, listed_rows, listed_values, quoted, row_numbers
+
+# With more rows than both of these ending before they start, the columns are at fault and not the rows.
+_MOST_BACKWARDS, _LARGEST_SHARE_BACKWARDS = 5, 0.2
+_MOST_ROWS_NAMED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """`ended_by` names the column whose date ended each row's follow-up. `faults` has a row for each."""
+
+    step: FromDates
+    time: Floats
+    event: Floats
+    ended_by: pd.Series
+    faults: pd.DataFrame
+    notices: tuple[Notice, ...]
+
+    def counts(self, index: pd.Index) -> dict[str, int]:
+        """How many of these rows each date ended."""
+        found = self.ended_by.reindex(index).value_counts()
+        return {name: int(found.get(name, 0)) for name in self.step.endings}
+
+    def counts_notice(self, index: pd.Index) -> Notice:
+        counts = self.counts(index)
+        events, censored = (
+            listed(f"{counts[name]:,} on {quoted(name)}" for name in names)
+            for names in (self.step.events, self.step.endings[len(self.step.events) :])
+        )
+        text = f"First events: {events}. Censored: {censored}."
+        return Notice("dates-counts", text, columns=self.step.sets)
+
+
+@dataclass(frozen=True, eq=False)
+class _Disorder:
+    """The rows in which the date `earlier` precedes the date `later`, though it cannot."""
+
+    earlier: str
+    later: str
+    rows: Flags
+
+
+def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.Index]) -> Dated:
+    """The first event or censoring date ends follow-up, and an event wins a tie. Without any, last seen does.
+
+    `declared` has the rows of each column that were made missing after the file was read.
+    """
+    _check_roles(step)
+    columns, notices = day_numbers([find_column(frame, name) for name in step.uses], step.order)
+    days = dict(zip(step.uses, columns, strict=True))
+    deciding = np.nan_to_num([days[name] for name in (*step.events, *step.censors)], nan=np.inf)
+    decided = np.isfinite(deciding).any(axis=0)
+    ending = np.where(decided, deciding.argmin(axis=0), step.endings.index(step.last_seen))
+    elapsed = np.where(decided, deciding.min(axis=0), days[step.last_seen]) - days[step.start]
+    backwards = elapsed < 0
+    if backwards.sum() > max(_MOST_BACKWARDS, _LARGEST_SHARE_BACKWARDS * len(frame)):
+        raise InputError(
+            f"Follow-up would end before {quoted(step.start)} for {counted(int(backwards.sum()), 'patient')} "
+            f"({listed_rows(frame.index, np.flatnonzero(backwards), 5)}). Check that it is the start."
+        )
+    time = np.where(backwards, np.nan, elapsed) / DAYS_IN[step.unit]
+    disorders = [found for found in _disorders(frame, step, days) if found.rows.any()]
+    notices += [_disorder_notice(frame.index, found, backwards) for found in disorders]
+    for name in step.events:
+        notices += _undated_notices(frame, name, np.isnan(days[name]), declared)
+    return Dated(
+        step,
+        time,
+        (ending < len(step.events)).astype(np.float64),
+        pd.Series(pd.Categorical.from_codes(np.where(np.isnan(time), -1, ending), step.endings), frame.index),
+        _fault_table(frame.index, disorders, days, np.isnan(time)),
+        tuple(Notice(found.code, found.text, found.level, step.sets) for found in notices),
+    )
+
+
+def _check_roles(step: FromDates) -> None:
+    """One column may both censor and be the last contact. Any other double role is a slip."""
+    roles = [step.start, *step.events, *dict.fromkeys((*step.censors, step.last_seen))]
+    if twice := [name for name in roles if roles.count(name) > 1]:
+        raise InputError(
+            f"{quoted(twice[0])} has two roles. The start, each event and the last contact need a date of "
+            "their own. With one end date and a status column, take the days between the two dates as the "
+            "time."
+        )
+
+
+def _disorders(frame: pd.DataFrame, step: FromDates, days: Mapping[str, Floats]) -> Iterator[_Disorder]:
+    """A death may follow the last contact, since it is often learnt of from a register."""
+    deaths = [
+        name for name in step.endings if name != step.last_seen and column_topics(frame, name) == (DEATH,)
+    ]
+    returns = [name for name in step.events if set(column_topics(frame, name)) & set(RETURNS)]
+    pairs = [(name, step.start) for name in step.endings]
+    pairs += [(death, name) for death in deaths for name in step.endings if name not in deaths]
+    pairs += [(step.last_seen, name) for name in returns if DEATH not in column_topics(frame, name)]
+    for earlier, later in pairs:
+        yield _Disorder(earlier, later, days[earlier] < days[later])
+
+
+def _disorder_notice(index: pd.Index, found: _Disorder, backwards: Flags) -> Notice:
+    lost = int((found.rows & backwards).sum())
+    outcome = (
+        f"Follow-up would end before it starts for {lost:,} of them, who are left out until that is "
+        "corrected."
+        if lost
+        else "The dates were used as they stand: check them against the source."
+    )
+    rows = listed_rows(index, np.flatnonzero(found.rows), _MOST_ROWS_NAMED)
+    text = f"{quoted(found.earlier)} is before {quoted(found.later)} in {rows}. {outcome}"
+    return Notice("dates-impossible", text, "warning")
+
+
+def _fault_table(
+    index: pd.Index, disorders: list[_Disorder], days: Mapping[str, Floats], left_out: Flags
+) -> pd.DataFrame:
+    def dated(name: str, place: int) -> str:
+        return f"{name} ({datetime.date.fromordinal(int(days[name][place]))})"
+
+    rows = [
+        (number, f"{dated(found.earlier, at)} is before {dated(found.later, at)}", bool(left_out[at]))
+        for found in disorders
+        for places in [np.flatnonzero(found.rows)]
+        for at, number in zip(places.tolist(), row_numbers(index, places).tolist(), strict=True)
+    ]
+    return pd.DataFrame(sorted(rows), columns=["Row", "Fault", "Left out"])
+
+
+def _undated_notices(
+    frame: pd.DataFrame, name: str, blank: Flags, declared: Mapping[str, pd.Index]
+) -> Iterator[Notice]:
+    """A blank date says that the event never happened, which is untrue where only its day is unknown."""
+    consequence = "These patients count as never having had that event. Enter its date if they did."
+    if len(rows := np.flatnonzero(blank & frame.index.isin(declared.get(name, ())))):
+        text = f"{quoted(name)} was declared missing in {listed_rows(frame.index, rows)}. {consequence}"
+        yield Notice("dates-undated", text, "warning")
+    topics = column_topics(frame, name)
+    for status in frame.columns.drop(name) if topics else ():
+        if not (yes := _values_that_say(frame, status, topics)):
+            continue
+        flagged = np.logical_or.reduce(list(rows_holding(frame[status], yes, {}).values()))
+        if len(rows := np.flatnonzero(flagged & blank)):
+            text = (
+                f"{quoted(status)} is {listed_values(yes)} but {quoted(name)} is blank in "
+                f"{listed_rows(frame.index, rows, _MOST_ROWS_NAMED)}. {consequence}"
+            )
+            yield Notice("dates-undated", text, "warning")
+
+
+def _values_that_say(frame: pd.DataFrame, status: str, topics: tuple[str, ...]) -> list[str]:
+    """The values of a two-valued column that say that this kind of event happened."""
+    named = column_topics(frame, status) == topics
+    if not (named or "status" in status.casefold()) or frame[status].nunique() > 2:
+        return []
+    levels = event_levels(frame, status)
+    worded = [level for level in levels if topics_in(level) == topics and not means_no_event(level)]
+    return worded or (named and obvious_event_values(frame, status)) or []
