@@ -9,13 +9,13 @@ from curecore.errors import CureError
 from curecore.report.followup.curves import curves_chart, plateau_table
 from curecore.report.followup.overview import followup_section
 from curecore.report.time_scale import time_scale
-from curecore.report.vocabulary import Vocabulary
 from pages.parts.followup import choose_followup, longest_followup
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.frame import begin, next_step
 from pages.parts.ui.guards import require_endpoint
 from pages.parts.ui.jobs import automatic
+from pages.parts.ui.main_run import current_words
 
 begin(
     "Follow-up", "A curve that levels off shows cure only if patients were followed until events died down."
@@ -24,7 +24,7 @@ require_endpoint()
 space = workspace()
 choice = choose_followup()
 space.update(followup=choice)
-key, unit, words = space.topic_key("followup"), space.analysis.endpoint.unit, Vocabulary(space.trial.labels)
+key, unit, words = space.topic_key("followup"), space.analysis.endpoint.unit, current_words()
 
 # A new epsilon, tau or axis is read from the bootstrap samples that are already there.
 kept = space.kept("followup")
@@ -48,6 +48,4 @@ elif space.is_running("followup"):
     scale = time_scale(unit, choice.shown_unit, longest_followup())
     show([curves_chart(grouping, words, scale, choice.axis_step), plateau_table(grouping, words, scale)])
 
-next_step(
-    "model", "Choose the model", "A doubtful reading does not stop you; it is repeated beside the results."
-)
+next_step("model", "Choose the model", "If follow-up is too short, Results leads with event-free survival.")

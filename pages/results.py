@@ -1,9 +1,10 @@
-"""Results: one Run, then the cure fraction and the forest plots."""
+"""Results: one Run, then the answer and the forest plots."""
 
 import streamlit as st
 
 from curecore.render.blocks import Details
 from curecore.render.formats.csv_file import to_csv
+from curecore.report.document.contents import vocabulary
 from curecore.report.export.files import file_stem
 from curecore.report.results.overview import results_section
 from pages.parts.model.grid import chosen
@@ -14,7 +15,7 @@ from pages.parts.ui.display import show
 from pages.parts.ui.frame import begin, link, next_step
 from pages.parts.ui.guards import require_model
 from pages.parts.ui.jobs import mark_stale, watch
-from pages.parts.ui.main_run import current_outcome, current_words, request_run
+from pages.parts.ui.main_run import current_outcome, request_run
 
 begin("Results")
 model = require_model()
@@ -47,12 +48,19 @@ if kept is None:
 stale = kept.fingerprint != space.run_key
 if stale:
     mark_stale()
-comparison = kept.value
+comparison = kept.value.comparison
 
-outcome, words, arm = current_outcome(comparison), current_words(), space.analysis.arm
+# Stale results keep the endpoint, the arm and the follow-up that they were computed with.
+outcome = kept.value if stale else current_outcome(comparison)
+words = space.memo("results-words", outcome, lambda: vocabulary(outcome))
+section = space.memo(
+    "results-blocks",
+    (outcome.footing, outcome.analysis.followup, outcome.analysis.endpoint, words),
+    lambda: results_section(outcome, words),
+)
 notices = outcome.main_notices
-show(notice for notice in notices if notice.level == "warning")
-show(space.memo("results-blocks", (comparison, arm, words), lambda: results_section(comparison, arm, words)))
+warnings = [notice for notice in notices if notice.level == "warning"]
+show([section.lead, *section.elaboration, *warnings, *section.body, *section.details])
 if notes := [notice for notice in notices if notice.level != "warning"]:
     show([Details(f"Notes ({len(notes)})", notes)])
 
@@ -67,6 +75,5 @@ with st.container(horizontal=True):
         disabled=stale,
     )
     offer_arm()
-    if "followup" not in outcome.topics:
-        link("followup", "Check that follow-up is long enough")
+    link("followup", "See the curves and the follow-up check")
 next_step("diagnostics", "Check the diagnostics", "Or go straight to the Report page to share these results.")

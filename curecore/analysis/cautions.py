@@ -1,12 +1,23 @@
 """The warnings that come from an analysis as a whole, and from no single stage of it."""
 
+from curecore.analysis.endpoint import counts_other_deaths, endpoint_name
 from curecore.analysis.named_models import same_terms
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import sample_with
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.data.prepare.preparation import Trial
-from curecore.followup.verdict import by_verdict, verdicts_in_words
+from curecore.followup.verdict import NOT_COMPUTED, Reading
 from curecore.notices import Notice
+from curecore.wording import counted, quoted
+
+# A borderline reading with less at stake is a note, since no interval of a cure fraction is that narrow.
+_NOTABLE_STAKE = 0.03
+_ANSWERS = {
+    "supported": "Follow-up looks long enough to speak of cure",
+    "borderline": "Follow-up is borderline for speaking of cure",
+    "not supported": "Follow-up is not shown to be long enough to speak of cure",
+    NOT_COMPUTED: "Whether follow-up is long enough to speak of cure cannot be judged",
+}
 
 
 def simulated_notices(trial: Trial) -> tuple[Notice, ...]:
@@ -28,19 +39,44 @@ def adoption_notices(analysis: Analysis) -> tuple[Notice, ...]:
     return (Notice("model-selected", text, "warning"),)
 
 
-def doubtful_notices(result: FollowupResult | None) -> tuple[Notice, ...]:
-    """What anyone who reads the model's results should know of the follow-up check, if it has been run."""
-    if result is None:
+def other_deaths_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
+    if not counts_other_deaths(analysis, trial):
         return ()
-    doubts = by_verdict(result.check.readings)
-    doubts.pop("supported", None)
-    if not doubts:
-        return ()
-    by = result.check.grouping.by
-    heading = "Follow-up check" if by is None else f"Follow-up check, by {by}"
+    guessed = analysis.endpoint.other_deaths is None
     text = (
-        f"{heading}: {verdicts_in_words(doubts)}. If follow-up is too short, patients whose event is "
-        "still to come pass for cured: the chance of cure is overstated, and effects on cure and on timing "
-        "can be confused."
+        f"The endpoint {quoted(endpoint_name(analysis, trial))} {'seems to count' if guessed else 'counts'} "
+        "deaths from other causes as events. A cured patient who dies of something else then passes for "
+        "uncured, so the cure fraction is understated, the more so in older patients, and age can seem to "
+        "affect cure. If you can, also analyse an endpoint that censors those deaths."
     )
-    return (Notice("followup-doubtful", text, "warning"),)
+    if guessed:
+        text += " This is a guess from its name, which you can correct on the Data page."
+    return (Notice("other-deaths", text, "warning"),)
+
+
+def reading_in_words(reading: Reading) -> str:
+    """The verdict, its reason, and what is at stake in points of cure fraction."""
+    text = f"{_ANSWERS[reading.verdict]} ({reading.reason})."
+    if reading.verdict == NOT_COMPUTED:
+        return text
+    points = round(100 * reading.at_stake)
+    size = f"up to {counted(points, 'percentage point')}" if points else "under 1 percentage point"
+    return f"{text} Events still to come could lower the estimated cure fraction by {size}."
+
+
+def followup_notice(reading: Reading) -> Notice:
+    text = reading_in_words(reading)
+    if not reading.allows_cure:
+        text += (
+            " The model cannot tell cure from delay here: quote event-free survival at a stated time, and "
+            "no cure fraction or effect on cure."
+        )
+    elif reading.verdict == "supported" or reading.at_stake < _NOTABLE_STAKE:
+        return Notice("followup-reading", text)
+    return Notice("followup-doubtful", text, "warning")
+
+
+def doubtful_notices(result: FollowupResult) -> tuple[Notice, ...]:
+    """The whole check's reading, if it is a warning."""
+    notice = followup_notice(result.check.sufficiency.overall)
+    return (notice,) if notice.level == "warning" else ()

@@ -7,21 +7,50 @@ from typing import Any, Self
 
 import pandas as pd
 
-from curecore.analysis.cautions import adoption_notices, doubtful_notices, simulated_notices
+from curecore.analysis.borderline import Borderline, borderline_notices, find_borderline
+from curecore.analysis.cautions import (
+    adoption_notices,
+    followup_notice,
+    other_deaths_notices,
+    simulated_notices,
+)
+from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.data_record import data_changes, with_data_record
+from curecore.analysis.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.plan import Analysis
+from curecore.analysis.topics.followup import followup_by_arm
 from curecore.analysis.topics.table import TOPICS
 from curecore.data.prepare.preparation import Trial
+from curecore.followup.verdict import Sufficiency
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.notices import Notice, warnings_first
+from curecore.progress import Progress, silent
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """How firmly the main result stands. Every answer has this, and of the plan's rest it reads the arm."""
+
+    followup: Sufficiency
+    late_event: LateEvent | None
+    borderline: Borderline
+
+    @classmethod
+    def of(
+        cls, analysis: Analysis, trial: Trial, comparison: Comparison, progress: Progress = silent
+    ) -> Self:
+        progress(0.0, "Checking follow-up")
+        followup = followup_by_arm(analysis, trial)
+        late_event = find_late_event(analysis, trial.frame, comparison, followup, progress)
+        return cls(followup, late_event, find_borderline(analysis, comparison))
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """`analysis` is the plan as it was run, with its seed and a record of these data: save that one.
 
-    `topics` holds the follow-up check and each review analysis under its field in the plan. `changes`
+    `topics` holds the whole follow-up check and each review analysis, if the plan asks for it. `changes`
     says how the data differ from those that the plan was saved with, and which topics could not be run.
     """
 
@@ -30,6 +59,7 @@ class Outcome:
     comparison: Comparison
     topics: Mapping[str, Any]
     changes: tuple[Notice, ...]
+    footing: Footing
 
     @classmethod
     def of(
@@ -39,22 +69,38 @@ class Outcome:
         comparison: Comparison,
         topics: Mapping[str, Any],
         refusals: Sequence[Notice] = (),
+        footing: Footing | None = None,
     ) -> Self:
         changes = (*data_changes(analysis, trial), *refusals)
-        return cls(with_data_record(analysis, trial), trial, comparison, topics, changes)
+        footing = footing or Footing.of(analysis, trial, comparison)
+        return cls(with_data_record(analysis, trial), trial, comparison, topics, changes, footing)
+
+    @cached_property
+    def followup(self) -> Sufficiency:
+        """The reading by arm, under the plan's epsilon. Its `overall` one governs the headline."""
+        choice = self.analysis.followup or FollowupChoice()
+        return replace(self.footing.followup, epsilon=choice.epsilon)
+
+    @property
+    def may_claim_cure(self) -> bool:
+        """Whether follow-up is long enough to tell cure from delay. If not, quote no cure fraction."""
+        return self.followup.overall.allows_cure
 
     @cached_property
     def main_notices(self) -> tuple[Notice, ...]:
         """Those that bear on the main results: not, for instance, a warning about a rival model."""
-        diagnostics = self.topics.get("diagnostics")
+        diagnostics, footing = self.topics.get("diagnostics"), self.footing
         return warnings_first(
             [
                 *simulated_notices(self.trial),
+                followup_notice(self.followup.overall),
+                *late_event_notices(footing.late_event, self.analysis.endpoint.unit, self.may_claim_cure),
+                *other_deaths_notices(self.analysis, self.trial),
                 *self.changes,
                 *self.trial.notices,
                 *self.comparison.notices,
                 *adoption_notices(self.analysis),
-                *doubtful_notices(self.topics.get("followup")),
+                *borderline_notices(footing.borderline, self.analysis, self.comparison.primary),
                 *(() if diagnostics is None else diagnostics.notices),
             ]
         )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import IO, Any
 
 from curecore.analysis.data_record import check_still_there, in_saved_order
-from curecore.analysis.outcome import Outcome
+from curecore.analysis.outcome import Footing, Outcome
 from curecore.analysis.plan import Analysis
 from curecore.analysis.topics.table import TOPICS, planned_topics
 from curecore.analysis.writing import PathLike
@@ -28,6 +28,7 @@ def run_analysis(analysis: Analysis, data: Data | Sequence[Data], progress: Prog
 
     Returns:
         The outcome: the `comparison` of methods, the further `topics`, and every warning in `notices`.
+        Quote a cure fraction only if it `may_claim_cure`.
     """
     return run_prepared(analysis, prepare_for(analysis, data), progress)
 
@@ -47,7 +48,8 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
     analysis = analysis.changed(settings=analysis.settings.changed(seed=resolve_seed(analysis.settings.seed)))
     planned = planned_topics(analysis)
     step = 1 / (1 + len(planned))
-    comparison = run_main(analysis, trial, stage(progress, 0, step))
+    main = run_answer(analysis, trial, stage(progress, 0, step))
+    comparison = main.comparison
     topics, refusals = {}, []
     for place, topic in enumerate(planned, 1):
         report = stage(progress, place * step, (place + 1) * step, TOPICS[topic].title)
@@ -55,7 +57,14 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
             topics[topic] = TOPICS[topic].run(analysis, trial, comparison, report)
         except CureError as error:
             refusals.append(Notice("topic-refused", f"{TOPICS[topic].title} was not run. {error}", "warning"))
-    return Outcome.of(analysis, trial, comparison, topics, refusals)
+    return Outcome.of(analysis, trial, comparison, topics, refusals, main.footing)
+
+
+def run_answer(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Outcome:
+    """The main model and its footing, without the further topics."""
+    comparison = run_main(analysis, trial, stage(progress, 0, 0.9))
+    footing = Footing.of(analysis, trial, comparison, stage(progress, 0.9, 1))
+    return Outcome.of(analysis, trial, comparison, {}, footing=footing)
 
 
 def run_main(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Comparison:

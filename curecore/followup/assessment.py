@@ -15,13 +15,12 @@ from curecore.followup.findings import PROVISIONAL, Finding, covariate_findings,
 from curecore.followup.groups import EVERYONE, Grouping, group_patients
 from curecore.followup.procedures.covariate import CovariateTest
 from curecore.followup.tally import CLOSE
-from curecore.followup.verdict import NOT_COMPUTED, Reading, read_followup
+from curecore.followup.verdict import DEFAULT_EPSILON, NOT_COMPUTED, Reading, Sufficiency
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed, whole_number
 from curecore.wording import listed_values, quoted
 
-DEFAULT_EPSILON = 0.01
 DEFAULT_DRAWS = 1000
 FEWEST_DRAWS, MOST_DRAWS = 100, 100_000
 _TABLE_EPSILONS = (0.01, 0.02, 0.05)
@@ -53,17 +52,18 @@ class FollowupCheck:
         )
 
     @property
+    def sufficiency(self) -> Sufficiency:
+        fits = {name: one if isinstance(one, str) else one.receus for name, one in self.batteries.items()}
+        return Sufficiency(self.grouping, fits, self.epsilon)
+
+    @property
     def readings(self) -> dict[str, Reading]:
-        readings = {}
-        for group in self.grouping.groups:
-            battery = self.batteries[group.name]
-            readings[group.name] = (
-                Reading(NOT_COMPUTED, battery)
-                if isinstance(battery, str)
-                else read_followup(
-                    group.plateau, battery.smoothed.p_value(self.epsilon, self.tau), self.draws
-                )
-            )
+        """Each group's own. `sufficiency.overall` weighs them together."""
+        readings = self.sufficiency.readings
+        for name, battery in self.batteries.items():
+            if not isinstance(battery, str):
+                p_value = battery.smoothed.p_value(self.epsilon, self.tau)
+                readings[name] = replace(readings[name], p_value=p_value)
         return readings
 
     @property
@@ -71,8 +71,8 @@ class FollowupCheck:
         notices = list(self.grouping.notices)
         if self.tau_assumed:
             text = (
-                f"Tau was not given, and is taken as twice the longest follow-up: {self.tau:g}. Check that "
-                "events are practically impossible after that time."
+                f"Tau was not given, and is taken as twice the longest follow-up: {self.tau:g}. Before "
+                "quoting a Grenander test, check that events are practically impossible after that time."
             )
             notices.append(Notice("tau-assumed", text))
         for name, battery in self.batteries.items():
@@ -87,13 +87,14 @@ class FollowupCheck:
         return findings + self._across_groups() if group == EVERYONE else findings
 
     def summary(self) -> pd.DataFrame:
-        """One row per group and test, each group's `reading` first."""
+        """One row per group and test, each group's `reading` first, with what is at stake."""
         rows = []
         for name, reading in self.readings.items():
             headline = Finding(
                 test="reading",
                 epsilon=self.epsilon,
                 tau=self.tau,
+                statistic=reading.at_stake,
                 verdict=reading.verdict,
                 note=reading.reason,
             )
@@ -156,7 +157,7 @@ def check_followup(
         event_value: The value or values that mean an event, where the coding is not obvious.
         by: A column whose levels are checked too.
         tau: A time after which events are practically impossible, in the unit of `time`; by default
-            twice the longest follow-up.
+            twice the longest follow-up. Only the Grenander tests use it.
         epsilon: Follow-up is sufficient if less than this share of the uncured have their event after it.
         draws: Samples for each bootstrap test.
         seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
@@ -190,11 +191,15 @@ def check_grouping(
     return FollowupCheck(grouping, batteries, epsilon, horizon, tau is None, draws, seed)
 
 
+def is_beyond(tau: float, end: float) -> bool:
+    return end * (1 + CLOSE) < tau < math.inf
+
+
 def checked_tau(tau: object, end: float) -> float:
     """The given tau or the default, which is in proportion to `end` so that the unit cannot matter."""
     if tau is None:
         return 2 * end
-    if isinstance(tau, bool) or not isinstance(tau, Real) or not end * (1 + CLOSE) < float(tau) < math.inf:
+    if isinstance(tau, bool) or not isinstance(tau, Real) or not is_beyond(float(tau), end):
         raise InputError(
             f"Tau must be later than the longest follow-up, {end:g}, in the unit of the time column; "
             f"got {quoted(tau)}. Give a time after which events are practically impossible."

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curecore.errors import FitError
 from curecore.followup.groups import EVERYONE, Group
 from curecore.followup.procedures.covariate import LevelTest, level_test
 from curecore.followup.procedures.grenander import GrenanderTest, grenander_test
@@ -12,9 +11,8 @@ from curecore.followup.procedures.late_events import LateEvents, maller_zhou, sh
 from curecore.followup.procedures.receus import Receus, receus
 from curecore.followup.procedures.smoothed import SmoothedTest, smoothed_test
 from curecore.followup.procedures.xie import XieTest, xie_test
+from curecore.followup.verdict import why_untestable
 from curecore.progress import Progress, silent, stage
-
-FEWEST_PATIENTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,23 +32,15 @@ def run_battery(
     group: Group, draws: int, seed: np.random.SeedSequence, progress: Progress = silent
 ) -> Battery | str:
     """The tests, or the reason why this group cannot be tested."""
-    plateau, tally = group.plateau, group.tally
-    if plateau.events == 0:
-        return "no events"
-    if plateau.events == plateau.patients:
-        return "no censored patients"
-    if plateau.patients < FEWEST_PATIENTS:
-        return f"fewer than {FEWEST_PATIENTS} patients"
-    if plateau.end == 0:
-        return "every time is 0"
+    if reason := why_untestable(group):
+        return reason
+    tally = group.tally
     for_smoothed, for_xie, for_level = map(np.random.default_rng, seed.spawn(3))
-    smoothed = smoothed_test(tally, draws, for_smoothed, stage(progress, 0, 0.3, "smoothed Grenander test"))
-    xie = xie_test(tally, draws, for_xie, stage(progress, 0.3, 0.5, "Xie test"))
-    try:
-        parametric: Receus | str = receus(tally, stage(progress, 0.5, 0.7, "RECeUS"))
-    except FitError as error:
-        parametric = str(error)
+    smoothed = smoothed_test(tally, draws, for_smoothed, stage(progress, 0, 0.4, "smoothed Grenander test"))
+    xie = xie_test(tally, draws, for_xie, stage(progress, 0.4, 0.6, "Xie test"))
     level = None
     if group.name != EVERYONE:
-        level = level_test(tally, draws, for_level, stage(progress, 0.7, 1, "test across groups"))
-    return Battery(smoothed, grenander_test(tally), maller_zhou(tally), shen(tally), xie, parametric, level)
+        level = level_test(tally, draws, for_level, stage(progress, 0.6, 1, "test across groups"))
+    return Battery(
+        smoothed, grenander_test(tally), maller_zhou(tally), shen(tally), xie, receus(tally), level
+    )

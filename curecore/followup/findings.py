@@ -7,8 +7,9 @@ from curecore.followup.battery import Battery
 from curecore.followup.procedures.covariate import CovariateTest
 from curecore.followup.procedures.receus import Receus
 from curecore.followup.procedures.xie import XieTest
-from curecore.followup.verdict import LEVEL, NOT_COMPUTED
+from curecore.followup.verdict import NOT_COMPUTED
 
+LEVEL = 0.05
 TESTS = ("smoothed-grenander", "grenander", "xie", "maller-zhou", "qn", "shen", "receus")
 # Some of their formulas could not be checked against the authors' article: see docs/followup.md.
 PROVISIONAL = frozenset({"grenander", "xie", "qn"})

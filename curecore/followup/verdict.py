@@ -1,66 +1,141 @@
-"""One plain reading per group, from the smoothed Grenander test and the plateau. No other test votes."""
+"""The plain reading of follow-up that goes with every answer. It draws no random numbers.
+
+Four families of cure models are fitted, and each says what share of the uncured have their event after
+follow-up ends. The best fit alone is too hopeful when the tail is heavy, so the most cautious of the four
+decides whether cure may be claimed.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Final, Literal, get_args
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Final, Literal
 
-from curecore.followup.groups import EVERYONE
-from curecore.followup.plateau import Plateau
+from curecore.followup.groups import EVERYONE, MISSING, Group, Grouping
+from curecore.followup.procedures.receus import LEAST_CURED, Receus, receus
 from curecore.wording import listed
 
-LEVEL = 0.05
-BORDERLINE_LEVEL = 0.15
-# The test takes the longest time as the end of the study, so one stray late time can make it pass.
-FEWEST_HALFWAY = 5
+DEFAULT_EPSILON = 0.01
+# Of the uncured, by the most cautious fit. A group's fits are noisier, so it takes more to overturn everyone.
+MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP = 0.1, 0.2
+LARGEST_RATIO = 0.15
+FEWEST_FOLLOWED = 5
+FEWEST_PATIENTS = FEWEST_EVENTS = 10
 NOT_COMPUTED: Final = "cannot be computed"
+_CLOSE_AIC = 2.0
 
 Verdict = Literal["supported", "borderline", "not supported", "cannot be computed"]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`unsettled` says that another seed could well change the verdict."""
+    """`at_stake` is how much of the plateau's height may be events still to come, as a share of all patients.
+
+    `p_value` is the smoothed Grenander test's, where that was run. It has no part in the verdict.
+    """
 
     verdict: Verdict
     reason: str
     p_value: float = math.nan
-    unsettled: bool = False
+    at_stake: float = math.nan
+
+    @property
+    def allows_cure(self) -> bool:
+        return self.verdict in ("supported", "borderline")
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether another seed could change the verdict: never."""
+        return False
 
 
-def read_followup(plateau: Plateau, p_value: float, draws: int) -> Reading:
-    if plateau.length == 0:
-        return Reading("not supported", "no plateau: follow-up ends with an event", p_value)
-    thin = plateau.halfway < FEWEST_HALFWAY
-    verdict: Verdict
-    if p_value < LEVEL and thin:
+@dataclass(frozen=True, eq=False)
+class Sufficiency:
+    """Each group's reading, and the `overall` one. A text among the `fits` says why a group has none."""
+
+    grouping: Grouping
+    fits: Mapping[str, Receus | str]
+    epsilon: float = DEFAULT_EPSILON
+
+    @cached_property
+    def readings(self) -> dict[str, Reading]:
+        return {one.name: _read(one, self.fits[one.name], self.epsilon) for one in self.grouping.groups}
+
+    @cached_property
+    def overall(self) -> Reading:
+        """Everyone's reading, unless a group was clearly followed too briefly, which pooling can hide."""
+        everyone = self.readings[EVERYONE]
+        short = self._short_groups() if everyone.allows_cure else {}
+        if not short:
+            return everyone
+        reason = f"events may not have died down in group{'s' if len(short) > 1 else ''} {listed(short)}"
+        return replace(everyone, verdict="not supported", reason=reason, at_stake=max(short.values()))
+
+    def _short_groups(self) -> dict[str, float]:
+        """With what is at stake in each. A group with few events is held against everyone's fits."""
+        short = {}
+        for group in self.grouping.levels:
+            fits = self.fits[group.name]
+            if isinstance(fits, str) or group.plateau.events < FEWEST_EVENTS:
+                fits = self.fits[EVERYONE]
+            assert isinstance(fits, Receus)
+            # A group whose curve has reached zero has no event to come.
+            counts = group.name != MISSING and group.plateau.patients >= FEWEST_PATIENTS
+            if counts and group.plateau.height > 0 and _most_unseen(group, fits) >= MOST_UNSEEN_IN_A_GROUP:
+                short[group.name] = _at_stake(group, fits)
+        return short
+
+
+def read_followup(grouping: Grouping) -> Sufficiency:
+    fits = {group.name: why_untestable(group) or receus(group.tally) for group in grouping.groups}
+    return Sufficiency(grouping, fits)
+
+
+def why_untestable(group: Group) -> str:
+    """Empty for a group that can be tested."""
+    plateau = group.plateau
+    if plateau.events == 0:
+        return "no events"
+    if plateau.events == plateau.patients:
+        return "no censored patients"
+    if plateau.patients < FEWEST_PATIENTS:
+        return f"fewer than {FEWEST_PATIENTS} patients"
+    return "every time is 0" if plateau.end == 0 else ""
+
+
+def _read(group: Group, fits: Receus | str, epsilon: float) -> Reading:
+    if isinstance(fits, str):
+        return Reading(NOT_COMPUTED, fits)
+    best = fits.best
+    verdict: Verdict = "not supported"
+    if group.plateau.length == 0:
+        reason = "no plateau: follow-up ends with an event"
+    elif best.cured <= LEAST_CURED:
+        reason = "a curve on which almost nobody is cured fits best"
+    elif _most_unseen(group, fits) >= MOST_UNSEEN or best.ratio >= LARGEST_RATIO:
+        reason = "the data do not show that events have died down"
+    elif group.plateau.halfway < FEWEST_FOLLOWED:
         verdict, reason = "borderline", "events have died down, but few patients were followed that long"
-    elif p_value < LEVEL:
+    elif fits.supported and best.uncured_survival(_well_followed(group)) < epsilon:
         verdict, reason = "supported", "events have died down, and the plateau is well observed"
-    elif p_value >= BORDERLINE_LEVEL:
-        verdict, reason = "not supported", "the data do not show that events have died down"
-    elif thin:
-        verdict, reason = "not supported", "weak evidence that events have died down, from few patients"
     else:
-        verdict, reason = "borderline", "only weak evidence that events have died down"
-    unsettled = any(
-        abs(p_value - limit) < 2 * math.sqrt(limit * (1 - limit) / draws)
-        for limit in ((LEVEL,) if thin else (LEVEL, BORDERLINE_LEVEL))
-    )
-    return Reading(verdict, reason, p_value, unsettled)
+        verdict, reason = "borderline", "events have slowed, but a few may be still to come"
+    return Reading(verdict, reason, at_stake=_at_stake(group, fits))
 
 
-def by_verdict(readings: Mapping[str, Reading]) -> dict[str, list[str]]:
-    """The groups that have each verdict, from the best down."""
-    grouped = {
-        verdict: [name for name, reading in readings.items() if reading.verdict == verdict]
-        for verdict in get_args(Verdict)
-    }
-    return {verdict: names for verdict, names in grouped.items() if names}
+def _well_followed(group: Group) -> float:
+    """The end of follow-up, as far as a few stray late times cannot move it."""
+    tally = group.tally
+    return float(tally.times[(tally.at_risk >= FEWEST_FOLLOWED) | (tally.events > 0)][-1])
 
 
-def verdicts_in_words(grouped: Mapping[str, list[str]]) -> str:
-    return "; ".join(
-        f"{verdict} for {listed('all patients' if name == EVERYONE else name for name in names)}"
-        for verdict, names in grouped.items()
-    )
+def _most_unseen(group: Group, fits: Receus) -> float:
+    end = _well_followed(group)
+    return max(fit.uncured_survival(end) for fit in fits.fits if fit.with_cure)
+
+
+def _at_stake(group: Group, fits: Receus) -> float:
+    """The most that any fit with cure leaves to come, or any without that is about as good as the best."""
+    end, close = _well_followed(group), fits.best.aic + _CLOSE_AIC
+    credible = [fit for fit in fits.fits if fit.with_cure or fit.aic <= close]
+    return min(max((1 - fit.cured) * fit.uncured_survival(end) for fit in credible), group.plateau.height)

@@ -27,6 +27,18 @@ class TimeScale:
     def text(self, time: float) -> str:
         return f"{number(time / self.size)} {self.unit}".strip()
 
+    def rounded_down(self, time: float) -> float:
+        """A round time to quote, in the unit of the time column."""
+        shown = time / self.size * (1 + 1e-12)
+        if shown <= 0:
+            return 0.0
+        step = 10.0 ** math.floor(math.log10(shown))
+        if self.unit == "months" and shown >= 6:
+            step = 12 if shown >= 24 else 6 if shown >= 12 else 3
+        elif shown < 2 * step:
+            step /= 2
+        return min(math.floor(shown / step) * step * self.size, time)
+
     def places(self, end: float) -> int:
         """Decimals that give the longest time three figures, for a column of times."""
         return max(0, 2 - math.floor(math.log10(end / self.size)))

@@ -1,10 +1,10 @@
 """How each topic's result is written up, by its name in the table of topics."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from curecore.render.blocks import Section
+from curecore.render.blocks import Paragraph, Section
 from curecore.report.diagnostics.overview import diagnostics_methods, diagnostics_section
 from curecore.report.followup.overview import followup_methods, followup_section
 from curecore.report.prediction import prediction_methods, prediction_section
@@ -15,16 +15,33 @@ from curecore.report.vocabulary import Vocabulary
 
 @dataclass(frozen=True)
 class WriteUp:
-    """`section` takes the result, the columns' names and the time unit. `methods` says what was done."""
+    """`section` takes the result, the columns' names and the time unit. `methods` says what was done.
+
+    A lead that `quotes_cure` cannot stand alone when follow-up is too short.
+    """
 
     section: Callable[[Any, Vocabulary, str | None], Section]
     methods: Callable[[Any, Vocabulary], str]
+    quotes_cure: bool = True
 
 
 WRITE_UPS = {
-    "followup": WriteUp(followup_section, followup_methods),
-    "diagnostics": WriteUp(diagnostics_section, diagnostics_methods),
+    "followup": WriteUp(followup_section, followup_methods, quotes_cure=False),
+    "diagnostics": WriteUp(diagnostics_section, diagnostics_methods, quotes_cure=False),
     "sensitivity": WriteUp(sensitivity_section, sensitivity_methods),
     "prediction": WriteUp(prediction_section, prediction_methods),
     "selection": WriteUp(selection_section, selection_methods),
 }
+CURE_UNPROVEN = (
+    "Follow-up is not shown to be long enough to speak of cure. Read “cured” in this analysis as “event-free "
+    "so far”."
+)
+
+
+def topic_section(topic: str, result: Any, words: Vocabulary, unit: str | None) -> Section:
+    """A topic's section, led by a caution where it would otherwise claim a cure that is unproven."""
+    section = WRITE_UPS[topic].section(result, words, unit)
+    if words.may_claim_cure or not WRITE_UPS[topic].quotes_cure:
+        return section
+    elaboration = [replace(section.lead, style="plain"), *section.elaboration]
+    return replace(section, lead=Paragraph(CURE_UNPROVEN, "lead"), elaboration=elaboration)

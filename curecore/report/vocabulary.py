@@ -1,13 +1,16 @@
 """What the parts of a cure model, and its terms, are called in front of a clinician."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from curecore.analysis.endpoint import endpoint_name
+from curecore.analysis.plan import Analysis
 from curecore.data.columns import numbers_of
+from curecore.data.prepare.preparation import Trial
 from curecore.model.design import Coefficient, Factor
 from curecore.model.specification import Term, names_in
 from curecore.wording import listed
@@ -44,16 +47,40 @@ PART_WORDS = {
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Readable names of columns, and which numeric ones hold only 0 and 1."""
+    """Readable names of columns and of the endpoint, and which numeric columns hold only 0 and 1.
+
+    Unless it `may_claim_cure`, follow-up is too short for any sentence to say that someone is cured.
+    """
 
     labels: Mapping[str, str] = field(default_factory=dict)
     indicators: frozenset[str] = frozenset()
+    endpoint: str = ""
+    may_claim_cure: bool = True
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, labels: Mapping[str, str], variables: Iterable[str]) -> Self:
-        return cls(
-            labels, frozenset(name for name in variables if name in frame and _is_indicator(frame[name]))
-        )
+    def of(cls, analysis: Analysis, trial: Trial, may_claim_cure: bool = True) -> Self:
+        frame = trial.frame
+        indicators = (name for name in analysis.variables if name in frame and _is_indicator(frame[name]))
+        return cls(trial.labels, frozenset(indicators), endpoint_name(analysis, trial), may_claim_cure)
+
+    def about_endpoint(self, text: str) -> str:
+        """A headline or a figure's title, as "Recurrence: the estimated ..."."""
+        if not self.endpoint:
+            return text[:1].upper() + text[1:]
+        if self.endpoint[0].islower():  # a bare column name, such as "status"
+            return f"Endpoint “{self.endpoint}”: {text}"
+        return f"{self.endpoint}: {text}"
+
+    def part(self, part: str) -> PartWords:
+        if part == "incidence" and not self.may_claim_cure:
+            return replace(
+                PART_WORDS[part],
+                title="Cure or long delay (incidence)",
+                axis="Odds ratio of the event within follow-up",
+                below="fewer events",
+                above="more events",
+            )
+        return PART_WORDS[part]
 
     def label(self, variable: str) -> str:
         return self.labels.get(variable) or variable

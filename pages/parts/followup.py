@@ -6,14 +6,13 @@ import streamlit as st
 
 from curecore.analysis.choices import FollowupChoice
 from curecore.data.prepare.steps import DAYS_IN
-from curecore.errors import CureError
-from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau
+from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau, is_beyond
 from curecore.followup.groups import MOST_GROUPS, grouping_columns
 from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
 from curecore.settings import LARGEST_SEED
 from pages.parts.data.endpoint import column_namer
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain, show_error
+from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound
 
 
@@ -23,7 +22,7 @@ def longest_followup() -> float:
 
 
 def choose_followup() -> FollowupChoice:
-    """Draw the settings and return them; stop the page if tau is impossible."""
+    """Draw the settings and return them."""
     analysis, end = workspace().analysis, longest_followup()
     choice = analysis.followup or FollowupChoice(by=analysis.arm)
     by_place, tau_place, epsilon_place, more_place = st.columns([4, 3, 3, 3], vertical_alignment="bottom")
@@ -36,17 +35,16 @@ def choose_followup() -> FollowupChoice:
         tau = _choose_tau(choice.tau, scale, end)
     with epsilon_place:
         choice = choice.changed(epsilon=_choose_epsilon(choice.epsilon))
-    try:
-        checked_tau(tau, end)
-    except CureError:
-        show_error(f"Tau must be later than the longest follow-up, which is {scale.text(end)}.")
-        st.stop()
-    if tau is None:
-        st.caption(
-            ":orange[**Check tau.**] It is an assumption, prefilled as twice the longest follow-up. Enter "
-            "the time after which this event is practically impossible in this disease."
+    if tau is not None and not is_beyond(tau, end):
+        places = scale.places(2 * end)
+        least = (math.floor(end / scale.size * 10**places) + 1) / 10**places
+        smallest = f"{least:,.{places}f} {scale.unit}".strip()
+        text = (
+            f"Tau must be later than the longest follow-up: enter {smallest} or more. Until then the "
+            "Grenander tests use twice the longest follow-up."
         )
-    return choice.changed(tau=tau)
+        st.warning(plain(text), icon=":material/warning:")
+    return choice.changed(tau=tau if tau is None or tau > 0 else None)
 
 
 def _choose_by(by: str | None) -> str | None:
@@ -82,7 +80,8 @@ def _choose_tau(tau: float | None, scale: TimeScale, end: float) -> float | None
         step=scale.step(end),
         format=f"%.{scale.places(2 * end)}f",
         help="A time, later than the longest follow-up, by which anyone who will ever have the event has "
-        "practically had it. A later tau makes the test harder to pass.",
+        "practically had it. It is prefilled as twice the longest follow-up. Only the Grenander tests use "
+        "it, and a later tau makes them harder to pass.",
     )
     return tau if math.isclose(entered, shown) else entered * scale.size
 
@@ -98,7 +97,7 @@ def _choose_epsilon(epsilon: float) -> float:
         step=1.0,
         format="%g",
         help="Of all patients who will ever have the event, the share that you can accept having it after "
-        "follow-up has ended. 1% or 2% is usual. A smaller epsilon makes the test harder to pass.",
+        "follow-up has ended. 1% or 2% is usual. A smaller epsilon is harder to pass.",
     )
     return round(percent / 100, 12)
 

@@ -19,18 +19,17 @@ def reading_of(dashboard, group):
 def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
     dashboard.open_sample("colon").go("Follow-up").finish()
     check = cc.check_followup(colon, "time", "status", by="rx", seed=1)
-    dashboard.see("Check tau.")
+    dashboard.see("Recurrence: follow-up is borderline")
     dashboard.see("Number at risk")
-    expect(reading_of(dashboard, "Obs")).to_contain_text("Not supported")
+    expect(reading_of(dashboard, "Obs")).to_contain_text("Borderline")
     expect(reading_of(dashboard, "Obs")).to_contain_text(p_value(check.readings["Obs"].p_value))
 
-    dashboard.fill("Tau: no events after (years)", 5).see(
-        "later than the longest follow-up, which is 9.11 years"
-    )
+    dashboard.fill("Tau: no events after (years)", 5).see("enter 9.2 years or more")
+    dashboard.see("Number at risk")
     dashboard.fill("Tau: no events after (years)", 12).see("practically impossible after 12 years")
     earlier = check.assuming(tau=12 * 365.25).readings["Lev"]
     expect(reading_of(dashboard, "Lev")).to_contain_text(p_value(earlier.p_value))
-    assert "Check tau." not in dashboard.text()
+    assert "Tau must be" not in dashboard.text()
 
     # First drawn several runs after its values were set.
     dashboard.click("Axis and bootstrap")
@@ -41,7 +40,7 @@ def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
     dashboard.see("practically impossible after 144 months")
     expect(reading_of(dashboard, "Lev")).to_contain_text(p_value(earlier.p_value))
 
-    dashboard.go("Results").run().see("not supported for Obs")
+    dashboard.go("Results").run().see("by up to 2 percentage points")
     dashboard.go("Follow-up").see("practically impossible after 144 months")
     dashboard.choose("Group by", "differ · Differentiation").finish()
     expect(reading_of(dashboard, "(missing)")).to_be_visible()

@@ -49,7 +49,7 @@ def test_one_stray_late_time_passes_the_test_but_not_the_reading():
     data.loc[data.time.idxmax(), "time"] = 10
     reading = check(data).readings["all"]
     assert reading.p_value < 0.05
-    assert (reading.verdict, "few patients" in reading.reason) == ("borderline", True)
+    assert reading.verdict == "not supported"
 
 
 def test_no_plateau_is_said_beside_every_result():

@@ -1,4 +1,4 @@
-"""The follow-up check as part of a plan."""
+"""Follow-up as part of a plan: the reading that every answer has, and the whole check."""
 
 from dataclasses import dataclass, replace
 
@@ -6,12 +6,9 @@ from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
-from curecore.followup.assessment import (
-    FollowupCheck,
-    check_grouping,
-    checked_tau,
-)
+from curecore.followup.assessment import FollowupCheck, check_grouping, checked_tau, is_beyond
 from curecore.followup.groups import Grouping, group_patients
+from curecore.followup.verdict import Sufficiency, read_followup
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 
@@ -25,23 +22,41 @@ class FollowupResult:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return self.check.notices
+        tau, end = self.choice.tau, self.check.grouping.end
+        if tau == _usable_tau(self.choice, end):
+            return self.check.notices
+        text = (
+            f"Tau must be later than the longest follow-up, {end:g}, in the unit of the time column; it is "
+            f"{tau:g}. The Grenander tests use twice the longest follow-up instead. The reading needs no tau."
+        )
+        others = (notice for notice in self.check.notices if notice.code != "tau-assumed")
+        return (Notice("tau-too-small", text, "warning"), *others)
 
     def under(self, choice: FollowupChoice) -> "FollowupResult | None":
         """The result of another choice on the same data, unless that needs new bootstrap samples."""
         if choice.sampling != self.choice.sampling:
             return None
-        check = self.check.assuming(
-            epsilon=choice.epsilon, tau=checked_tau(choice.tau, self.check.grouping.end)
-        )
-        return FollowupResult(replace(check, tau_assumed=choice.tau is None), choice)
+        end = self.check.grouping.end
+        tau = _usable_tau(choice, end)
+        check = self.check.assuming(epsilon=choice.epsilon, tau=checked_tau(tau, end))
+        return FollowupResult(replace(check, tau_assumed=tau is None), choice)
+
+
+def followup_by_arm(analysis: Analysis, trial: Trial) -> Sufficiency:
+    """The reading behind the headline. It is by arm, whatever groups the whole check was asked for."""
+    try:
+        grouping = followup_groups(analysis, trial, analysis.arm)
+    except InputError:  # an arm with too many values to make groups
+        grouping = followup_groups(analysis, trial, None)
+    return read_followup(grouping)
 
 
 def run_followup(analysis: Analysis, trial: Trial, progress: Progress = silent) -> FollowupResult:
     choice = analysis.followup or FollowupChoice()
+    grouping = followup_groups(analysis, trial, choice.by)
     check = check_grouping(
-        followup_groups(analysis, trial, choice.by),
-        tau=choice.tau,
+        grouping,
+        tau=_usable_tau(choice, grouping.end),
         epsilon=choice.epsilon,
         draws=choice.draws,
         seed=choice.seed,
@@ -55,3 +70,8 @@ def followup_groups(analysis: Analysis, trial: Trial, by: str | None) -> Groupin
     if endpoint.time is None or endpoint.event is None:
         raise InputError("The follow-up check needs an endpoint. Choose the time and event columns first.")
     return group_patients(trial.frame, endpoint.time, endpoint.event, endpoint.event_value, by)
+
+
+def _usable_tau(choice: FollowupChoice, end: float) -> float | None:
+    """A newer cut or another endpoint can outrun a saved tau, which must not cost the whole check."""
+    return choice.tau if choice.tau is not None and is_beyond(choice.tau, end) else None

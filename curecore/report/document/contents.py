@@ -16,17 +16,12 @@ from curecore.report.document.checklist import checklist_blocks
 from curecore.report.document.methods import method_blocks
 from curecore.report.document.provenance import provenance_blocks
 from curecore.report.document.summary import summary_blocks
+from curecore.report.followup.overview import reading_section
 from curecore.report.results.overview import results_section
-from curecore.report.topics import WRITE_UPS
+from curecore.report.topics import topic_section
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
 
-_NO_FOLLOWUP = Notice(
-    "followup-unchecked",
-    "Follow-up was not checked. A cure fraction can be trusted only if patients were followed until events "
-    "died down.",
-    "warning",
-)
 _ASK_ENDPOINT = "Define the event, the time origin and the date of the data cut."
 _ASK_MISSING = (
     "Say why values are missing, and whether the variables used to impute make it plausible that they are "
@@ -38,7 +33,9 @@ def build_report(outcome: Outcome) -> Document:
     words = vocabulary(outcome)
     sections = outcome_sections(outcome, words)
     chapters = _data_chapters(outcome)
-    chapters |= {TOPICS["followup"].title: [_NO_FOLLOWUP], "Results": list(sections["results"])}
+    # The whole check takes this place, if it was run.
+    reading = () if "followup" in outcome.topics else reading_section(outcome, words)
+    chapters |= {TOPICS["followup"].title: list(reading), "Results": list(sections["results"])}
     appendix: list[Block] = []
     for topic in outcome.topics:
         chapters[TOPICS[topic].title] = _main_text(sections[topic], outcome.topics[topic].notices)
@@ -47,8 +44,7 @@ def build_report(outcome: Outcome) -> Document:
     shown = walk(block for blocks in (*chapters.values(), appendix) for block in blocks)
     raised = {notice for result in outcome.topics.values() for notice in result.notices}
     inline = [block for block in shown if isinstance(block, Notice) and block not in raised]
-    warnings = [*outcome.main_notices, *[_NO_FOLLOWUP] * ("followup" not in outcome.topics)]
-    chapters = {"Summary": summary_blocks(outcome, words, sections, warnings), **chapters}
+    chapters = {"Summary": summary_blocks(outcome, words, sections), **chapters}
     notices = warnings_first([*outcome.notices, *inline, *_left_out(outcome)])
     chapters["Warnings and notes"] = _notice_blocks(notices)
     chapters["Methods"] = method_blocks(outcome, words)
@@ -72,14 +68,14 @@ def build_report(outcome: Outcome) -> Document:
 
 
 def vocabulary(outcome: Outcome) -> Vocabulary:
-    return Vocabulary.of(outcome.trial.frame, outcome.trial.labels, outcome.analysis.variables)
+    return Vocabulary.of(outcome.analysis, outcome.trial, outcome.may_claim_cure)
 
 
 def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
     """The "results", and each topic that was run."""
     analysis = outcome.analysis
-    return {"results": results_section(outcome.comparison, analysis.arm, words)} | {
-        topic: WRITE_UPS[topic].section(result, words, analysis.endpoint.unit)
+    return {"results": results_section(outcome, words)} | {
+        topic: topic_section(topic, result, words, analysis.endpoint.unit)
         for topic, result in outcome.topics.items()
     }
 

@@ -54,7 +54,7 @@ def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: 
     )
     by = "" if grouping.by is None else f" by {words.label(grouping.by)}"
     return Chart(
-        f"Kaplan-Meier curves{by}" if by else "Kaplan-Meier curve",
+        words.about_endpoint(f"Kaplan-Meier curves{by}" if by else "Kaplan-Meier curve"),
         [curves, _at_risk(groups, breaks, limits, scale)],
         alt=f"Share of patients who are event-free over time{by}. At the end of follow-up: {heights}.",
         caption=f"Kaplan-Meier estimate{by}, with pointwise 95% confidence bands. Ticks are censored "

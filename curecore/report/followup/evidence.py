@@ -26,8 +26,8 @@ from curecore.report.time_scale import TimeScale
 _OTHER_TESTS = {
     "grenander": (
         "Grenander",
-        "The main test without smoothing. It passes whenever the last stretch holds no event, however few "
-        "patients were still followed.",
+        "The unsmoothed form. It passes whenever the last stretch holds no event, however few patients were "
+        "still followed.",
     ),
     "xie": (
         "Xie et al.",
@@ -87,11 +87,14 @@ def evidence_details(check: FollowupCheck, scale: TimeScale) -> list[Details]:
         scale,
     )
     hint = Paragraph(
-        "A small p supports sufficient follow-up. A larger epsilon or an earlier tau is easier to pass, so "
-        "choose both on clinical grounds and not from this table."
+        "Yuen and Musta's test assumes no family of curves, only that events grow no more frequent late on "
+        f"and are practically impossible after {scale.text(check.tau)} (tau). A small p supports sufficient "
+        "follow-up. A large one is common even when follow-up is long, so the test has no part in the "
+        "reading. A larger epsilon or an earlier tau is easier to pass: choose both on clinical grounds and "
+        "not from this table."
     )
     return [
-        Details("How the answer depends on epsilon and tau", [hint, table]),
+        Details("The smoothed Grenander test, by epsilon and tau", [hint, table]),
         *_across_groups(check, grid, scale),
         Details("Other tests, and what each result means", _other_tests(check, tested)),
         *_parametric_fits(check),
@@ -133,10 +136,10 @@ def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -
     rows = pd.concat([grid[grid["test"].isin(_ACROSS)], grid[grid["test"] == "covariate-level"]])
     rows = rows.assign(row=rows["test"].map(_ACROSS).fillna("Level: " + rows["group"]))
     explanation = Paragraph(
-        "The version of the main test for a categorical covariate (Yuen, Musta and Van Keilegom) starts from "
+        "The smoothed Grenander test for a categorical covariate (Yuen, Musta and Van Keilegom) starts from "
         "“follow-up is too short in at least one group”. Asking every group to pass is cautious. Testing "
         "one group, selected by an upper limit on its late events, passes more readily. This version smooths "
-        "less than the main test, so each level's p-value differs from the one above."
+        "less, so each level's p-value differs from the one above."
     )
     table = _grid_table("Test across groups: p-values by epsilon and tau", rows, check, scale)
     return [
@@ -149,8 +152,8 @@ def _other_tests(check: FollowupCheck, tested: list[str]) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             "These tests ask different questions and often disagree. They are here for those who need to "
-            "quote them, and have no part in the reading. “Provisional” means that part of the formula could "
-            "not be checked against the authors' article."
+            "quote them; of these the reading uses only RECeUS. “Provisional” means that part of the formula "
+            "could not be checked against the authors' article."
         )
     ]
     for test, (name, purpose) in _OTHER_TESTS.items():
@@ -195,4 +198,4 @@ def _parametric_fits(check: FollowupCheck) -> list[Details]:
         bold_rows=best,
         caption="The family with the lowest AIC is in bold. The ratio r depends heavily on the family.",
     )
-    return [Details("The parametric fits behind RECeUS", [table])] if rows else []
+    return [Details("The parametric fits behind the reading and RECeUS", [table])] if rows else []

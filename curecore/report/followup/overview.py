@@ -1,18 +1,15 @@
 """The follow-up check in words: the reading first, then the curves, then the evidence."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from curecore.analysis.cautions import reading_in_words
+from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.followup.assessment import FollowupCheck
-from curecore.followup.groups import EVERYONE
-from curecore.followup.verdict import (
-    BORDERLINE_LEVEL,
-    FEWEST_HALFWAY,
-    LEVEL,
-    NOT_COMPUTED,
-    by_verdict,
-    verdicts_in_words,
-)
+from curecore.followup.verdict import MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP, Sufficiency
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Section, Table
 from curecore.report.followup.curves import curves_chart, group_heading, group_title, plateau_table
@@ -20,84 +17,84 @@ from curecore.report.followup.evidence import bootstrap_p, evidence_details, sha
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 
-RULE = (
-    f"Supported: p is below {LEVEL} and at least {FEWEST_HALFWAY} patients were followed halfway along the "
-    f"plateau. Borderline: p is below {BORDERLINE_LEVEL} with such a plateau, or below {LEVEL} with a "
-    "thinner one. Otherwise, or with no plateau, not supported, which means unproven rather than disproved."
-)
-_ANSWERS = {
-    "supported": "follow-up looks long enough for a cure model",
-    "borderline": "it is borderline whether follow-up is long enough for a cure model",
-    "not supported": "the data do not show that follow-up is long enough for a cure model",
-    NOT_COMPUTED: f"the follow-up tests {NOT_COMPUTED}",
-}
-
 
 def followup_section(result: FollowupResult, words: Vocabulary, unit: str | None) -> Section:
+    """The whole check."""
     check, choice = result.check, result.choice
     scale = time_scale(unit, choice.shown_unit, check.grouping.end)
-    body: list[Block] = [
-        *check.grouping.notices,
-        curves_chart(check.grouping, words, scale, choice.axis_step),
-        _readings_table(check, words),
-        Paragraph(_assumptions(check, scale)),
-        plateau_table(check.grouping, words, scale),
-    ]
-    return Section(Paragraph(_answer(check, words), "lead"), body, evidence_details(check, scale))
+    section = _section(check.sufficiency, words, scale, choice.axis_step, check)
+    return replace(section, details=evidence_details(check, scale))
+
+
+def reading_section(outcome: Outcome, words: Vocabulary) -> Section:
+    """The reading that every answer has, without the tests."""
+    choice = outcome.analysis.followup or FollowupChoice()
+    scale = time_scale(outcome.analysis.endpoint.unit, choice.shown_unit, outcome.followup.grouping.end)
+    return _section(outcome.followup, words, scale, choice.axis_step)
+
+
+def reading_methods(sufficiency: Sufficiency) -> str:
+    arms = f", and under {MOST_UNSEEN_IN_A_GROUP:.0%} in each arm" if sufficiency.grouping.levels else ""
+    return (
+        "Whether follow-up was sufficient was judged from the plateau of the Kaplan-Meier curve and from "
+        "exponential, Weibull, gamma and log-logistic cure models without covariates, as in RECeUS (Selukar "
+        "and Othus). Cure was claimed only if the best fit by AIC had a cured fraction, and all four put "
+        f"under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median follow-up was "
+        "estimated by the reverse Kaplan-Meier method."
+    )
 
 
 def followup_methods(result: FollowupResult, words: Vocabulary) -> str:
     check = result.check
-    where = "" if check.grouping.by is None else f", overall and by {words.label(check.grouping.by)}"
+    where = "" if check.grouping.by is None else f", overall and by {words.label(check.grouping.by)},"
     return (
-        f"Whether follow-up was sufficient was judged{where}{',' * bool(where)} from the plateau of the "
-        f"Kaplan-Meier curve and the smoothed Grenander test of Yuen and Musta (epsilon = {check.epsilon:g}, "
-        f"tau = {numbers.number(check.tau, 4)} in the unit of the follow-up times, {check.draws:,} bootstrap "
-        f"samples, seed {check.seed}). Median follow-up was estimated by the reverse Kaplan-Meier method."
+        f"Follow-up was also tested{where} with the smoothed Grenander test of Yuen and Musta (epsilon = "
+        f"{check.epsilon:g}, tau = {numbers.number(check.tau, 4)} in the unit of the follow-up times, "
+        f"{check.draws:,} bootstrap samples, seed {check.seed})."
     )
 
 
-def _answer(check: FollowupCheck, words: Vocabulary) -> str:
-    grouping = check.grouping
-    answer = _ANSWERS[check.readings[EVERYONE].verdict]
-    if grouping.by is None:
-        return f"{answer.capitalize()}."
-    grouped = by_verdict({group.name: check.readings[group.name] for group in grouping.levels})
-    detail = f"{next(iter(grouped))} in every group" if len(grouped) == 1 else verdicts_in_words(grouped)
-    return f"Overall, {answer}. By {words.label(grouping.by)}: {detail}."
+def _section(
+    sufficiency: Sufficiency,
+    words: Vocabulary,
+    scale: TimeScale,
+    step: float | None,
+    check: FollowupCheck | None = None,
+) -> Section:
+    grouping, answer = sufficiency.grouping, reading_in_words(sufficiency.overall)
+    body: list[Block] = [
+        *grouping.notices,
+        curves_chart(grouping, words, scale, step),
+        _readings_table(sufficiency, words, check),
+        plateau_table(grouping, words, scale),
+    ]
+    return Section(Paragraph(words.about_endpoint(answer[:1].lower() + answer[1:]), "lead"), body)
 
 
-def _readings_table(check: FollowupCheck, words: Vocabulary) -> Table:
-    readings = check.readings
+def _readings_table(sufficiency: Sufficiency, words: Vocabulary, check: FollowupCheck | None) -> Table:
+    readings = (check or sufficiency).readings
     frame = pd.DataFrame(
         {
-            group_heading(check.grouping, words): map(group_title, readings),
+            group_heading(sufficiency.grouping, words): map(group_title, readings),
             "Reading": [reading.verdict.capitalize() for reading in readings.values()],
-            "Why": [reading.reason.capitalize() + " *" * reading.unsettled for reading in readings.values()],
-            "p": [reading.p_value for reading in readings.values()],
+            "Why": [reading.reason.capitalize() for reading in readings.values()],
+            "Points at stake": [100 * reading.at_stake for reading in readings.values()],
         }
     )
-    caption = f"p is from the smoothed Grenander test, and is small when events have died down. {RULE}"
-    if any(reading.unsettled for reading in readings.values()):
+    formats = {"Points at stake": lambda points: numbers.decimal(points, 1)}
+    caption = (
+        "Four families of curves are fitted. Not supported, which means unproven: one of them puts "
+        f"{MOST_UNSEEN:.0%} or more of the events after the end of follow-up, or the best shows no clear "
+        f"cure. Supported: the best puts under {share_text(sufficiency.epsilon)} there (epsilon), and the "
+        "plateau is well observed. Points at stake are the most by which they lower the cure fraction."
+    )
+    if sufficiency.grouping.levels:
         caption += (
-            " * So close to a limit that another seed could change the reading: use more bootstrap samples."
+            " A group's own reading rests on fewer patients, and overturns that of all patients only at "
+            f"{MOST_UNSEEN_IN_A_GROUP:.0%}."
         )
-    return Table(
-        "Is follow-up long enough?",
-        frame,
-        formats={"p": lambda p: bootstrap_p(p, check.draws)},
-        caption=caption,
-    )
-
-
-def _assumptions(check: FollowupCheck, scale: TimeScale) -> str:
-    origin = (
-        " That is simply twice the longest follow-up: check it against what is known of the disease."
-        if check.tau_assumed
-        else ""
-    )
-    return (
-        f"“Long enough” means that fewer than {share_text(check.epsilon)} of the patients who are not cured "
-        "have their event after follow-up ends (epsilon). The test assumes that events grow no more frequent "
-        f"late on, and are practically impossible after {scale.text(check.tau)} (tau).{origin}"
-    )
+    if check is not None:
+        frame["Grenander p"] = [reading.p_value for reading in readings.values()]
+        formats["Grenander p"] = lambda p_value: bootstrap_p(p_value, check.draws)
+        caption += " The smoothed Grenander test is a second, more cautious opinion: a small p is good."
+    return Table("Is follow-up long enough?", frame, formats=formats, caption=caption)

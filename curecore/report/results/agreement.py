@@ -14,7 +14,7 @@ _WHY_COMPLETE_CASES_DIFFER = (
 )
 
 
-def agreement_sentence(comparison: Comparison) -> str:
+def agreement_sentence(comparison: Comparison, may_claim_cure: bool = True) -> str:
     fits = comparison.fits
     if len(fits) == 1:
         return f"There is one result, from {_name(next(iter(fits)))}, so there is nothing to compare."
@@ -35,13 +35,13 @@ def agreement_sentence(comparison: Comparison) -> str:
             where = f"from {main} on {differing} of" if differing else f"with {main} on all"
             total = counted(len(comparison.primary.coefficients), "estimate")
             sentences.append(f"{METHOD_NAMES[method]} {verb} {where} {total}.")
-    if any(one.term == "Intercept" and one.method == "complete-case" for one in found):
+    if may_claim_cure and any(one.term == "Intercept" and one.method == "complete-case" for one in found):
         sentences.append(_cure_fractions(comparison))
     return " ".join(filter(None, sentences))
 
 
 def agreement_blocks(comparison: Comparison, words: Vocabulary) -> list[Block]:
-    blocks: list[Block] = [Paragraph(agreement_sentence(comparison))]
+    blocks: list[Block] = [Paragraph(agreement_sentence(comparison, words.may_claim_cure))]
     found = comparison.disagreements()
     if not found:
         return blocks

@@ -1,7 +1,8 @@
 """The share of patients who are cured, in each arm, and the difference between arms."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,31 +11,43 @@ from curecore.methods import METHOD_NAMES
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
-from curecore.render.charts.chart import Axis, Chart, Panel, Points, Rule, Texts
-from curecore.render.charts.panels import shortened
+from curecore.render.charts.chart import Chart
 from curecore.report.method_styles import METHOD_STYLES
+from curecore.report.results.shares import (
+    MOST_ARMS_IN_A_SENTENCE,
+    Row,
+    arm_name,
+    arms_chart,
+    by_arm,
+    gap_in_words,
+    points_interval,
+    share_interval,
+)
 from curecore.report.vocabulary import Vocabulary
-from curecore.wording import counted, listed
-
-_MOST_ARMS_IN_A_SENTENCE = 4
-_LABEL_CHARACTERS = 20
-
-# A label, an estimate and its 95% limits.
-_Row = tuple[str, float, float, float]
+from curecore.wording import counted
 
 
-def cure_fraction_section(comparison: Comparison, arm: str | None, words: Vocabulary) -> Section:
+def cure_fraction_section(
+    comparison: Comparison, arm: str | None, words: Vocabulary, borderline: Collection[str] = ()
+) -> Section:
     """The primary method's answer, its picture, and every method's numbers one click deeper."""
     fractions = {method: fit.cure_by_group(arm) for method, fit in comparison.fits.items()}
     main = fractions[comparison.primary.method]
     table = Details("Cure fraction under each method", [_table(fractions, words)])
     if main.groups.empty:
-        lead, why = Paragraph(_overall_sentence(main), "lead"), _why_no_arms(main, comparison, words)
+        lead, why = Paragraph(_overall_sentence(main, words), "lead"), _why_no_arms(main, comparison, words)
         return Section(lead, [why], [table]) if arm is None else Section(lead, (), [table], [why])
-    differences = [Paragraph(text)] if (text := _difference_sentences(main, words)) else []
+    differences = [Paragraph(text)] if (text := _difference_sentences(main, words, borderline)) else []
     return Section(
         Paragraph(_arms_sentence(main, words), "lead"), [_chart(main, words)], [table], differences
     )
+
+
+def unproven_fractions(comparison: Comparison, arm: str | None, words: Vocabulary) -> Table:
+    """The same numbers for when follow-up is too short, under a title that claims nothing."""
+    fractions = {method: fit.cure_by_group(arm) for method, fit in comparison.fits.items()}
+    title = words.about_endpoint("the model's cure fractions if no event were still to come (95% CI)")
+    return replace(_table(fractions, words), title=title)
 
 
 def cure_fraction_methods(comparison: Comparison, arm: str | None) -> str:
@@ -44,24 +57,18 @@ def cure_fraction_methods(comparison: Comparison, arm: str | None) -> str:
     return f"{text}. Its delta-method interval allows for the sampling of the patients' covariates."
 
 
-def _arm_name(fractions: CureFractions, level: str, words: Vocabulary) -> str:
-    """A level that is a bare number means nothing without its column."""
-    is_number = level.lstrip("-").replace(".", "", 1).isdigit()
-    return f"{words.label(fractions.column or '')} {level}" if is_number else level
-
-
-def _arms(fractions: CureFractions, words: Vocabulary) -> list[_Row]:
+def _arms(fractions: CureFractions, words: Vocabulary) -> list[Row]:
     return [
-        (_arm_name(fractions, level, words), cure, low, high)
+        (arm_name(fractions.column, level, words), cure, low, high)
         for level, cure, low, high in fractions.groups.itertuples(index=False)
     ]
 
 
-def _differences(fractions: CureFractions, words: Vocabulary) -> list[_Row]:
+def _differences(fractions: CureFractions, words: Vocabulary) -> list[Row]:
     """In percentage points."""
     return [
         (
-            " minus ".join(_arm_name(fractions, level, words) for level in (row.level, row.reference)),
+            " minus ".join(arm_name(fractions.column, level, words) for level in (row.level, row.reference)),
             100 * row.difference,
             100 * row.ci_low,
             100 * row.ci_high,
@@ -70,25 +77,13 @@ def _differences(fractions: CureFractions, words: Vocabulary) -> list[_Row]:
     ]
 
 
-def _points(value: float) -> str:
-    """One decimal, or as many as it takes for a limit not to be rounded onto 0."""
-    places = next((places for places in (1, 2, 3) if round(value, places)), 1)
-    return ("+" if round(value, places) > 0 else "") + numbers.decimal(value, places)
-
-
-def _points_interval(value: float, low: float, high: float) -> str:
-    return "not estimable" if math.isnan(value) else f"{_points(value)} ({_points(low)} to {_points(high)})"
-
-
-def _share_interval(value: float, low: float, high: float) -> str:
-    return "not estimable" if math.isnan(value) else numbers.percent_interval(value, low, high, 1)
-
-
-def _overall_sentence(fractions: CureFractions) -> str:
+def _overall_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     if math.isnan(fractions.overall[0]):
-        return "The share of patients who are cured cannot be estimated from these data."
+        return words.about_endpoint(
+            "the share of patients who are cured cannot be estimated from these data."
+        )
     cure, low, high = (numbers.percent(share, 1) for share in fractions.overall)
-    return f"An estimated {cure} of patients are cured (95% CI {low} to {high})."
+    return words.about_endpoint(f"an estimated {cure} of patients are cured (95% CI {low} to {high}).")
 
 
 def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabulary) -> Paragraph:
@@ -112,84 +107,45 @@ def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabu
 def _arms_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     known = [row for row in _arms(fractions, words) if not math.isnan(row[1])]
     if not known:
-        return _overall_sentence(fractions)
-    label, few = words.label(fractions.column or ""), len(known) <= _MOST_ARMS_IN_A_SENTENCE
-    quoted = known if few else [extreme(known, key=lambda row: row[1]) for extreme in (min, max)]
-    # The first group also says what kind of group it is.
-    names = [
-        name if place or name.startswith(label) else f"{label} {name}"
-        for place, (name, *_) in enumerate(quoted)
-    ]
-    shares = [f"{numbers.percent(row[1], 1)} with {name}" for row, name in zip(quoted, names, strict=True)]
-    if few:
-        return f"The estimated chance of cure is {listed(shares)}."
-    return f"The estimated chance of cure ranges from {shares[0]} to {shares[1]}."
+        return _overall_sentence(fractions, words)
+    return words.about_endpoint(f"the estimated chance of cure {by_arm(known, fractions.column, words)}.")
 
 
-def _difference_sentences(fractions: CureFractions, words: Vocabulary) -> str:
-    if len(fractions.groups) > _MOST_ARMS_IN_A_SENTENCE:
+def _difference_sentences(fractions: CureFractions, words: Vocabulary, borderline: Collection[str]) -> str:
+    if len(fractions.groups) > MOST_ARMS_IN_A_SENTENCE:
         return ""
     reference, *others = (name for name, *_ in _arms(fractions, words))
     sentences = []
-    for name, (_, value, low, high) in zip(others, _differences(fractions, words), strict=True):
+    for level, name, (_, value, low, high) in zip(
+        fractions.differences["level"], others, _differences(fractions, words), strict=True
+    ):
         if math.isnan(value):
             sentences.append(f"{name} against {reference} cannot be estimated from these data.")
             continue
-        verdict = "more are cured" if low > 0 else "fewer are cured"
-        if low <= 0 <= high:
+        verdict = "more are cured" if value > 0 else "fewer are cured"
+        if level in borderline:
+            verdict = f"the evidence that {verdict} is borderline"
+        elif low <= 0 <= high:
             verdict = "compatible with more or with fewer cured"
-        sentences.append(
-            f"{name} against {reference}: {_points(value)} percentage points "
-            f"(95% CI {_points(low)} to {_points(high)}), so {verdict}."
-        )
+        sentences.append(f"{name} against {reference}: {gap_in_words(value, low, high)}, so {verdict}.")
     return " ".join(sentences)
 
 
 def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
-    arms, differences = _arms(fractions, words), _differences(fractions, words)
     style, label = METHOD_STYLES[fractions.method], words.label(fractions.column or "")
-    y = Axis(limits=(len(arms) - 0.5, -0.5), visible=False)
-    reach = 1.15 * max([1.0, *(abs(end) for row in differences for end in row[2:] if math.isfinite(end))])
-
-    names = [shortened(name, _LABEL_CHARACTERS) for name, *_ in arms]
-
-    def points(rows: list[_Row]) -> Points:
-        _, value, low, high = zip(*rows, strict=True)
-        places = range(len(arms) - len(rows), len(arms))
-        return Points(
-            value, places, x_interval=(low, high), colour=style.colour, marker=style.marker, size=10
-        )
-
-    def column(title: str, texts: list[str]) -> Panel:
-        marks = [Texts(0.02, range(len(arms)), texts, align="left")]
-        return Panel(marks, Axis(limits=(0, 1), visible=False), y, title=title, size=0.95)
-
-    panels = [
-        Panel(
-            [points(arms)],
-            Axis("Chance of cure", limits=(0, 1), percent=True, ticks=(0, 0.5, 1)),
-            Axis(limits=y.limits, ticks=range(len(arms)), tick_text=names, grid=False),
-        ),
-        column("Cured (95% CI)", [_share_interval(*row[1:]) for row in arms]),
-        Panel(
-            [Rule(x=0.0), points(differences)],
-            Axis("← fewer cured | more cured →", limits=(-reach, reach), grid=False),
-            y,
-        ),
-        column("Difference, points", ["reference", *(_points_interval(*row[1:]) for row in differences)]),
-    ]
-    return Chart(
-        f"Cure fraction by {label}",
-        panels,
+    return arms_chart(
+        _arms(fractions, words),
+        _differences(fractions, words),
+        title=words.about_endpoint(f"cure fraction by {label}"),
+        axis="Chance of cure",
+        state="cured",
         alt=_arms_sentence(fractions, words),
         caption=f"From {style.name.lower()}. Each figure is the chance of cure averaged over all "
         f"{counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
         "groups are alike in the model's other covariates. A difference shows cause only if the groups were "
         "randomised.",
-        columns=4,
-        share_y=True,
-        height=85 + 32 * len(arms),
-        legend=False,
+        colour=style.colour,
+        marker=style.marker,
     )
 
 
@@ -199,8 +155,8 @@ def _table(by_method: Mapping[str, CureFractions], words: Vocabulary) -> Table:
     for method, fractions in by_method.items():
         shares = [("All patients", *fractions.overall), *_arms(fractions, words)]
         gaps = _differences(fractions, words)
-        cells[METHOD_NAMES[method]] = {row[0]: _share_interval(*row[1:]) for row in shares} | {
-            f"{row[0]}, points": _points_interval(*row[1:]) for row in gaps
+        cells[METHOD_NAMES[method]] = {row[0]: share_interval(*row[1:]) for row in shares} | {
+            f"{row[0]}, points": points_interval(*row[1:]) for row in gaps
         }
         values += [(method, "cure fraction", *row) for row in shares]
         values += [(method, "difference", name, *(end / 100 for end in rest)) for name, *rest in gaps]

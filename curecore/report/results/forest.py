@@ -24,7 +24,7 @@ from curecore.render.charts.chart import (
     Texts,
 )
 from curecore.report.method_styles import METHOD_STYLES
-from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
+from curecore.report.vocabulary import PartWords, Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
 
 _LINE_PIXELS = 18
@@ -114,12 +114,12 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
         for position, entry in enumerate(row.entries)
     ]
     references = [middle for row, middle in placed if row.reference]
-    part_words = PART_WORDS[part]
+    part_words = words.part(part)
     x = _ratio_axis([entry for entry, _ in lines], f"{part_words.axis} (log scale)")
     y = Axis(limits=(top, -1.4), visible=False)
     text_x = Axis(limits=(0, 1), visible=False)
     assert x.limits is not None
-    plot: list[Mark] = [Rule(x=1.0), *_directions(part, x.limits)]
+    plot: list[Mark] = [Rule(x=1.0), *_directions(part_words, x.limits)]
     plot += [Points(1.0, references, colour=MUTED, hollow=True, size=7)] if references else []
     for one in series:
         plot += _series_marks(one, [line for line in lines if line[0].series is one], x.limits)
@@ -127,7 +127,7 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
     extra = 0.085 * max(longest - _USUAL_NUMBER_CHARACTERS, 0)
     printed = _numbers(lines, references, part_words.ratio, series)
     return Chart(
-        title or f"Forest plot: {part_words.title.lower()}",
+        words.about_endpoint(title or f"forest plot, {part_words.title.lower()}"),
         [
             Panel([*shading, *_labels(placed)], text_x, y, size=2.3),
             Panel([*shading, *plot], x, y, size=3.3 - extra),
@@ -191,11 +191,11 @@ def _ticks(limits: tuple[float, float], reach: float) -> list[float]:
     return next(ticks for ticks in inside if len(ticks) <= _MOST_TICKS)
 
 
-def _directions(part: str, limits: tuple[float, float]) -> list[Mark]:
+def _directions(part: PartWords, limits: tuple[float, float]) -> list[Mark]:
     aside = (limits[1] / limits[0]) ** 0.02
     return [
-        Texts(1 / aside, -0.7, [f"← {PART_WORDS[part].below}"], align="right", colour=MUTED, size=12),
-        Texts(aside, -0.7, [f"{PART_WORDS[part].above} →"], align="left", colour=MUTED, size=12),
+        Texts(1 / aside, -0.7, [f"← {part.below}"], align="right", colour=MUTED, size=12),
+        Texts(aside, -0.7, [f"{part.above} →"], align="left", colour=MUTED, size=12),
     ]
 
 

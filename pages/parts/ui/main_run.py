@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.outcome import Outcome
-from curecore.analysis.run import run_main
+from curecore.analysis.outcome import Footing, Outcome
+from curecore.analysis.run import run_answer
 from curecore.analysis.topics.table import planned_topics
 from curecore.imputation.comparison import Comparison
+from curecore.report.topics import CURE_UNPROVEN
 from curecore.report.vocabulary import Vocabulary
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.ui.guards import point_to, require_model
@@ -22,39 +23,56 @@ def request_run() -> None:
     space = workspace()
     under_way = space.is_running(MAIN_RUN) and space.jobs[MAIN_RUN].fingerprint == space.run_key
     if not under_way and space.result(MAIN_RUN, space.run_key) is None:
-        space.start(MAIN_RUN, space.run_key, partial(run_main, space.analysis, space.trial))
+        space.start(MAIN_RUN, space.run_key, partial(run_answer, space.analysis, space.trial))
 
 
 def require_results() -> Comparison:
-    """The main analysis, and only if it is up to date."""
+    """The main analysis, and only if it is up to date. A page that reviews an unproven cure says so."""
     require_model()
     space = workspace()
     if space.is_running(MAIN_RUN):
         watch(MAIN_RUN, space.run_key)
-    comparison = space.result(MAIN_RUN, space.run_key)
-    if comparison is None:
+    answer: Outcome | None = space.result(MAIN_RUN, space.run_key)
+    if answer is None:
         if space.is_running(MAIN_RUN):
             st.stop()
         point_to("results", "Go to Results", _NO_RESULTS if space.kept(MAIN_RUN) is None else _STALE)
-    return comparison
+    if not _footing(answer).followup.overall.allows_cure:
+        st.warning(CURE_UNPROVEN, icon=":material/warning:")
+    return answer.comparison
 
 
 def current_words() -> Vocabulary:
-    """What the open data's columns are called."""
+    """What the open data's columns and endpoint are called, and whether the results may claim cure."""
     space = workspace()
-    trial, variables = space.trial, space.analysis.variables
-    return space.memo(
-        "words", (trial, variables), lambda: Vocabulary.of(trial.frame, trial.labels, variables)
-    )
+    trial, analysis = space.trial, space.analysis
+    answer = space.result(MAIN_RUN, space.run_key)
+    may_claim_cure = answer is None or _footing(answer).followup.overall.allows_cure
+    key = trial, analysis.variables, analysis.endpoint, may_claim_cure
+    return space.memo("words", key, lambda: Vocabulary.of(analysis, trial, may_claim_cure))
 
 
 def current_outcome(comparison: Comparison) -> Outcome:
-    """`comparison` with the plan as it stands, and every topic whose result is up to date."""
+    """The up-to-date `comparison` with the plan as it stands, and every topic that is up to date."""
     space = workspace()
     results = {topic: space.result(topic, space.topic_key(topic)) for topic in planned_topics(space.analysis)}
     topics = {topic: result for topic, result in results.items() if result is not None}
+    footing = _footing(space.result(MAIN_RUN, space.run_key))
     return space.memo(
         "outcome",
         (space.data_key, space.analysis, comparison, [id(result) for result in topics.values()]),
-        lambda: Outcome.of(space.analysis, space.trial, comparison, topics),
+        lambda: Outcome.of(space.analysis, space.trial, comparison, topics, footing=footing),
     )
+
+
+def _footing(answer: Outcome) -> Footing:
+    """That of the run, unless another arm has been named since, which needs no new run."""
+    space = workspace()
+    if space.analysis.arm == answer.analysis.arm:
+        return answer.footing
+    with st.spinner("Checking follow-up"):
+        return space.memo(
+            "footing",
+            (answer, space.analysis.arm),
+            lambda: Footing.of(space.analysis, space.trial, answer.comparison),
+        )

@@ -81,7 +81,9 @@ def test_the_methods_claim_no_imputation_that_was_not_done():
 def test_every_notice_the_hash_and_the_authors_places_are_there(outcome, report):
     assert outcome.notices
     assert all(notice.text in text_of(report, "Warnings and notes") for notice in outcome.notices)
-    assert "Follow-up was not checked" in text_of(report, "Summary")
+    assert "Follow-up is borderline" in text_of(report, "Summary")
+    assert "Recurrence: the estimated chance of cure" in text_of(report, "Summary")
+    assert "Events have slowed" in text_of(report, "Follow-up")
     assert hashlib.sha256((SAMPLE_DATA / "colon.csv").read_bytes()).hexdigest() in text_of(report)
     assert sum(isinstance(item, Paragraph) and item.style == "author" for item in report.items()) >= 3
 

@@ -25,7 +25,8 @@ def by_arm():
 
 def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colon):
     section = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
-    assert section.lead.text.endswith("By Treatment: borderline for Lev and Lev+5FU; not supported for Obs.")
+    assert section.lead.text.startswith("Follow-up is borderline")
+    assert section.lead.text.endswith("by up to 2 percentage points.")
     curves, at_risk = next(block for block in section if isinstance(block, Chart)).panels
     assert curves.x.ticks == [0, 2, 4, 6, 8]
     assert curves.x.limits == at_risk.x.limits
@@ -43,12 +44,20 @@ def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colo
     assert "tau = 7,305" in followup_methods(by_arm, Vocabulary())
 
 
-def test_only_a_doubtful_reading_becomes_a_notice(by_arm, wilms):
-    (notice,) = doubtful_notices(by_arm)
+def test_only_a_reading_with_much_at_stake_becomes_a_warning(by_arm, colon):
+    assert doubtful_notices(by_arm) == ()
+    early = colon.assign(time=colon.time.clip(upper=500), status=colon.status * (colon.time < 500))
+    check = cc.check_followup(early, "time", "status", draws=100, seed=1)
+    (notice,) = doubtful_notices(FollowupResult(check, FollowupChoice()))
     assert notice.level == "warning"
-    assert "not supported for Obs" in notice.text
-    supported = cc.check_followup(wilms, "edrel", "rel", draws=100, seed=1)
-    assert doubtful_notices(FollowupResult(supported, FollowupChoice())) == doubtful_notices(None) == ()
+    assert "cannot tell cure from delay" in notice.text
+
+
+def test_a_tau_that_followup_has_outrun_is_named_and_the_check_stays(by_arm):
+    outrun = by_arm.under(by_arm.choice.changed(tau=3000))
+    assert outrun.check.tau == 2 * 3329
+    (notice,) = outrun.notices
+    assert "later than the longest follow-up, 3329" in notice.text
 
 
 def test_a_new_assumption_needs_no_new_samples_but_a_new_grouping_does(by_arm):
