@@ -117,7 +117,7 @@ def with_gaps(moved):
 
 
 def test_a_limit_that_the_seed_moves_across_no_effect_reads_the_same_on_both_sides():
-    data, sides, headlines = with_gaps(MOVED), set(), set()
+    data, sides, headlines = with_gaps(48), set(), set()
     for seed in range(6):
         settings = {"methods": ["approximate"], "imputations": 10, "iterations": 3, "seed": seed}
         outcome = run(data, incidence=("arm", "size"), settings=settings)
