@@ -12,7 +12,7 @@ from statsmodels.tools.numdiff import approx_fprime_cs
 
 import curecore as cc
 
-MODEL = cc.CureModel("time", "event", incidence=["arm", "dose"], latency=["arm", "dose"])
+MODEL = cc.CureModel("time", "event", incidence=["arm", "dose"], latency=["arm", "dose"], ties="breslow")
 
 
 def tied_trial(seed, patients=160, shape=1.0):

@@ -20,7 +20,16 @@ from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed
 
 # These read the same whichever method raised them.
-_SELF_EXPLAINING = ("incomplete-left-out", "nothing-missing", "random-start", "missing-in-group")
+_SELF_EXPLAINING = (
+    "incomplete-left-out",
+    "nothing-missing",
+    "random-start",
+    "missing-in-group",
+    "recorded-draws",
+    "normal-draws",
+    "derived-column",
+    "nearly-derived",
+)
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,7 @@ def compare_methods(
     iterations: int | None = None,
     seed: int | None = None,
     *,
+    draws: Mapping[str, str] | None = None,
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     standard_errors: str = "exact",
@@ -104,6 +114,8 @@ def compare_methods(
         imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
         iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
         seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        draws: "normal" or "recorded" for any number, as {"nodes": "recorded"}. By default a count, or a
+            skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
         standard_errors: "exact", from the observed information, or "bootstrap".
@@ -114,7 +126,15 @@ def compare_methods(
         The `fits` by method, the `primary` one to quote, and the `refusals` of those without a result.
     """
     options = FitSettings(
-        methods, imputations, iterations, seed, matching, metropolis_steps, standard_errors, resamples
+        methods,
+        imputations,
+        iterations,
+        seed,
+        matching,
+        metropolis_steps,
+        standard_errors,
+        resamples,
+        draws=draws,
     )
     return compare_with(data, model, options, progress)
 

@@ -10,7 +10,6 @@ from curecore.errors import FitError
 from curecore.imputation.batches import Advance, processes_for, run_batches, split
 from curecore.imputation.imputations import Imputations
 from curecore.model.bootstrap import MOST_FAILED, bootstrap, failed_resamples
-from curecore.model.engine.likelihood import Likelihood
 from curecore.model.engine.newton import Solutions, maximise
 from curecore.notices import Notice
 from curecore.progress import Progress, stage
@@ -60,8 +59,8 @@ def with_bootstrap(
     cohort, count = draws.cohort, len(fits.members)
     resampled = [
         bootstrap(
-            cohort,
-            draws.layout.build(draws.values_of(member), 1, len(cohort)),
+            replace(cohort, values=draws.values_of(member)),
+            draws.layout,
             fits.solutions.covariance[place],
             resamples,
             np.random.default_rng(np.random.SeedSequence(draws.settings.seed, spawn_key=(member, 0))),
@@ -76,13 +75,11 @@ def with_bootstrap(
 
 def _fit_batch(draws: Imputations, batch: slice) -> Solutions:
     """Start where each chain ended, and give a fit that fails from there one try from no effects."""
-    assert draws.near_fit is not None
-    risk_sets = draws.cohort.risk_sets
-    coefficients, jumps = (start[batch] for start in draws.near_fit)
-    incidence, latency = draws.layout.build(draws.values_of(batch), len(jumps), len(draws.cohort))
-    found = maximise(Likelihood(risk_sets, incidence, latency), (coefficients, jumps))
-    if (failed := ~found.converged).any():
-        again = maximise(Likelihood(risk_sets, incidence[failed], latency[failed]))
+    cohort, layout = draws.cohort, draws.layout
+    start = None if draws.near_fit is None else (draws.near_fit[0][batch], draws.near_fit[1][batch])
+    found = maximise(layout.likelihood(cohort, draws.values_of(batch), batch.stop - batch.start), start)
+    if start is not None and len(failed := np.flatnonzero(~found.converged)):
+        again = maximise(layout.likelihood(cohort, draws.values_of(batch.start + failed), len(failed)))
         for field in fields(found):
             getattr(found, field.name)[failed] = getattr(again, field.name)
     return found

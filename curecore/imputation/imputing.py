@@ -1,6 +1,6 @@
 """Impute a trial's missing covariates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,21 +9,26 @@ import pandas as pd
 from curecore.errors import FitError, ModelError
 from curecore.imputation.batches import Advance, processes_for, run_batches, split
 from curecore.imputation.imputations import Imputations
+from curecore.imputation.link_finding import encode_linked
 from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.chain import Chains, Ending, Plan
 from curecore.imputation.sampler.exact import ExactPlan
-from curecore.imputation.sampler.start import starting_point
+from curecore.imputation.sampler.priors import thin_factors
+from curecore.imputation.sampler.recorded import RecordedPlan
+from curecore.imputation.sampler.start import Start, starting_point
 from curecore.imputation.sampler.state import CategoricalDraw
 from curecore.imputation.sampler.streams import Streams
-from curecore.imputation.sampler.targets import Target, targets_of
+from curecore.imputation.sampler.targets import DrawKind, Target, targets_of
 from curecore.imputation.settings import METROPOLIS_STEPS, ChainSettings, FitSettings, default_iterations
-from curecore.imputation.traces import drift_notices, traces_of
+from curecore.imputation.shapes import recorded_only
+from curecore.imputation.traces import LONGER, drift_notices, traces_of
 from curecore.model.checks import missing_in_a_whole_group, require_fittable
-from curecore.model.cohort import encode
 from curecore.model.design import Layout
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
+
+_LONGEST_RUN_ON = 500
 
 
 def impute(
@@ -34,6 +39,7 @@ def impute(
     iterations: int | None = None,
     seed: int | None = None,
     *,
+    draws: Mapping[str, str] | None = None,
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     jobs: int | None = None,
@@ -48,6 +54,8 @@ def impute(
         imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
         iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
         seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        draws: "normal" or "recorded" for any number, as {"nodes": "recorded"}. By default a count, or a
+            skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
         jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
@@ -63,6 +71,7 @@ def impute(
         matching=matching,
         metropolis_steps=metropolis_steps,
         jobs=jobs,
+        draws=draws,
     )
     return impute_with(data, model, method, options, progress)
 
@@ -70,69 +79,114 @@ def impute(
 def impute_with(
     data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
 ) -> Imputations:
-    cohort = encode(data, model, auxiliary=True).with_ties_ordered()
+    linked = encode_linked(data, model)
+    cohort, links = linked.cohort, linked.links
     settings = options.for_chains(method, cohort.incomplete_share)
     layout = Layout.of(model, cohort)
     require_fittable(cohort, layout)
-    targets = targets_of(cohort)
+    targets = targets_of(cohort, links, thin_factors(cohort, model))
+    recorded, shapes = recorded_only(
+        cohort, settings.draws, links, settings.matching if method != "exact" else ()
+    )
     notices = (
         *cohort.notices,
+        *linked.notices,
+        *shapes,
         *_unused_matching(settings, model, targets),
         *missing_in_a_whole_group(cohort),
     )
-    draws = Imputations(
-        model=model, settings=settings, notices=notices, data=data.copy(), cohort=cohort, layout=layout
+    empty = Imputations(
+        model=model,
+        settings=settings,
+        notices=notices,
+        data=data.copy(),
+        cohort=cohort,
+        layout=layout,
+        links=links,
     )
-    return _with_chains_run(draws, targets, options.jobs, progress) if targets else draws
+    if not targets:
+        return empty
+    start = starting_point(cohort, model, layout, with_auxiliary=method == "exact")
+    plans = [_plan(target, empty, start, target.name in recorded) for target in targets]
+    longest = settings.iterations
+    if options.iterations is None and options.run_on:
+        longest = min(LONGER**2 * longest, _LONGEST_RUN_ON)
+    while True:
+        draws = _with_chains_run(empty, plans, start, options.jobs, progress)
+        if settings.iterations >= longest or not any(trace.drifts for trace in draws.traces):
+            return draws
+        text = (
+            f"The chains still drifted after the usual {default_iterations(cohort.incomplete_share)} "
+            "iterations, so they ran on."
+        )
+        settings = replace(settings, iterations=min(LONGER * settings.iterations, longest))
+        empty = replace(empty, settings=settings, notices=(*notices, Notice("chains-ran-on", text)))
 
 
 def _with_chains_run(
-    draws: Imputations, targets: Sequence[Target], jobs: int | None, progress: Progress
+    draws: Imputations, plans: Sequence[Plan], start: Start, jobs: int | None, progress: Progress
 ) -> Imputations:
     cohort, layout, settings = draws.cohort, draws.layout, draws.settings
-    plans = [_plan(target, draws) for target in targets]
-    start = starting_point(cohort, draws.model, layout)
+    targets = [plan.target for plan in plans]
+    # An auxiliary in the chain's model takes over the effect of a randomly filled variable, and is slow to
+    # give it back.
+    openers = _openers(plans, draws) if len(start.layout) > len(layout) else []
 
     def run(batch: slice, advance: Advance) -> Ending:
-        chains = Chains(cohort, layout, plans, start, Streams(settings.seed, range(batch.start, batch.stop)))
+        chains = Chains(cohort, plans, start, Streams(settings.seed, range(batch.start, batch.stop)))
+        chains.open_with(openers)
         return chains.run(settings.iterations, lambda: advance(1 / settings.iterations))
 
-    size = len(cohort) * (len(layout) + len(cohort.variables))
+    size = len(cohort) * (len(start.layout) + len(cohort.variables))
     processes = processes_for(size, len(draws) * settings.iterations, jobs)
     try:
         endings = run_batches(run, split(len(draws), size), processes, progress, "imputing")
-        history = np.concatenate([ending.history for ending in endings])
     except np.linalg.LinAlgError:
         raise _breakdown(targets) from None
-    if not np.isfinite(history).all():
+    history = np.concatenate([ending.history for ending in endings])
+    cells = {name: np.concatenate([one.cells[name] for one in endings]) for name in endings[0].cells}
+    if not all(np.isfinite(drawn).all() for drawn in (history, *cells.values())):
         raise _breakdown(targets)
     traces = traces_of(history, targets, cohort, layout)
     notices = (
         *start.notices,
         *drift_notices(traces, settings.iterations, default_iterations(cohort.incomplete_share)),
     )
+    derived = {link.name: DrawKind("derived", sources=link.sources) for link in draws.links}
     return replace(
         draws,
         notices=(*draws.notices, *notices),
-        gaps={target.name: target.gaps for target in targets},
-        cells={name: np.concatenate([one.cells[name] for one in endings]) for name in endings[0].cells},
+        gaps={name: np.flatnonzero(np.isnan(cohort.values[name])) for name in cells},
+        cells=cells,
         categorical_draws={
             name: CategoricalDraw.join([one.categorical_draws[name] for one in endings])
             for name in endings[0].categorical_draws
         },
-        kinds={plan.target.name: plan.kind for plan in plans},
+        kinds={plan.target.name: plan.kind for plan in plans} | derived,
         traces=traces,
         near_fit=(
             np.concatenate([ending.coefficients for ending in endings]),
-            np.concatenate([ending.jumps for ending in endings]),
+            np.concatenate([ending.baseline for ending in endings]),
         ),
     )
 
 
-def _plan(target: Target, draws: Imputations) -> Plan:
-    if draws.settings.method == "exact":
-        return ExactPlan.of(target, draws.cohort, draws.layout, draws.settings.metropolis_steps)
-    return ApproximatePlan.of(target, draws.cohort, draws.model, target.name in draws.settings.matching)
+def _plan(target: Target, draws: Imputations, start: Start, recorded: bool) -> Plan:
+    if draws.settings.method == "approximate":
+        return ApproximatePlan.of(target, draws.cohort, draws.model, recorded)
+    if recorded:
+        return RecordedPlan.of(target, draws.cohort, start.layout)
+    return ExactPlan.of(target, draws.cohort, start.layout, draws.settings.metropolis_steps)
+
+
+def _openers(plans: Sequence[Plan], draws: Imputations) -> list[ApproximatePlan]:
+    try:
+        return [
+            ApproximatePlan.of(plan.target, draws.cohort, draws.model, isinstance(plan, RecordedPlan))
+            for plan in plans
+        ]
+    except ModelError:  # too few recorded values for those larger regressions
+        return []
 
 
 def _unused_matching(settings: ChainSettings, model: CureModel, targets: Sequence[Target]) -> list[Notice]:

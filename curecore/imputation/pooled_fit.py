@@ -19,6 +19,7 @@ from curecore.model.bootstrap import DEFAULT_RESAMPLES, resamples_wanted
 from curecore.model.checks import cautions
 from curecore.model.cohort import Values
 from curecore.model.estimability import not_estimable
+from curecore.model.estimands.baseline import baseline_notices
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
 from curecore.model.inference import Inference
@@ -129,6 +130,7 @@ def fit_imputed(
     *,
     shift: Shift | None = None,
     shift_where: Mapping[str, Any] | None = None,
+    draws: Mapping[str, str] | None = None,
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     standard_errors: str = "exact",
@@ -148,6 +150,8 @@ def fit_imputed(
         shift: For values missing not at random: units to add to a number, as {"nodes": 2.0}, or log
             odds to add to a level, as {"differ": {3: 1.0}}.
         shift_where: Confines the shift to a group, as {"rx": "Obs"}.
+        draws: "normal" or "recorded" for any number, as {"nodes": "recorded"}. By default a count, or a
+            skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
         standard_errors: "exact", from the observed information, or "bootstrap".
@@ -161,7 +165,16 @@ def fit_imputed(
     if shift_where and not shift:
         raise InputError("`shift_where` names a group, but there is no `shift` to apply to it. Give both.")
     options = FitSettings(
-        [method], imputations, iterations, seed, matching, metropolis_steps, standard_errors, resamples, jobs
+        [method],
+        imputations,
+        iterations,
+        seed,
+        matching,
+        metropolis_steps,
+        standard_errors,
+        resamples,
+        jobs,
+        draws,
     )
     return fit_imputed_with(data, model, method, options, progress, shift, shift_where)
 
@@ -231,4 +244,4 @@ def fit_completed(
     pooled = PooledFit(
         *described, notices, draws.cohort, draws.layout, fits.solutions, draws, fits.members, resamples
     )
-    return replace(pooled, notices=(*notices, *not_estimable(pooled)))
+    return replace(pooled, notices=(*notices, *not_estimable(pooled), *baseline_notices(pooled)))

@@ -1,11 +1,12 @@
 """The settings of an imputation, and their defaults."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from curecore.errors import InputError
+from curecore.imputation.shapes import checked_draws
 from curecore.methods import IMPUTING, METHODS
 from curecore.model.bootstrap import DEFAULT_RESAMPLES
 from curecore.settings import resolve_seed, whole_number
@@ -36,6 +37,7 @@ class ChainSettings:
     seed: int
     matching: tuple[str, ...]
     metropolis_steps: int
+    draws: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,11 @@ class FitSettings:
     standard_errors: str = "exact"
     resamples: int = DEFAULT_RESAMPLES
     jobs: int | None = None
+    draws: Mapping[str, str] | None = None
+    run_on: bool = True  # whether chains of the default length that still drift are run again, for longer
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "draws", checked_draws(self.draws))
         for name in ("methods", "matching"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
@@ -66,7 +71,8 @@ class FitSettings:
 
     def without(self, variables: Collection[str]) -> Self:
         """Less what is said of variables that a model has dropped."""
-        return replace(self, matching=[name for name in self.matching if name not in variables])
+        draws = {name: kind for name, kind in (self.draws or {}).items() if name not in variables}
+        return replace(self, matching=[name for name in self.matching if name not in variables], draws=draws)
 
     def for_chains(self, method: str, share: float) -> ChainSettings:
         """Fill in the defaults for this share of incomplete patients, and refuse what is out of range."""
@@ -81,4 +87,5 @@ class FitSettings:
             resolve_seed(self.seed),
             tuple(self.matching),
             whole_number("The number of Metropolis steps", self.metropolis_steps, 1, 10_000),
+            self.draws or {},
         )

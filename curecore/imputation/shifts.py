@@ -12,9 +12,10 @@ from curecore.arrays import Flags, Floats
 from curecore.data.columns import encode_column
 from curecore.errors import InputError, ModelError
 from curecore.imputation.imputed_cells import ImputedCells
+from curecore.imputation.links import nearest
 from curecore.model.cohort import Variable
 from curecore.notices import Notice
-from curecore.wording import level_name
+from curecore.wording import level_name, listed_values
 
 Shift = Mapping[str, float | Mapping[Any, float]]
 
@@ -33,6 +34,9 @@ def shifted_cells(
         if variable.support is None:
             units = _finite(name, amount)
             cells[name] = cells[name] + units * members
+            if any(name in link.sources for link in draws.links):  # what follows is known at recorded values
+                recorded = np.unique(draws.cohort.recorded(name))
+                cells[name] = recorded[nearest(recorded, cells[name])]
             changes += [f"'{name}' by {units:+g}"] if units else []
         else:
             log_odds, draw = _level_shifts(variable, amount), draws.categorical_draws[name]
@@ -43,13 +47,22 @@ def shifted_cells(
                 for level, change in zip(variable.categories, log_odds, strict=True)
                 if change
             ]
+    if draws.links:
+        values = replace(draws, cells=cells).values_of(slice(None))
+        for link in draws.links:
+            cells[link.name] = link.compute(
+                {name: values[name][..., draws.gaps[link.name]] for name in link.sources}
+            )
     group = "".join(f", where '{column}' is '{level_name(level)}'" for column, level in where.items())
     text = f"The imputed values assume data missing not at random. Shifted: {' and '.join(changes)}{group}."
     return cells, [Notice("shifted", text)] if changes else []
 
 
 def _require_imputed_covariate(draws: ImputedCells, name: str) -> None:
-    shiftable = [covariate for covariate in draws.model.covariates if covariate in draws.gaps]
+    shiftable = draws.shiftable
+    for link in draws.links:
+        if link.name == name:
+            raise ModelError(f"'{name}' follows from {listed_values(link.sources)}. Shift that instead.")
     if name not in shiftable:
         cause = (
             "has no missing values" if name in draws.model.covariates else "is not a covariate of the model"

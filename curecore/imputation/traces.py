@@ -17,6 +17,8 @@ FALSE_ALARMS = 0.01
 # A drift under this many between-chain SDs is too small to matter, however surely it is seen.
 LEAST_DRIFT = 0.25
 FEWEST_ITERATIONS = 4
+# Chains that drift need this many times the iterations.
+LONGER = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,7 @@ def drift_notices(traces: Sequence[Trace], iterations: int, advised: int) -> lis
         )
         return [Notice("few-iterations", text, "warning")] if 2 * iterations < advised else []
     more = f" and {len(moving) - 2} more" if len(moving) > 2 else ""
-    longer = min(max(3 * iterations, advised), MOST_ITERATIONS)
+    longer = min(max(LONGER * iterations, advised), MOST_ITERATIONS)
     text = (
         f"The chains were still drifting after {iterations} iterations, in {', '.join(moving[:2])}{more}. "
         f"The result may depend on where they started: run again with {longer} iterations."

@@ -7,9 +7,8 @@ import numpy as np
 from curecore.arrays import Floats
 from curecore.errors import FitError, InputError
 from curecore.model.cohort import Cohort
-from curecore.model.engine.likelihood import Likelihood
+from curecore.model.design import Layout
 from curecore.model.engine.newton import maximise
-from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.inference import LARGEST_VARIANCE
 from curecore.notices import Notice
 from curecore.progress import Progress
@@ -37,7 +36,7 @@ def resamples_wanted(standard_errors: str, resamples: int) -> int:
 
 def bootstrap(
     cohort: Cohort,
-    matrices: tuple[Floats, Floats],
+    layout: Layout,
     exact_covariance: Floats,
     resamples: int,
     random: np.random.Generator,
@@ -53,8 +52,7 @@ def bootstrap(
         rows = np.sort(random.integers(len(cohort), size=len(cohort)))
         if not cohort.event[rows].any():
             continue
-        risk_sets = RiskSets.of(cohort.time[rows], cohort.event[rows])
-        found = maximise(Likelihood(risk_sets, *(matrix.take(rows, axis=2) for matrix in matrices)))
+        found = maximise(layout.likelihood(cohort.take(rows)))
         if (
             found.converged[0]
             and (np.vecdot(fixed.T @ found.covariance[0], fixed.T) < LARGEST_VARIANCE).all()

@@ -12,6 +12,8 @@ from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import Column, encode_column
 from curecore.data.endpoint import code_endpoint
 from curecore.errors import InputError, ModelError
+from curecore.model.background import Background, background_of
+from curecore.model.baselines.table import Baseline, build_baseline, is_coarse
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -42,6 +44,14 @@ class Variable:
             return self.levels
         return tuple(level_name(value) for value in self.support.tolist())
 
+    @property
+    def reference_first(self) -> dict[str, float]:
+        """Each category's value in `support`."""
+        assert self.support is not None
+        values = dict(zip(self.categories, self.support.tolist(), strict=True))
+        reference = self.categories[self.reference]
+        return {reference: values[reference], **values}
+
     def position(self, level: Any) -> int:
         """Where a level, as the user writes it, stands in `support`."""
         name = level_name(int(level) if isinstance(level, bool | np.bool_) and not self.levels else level)
@@ -53,7 +63,11 @@ class Variable:
 
 @dataclass(frozen=True)
 class Cohort:
-    """The analysed patients. `rows` holds their positions in the input table."""
+    """The analysed patients. `rows` holds their positions in the input table.
+
+    `baseline_name` is "breslow", "grouped" or a distribution. It is settled on all the patients, so that
+    every method and refit uses the same.
+    """
 
     time: Floats
     event: Flags
@@ -61,13 +75,20 @@ class Cohort:
     variables: Mapping[str, Variable]
     values: Values
     notices: tuple[Notice, ...]
+    baseline_name: str = "breslow"
+    background: Background | None = None
 
     def __len__(self) -> int:
         return len(self.time)
 
     @cached_property
     def risk_sets(self) -> RiskSets:
-        return RiskSets.of(self.time, self.event)
+        return RiskSets.of(self.time, self.event, grouped=self.baseline_name == "grouped")
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        expected = None if self.background is None else self.background.hazards[self.rows]
+        return build_baseline(self.baseline_name, self.risk_sets, self.time, self.event, expected)
 
     def complete(self, names: Sequence[str]) -> Flags:
         """Who has a value for every one of `names`."""
@@ -123,9 +144,20 @@ def encode(data: pd.DataFrame, model: CureModel, *, auxiliary: bool) -> Cohort:
         variables[name] = _describe(column, model)
         values[name] = column.values[order]
         notices += column.notices
+    time, event, rows = endpoint.time[order], endpoint.event[order], endpoint.rows[order]
+    background = background_of(data, model, rows, time, event)
+    notices += background.notices if background else ()
     return Cohort(
-        endpoint.time[order], endpoint.event[order], endpoint.rows[order], variables, values, tuple(notices)
+        time, event, rows, variables, values, tuple(notices), _baseline(model, time, event), background
     )
+
+
+def _baseline(model: CureModel, time: Floats, event: Flags) -> str:
+    if model.baseline != "cox":
+        return model.baseline
+    if model.ties != "auto":
+        return model.ties
+    return "grouped" if is_coarse(time[event]) else "breslow"
 
 
 def _describe(column: Column, model: CureModel) -> Variable:
@@ -136,9 +168,15 @@ def _describe(column: Column, model: CureModel) -> Variable:
     low, high = seen.min(), seen.max()
     if low == high:
         only = column.levels[int(low)] if column.levels else level_name(float(low))
+        remedy = "Remove it from the model."
+        if len(seen) < len(column.values):
+            remedy = (
+                f"If a blank means no, make it a level with the step recode({name},NA=N). Otherwise remove "
+                "it."
+            )
         raise ModelError(
             f"'{name}' is constant: every recorded value is '{only}', so it has no effect to estimate. "
-            "Remove it from the model."
+            f"{remedy}"
         )
     support: Floats | None = None
     if column.levels:

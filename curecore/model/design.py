@@ -10,6 +10,8 @@ import numpy as np
 from curecore.arrays import Floats, Ints
 from curecore.errors import ModelError
 from curecore.model.cohort import Cohort, Values, Variable
+from curecore.model.engine.likelihood import Likelihood
+from curecore.model.engine.priors import LogF, Prior
 from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
 
 MOST_COEFFICIENTS = 200
@@ -98,14 +100,19 @@ class Layout:
 
     incidence: Design
     latency: Design
+    prior: Prior | None = None
 
     @classmethod
     def of(cls, model: CureModel, cohort: Cohort) -> "Layout":
         _check_size(model, cohort.variables)
-        return cls(
+        designs = (
             Design.of(model.incidence, cohort, intercept=True),
             Design.of(model.latency, cohort, intercept=False),
         )
+        if model.penalty == "none":
+            return cls(*designs)
+        units = [_prior_unit(factors, cohort) for design in designs for factors in design.columns]
+        return cls(*designs, LogF(np.array(units)))
 
     def __len__(self) -> int:
         return len(self.incidence) + len(self.latency)
@@ -128,6 +135,11 @@ class Layout:
 
     def build(self, values: Values, sets: int, patients: int) -> tuple[Floats, Floats]:
         return self.incidence.build(values, sets, patients), self.latency.build(values, sets, patients)
+
+    def likelihood(self, cohort: Cohort, values: Values | None = None, sets: int = 1) -> Likelihood:
+        """Of the cohort as it stands, or of `sets` data sets with these completed `values`."""
+        matrices = self.build(cohort.values if values is None else values, sets, len(cohort))
+        return cohort.baseline.likelihood(*matrices, self.prior)
 
     def to_original_units(self) -> Floats:
         split = len(self.incidence)
@@ -171,6 +183,15 @@ def _centre_and_scale(factors: Factors, cohort: Cohort) -> tuple[float, float]:
         return centre, high - low
     deviation = (seen - centre) / (high - low)  # squares of the raw values could overflow
     return centre, (high - low) * math.sqrt(deviation @ deviation / len(seen))
+
+
+def _prior_unit(factors: Factors, cohort: Cohort) -> float:
+    """On the standardised scale: one level, or two sample SDs. The intercept has no prior."""
+    names = [factor.variable for factor in factors]
+    if all(cohort.variables[name].support is not None for name in names):
+        return 1.0 if names else 0.0
+    recorded = max(int(cohort.complete(names).sum()), 2)
+    return 2 * math.sqrt(recorded / (recorded - 1))
 
 
 def _check_size(model: CureModel, variables: Mapping[str, Variable]) -> None:

@@ -1,13 +1,11 @@
 """Say why a term has no estimate."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from curecore.arrays import Flags
 from curecore.errors import ModelError
 from curecore.model.cohort import Cohort
-from curecore.model.design import Design, Layout
+from curecore.model.design import Coefficient, Design, Factor, Factors
 from curecore.model.estimates import Estimates
 from curecore.model.specification import PARTS, CureModel
 from curecore.notices import Notice
@@ -51,58 +49,86 @@ def _collinear(cohort: Cohort, names: list[str]) -> list[str]:
 
 
 def not_estimable(fit: Estimates) -> list[Notice]:
-    """One notice for each term with a coefficient that the data do not determine."""
+    """For each term that the data do not determine, one notice for each cause."""
     determined = fit.per_data_set()[2]
-    if determined.all():
-        return []
+    lost = np.flatnonzero(~determined.all(axis=0)).tolist()
+    if any(0 < place < len(fit.layout.incidence) for place in lost) and 0 in lost:
+        lost.remove(0)  # the intercept went with that term
+    by_cause: dict[tuple[str, tuple[str, ...], str], list[int]] = {}
+    for place in lost:
+        coefficient = fit.coefficients[place]
+        names = tuple(factor.variable for factor in coefficient.factors)
+        by_cause.setdefault((coefficient.part, names, _cause(fit, coefficient)), []).append(place)
     notices = []
-    for part, names, places in _terms_with_intercept(fit.layout):
-        lost = [place for place in places if not determined[:, place].all()]
-        if not lost or (not names and not determined[:, 1 : len(fit.layout.incidence)].all()):
-            continue
-        terms = ", ".join(f"'{fit.coefficients[place].term}'" for place in lost)
-        sets = int((~determined[:, lost].all(axis=1)).sum())
+    for (part, _, cause), places in by_cause.items():
+        terms = ", ".join(f"'{fit.coefficients[place].term}'" for place in places)
+        sets = int((~determined[:, places].all(axis=1)).sum())
         where = f" in {sets} of {len(determined)} imputations" if sets < len(determined) else ""
-        text = f"{terms} in the {part} part: not estimable{where}. {_cause(fit.cohort, part, names)}"
-        notices.append(Notice("not-estimable", text, "warning"))
+        notices.append(
+            Notice("not-estimable", f"{terms} in the {part} part: not estimable{where}. {cause}", "warning")
+        )
     return notices
 
 
-def _terms_with_intercept(layout: Layout) -> Iterator[tuple[str, tuple[str, ...], list[int]]]:
-    yield "incidence", (), [0]
-    for (part, names), places in layout.terms().items():
-        yield part, names, places
-
-
-def _cause(cohort: Cohort, part: str, names: tuple[str, ...]) -> str:
-    if not names:
+def _cause(fit: Estimates, coefficient: Coefficient) -> str:
+    cohort, factors = fit.cohort, coefficient.factors
+    if not factors:
         return "The data fit best with nobody cured. Longer follow-up, or an ordinary Cox model, is needed."
-    for group, members in _cells(cohort, names):
-        events = int(cohort.event[members].sum())
-        if not members.any():
-            return f"No analysed patient has {group}. Merge levels, or remove the term."
-        if not events:
-            return f"There are no events among patients with {group}. Merge levels, or remove the term."
-        if part == "incidence" and events == members.sum():
-            return f"Every patient with {group} had the event. Merge levels, or remove the term."
+    remedies = "merge levels, or remove the term."
+    if fit.model.penalty == "none":
+        remedies = f"use the weak prior, {remedies}"
+    for place, (group, members) in enumerate(_cells(cohort, factors)):
+        if fault := _fault(cohort, coefficient.part, group, members):
+            if place and len(factors) == 1 and (other := _better_reference(cohort, factors[0])):
+                return (
+                    f"{fault} That is the reference, with which every other level is compared. Choose "
+                    f"another, such as '{other}'; or {remedies}"
+                )
+            return f"{fault} {remedies.capitalize()}"
     return (
         "It separates the patients perfectly (separation), is collinear with other terms, or marks a group "
-        "that was not followed long enough to show any cure. Merge levels, or remove this or a related term."
+        f"that was not followed long enough to show any cure. {remedies.capitalize()}"
     )
 
 
-def _cells(cohort: Cohort, names: tuple[str, ...]) -> list[tuple[str, Flags]]:
-    """Every combination of the levels of `names`, with its patients."""
+def _fault(cohort: Cohort, part: str, group: str, members: Flags) -> str:
+    events = int(cohort.event[members].sum())
+    if not members.any():
+        return f"No analysed patient has {group}."
+    if not events:
+        return f"There are no events among patients with {group}."
+    if part == "incidence" and events == members.sum():
+        return f"Every patient with {group} had the event."
+    if part == "incidence" and cohort.risk_sets.exposed[members].all():
+        return (
+            f"No patient with {group} was followed past the trial's last event, so none is seen to be cured."
+        )
+    return ""
+
+
+def _better_reference(cohort: Cohort, factor: Factor) -> str | None:
+    """The commonest level, if there are contrasts that a change of reference would save."""
+    variable = cohort.variables[factor.variable]
+    if len(variable.levels) < 3:
+        return None
+    commonest = int(np.bincount(cohort.recorded(factor.variable).astype(np.intp)).argmax())
+    return None if commonest == variable.reference else variable.levels[commonest]
+
+
+def _cells(cohort: Cohort, factors: Factors) -> list[tuple[str, Flags]]:
+    """The groups that a coefficient compares, with their patients. Its own levels come first."""
     cells = [("", np.ones(len(cohort), dtype=bool))]
-    for name in names:
-        variable = cohort.variables[name]
+    for factor in factors:
+        name, variable = factor.variable, cohort.variables[factor.variable]
         if variable.support is not None:
+            values = variable.reference_first
+            reference, *others = values
             cells = [
                 (
                     f"{group}{' and ' if group else ''}'{name}' = '{level}'",
-                    members & (cohort.values[name] == v),
+                    members & (cohort.values[name] == values[level]),
                 )
                 for group, members in cells
-                for level, v in zip(variable.categories, variable.support, strict=True)
+                for level in (factor.level or others[0], reference)
             ]
     return [cell for cell in cells if cell[0]]

@@ -1,7 +1,7 @@
 """What a complete-case fit and a pooled fit have in common."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -9,24 +9,43 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Flags, Floats
+from curecore.errors import ModelError
+from curecore.model.estimands.arms import ArmComparison, compare_arms
+from curecore.model.estimands.baseline import baseline_parameters
 from curecore.model.estimands.cure_fraction import CureFractions, cure_by_group
 from curecore.model.estimands.prediction import predict_cure, predict_survival
 from curecore.model.fitted_model import FittedModel
+from curecore.model.inference import LEVEL
+from curecore.wording import quoted
+
+
+@dataclass(frozen=True)
+class JointTest:
+    """An F statistic: Wald's chi-square over `df`, or its pooled form D1.
+
+    NaN if a coefficient is not estimable.
+    """
+
+    statistic: float
+    df: int
+    denominator_df: float
+    p_value: float
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates(FittedModel):
     """A fitted cure model, and all that can be asked of it."""
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """One row per coefficient. `ratio` is the odds ratio of being uncured, or the hazard ratio.
 
-        A term that the data cannot determine is a row of NaN, and a notice says why.
+        Where `model.time_ratios` is True, a latency `ratio` is a time ratio instead, above 1 for later
+        events. A term that the data cannot determine is a row of NaN, and a notice says why.
         """
         estimates, variances, determined = self.per_data_set()
         kept = _in_every(determined)
         inference = self.combine(estimates, variances).only(kept)
-        low, high = inference.interval()
+        low, high = inference.interval(level)
         coefficients = self.coefficients
         with np.errstate(over="ignore"):  # a tiny unit can put a sound ratio past the largest float
             return pd.DataFrame(
@@ -60,55 +79,101 @@ class Estimates(FittedModel):
 
     def factor_tests(self) -> pd.DataFrame:
         """A joint Wald test, as an F statistic, of each term that has several coefficients."""
-        kept = _in_every(self.per_data_set()[2])
         rows = []
         for (part, names), places in self.layout.terms().items():
-            if (count := len(places)) == 1:
-                continue
-            statistic, df = self._wald(places) if kept[places].all() else (np.nan, np.nan)
-            p_value = chdtrc(count, count * statistic) if np.isinf(df) else fdtrc(count, df, statistic)
-            rows.append((part, ":".join(names), statistic, count, df, p_value))
+            if len(places) > 1:
+                rows.append((part, ":".join(names), *astuple(self.test_of(places))))
         return pd.DataFrame(rows, columns=["part", "term", "statistic", "df1", "df2", "p_value"])
+
+    def joint_test(self, variable: str) -> JointTest:
+        """Test whether a covariate matters at all.
+
+        Args:
+            variable: All of its coefficients are tested at once, in both parts and in interactions.
+
+        Returns:
+            The Wald test, pooled over any imputations.
+        """
+        if variable not in self.model.covariates:
+            raise ModelError(
+                f"The model does not use {quoted(variable)}, so it cannot be tested. Add it first."
+            )
+        terms = self.layout.terms()
+        return self.test_of(
+            [place for (_, names), own in terms.items() if variable in names for place in own]
+        )
+
+    def test_of(self, places: list[int]) -> JointTest:
+        """That the coefficients in these rows of `summary()` are all 0."""
+        count, known = len(places), _in_every(self.per_data_set()[2])[places].all()
+        statistic, df = self._wald(places) if known else (np.nan, np.nan)
+        p_value = chdtrc(count, count * statistic) if np.isinf(df) else fdtrc(count, df, statistic)
+        return JointTest(statistic, count, df, float(p_value))
+
+    def compare_arms(
+        self, arm: str, horizon: float | None = None, times: Sequence[float] | Floats | None = None
+    ) -> ArmComparison:
+        """Compare the arms as if every analysed patient had been in each.
+
+        Args:
+            arm: A covariate with levels. Each is compared with its reference.
+            horizon: The restricted means run to it; by default as far as a tenth of every arm's
+                event-free patients were followed.
+            times: When to give survival; by default at the horizon.
+
+        Returns:
+            Cure, survival and restricted means in `summary()`, with the gain split into cure and delay.
+        """
+        return compare_arms(self, arm, horizon, times)
+
+    def baseline_parameters(self, level: float = LEVEL) -> pd.DataFrame:
+        """A parametric baseline's intercept and shapes: parameter, estimate, std_error, ci_low, ci_high."""
+        return baseline_parameters(self, level)
 
     def _wald(self, places: list[int]) -> tuple[float, float]:
         effect = self.solutions.coefficients[0, places]
         covariance = self.solutions.covariance[0][np.ix_(places, places)]
         return float(effect @ np.linalg.pinv(covariance) @ effect) / len(places), np.inf
 
-    def predict(self, profiles: pd.DataFrame) -> pd.DataFrame:
+    def predict(self, profiles: pd.DataFrame, level: float = LEVEL) -> pd.DataFrame:
         """Predict the chance of cure.
 
         Args:
             profiles: A row for each patient, with a column for each incidence covariate.
+            level: Of the confidence intervals.
 
         Returns:
             cure_probability, cure_low and cure_high for each row.
         """
-        return predict_cure(self, profiles)
+        return predict_cure(self, profiles, level)
 
-    def predict_survival(self, profiles: pd.DataFrame, times: Sequence[float] | Floats) -> pd.DataFrame:
+    def predict_survival(
+        self, profiles: pd.DataFrame, times: Sequence[float] | Floats, level: float = LEVEL
+    ) -> pd.DataFrame:
         """Predict the course of each kind of patient.
 
         Args:
             profiles: A row for each patient, with a column for each covariate.
             times: In the unit of the time column.
+            level: Of the confidence intervals.
 
         Returns:
             A row per profile and time: `survival`, `uncured_survival` and `cure_if_event_free`, each with
             `_low` and `_high` limits.
         """
-        return predict_survival(self, profiles, times)
+        return predict_survival(self, profiles, times, level)
 
-    def cure_by_group(self, column: str | None = None) -> CureFractions:
+    def cure_by_group(self, column: str | None = None, level: float = LEVEL) -> CureFractions:
         """Average the chance of cure over the analysed patients.
 
         Args:
             column: Also do so as if every patient had each of its levels in turn.
+            level: Of the confidence intervals.
 
         Returns:
             The `overall` cure fraction, that of the `groups`, and their `differences`.
         """
-        return cure_by_group(self, column)
+        return cure_by_group(self, column, level)
 
 
 def _in_every(determined: Flags) -> Flags:

@@ -7,7 +7,9 @@ import numpy as np
 from curecore.arrays import Flags, Floats
 from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Coefficient, Layout
+from curecore.model.engine.likelihood import Derivatives
 from curecore.model.engine.newton import Solutions
+from curecore.model.engine.profiling import profile
 from curecore.model.inference import Inference, contrast_variances, estimable
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -47,6 +49,25 @@ class FittedModel:
             for name, variable in self.cohort.variables.items()
             if variable.levels
         }
+
+    @property
+    def ties(self) -> str | None:
+        """The rule that was used, "breslow" or "grouped"; None under a parametric baseline."""
+        return self.cohort.baseline_name if self.model.baseline == "cox" else None
+
+    def derivatives_of(self, member: int) -> Derivatives:
+        """At one data set's solution."""
+        solution = self.solutions.take(slice(member, member + 1))
+        likelihood = self.layout.likelihood(self.cohort, self.values_of(member))
+        return likelihood.derivatives(solution.coefficients, solution.baseline)
+
+    def covariance_of(self, member: int, by_coefficients: Floats, by_baseline: Floats) -> Floats:
+        """The delta method in one data set, for functions whose gradients are these rows."""
+        reduced = profile(self.derivatives_of(member))
+        # The baseline moves with the coefficients, and has a variance of its own besides.
+        total = by_coefficients - by_baseline @ reduced.response[0].T
+        own = reduced.block.solve(by_baseline[:, None].copy())[0][:, 0] @ by_baseline.T
+        return total @ self.solutions.covariance[member] @ total.T + own
 
     def values_of(self, member: int) -> Values:
         """The covariates that one solution was fitted to."""

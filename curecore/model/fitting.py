@@ -10,9 +10,9 @@ from curecore.model.bootstrap import DEFAULT_RESAMPLES, bootstrap, failed_resamp
 from curecore.model.checks import cautions, missing_in_a_whole_group, require_fittable
 from curecore.model.cohort import Cohort, encode
 from curecore.model.design import Layout
-from curecore.model.engine.likelihood import Likelihood
 from curecore.model.engine.newton import MOST_ITERATIONS, maximise
 from curecore.model.estimability import not_estimable, refuse_collinear
+from curecore.model.estimands.baseline import baseline_notices
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -70,21 +70,20 @@ def fit_cohort(
         cohort = cohort.with_ties_ordered()
     layout = Layout.of(model, cohort)
     require_fittable(cohort, layout, who)
-    matrices = layout.build(cohort.values, 1, len(cohort))
-    solutions = maximise(Likelihood(cohort.risk_sets, *matrices))
+    solutions = maximise(layout.likelihood(cohort))
     result = Fit(model, "complete-case", "exact", seed, (), cohort, layout, solutions)
     lost = not_estimable(result) if solutions.converged[0] else []
-    if lost or not solutions.converged[0]:
+    if lost or not solutions.converged[0] or layout.prior is not None:
         refuse_collinear(everyone, model)
     if not solutions.converged[0]:
         raise FitError(
             f"The fit to the {len(cohort):,} {who} did not reach a maximum in {MOST_ITERATIONS} steps. The "
             "data are too thin for this model: remove covariates, or merge rare levels."
         )
-    notices += cautions(cohort, model, layout) + lost
+    notices += cautions(cohort, model, layout) + lost + baseline_notices(result)
     if resamples:
         random = np.random.default_rng(seed)
-        resampled = bootstrap(cohort, matrices, solutions.covariance[0], resamples, random, progress)
+        resampled = bootstrap(cohort, layout, solutions.covariance[0], resamples, random, progress)
         notices += failed_resamples(resampled.failures, resamples)
         solutions = replace(solutions, covariance=resampled.covariance[None])
         result = replace(

@@ -1,14 +1,17 @@
 """Intervals and p-values, and the rule for what counts as estimable."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from curecore.arrays import Flags, Floats
+from curecore.errors import InputError
 
 # A log ratio with a standard error above 20, per SD or per level, carries no information.
 LARGEST_VARIANCE = 400.0
+LEVEL = 0.95
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,9 @@ class Inference:
     std_error: Floats
     df: Floats
 
-    def interval(self) -> tuple[Floats, Floats]:
-        """The 95% confidence limits."""
-        finite = np.isfinite(self.df)
-        quantile = np.where(finite, stdtrit(np.where(finite, self.df, 1), 0.975), ndtri(0.975))
+    def interval(self, level: float = LEVEL) -> tuple[Floats, Floats]:
+        finite, upper = np.isfinite(self.df), (1 + checked_level(level)) / 2
+        quantile = np.where(finite, stdtrit(np.where(finite, self.df, 1), upper), ndtri(upper))
         return self.estimate - quantile * self.std_error, self.estimate + quantile * self.std_error
 
     def p_value(self) -> Floats:
@@ -34,6 +36,14 @@ class Inference:
         """Blank everything else."""
         blank = np.where(kept, 0.0, np.nan)
         return Inference(self.estimate + blank, self.std_error + blank, self.df + blank)
+
+
+def checked_level(level: object) -> float:
+    if not isinstance(level, Real) or not 0.5 <= float(level) < 1:
+        raise InputError(
+            f"The confidence level must be a share from 0.5 to below 1, such as 0.95; got {level!r}."
+        )
+    return float(level)
 
 
 def contrast_variances(contrasts: Floats, covariance: Floats) -> Floats:

@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, Literal
 
+from curecore.data.population import PopulationSource
 from curecore.errors import ModelError
+from curecore.model.baselines.table import BASELINES
 
 Part = Literal["incidence", "latency"]
 PARTS: tuple[Part, Part] = ("incidence", "latency")
 Term = str | tuple[str, ...]
 # A row of a summary, as ("latency", "rx[Lev]").
 PartAndTerm = tuple[str, str]
+TIES = ("auto", "breslow", "grouped")
+PENALTIES = ("none", "weak")
 
 
 def names_in(term: Term) -> tuple[str, ...]:
@@ -20,12 +25,17 @@ def names_in(term: Term) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class CureModel:
-    """A Cox mixture cure model, by column name.
+    """A mixture cure model, by column name.
 
     `incidence` lists the terms of the logistic model for being uncured, and `latency` those of the
-    Cox model among the uncured. A tuple of names is an interaction. `categorical` names numeric
+    time to event among the uncured. A tuple of names is an interaction. `categorical` names numeric
     columns to treat as levels, `reference` picks a factor's reference level, and `auxiliary`
     columns are used only to impute.
+
+    `baseline` is "cox" or a distribution. Under "cox", `ties` is "breslow", "grouped", or "auto" for
+    grouped where the times are coarse. `penalty="weak"` adds a weak prior, for small trials.
+    `background` gives the mortality that the cured have too: a column of expected hazards at each
+    patient's last time, or a `LifeTable`. It is multiplied by `background_multiplier`.
     """
 
     time: str
@@ -36,6 +46,11 @@ class CureModel:
     reference: Mapping[str, Any] = field(default_factory=dict)
     auxiliary: Sequence[str] = ()
     event_value: Any = None
+    ties: str = "auto"
+    penalty: str = "none"
+    baseline: str = "cox"
+    background: str | PopulationSource | None = None
+    background_multiplier: float = 1.0
 
     def __post_init__(self) -> None:
         for part in PARTS:
@@ -47,6 +62,12 @@ class CureModel:
             raise ModelError("Give `reference` as a mapping from column to level, such as {'rx': 'Obs'}.")
         object.__setattr__(self, "reference", dict(self.reference))
         self._check_roles()
+        self._check_options()
+
+    @property
+    def time_ratios(self) -> bool:
+        """Whether a latency coefficient is a log time ratio, positive for later."""
+        return BASELINES[self.baseline].time_ratios
 
     def terms(self, part: Part) -> Sequence[Term]:
         return self.incidence if part == "incidence" else self.latency
@@ -64,6 +85,23 @@ class CureModel:
     def variables(self) -> tuple[str, ...]:
         """The covariates, then the auxiliary variables."""
         return (*self.covariates, *self.auxiliary)
+
+    def _check_options(self) -> None:
+        for option, choices in (("ties", TIES), ("penalty", PENALTIES), ("baseline", tuple(BASELINES))):
+            if (given := getattr(self, option)) not in choices:
+                raise ModelError(f"`{option}` must be one of {', '.join(choices)}; got {given!r}.")
+        if not isinstance(self.background, str | PopulationSource | None):
+            raise ModelError("Give `background` as the name of a column of expected hazards, or a LifeTable.")
+        if self.background is not None and self.baseline == "cox":
+            raise ModelError(
+                "Background mortality needs a parametric baseline: the Cox baseline puts all its hazard on "
+                "the times of death, and cannot share them with other causes. Choose one, such as weibull."
+            )
+        multiplier = self.background_multiplier
+        if isinstance(multiplier, bool) or not isinstance(multiplier, Real) or not 0 < multiplier <= 100:
+            raise ModelError(
+                f"The background multiplier must be above 0 and at most 100; got {multiplier!r}."
+            )
 
     def _check_roles(self) -> None:
         if self.time == self.event:

@@ -46,7 +46,7 @@ def test_the_recorded_seed_repeats_the_result_on_any_number_of_processes(colon, 
 def test_more_imputations_add_chains_and_keep_the_first_ones(colon, method):
     few, many = (cc.impute(colon, COLON, method, count, 4, seed=3).cells["nodes"] for count in (2, 7))
     assert many[:2] == pytest.approx(few, abs=1e-8)
-    assert len(np.unique(many[:, 0])) == 7
+    assert len(np.unique(many, axis=0)) == 7
 
 
 @BOTH

@@ -13,7 +13,7 @@ from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort
-from curecore.model.design import Design
+from curecore.model.design import Design, Factor, Factors
 from curecore.model.engine.algebra import linear_predictor
 from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
 
@@ -36,10 +36,14 @@ class ApproximatePlan:
             distinct = {frozenset(names_in(term)): term for term in terms}
             return Design.of(list(distinct.values()) if used else [], cohort, intercept=used)
 
-        name = target.name
-        incidence, latency = (name in model.covariates_of(part) or name in model.auxiliary for part in PARTS)
-        without = {part: [term for term in model.terms(part) if name not in names_in(term)] for part in PARTS}
-        partners = {part: _partners(name, model, part) for part in PARTS}
+        own = set(target.columns)
+        incidence, latency = (
+            not own.isdisjoint((*model.covariates_of(part), *model.auxiliary)) for part in PARTS
+        )
+        without = {
+            part: [term for term in model.terms(part) if own.isdisjoint(names_in(term))] for part in PARTS
+        }
+        partners = {part: _partners(own, model, part) for part in PARTS}
         plain = [*other_variables(target, cohort)]
         for part in PARTS:
             plain += without[part] + partners[part]
@@ -57,6 +61,12 @@ class ApproximatePlan:
     def kind(self) -> DrawKind:
         return DrawKind("matching" if self.matching else self.target.family)
 
+    @property
+    def columns(self) -> list[Factors]:
+        """For the prior. A later block's intercept is a slope, of its summary."""
+        first, *others = (factors for design in self.blocks for factors in design.columns)
+        return [first, *(factors or (Factor(""),) for factors in others)]
+
     def start(self, chains: int) -> "ApproximateImputer":
         return ApproximateImputer(self, chains)
 
@@ -68,7 +78,7 @@ class ApproximatePlan:
         cumulative = uncured * state.baseline.take(order, axis=1)
         # Uncapped, a late event draws an extreme value, which raises its own hazard for the next draw.
         np.minimum(cumulative, cumulative[:, :seen].max(axis=1, keepdims=True), out=cumulative)
-        summaries: list[Floats | float] = [1.0, uncured, state.risk_sets.event[order], cumulative]
+        summaries: list[Floats | float] = [1.0, uncured, uncured * state.risk_sets.event[order], cumulative]
         matrix = np.empty((len(uncured), sum(map(len, self.blocks)), len(order)))
         columns = iter(matrix.transpose(1, 0, 2))
         for design, summary in zip(self.blocks, summaries, strict=True):
@@ -80,7 +90,7 @@ class ApproximatePlan:
 class ApproximateImputer:
     def __init__(self, plan: ApproximatePlan, chains: int) -> None:
         self._plan = plan
-        self._posterior = plan.target.level_posterior(chains, sum(map(len, plan.blocks)))
+        self._posterior = plan.target.level_posterior(chains, plan.columns)
 
     def draw(self, state: State, streams: Streams) -> Floats | CategoricalDraw:
         """Draw the regression from the patients who have a value, and then the gaps."""
@@ -100,10 +110,7 @@ class ApproximateImputer:
         return target.in_own_units(mean + linear.residual_sd * streams.normal(len(target.gaps)))
 
 
-def _partners(name: str, model: CureModel, part: Part) -> list[Term]:
+def _partners(own: set[str], model: CureModel, part: Part) -> list[Term]:
     """What the variable is multiplied by in one part's interactions."""
-    return [
-        tuple(other for other in term if other != name)
-        for term in model.terms(part)
-        if isinstance(term, tuple) and name in term
-    ]
+    terms = (names_in(term) for term in model.terms(part) if not own.isdisjoint(names_in(term)))
+    return [others for term in terms if (others := tuple(name for name in term if name not in own))]

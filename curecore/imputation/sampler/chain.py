@@ -6,20 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Floats
+from curecore.imputation.links import with_followers
 from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.exact import ExactPlan
-from curecore.imputation.sampler.posteriors import NormalPosterior, weak_prior
-from curecore.imputation.sampler.regressions import cox, logistic
+from curecore.imputation.sampler.model_draws import CoxDraws, ObservedDraws
+from curecore.imputation.sampler.recorded import RecordedPlan
 from curecore.imputation.sampler.start import Start
 from curecore.imputation.sampler.state import CategoricalDraw, Imputer, State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
+from curecore.model.baselines.breslow import Breslow
 from curecore.model.cohort import Cohort
-from curecore.model.design import Layout
-from curecore.model.engine.algebra import linear_predictor
-from curecore.model.engine.likelihood import bounded, chance_uncured
 
-Plan = ExactPlan | ApproximatePlan
+Plan = ExactPlan | RecordedPlan | ApproximatePlan
+
+_OPENING_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -27,98 +28,92 @@ class Ending:
     """Where a batch of chains ended. Every array has the chains on its first axis.
 
     `history` is (chains, iterations, quantities): each variable's imputed mean or level shares, in the
-    order of the draws, and then the standardised coefficients. `coefficients` is near the fit to the
-    completed data, and so a good place to start it from.
+    order of the draws, and then the standardised coefficients. `coefficients` and `baseline` are near
+    the fit to the completed data, and so a good place to start it from.
     """
 
     cells: dict[str, Floats]
     categorical_draws: dict[str, CategoricalDraw]
     history: Floats
     coefficients: Floats
-    jumps: Floats
+    baseline: Floats
 
 
 class Chains:
-    def __init__(
-        self, cohort: Cohort, layout: Layout, plans: Sequence[Plan], start: Start, streams: Streams
-    ) -> None:
-        chains, split = len(streams), len(layout.incidence)
-        self._layout = layout
-        self._streams = streams
+    def __init__(self, cohort: Cohort, plans: Sequence[Plan], start: Start, streams: Streams) -> None:
+        chains, layout = len(streams), start.layout
+        self._start, self._streams = start, streams
         self._imputers: list[tuple[Target, Imputer]] = [(plan.target, plan.start(chains)) for plan in plans]
-        self._undecided = np.flatnonzero(cohort.risk_sets.undecided)
-        self._cells: dict[str, Floats] = {}
+        self._gaps = {
+            name: np.flatnonzero(np.isnan(cohort.values[name]))
+            for plan in plans
+            for name in plan.target.columns
+        }
         self._categorical_draws: dict[str, CategoricalDraw] = {}
 
-        values = dict(cohort.values)
+        values = {**cohort.values, **{name: np.tile(cohort.values[name], (chains, 1)) for name in self._gaps}}
         for target, _ in self._imputers:
-            filled = np.tile(values[target.name], (chains, 1))
             donors = (streams.uniform(len(target.gaps)) * len(target.seen)).astype(np.intp)
-            filled[:, target.gaps] = values[target.name][target.seen[donors]]
-            values[target.name] = filled
-        coefficients = np.tile(start.coefficients, (chains, 1))
-        alpha, beta = coefficients[:, :split], coefficients[:, split:]
-        self._alpha = NormalPosterior(alpha, weak_prior(split, intercept=True))
-        self._beta = NormalPosterior(beta, weak_prior(len(layout.latency), intercept=False))
+            values[target.name][:, target.gaps] = cohort.values[target.name][target.seen[donors]]
+        for link in (link for target, _ in self._imputers for link in target.links):
+            gaps = self._gaps[link.name]
+            values[link.name][:, gaps] = link.compute(
+                {name: values[name][..., gaps] for name in link.sources}
+            )
+        incidence, latency = layout.build(values, chains, len(cohort))
+        alpha, beta = np.split(np.tile(start.coefficients, (chains, 1)), [len(layout.incidence)], axis=1)
         self.state = State(
             cohort.risk_sets,
             values,
-            *layout.build(values, chains, len(cohort)),
+            incidence,
+            latency,
             alpha,
             beta,
             np.tile(start.baseline, (chains, 1)),
             np.tile(cohort.risk_sets.event, (chains, 1)),
         )
-        self._redraw_cure_status(self._hazard())
+        self._approximate = any(isinstance(plan, ApproximatePlan) for plan in plans)
+        self._model = (
+            CoxDraws(self.state, start, streams)
+            if isinstance(cohort.baseline, Breslow)
+            else ObservedDraws(self.state, start, streams, cohort.baseline)
+        )
+
+    def open_with(self, plans: Sequence[ApproximatePlan]) -> None:
+        """Replace the random fill by approximate draws, which need no long run to come near their target."""
+        imputers = [(plan.target, plan.start(len(self._streams))) for plan in plans]
+        for _ in range(_OPENING_ROUNDS if imputers else 0):
+            self._model.redraw(with_status=True)
+            for target, imputer in imputers:
+                self._redraw(target, imputer)
 
     def run(self, iterations: int, tick: Callable[[], None]) -> Ending:
-        history = []
+        state, own, history = self.state, self._start.own, []
         for _ in range(iterations):
-            self._redraw_model()
+            self._model.redraw(with_status=self._approximate)
             means = [self._redraw(target, imputer) for target, imputer in self._imputers]
-            history.append(np.concatenate([*means, self.state.alpha, self.state.beta], axis=1))
+            history.append(np.hstack([*means, np.hstack((state.alpha, state.beta))[:, own]]))
             tick()
-        modes = np.concatenate((self._alpha.mode, self._beta.mode), axis=1)
-        hazard = np.exp(bounded(linear_predictor(self._beta.mode, self.state.latency)))
-        jumps = self.state.risk_sets.breslow(self._chance_uncured(self._hazard()) * hazard)
-        return Ending(self._cells, self._categorical_draws, np.stack(history, axis=1), modes, jumps)
-
-    def _redraw_model(self) -> None:
-        state, risk_sets = self.state, self.state.risk_sets
-        weights = self._chance_uncured(self._hazard())
-        state.alpha = self._alpha.draw(logistic(state.incidence, state.uncured), self._streams)
-        state.beta = self._beta.draw(cox(state.latency, risk_sets, state.uncured), self._streams)
-        # The baseline follows the new beta, so that their product does not depend on where zero lies.
-        hazard = self._hazard()
-        state.baseline = risk_sets.at_own_time(risk_sets.breslow(weights * hazard))
-        self._redraw_cure_status(hazard)
-
-    def _redraw_cure_status(self, hazard: Floats) -> None:
-        chance = self._chance_uncured(hazard).take(self._undecided, axis=1)
-        self.state.uncured[:, self._undecided] = self._streams.uniform(len(self._undecided)) < chance
+        cells = {name: state.values[name][:, gaps] for name, gaps in self._gaps.items()}
+        coefficients, baseline = self._model.near_fit()
+        return Ending(
+            cells, self._categorical_draws, np.stack(history, axis=1), coefficients[:, own], baseline
+        )
 
     def _redraw(self, target: Target, imputer: Imputer) -> Floats:
         """Refill one variable's gaps, and return their mean or the share of each level after the first."""
-        state, name = self.state, target.name
+        state, layout = self.state, self._start.layout
         drawn = imputer.draw(state, self._streams)
         if isinstance(drawn, CategoricalDraw):
             assert target.support is not None
-            self._categorical_draws[name] = drawn
+            self._categorical_draws[target.name] = drawn
             cells = target.support[drawn.categories_drawn()]
             means = (cells[:, None] == target.support[1:, None]).mean(axis=2)
         else:
             cells, means = drawn, drawn.mean(axis=1, keepdims=True)
-        self._cells[name] = cells
-        state.values[name][:, target.gaps] = cells
-        at_gaps = state.values_at(target.gaps)
-        self._layout.incidence.refresh(state.incidence, name, target.gaps, at_gaps)
-        self._layout.latency.refresh(state.latency, name, target.gaps, at_gaps)
+        at_gaps = with_followers(state.values_at(target.gaps) | {target.name: cells}, target.links)
+        for name in target.columns:
+            state.values[name][:, target.gaps] = at_gaps[name]
+            layout.incidence.refresh(state.incidence, name, target.gaps, at_gaps)
+            layout.latency.refresh(state.latency, name, target.gaps, at_gaps)
         return means
-
-    def _hazard(self) -> Floats:
-        return np.exp(bounded(linear_predictor(self.state.beta, self.state.latency)))
-
-    def _chance_uncured(self, hazard: Floats) -> Floats:
-        state = self.state
-        log_odds = linear_predictor(state.alpha, state.incidence)
-        return chance_uncured(state.risk_sets, log_odds, state.baseline * hazard)

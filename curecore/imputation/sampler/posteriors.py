@@ -9,23 +9,11 @@ from curecore.imputation.sampler.regressions import Regression
 from curecore.imputation.sampler.streams import Streams
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
 
-# Normal priors, per SD or per level. They matter only where the data predict perfectly.
-SLOPE_SD = 5.0
-INTERCEPT_SD = 10.0
-
 # The last Newton step, of at most a third of a standard error, is taken without another look.
 _TOLERANCE = 0.1
 _LONGEST_STEP = 4.0
 _MOST_STEPS = 100
 _MOST_HALVINGS = 30
-
-
-def weak_prior(columns: int, *, intercept: bool) -> Floats:
-    """The prior precision of each coefficient."""
-    precision = np.full(columns, SLOPE_SD**-2)
-    if intercept:
-        precision[0] = INTERCEPT_SD**-2
-    return precision
 
 
 class NormalPosterior:
@@ -38,15 +26,16 @@ class NormalPosterior:
     def draw(self, regression: Regression, streams: Streams) -> Floats:
         if not self.mode.size:
             return self.mode
-        information = self._find_mode(regression)
+        information = self.find_mode(regression)
         return self.mode + _correlated(information, streams)
 
-    def _find_mode(self, regression: Regression) -> Floats:
+    def find_mode(self, regression: Regression, tolerance: float = _TOLERANCE) -> Floats:
+        """Move `mode` there, and return the information."""
         here = self.mode
         value, score, information = self._with_prior(regression, here)
         for _ in range(_MOST_STEPS):
             step = _solve(information, score)
-            running = np.vecdot(step, score) > _TOLERANCE
+            running = np.vecdot(step, score) > tolerance
             if not running.any():
                 self.mode = here + step
                 return information

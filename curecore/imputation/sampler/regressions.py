@@ -16,6 +16,7 @@ from curecore.model.engine.risk_sets import RiskSets
 Regression = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
 _MULTINOMIAL_CELLS = 1_000_000
+_CACHED_CELLS = 65_536
 
 
 def logistic(predictors: Floats, outcome: Floats | Flags) -> Regression:
@@ -72,6 +73,46 @@ def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
     log_odds = np.zeros((chains, by_level.shape[1] + 1, patients))
     log_odds[:, 1:] = by_level @ predictors
     return bounded(log_odds)
+
+
+def ordered_levels(
+    predictors: Floats, scores: Floats, own_scores: Floats, totals: Floats, weights: Floats
+) -> Regression:
+    """Weighted, with P(level j) proportional to exp(b_j + s_j theta'c). The coefficients are b, then theta.
+
+    `own_scores` has each patient's s, and `totals` each level's sum of weights.
+    """
+    chains, columns, patients = predictors.shape
+    levels, powers = len(scores), scores ** np.arange(3)[:, None]
+    statistics = np.hstack((totals, weighted_sums(predictors, weights * own_scores)))
+    length = max(_CACHED_CELLS // (chains * levels), 256)
+
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        value, expected = np.vecdot(coefficients, statistics), np.zeros_like(statistics)
+        information = np.zeros((chains, levels + columns, levels + columns))
+        for start in range(0, patients, length):
+            c, w = predictors[:, :, start : start + length], weights[:, start : start + length]
+            odds = scores[:, None] * linear_predictor(coefficients[:, levels:], c)[:, None]
+            odds += coefficients[:, :levels, None]
+            largest = odds.max(axis=1)
+            odds -= largest[:, None]
+            np.exp(odds, out=odds)
+            total, first, second = (powers @ odds).transpose(1, 0, 2)
+            mean, root = first / total, np.sqrt(w)
+            odds *= (root / total)[:, None]  # the chances, times the root of the weight
+            value -= np.vecdot(w, largest + np.log(total))
+            expected += np.hstack((weighted_sums(odds, root), weighted_sums(c, w * mean)))
+            rooted = c * root[:, None]
+            information[:, :levels, :levels] -= odds @ odds.mT
+            information[:, :levels, levels:] += (
+                scores[:, None] * (odds @ rooted.mT) - odds @ (rooted * mean[:, None]).mT
+            )
+            information[:, levels:, levels:] += (rooted * (second / total - mean**2)[:, None]) @ rooted.mT
+        information[:, range(levels), range(levels)] += expected[:, :levels]
+        information[:, levels:, :levels] = information[:, :levels, levels:].mT
+        return value, statistics - expected, information
+
+    return evaluate
 
 
 def cox(predictors: Floats, risk_sets: RiskSets, included: Floats) -> Regression:

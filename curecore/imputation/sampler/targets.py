@@ -8,9 +8,11 @@ import numpy as np
 
 from curecore.arrays import Floats, Ints
 from curecore.errors import ModelError
-from curecore.imputation.sampler.posteriors import NormalPosterior, weak_prior
+from curecore.imputation.links import Link
+from curecore.imputation.sampler.posteriors import NormalPosterior
+from curecore.imputation.sampler.priors import prior_precision
 from curecore.model.cohort import Cohort
-from curecore.model.design import Design
+from curecore.model.design import Design, Factors
 from curecore.model.specification import Term
 
 MOST_PARAMETERS = 2000
@@ -21,14 +23,19 @@ _SPARE_PATIENTS = 3
 class DrawKind:
     """How a variable's gaps are filled: by which `family`, and whether times the cure likelihood."""
 
-    family: Literal["normal", "logistic", "multinomial", "matching"]
+    family: Literal["normal", "logistic", "multinomial", "matching", "recorded", "derived"]
     with_likelihood: bool = False
     metropolis_steps: int = 0
+    sources: tuple[str, ...] = ()  # of a derived column
 
 
 @dataclass(frozen=True)
 class Target:
-    """A variable to impute. `gaps` and `seen` are positions in the cohort; `support` is None for a number."""
+    """A variable to impute. `gaps` and `seen` are positions in the cohort; `support` is None for a number.
+
+    `links` are the columns that follow from it, and `thin` the factors whose levels are shrunk in predicting
+    it.
+    """
 
     name: str
     gaps: Ints
@@ -36,15 +43,26 @@ class Target:
     support: Floats | None
     centre: float
     scale: float
+    links: tuple[Link, ...] = ()
+    thin: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, name: str, cohort: Cohort) -> "Target":
+    def of(
+        cls, name: str, cohort: Cohort, links: Sequence[Link] = (), thin: frozenset[str] = frozenset()
+    ) -> "Target":
         missing = np.isnan(cohort.values[name])
         own = Design.of([name], cohort, intercept=False)
         support = cohort.variables[name].support
-        return cls(
-            name, np.flatnonzero(missing), np.flatnonzero(~missing), support, own.centre[0], own.scale[0]
+        rows, followers = (
+            (np.flatnonzero(missing), np.flatnonzero(~missing)),
+            (one for one in links if name in one.sources),
         )
+        return cls(name, *rows, support, own.centre[0], own.scale[0], tuple(followers), thin)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """All that change when it is drawn."""
+        return (self.name, *(link.name for link in self.links))
 
     @property
     def family(self) -> Literal["normal", "logistic", "multinomial"]:
@@ -57,10 +75,10 @@ class Target:
     def in_own_units(self, standardised: Floats) -> Floats:
         return self.centre + self.scale * standardised
 
-    def level_posterior(self, chains: int, columns: int) -> NormalPosterior:
-        """The posterior of a multinomial regression on `columns` predictors; empty for a number."""
+    def level_posterior(self, chains: int, columns: Sequence[Factors]) -> NormalPosterior:
+        """The posterior of a multinomial regression on these predictors; empty for a number."""
         runs = 0 if self.support is None else len(self.support) - 1
-        precision = np.tile(weak_prior(columns, intercept=True), runs)
+        precision = np.tile(prior_precision(columns, self.thin), runs)
         return NormalPosterior(np.zeros((chains, len(precision))), precision)
 
     def require_support_for(self, columns: int) -> None:
@@ -77,11 +95,14 @@ class Target:
             )
 
 
-def targets_of(cohort: Cohort) -> list[Target]:
+def targets_of(cohort: Cohort, links: Sequence[Link], thin: frozenset[str]) -> list[Target]:
     """The incomplete variables in the order of their draws: least missing first."""
-    incomplete = [name for name, column in cohort.values.items() if np.isnan(column).any()]
-    return sorted((Target.of(name, cohort) for name in incomplete), key=lambda target: len(target.gaps))
+    derived = {link.name for link in links}
+    drawn = [name for name, column in cohort.values.items() if np.isnan(column).any() and name not in derived]
+    return sorted(
+        (Target.of(name, cohort, links, thin) for name in drawn), key=lambda target: len(target.gaps)
+    )
 
 
 def other_variables(target: Target, cohort: Cohort) -> Sequence[Term]:
-    return [name for name in cohort.variables if name != target.name]
+    return [name for name in cohort.variables if name not in target.columns]

@@ -8,27 +8,30 @@ import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.model.engine.algebra import weighted_sums
+from curecore.model.engine.blocks import LEAST_CURVATURE
 from curecore.model.engine.likelihood import Derivatives, Likelihood
 from curecore.model.engine.profiling import ProfileDerivatives, profile
-from curecore.model.engine.risk_sets import RiskSets
 
 MOST_ITERATIONS = 200
 # Stop once the next step is under 1e-5 standard errors long. That step is still taken.
 _TOLERANCE = 1e-10
-# Directions that the data leave free get this curvature, and so a variance of a billion.
-_LEAST_CURVATURE = 1e-9
 _MOST_HALVINGS = 40
 
 
 @dataclass(frozen=True)
 class Solutions:
-    """One row per data set, on the standardised scale."""
+    """One row per data set, on the standardised scale. `baseline` holds the baseline's parameters."""
 
     coefficients: Floats
     covariance: Floats
-    jumps: Floats
+    baseline: Floats
     log_likelihood: Floats
     converged: Flags
+
+    @property
+    def jumps(self) -> Floats:
+        """The name that `baseline` was released under, when every baseline was a step function."""
+        return self.baseline
 
     def __len__(self) -> int:
         return len(self.converged)
@@ -50,63 +53,64 @@ class Penalty(Protocol):
         """The step that maximises the penalised quadratic approximation."""
 
 
-def null_start(risk_sets: RiskSets, sets: int, size: int) -> tuple[Floats, Floats]:
-    """Coefficients and jumps that reproduce the Kaplan-Meier curve, with no covariate effects."""
-    at_risk = len(risk_sets.step) - risk_sets.first_row
-    survival = np.concatenate(([1.0], np.cumprod(1 - risk_sets.event_counts / (at_risk + 0.5))))
-    cured = survival[-1]
-    weights = risk_sets.event + risk_sets.undecided * (1 - cured / survival[risk_sets.step])
-    coefficients = np.zeros((sets, size))
-    coefficients[:, 0] = np.log((1 - cured) / cured)
-    return coefficients, np.repeat(risk_sets.breslow(weights)[None], sets, axis=0)
-
-
 def maximise(
     likelihood: Likelihood, start: tuple[Floats, Floats] | None = None, penalty: Penalty | None = None
 ) -> Solutions:
     """A data set that has converged, or failed, stands still while the others go on."""
-    coefficients, jumps = start or null_start(likelihood.risk_sets, likelihood.sets, likelihood.size)
+    return climb(likelihood, start, penalty)[0]
+
+
+def climb(
+    likelihood: Likelihood,
+    start: tuple[Floats, Floats] | None = None,
+    penalty: Penalty | None = None,
+    tolerance: float = _TOLERANCE,
+) -> tuple[Solutions, ProfileDerivatives]:
+    """As `maximise`, to a given tolerance, and with the derivatives from which the last step was taken."""
+    coefficients, baseline = start or likelihood.start()
     found = Solutions(
         coefficients.copy(),
         np.full((likelihood.sets, likelihood.size, likelihood.size), np.nan),
-        jumps.copy(),
+        baseline.copy(),
         np.full(likelihood.sets, np.nan),
         np.zeros(likelihood.sets, dtype=bool),
     )
     running = np.ones(likelihood.sets, dtype=bool)
     # A trial step may overflow; the line search then sees a non-finite value and shortens it.
     with np.errstate(all="ignore"):
-        here = likelihood.derivatives(coefficients, jumps)
+        here = likelihood.derivatives(coefficients, baseline)
         for _ in range(MOST_ITERATIONS):
-            reduced, exact = _usable_profile(likelihood, here, coefficients, jumps)
+            reduced, exact = _usable_profile(likelihood, here, coefficients, baseline)
             running &= reduced.definite & np.isfinite(reduced.information.sum(axis=(1, 2)))
             step, gain, covariance, concave = _direction(reduced, running, coefficients, penalty)
-            jump_step = reduced.log_jump_step(step, jumps)
-            if (done := running & (gain + reduced.height_gain < _TOLERANCE)).any():
+            change = reduced.baseline_change(step)
+            if (done := running & (gain + reduced.baseline_gain < tolerance)).any():
                 found.coefficients[done] = (coefficients + step)[done]
-                found.jumps[done] = (jumps * np.exp(jump_step))[done]
+                found.baseline[done] = likelihood.moved(baseline, change)[done]
                 found.covariance[done] = covariance[done]
                 found.log_likelihood[done] = here.log_likelihood[done]
                 found.converged[done] = (exact & concave)[done]
                 running &= ~done
             if not running.any():
                 break
-            step[~running], jump_step[~running] = 0.0, 0.0
-            coefficients, jumps, here, improved = _line_search(
-                likelihood, penalty, here, coefficients, jumps, step, jump_step, running
+            step[~running], change[~running] = 0.0, 0.0
+            coefficients, baseline, here, improved = _line_search(
+                likelihood, penalty, here, coefficients, baseline, step, change, running
             )
             running &= improved
-    return found
+    if likelihood.prior is not None:
+        found.log_likelihood[:] -= likelihood.prior.at(found.coefficients)[0]
+    return found, reduced
 
 
 def _usable_profile(
-    likelihood: Likelihood, here: Derivatives, coefficients: Floats, jumps: Floats
+    likelihood: Likelihood, here: Derivatives, coefficients: Floats, baseline: Floats
 ) -> tuple[ProfileDerivatives, Flags]:
     """Fall back on EM's curvature for the data sets whose baseline block is not positive definite."""
     reduced = profile(here)
     exact = reduced.definite
     if not exact.all():
-        reduced = profile(likelihood.derivatives(coefficients, jumps, exact.astype(float)))
+        reduced = profile(likelihood.derivatives(coefficients, baseline, exact.astype(float)))
     return reduced, exact
 
 
@@ -119,7 +123,7 @@ def _direction(
         information[~running], score[~running] = np.eye(score.shape[1]), 0.0
     curvatures, axes = np.linalg.eigh(information)
     # Taking absolute values turns a direction of upward curvature into one of ascent.
-    positive = np.maximum(np.abs(curvatures), _LEAST_CURVATURE)[:, None, :]
+    positive = np.maximum(np.abs(curvatures), LEAST_CURVATURE)[:, None, :]
     covariance = (axes / positive) @ axes.mT
     if penalty is None:
         step = weighted_sums(covariance, score)
@@ -135,9 +139,9 @@ def _line_search(
     penalty: Penalty | None,
     here: Derivatives,
     coefficients: Floats,
-    jumps: Floats,
+    baseline: Floats,
     step: Floats,
-    jump_step: Floats,
+    change: Floats,
     running: Flags,
 ) -> tuple[Floats, Floats, Derivatives, Flags]:
     # The reach grows with the coefficients, so that a separated term runs off in few steps.
@@ -147,11 +151,11 @@ def _line_search(
     if penalty is not None:
         to_beat = to_beat - penalty.value(coefficients)
     for _ in range(_MOST_HALVINGS):
-        moved, moved_jumps = coefficients + length * step, jumps * np.exp(length * jump_step)
-        there = likelihood.derivatives(moved, moved_jumps)
+        moved, moved_baseline = coefficients + length * step, likelihood.moved(baseline, change, length)
+        there = likelihood.derivatives(moved, moved_baseline)
         value = there.log_likelihood if penalty is None else there.log_likelihood - penalty.value(moved)
         improved = ((value >= to_beat) & np.isfinite(value)) | ~running
         if improved.all():
             break
         length[~improved] /= 2
-    return moved, moved_jumps, there, improved
+    return moved, moved_baseline, there, improved

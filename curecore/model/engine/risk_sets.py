@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.model.engine.likelihood import PREDICTOR_BOUND
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,15 @@ class RiskSets:
     exposed: Floats
 
     @classmethod
-    def of(cls, time: Floats, event: Flags) -> "RiskSets":
-        """Needs sorted times and at least one event."""
+    def of(cls, time: Floats, event: Flags, *, grouped: bool = False) -> "RiskSets":
+        """Needs sorted times and at least one event. With `grouped` times the tail begins at the last."""
         times = time[event]
         distinct = np.flatnonzero(np.concatenate(([True], times[1:] != times[:-1], [True])))
         event_times = times[distinct[:-1]]
         first_row = np.searchsorted(time, event_times)
         opens_step = np.zeros(len(time), dtype=np.intp)
         opens_step[first_row] = 1
-        exposed = (time <= event_times[-1]).astype(float)
+        exposed = ((time < event_times[-1]) | event if grouped else time <= event_times[-1]).astype(float)
         return cls(
             event_times=event_times,
             event_counts=(distinct[1:] - distinct[:-1]).astype(float),
@@ -55,6 +56,11 @@ class RiskSets:
     def breslow(self, weights: Floats) -> Floats:
         """The jumps of the baseline hazard, given each patient's weight times relative hazard."""
         return self.event_counts / self.totals(weights)
+
+    def chance_uncured(self, log_odds: Floats, cumulative: Floats) -> Floats:
+        """q: 1 after an event, 0 in the tail, and otherwise expit(a - u)."""
+        log_odds_cured = np.minimum(cumulative - log_odds, 2 * PREDICTOR_BOUND)
+        return self.exposed / (1 + self.undecided * np.exp(log_odds_cured))
 
     def at_own_time(self, jumps: Floats) -> Floats:
         """The cumulative baseline hazard at each patient's time, a jump at that time included."""

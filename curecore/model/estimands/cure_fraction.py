@@ -7,15 +7,16 @@ import pandas as pd
 from scipy.special import expit
 
 from curecore.arrays import Floats
-from curecore.model.cohort import Variable
 from curecore.model.fitted_model import FittedModel
-from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
+from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
 from curecore.notices import Notice
+
+_SHARES = 1e-15, 1 - 1e-15
 
 
 @dataclass(frozen=True, eq=False)
 class CureFractions:
-    """`overall` is the cure fraction with its 95% limits.
+    """`overall` is the cure fraction with its limits.
 
     `groups` has the columns level, cure_probability, cure_low and cure_high, the reference first.
     `differences` has level, reference, difference, std_error, ci_low, ci_high and p_value. Both are
@@ -31,29 +32,26 @@ class CureFractions:
     notices: tuple[Notice, ...]
 
 
-def cure_by_group(fit: FittedModel, column: str | None) -> CureFractions:
+def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFractions:
     settings: list[dict[str, Floats]] = [{}]
     levels: list[str] = []
     notices = _why_no_groups(fit, column)
     if column is not None and not notices:
-        for level, value in _levels(fit.cohort.variables[column]).items():
-            levels.append(level)
+        for name, value in fit.cohort.variables[column].reference_first.items():
+            levels.append(name)
             settings.append({column: np.array(value)})
     members = [_standardised(fit, member, settings) for member in range(len(fit.solutions))]
     fractions, covariance = (np.array(part) for part in zip(*members, strict=True))
 
-    fractions = np.clip(fractions, 1e-15, 1 - 1e-15)
-    variances = np.diagonal(covariance, axis1=1, axis2=2) / (fractions * (1 - fractions)) ** 2
-    log_odds = fit.combine(np.log(fractions / (1 - fractions)), variances)
-    known = log_odds.std_error**2 <= LARGEST_VARIANCE
-    log_odds = log_odds.only(known)
-    cure, low, high = expit([log_odds.estimate, *log_odds.interval()])
+    log_odds = pooled_log_odds(fit, fractions, np.diagonal(covariance, axis1=1, axis2=2))
+    known = np.isfinite(log_odds.estimate)
+    cure, low, high = expit([log_odds.estimate, *log_odds.interval(level)])
 
     contrasts = np.eye(len(settings))[2:]
     contrasts[:, 1:2] = -1
     gap = fit.combine(fractions @ contrasts.T, contrast_variances(contrasts, covariance))
     gap = gap.only(known[2:] & known[1:2].all())
-    gap_low, gap_high = gap.interval()
+    gap_low, gap_high = gap.interval(level)
     return CureFractions(
         method=fit.method,
         column=column,
@@ -77,11 +75,11 @@ def cure_by_group(fit: FittedModel, column: str | None) -> CureFractions:
     )
 
 
-def _levels(variable: Variable) -> dict[str, float]:
-    assert variable.support is not None
-    levels = dict(zip(variable.categories, variable.support.tolist(), strict=True))
-    reference = variable.categories[variable.reference]
-    return {reference: levels[reference], **levels}
+def pooled_log_odds(fit: FittedModel, shares: Floats, variances: Floats) -> Inference:
+    """Combine each data set's shares on the logit scale, and blank those that the data do not determine."""
+    shares = np.clip(shares, *_SHARES)
+    log_odds = fit.combine(np.log(shares / (1 - shares)), variances / (shares * (1 - shares)) ** 2)
+    return log_odds.only(log_odds.std_error**2 <= LARGEST_VARIANCE)
 
 
 def _standardised(fit: FittedModel, member: int, settings: list[dict[str, Floats]]) -> tuple[Floats, Floats]:

@@ -7,37 +7,35 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from curecore.arrays import Floats, Ints
+from curecore.arrays import Floats
 from curecore.errors import InputError
 from curecore.model.cohort import Values, Variable
-from curecore.model.engine.likelihood import Likelihood, bounded
-from curecore.model.engine.profiling import height_variances, profile
+from curecore.model.engine.likelihood import bounded
+from curecore.model.engine.profiling import profile
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
 
 _ESTIMATE_THEN_LIMITS = np.array([0.0, 1.0, -1.0])[:, None, None]
 
 
-def predict_cure(fit: FittedModel, profiles: pd.DataFrame) -> pd.DataFrame:
+def predict_cure(fit: FittedModel, profiles: pd.DataFrame, level: float) -> pd.DataFrame:
     profiles = _as_table(profiles)
     values = _encode(fit, profiles, fit.model.covariates_of("incidence"))
     x = fit.layout.incidence.build(values, 1, len(profiles))[0].T
     columns = ("cure_probability", "cure_low", "cure_high")
-    return pd.DataFrame(dict(zip(columns, _cure(fit, x), strict=True)), index=profiles.index)
+    return pd.DataFrame(dict(zip(columns, _cure(fit, x, level), strict=True)), index=profiles.index)
 
 
 def predict_survival(
-    fit: FittedModel, profiles: pd.DataFrame, times: Sequence[float] | Floats
+    fit: FittedModel, profiles: pd.DataFrame, times: Sequence[float] | Floats, level: float
 ) -> pd.DataFrame:
-    profiles, at = _as_table(profiles), _as_times(times)
+    profiles, at = _as_table(profiles), as_times(times)
     values = _encode(fit, profiles, fit.model.covariates)
     x, z = (matrix[0].T for matrix in fit.layout.build(values, 1, len(profiles)))
-    event_times = fit.cohort.risk_sets.event_times
-    step = np.maximum(np.searchsorted(event_times, at, side="right") - 1, 0)
-    members = np.array([_links(fit, member, x, z, step) for member in range(len(fit.solutions))])
-    during = _curves(fit.combine(members[:, 0], members[:, 1]))
-    cure = np.array(_cure(fit, x))[:, :, None]
-    before, after = at < event_times[0], at > event_times[-1]
+    members = np.array([_links(fit, member, x, z, at) for member in range(len(fit.solutions))])
+    during = _curves(fit.combine(members[:, 0], members[:, 1]), level)
+    cure = np.array(_cure(fit, x, level))[:, :, None]
+    span = fit.cohort.baseline.curves(fit.solutions.baseline[0], np.zeros(1), at)
     ends: dict[str, tuple[Any, Any]] = {
         "survival": (1.0, cure),
         "uncured_survival": (1.0, 0.0),
@@ -45,16 +43,16 @@ def predict_survival(
     }
     table: dict[str, Any] = {"profile": profiles.index.repeat(len(at)), "time": np.tile(at, len(profiles))}
     for (name, (at_first, at_last)), between in zip(ends.items(), during, strict=True):
-        curve = np.where(before, at_first, np.where(after, at_last, between))
+        curve = np.where(span.before, at_first, np.where(span.after, at_last, between))
         table |= {name + suffix: curve[row].ravel() for row, suffix in enumerate(("", "_low", "_high"))}
     return pd.DataFrame(table)
 
 
-def _cure(fit: FittedModel, x: Floats) -> tuple[Floats, Floats, Floats]:
+def _cure(fit: FittedModel, x: Floats, level: float) -> tuple[Floats, Floats, Floats]:
     split, solutions = x.shape[1], fit.solutions
     variances = contrast_variances(x, solutions.covariance[:, :split, :split])
     log_odds = _informative(fit.combine(solutions.coefficients[:, :split] @ x.T, variances))
-    low, high = log_odds.interval()
+    low, high = log_odds.interval(level)
     return expit(-log_odds.estimate), expit(-high), expit(-low)
 
 
@@ -62,31 +60,31 @@ def _informative(inference: Inference) -> Inference:
     return inference.only(inference.std_error**2 <= LARGEST_VARIANCE)
 
 
-def _links(fit: FittedModel, member: int, x: Floats, z: Floats, step: Ints) -> tuple[Floats, Floats]:
+def _links(fit: FittedModel, member: int, x: Floats, z: Floats, times: Floats) -> tuple[Floats, Floats]:
     """Estimates and variances, (3, profiles, times), from one data set.
 
     The three are the log odds of being uncured, the log cumulative hazard if uncured, and their sum,
     whose variance carries their covariance through the pooling.
     """
-    solution = fit.solutions.take(slice(member, member + 1))
-    likelihood = Likelihood(fit.cohort.risk_sets, *fit.layout.build(fit.values_of(member), 1, fit.patients))
-    derivatives = likelihood.derivatives(solution.coefficients, solution.jumps)
-    height = solution.jumps[0].cumsum()[step]
-    split = x.shape[1]
-    log_cumulative = (z @ solution.coefficients[0, split:])[:, None] + np.log(height)
-    log_odds = np.broadcast_to((x @ solution.coefficients[0, :split])[:, None], log_cumulative.shape)
+    coefficients, split = fit.solutions.coefficients[member], x.shape[1]
+    curves = fit.cohort.baseline.curves(fit.solutions.baseline[member], z @ coefficients[split:], times)
+    log_cumulative = curves.log_cumulative
+    log_odds = np.broadcast_to((x @ coefficients[:split])[:, None], log_cumulative.shape)
 
-    # The heights move with the coefficients, and have a variance of their own besides.
-    response = profile(derivatives).response[0][:, step].T / height[:, None]
-    cumulative_gradient = np.hstack([np.zeros_like(x), z])[:, None, :] - response
+    # The baseline moves with the coefficients, and has a variance of its own besides.
+    reduced = profile(fit.derivatives_of(member))
+    response = np.einsum("ptm,ctm->ptc", curves.by_baseline, reduced.response[0][:, curves.places])
+    cumulative_gradient = (
+        np.hstack([np.zeros_like(x), z])[:, None, :] * curves.by_predictor[:, :, None] - response
+    )
     odds_gradient = np.broadcast_to(np.hstack([x, np.zeros_like(z)])[:, None, :], cumulative_gradient.shape)
     gradients = np.array([odds_gradient, cumulative_gradient, odds_gradient + cumulative_gradient])
-    variances = contrast_variances(gradients, solution.covariance[0])
-    variances[1:] += height_variances(derivatives)[0, step] / height**2
+    variances = contrast_variances(gradients, fit.solutions.covariance[member])
+    variances[1:] += reduced.block.variances(curves.places, curves.by_baseline)
     return np.array([log_odds, log_cumulative, log_odds + log_cumulative]), variances
 
 
-def _curves(links: Inference) -> tuple[Floats, Floats, Floats]:
+def _curves(links: Inference, level: float) -> tuple[Floats, Floats, Floats]:
     """Survival, survival if uncured, and the chance of cure if event-free: each an estimate, low and high.
 
     All three come from the same two pooled links, so they agree with each other and with the chance of cure.
@@ -97,7 +95,7 @@ def _curves(links: Inference) -> tuple[Floats, Floats, Floats]:
     )
     known = _informative(links)
     log_odds, log_cumulative = bounded(known.estimate[:2].copy())
-    odds_margin, cumulative_margin = (known.interval()[1] - known.estimate)[:2]
+    odds_margin, cumulative_margin = (known.interval(level)[1] - known.estimate)[:2]
 
     def margin(by_odds: Floats, by_cumulative: Floats) -> Floats:
         return np.sqrt(
@@ -135,7 +133,7 @@ def _as_table(profiles: Any) -> pd.DataFrame:
         raise InputError("Give the profiles as a table with a column for each covariate.") from None
 
 
-def _as_times(times: Any) -> Floats:
+def as_times(times: Any) -> Floats:
     try:
         at = np.asarray(times, dtype=float).ravel()
     except (TypeError, ValueError):

@@ -1,19 +1,19 @@
 """The model's survival curve beside the Kaplan-Meier curve, in groups of patients."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from curecore.arrays import Floats, Ints
 from curecore.data.columns import encode_column
 from curecore.errors import InputError
 from curecore.followup.tally import NORMAL_975, count_times
 from curecore.model.cohort import Cohort, Values
-from curecore.model.engine.likelihood import bounded
+from curecore.model.estimands.standardised import Arm, Functional
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
@@ -26,8 +26,6 @@ NOTABLE_GAP, FEWEST_AT_RISK = 0.05, 10
 # A band that holds for a whole curve at once is about this much wider than a pointwise one (Nair, 1984).
 BAND_WIDENING = 1.5
 _MOST_DISTINCT_NUMBERS = 4
-# Patients whose log hazards are this close share one exponential; the error is below 1e-4.
-_HAZARD_BIN = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +88,19 @@ def check_fit(
     fit: Estimates, columns: Sequence[str | None], data: pd.DataFrame | None, progress: Progress = silent
 ) -> tuple[FittedCurves, ...]:
     """Compare mean model-based survival with Kaplan-Meier in the groups of each column; None is everyone."""
+    if (background := fit.cohort.background) is not None and background.population is None:
+        return ()  # Kaplan-Meier counts every death, and the course of the other causes is unknown
     times = time_grid(fit.cohort)
+    # Kaplan-Meier reaches its plateau at the last event, and the Cox model an instant later.
+    at = np.where(times == fit.cohort.risk_sets.event_times[-1], np.nextafter(times, np.inf), times)
+    curve = Functional.of(fit, at, np.ones(len(at)))
     groupings = [_CurveTotals(fit, column, data, times) for column in columns]
     for member in range(len(fit.solutions)):
         values = fit.values_of(member)
-        predictors = _predictors(fit, member, values, times)
+        patients = Arm(fit, member, values)
         for grouping in groupings:
             progress(member / len(fit.solutions), "comparing with Kaplan-Meier")
-            grouping.add(values, *predictors)
+            grouping.add(values, partial(patients.mean_survival, curve))
     return tuple(grouping.curves(fit.method) for grouping in groupings)
 
 
@@ -116,12 +119,12 @@ class _CurveTotals:
         self._fitted: dict[int, list[Floats]] = defaultdict(list)
         self._observed: dict[int, list[Floats]] = defaultdict(list)
 
-    def add(self, values: Values, uncured: Floats, log_hazard: Floats, heights: Floats) -> None:
+    def add(self, values: Values, mean_survival: Callable[[Ints], Floats]) -> None:
         if self._imputed and self._column is not None:
             self._group_of[self._gaps] = self._edges.searchsorted(values[self._column][self._gaps])
         for group in range(len(self._names)):
             if len(rows := np.flatnonzero(self._group_of == group)):
-                self._fitted[group].append(_mean_survival(uncured[rows], log_hazard[rows], heights))
+                self._fitted[group].append(mean_survival(rows))
                 if self._imputed or not self._observed[group]:
                     self._observed[group].append(_observed(self._cohort, rows, self._times))
 
@@ -165,24 +168,6 @@ def _groups(values: Floats, levels: tuple[str, ...]) -> tuple[list[str], Floats]
     edges = np.unique(rounded if harmless else thirds)
     first, *middle = texts = [f"{edge:.10g}" for edge in edges]
     return [f"up to {first}", *(f"over {first} to {text}" for text in middle), f"over {texts[-1]}"], edges
-
-
-def _predictors(fit: Estimates, member: int, values: Values, times: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each patient's chance of being uncured and log hazard ratio, and the baseline hazard at `times`."""
-    x, z = (matrix[0] for matrix in fit.layout.build(values, 1, fit.patients))
-    coefficients, event_times = fit.solutions.coefficients[member], fit.cohort.risk_sets.event_times
-    heights = np.append(0.0, fit.solutions.jumps[member].cumsum())[event_times.searchsorted(times, "right")]
-    # Kaplan-Meier reaches its plateau at the last event, and the model an instant later.
-    heights[times >= event_times[-1]] = np.inf
-    return expit(coefficients[: len(x)] @ x), bounded(coefficients[len(x) :] @ z), heights
-
-
-def _mean_survival(uncured: Floats, log_hazard: Floats, heights: Floats) -> Floats:
-    bins = ((log_hazard - log_hazard.min()) / _HAZARD_BIN).astype(np.intp)
-    weights = np.bincount(bins, uncured)
-    used = weights > 0
-    hazards = np.exp(np.bincount(bins, uncured * log_hazard)[used] / weights[used])
-    return 1 + np.expm1(-np.outer(heights, hazards)) @ weights[used] / len(uncured)
 
 
 def _observed(cohort: Cohort, rows: Ints, times: Floats) -> Floats:

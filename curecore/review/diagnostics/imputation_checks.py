@@ -8,7 +8,7 @@ import pandas as pd
 from curecore.arrays import Floats
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.imputation.settings import MOST_IMPUTATIONS, MOST_ITERATIONS, default_iterations
-from curecore.imputation.traces import Trace, drift_notices
+from curecore.imputation.traces import LONGER, Trace, drift_notices
 from curecore.model.design import Coefficient
 
 _BINS = 24
@@ -51,7 +51,7 @@ class ImputationCheck:
     def iterations_advised(self) -> int:
         if self.settled:
             return self.iterations
-        longer = 3 * self.iterations if any(trace.drifts for trace in self.traces) else 0
+        longer = LONGER * self.iterations if any(trace.drifts for trace in self.traces) else 0
         return min(max(longer, self.default_iterations), MOST_ITERATIONS)
 
     @property

@@ -8,6 +8,7 @@ from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Floats
 from curecore.followup.tally import NORMAL_975
+from curecore.model.baselines.steps import Steps
 from curecore.model.design import Coefficient
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
@@ -53,6 +54,7 @@ class ProportionalHazards:
     method: str
     times: Floats = field(repr=False)
     terms: tuple[TermTest, ...]
+    applies: bool = True  # only under the Cox baseline
 
     @property
     def alarm(self) -> bool:
@@ -77,12 +79,14 @@ def check_proportional_hazards(fit: Estimates, *, progress: Progress = silent) -
     """Test whether each latency term's hazard ratio stays the same over time."""
     risk_sets, split = fit.cohort.risk_sets, len(fit.layout.incidence)
     times = np.unique(np.quantile(fit.cohort.time[fit.cohort.event], _DRAWN_SHARES, method="inverted_cdf"))
+    if not isinstance(baseline := fit.cohort.baseline, Steps):
+        return ProportionalHazards(fit.method, times, (), applies=False)
     if not len(fit.layout.latency):
         return ProportionalHazards(fit.method, times, ())
     members = []
     for member in range(len(fit.solutions)):
         progress(member / len(fit.solutions), "testing proportional hazards")
-        members.append(slope_score(fit, member))
+        members.append(slope_score(fit, baseline, member))
     scores, informations, responses = (np.array(part) for part in zip(*members, strict=True))
     information, response = informations.mean(axis=0), responses.mean(axis=0)
     ranks = event_ranks(risk_sets)[risk_sets.event_times.searchsorted(times)]

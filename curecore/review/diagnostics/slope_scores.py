@@ -4,14 +4,16 @@ Each latency column gets a slope along the rank of the event time. The derivativ
 observed-data likelihood, so nobody's cure status is taken as known.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from curecore.arrays import Floats
-from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded, chance_uncured
+from curecore.arrays import Floats, Ints
+from curecore.model.baselines.steps import Steps, by_heights
+from curecore.model.engine.likelihood import Derivatives, bounded
 from curecore.model.engine.profiling import profile
-from curecore.model.engine.risk_sets import RiskSets
+from curecore.model.engine.risk_sets import RiskSets, accumulate, sum_from_the_end
 from curecore.model.estimates import Estimates
 
 
@@ -29,42 +31,53 @@ def event_ranks(risk_sets: RiskSets) -> Floats:
     return (counts.cumsum() - counts / 2) / counts.sum() - 0.5
 
 
-def slope_score(fit: Estimates, member: int) -> SlopeScore:
-    solution = fit.solutions.take(slice(member, member + 1))
-    likelihood = Likelihood(fit.cohort.risk_sets, *fit.layout.build(fit.values_of(member), 1, fit.patients))
-    extended = profile(_with_slopes(likelihood, solution.coefficients, solution.jumps))
-    size, information = likelihood.size, extended.information[0]
+def slope_score(fit: Estimates, baseline: Steps, member: int) -> SlopeScore:
+    extended = profile(_with_slopes(fit, baseline, member))
+    size, information = len(fit.layout), extended.information[0]
     shared = information[size:, :size]
     response = shared @ np.linalg.pinv(information[:size, :size], rcond=1e-10, hermitian=True)
     remaining = information[size:, size:] - response @ shared.T
-    return SlopeScore(extended.score[0, size:], remaining, response[:, likelihood.split :])
+    return SlopeScore(extended.score[0, size:], remaining, response[:, len(fit.layout.incidence) :])
 
 
-def _with_slopes(likelihood: Likelihood, coefficients: Floats, jumps: Floats) -> Derivatives:
+def _with_slopes(fit: Estimates, baseline: Steps, member: int) -> Derivatives:
     """The derivatives once each latency column has a slope over time, where all those slopes are 0."""
-    risk, split = likelihood.risk_sets, likelihood.split
-    x, z, clock = likelihood.incidence[0], likelihood.latency[0], event_ranks(risk)
-    hazard = np.exp(bounded(coefficients[0, split:] @ z))
+    risk, coefficients, jumps = (
+        baseline.risk_sets,
+        fit.solutions.coefficients[member],
+        fit.solutions.baseline[member],
+    )
+    x, z = (matrix[0] for matrix in fit.layout.build(fit.values_of(member), 1, fit.patients))
+    clock, hazard = event_ranks(risk), np.exp(bounded(coefficients[len(x) :] @ z))
     # The cumulative hazard u, and its first two derivatives along a slope.
-    cumulative, first, second = hazard * risk.at_own_time(jumps * clock ** np.arange(3)[:, None])
-    uncured = chance_uncured(risk, bounded(coefficients[0, :split] @ x), cumulative)
+    cumulative, first, second = (
+        hazard * accumulate(jumps * clock ** np.arange(3)[:, None])[:, baseline.steps_survived]
+    )
+    uncured = risk.chance_uncured(bounded(coefficients[: len(x)] @ x), cumulative)
     variance = uncured * (1 - uncured)  # of the unseen cure status
+    # An event's own term has the score and information by log r that the baseline gives it.
+    own_clock, own_jump = clock[risk.step - 1], jumps[risk.step - 1]
+    pull, bend = risk.event * np.array(baseline.event_terms(own_jump * hazard, risk.step))
 
-    score = z @ (risk.event * np.append(0.0, clock)[risk.step] - uncured * first)
-    own = (z * (uncured * second - variance * first**2)) @ z.T
-    shared = np.hstack(
-        [(z * (variance * first)) @ x.T, (z * ((uncured - variance * cumulative) * first)) @ z.T]
-    )
-    with_jumps = clock * risk.totals(z * (uncured * hazard)) - risk.totals(z * (variance * hazard * first))
-    with_heights = -np.diff(with_jumps, append=0.0)
+    score = z @ (pull * own_clock - uncured * first)
+    own = (z * (uncured * second - variance * first**2 + bend * own_clock**2)) @ z.T
+    with_latency = (z * ((uncured - variance * cumulative) * first + bend * own_clock)) @ z.T
+    shared = np.hstack([(z * (variance * first)) @ x.T, with_latency])
 
-    plain = likelihood.derivatives(coefficients, jumps)
-    return Derivatives(
-        plain.log_likelihood,
-        np.append(plain.score[0], score)[None],
-        np.block([[plain.information[0], shared.T], [shared, own]])[None],
-        plain.height_score,
-        np.vstack([plain.cross[0], with_heights])[None],
-        plain.diagonal,
-        plain.off_diagonal,
+    def over_risk_sets(weights: Floats) -> Floats:
+        return sum_from_the_end(_by_step(z * weights, baseline.steps_survived, len(jumps)))
+
+    with_jumps = clock * over_risk_sets(uncured * hazard) - over_risk_sets(variance * hazard * first)
+    with_jumps += _by_step(z * bend, risk.step, len(jumps)) * clock / jumps
+    plain = fit.derivatives_of(member)
+    return replace(
+        plain,
+        score=np.append(plain.score[0], score)[None],
+        information=np.block([[plain.information[0], shared.T], [shared, own]])[None],
+        cross=np.vstack([plain.cross[0], by_heights(with_jumps)])[None],
     )
+
+
+def _by_step(columns: Floats, steps: Ints, count: int) -> Floats:
+    """Each column's sum over the patients on each step from 1."""
+    return np.array([np.bincount(steps, column, count + 1)[1:] for column in columns])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.model.baselines.table import Baseline
 from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Layout
 from curecore.model.engine.likelihood import Likelihood
@@ -26,7 +27,8 @@ _LEAST_VARIANCE = 1e-12
 class PenalisedModels:
     """Group 0 is the intercept, and the groups after it are `terms`. `plain` sets the adaptive weights."""
 
-    likelihood: Likelihood
+    baseline: Baseline
+    matrices: tuple[Floats, Floats]
     terms: tuple[TermKey, ...]
     group: Ints
     forced: Flags
@@ -44,15 +46,19 @@ class PenalisedModels:
         matrix = np.concatenate(layout.build(values, sets, len(cohort)), axis=1)
         _orthonormalise(matrix, places)
         split = len(layout.incidence)
-        likelihood = Likelihood(cohort.risk_sets, matrix[:, :split], matrix[:, split:])
-        return cls(likelihood, tuple(places), group, forced, maximise(likelihood))
+        matrices = matrix[:, :split], matrix[:, split:]
+        plain = maximise(cohort.baseline.likelihood(*matrices))
+        return cls(cohort.baseline, matrices, tuple(places), group, forced, plain)
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return self.baseline.likelihood(*self.matrices)
 
     def take(self, chosen: Flags) -> "PenalisedModels":
         if chosen.all():
             return self
-        whole = self.likelihood
-        likelihood = Likelihood(whole.risk_sets, whole.incidence[chosen], whole.latency[chosen])
-        return replace(self, likelihood=likelihood, plain=self.plain.take(chosen))
+        incidence, latency = self.matrices
+        return replace(self, matrices=(incidence[chosen], latency[chosen]), plain=self.plain.take(chosen))
 
     @cached_property
     def sizes(self) -> Ints:
@@ -68,7 +74,7 @@ class PenalisedModels:
 
     def fit(self, by_part: Floats, start: Solutions | None = None) -> Solutions:
         start = start or self.plain
-        return maximise(self.likelihood, (start.coefficients, start.jumps), self.penalty(by_part))
+        return maximise(self.likelihood, (start.coefficients, start.baseline), self.penalty(by_part))
 
     def kept(self, solutions: Solutions) -> Flags:
         """Which terms each fit keeps. An interaction brings its main effects."""
@@ -76,7 +82,7 @@ class PenalisedModels:
         return with_main_effects(nonzero | self.forced, self.terms)
 
     def bic(self, solutions: Solutions) -> Floats:
-        patients = self.likelihood.incidence.shape[2]
+        patients = self.likelihood.patients
         value = np.log(patients) * (1 + self.kept(solutions) @ self.sizes) - 2 * solutions.log_likelihood
         return np.where(solutions.converged, value, np.inf)
 

@@ -87,6 +87,7 @@ def select_variables(
     method: str = "exact",
     imputations: int | None = None,
     iterations: int | None = None,
+    draws: Mapping[str, str] | None = None,
     matching: Sequence[str] = (),
     metropolis_steps: int = METROPOLIS_STEPS,
     jobs: int | None = None,
@@ -103,6 +104,8 @@ def select_variables(
         method: "exact" or "approximate".
         imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
         iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        draws: "normal" or "recorded" for any number, as {"nodes": "recorded"}. By default a count, or a
+            skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
         jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
@@ -111,7 +114,9 @@ def select_variables(
     Returns:
         The selection. `model` has the selected terms, and `summary()` how often each was kept.
     """
-    options = FitSettings([method], imputations, iterations, seed, matching, metropolis_steps, jobs=jobs)
+    options = FitSettings(
+        [method], imputations, iterations, seed, matching, metropolis_steps, jobs=jobs, draws=draws
+    )
     return select_with(data, model, threshold, forced, method, options, progress)
 
 

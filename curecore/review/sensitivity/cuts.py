@@ -121,10 +121,7 @@ def _refit(fit: Estimates, cut: float, progress: Progress) -> Estimates:
         raise InputError("There are no events by then. Choose a later time.")
     if not (isinstance(fit, PooledFit) and fit.imputed):
         return fit_cohort(cohort, fit.model, 0, None, progress)
-    assert fit.draws.near_fit is not None
-    coefficients, jumps = fit.draws.near_fit
-    start = coefficients, jumps[:, : len(cohort.risk_sets.event_times)]
-    return fit_completed(replace(fit.draws, cohort=cohort, near_fit=start), progress=progress)
+    return fit_completed(replace(fit.draws, cohort=cohort, near_fit=None), progress=progress)
 
 
 def _censored(cohort: Cohort, cut: float) -> Cohort:

@@ -142,7 +142,7 @@ def shift_grid(
 
 def shiftable(fit: Estimates) -> list[str]:
     """The covariates that have imputed values."""
-    return [name for name in fit.model.covariates if isinstance(fit, PooledFit) and name in fit.draws.gaps]
+    return fit.draws.shiftable if isinstance(fit, PooledFit) else []
 
 
 def default_shifts(fit: Estimates, variable: str) -> Floats:

@@ -74,7 +74,7 @@ def test_matching_is_per_variable_and_gives_recorded_values(colon):
 def test_matching_where_it_does_not_apply_is_reported(colon):
     model = cc.CureModel("time", "status", ["nodes"])
     assert (
-        "not used for 'nodes'" in cc.impute(colon, model, "exact", 2, 4, matching=["nodes"]).notices[0].text
+        "not used for 'nodes'" in cc.impute(colon, model, "exact", 2, 4, matching=["nodes"]).notices[-1].text
     )
     with pytest.raises(cc.ModelError, match="'node', which the model does not use"):
         cc.impute(colon, model, "approximate", matching=["node"])

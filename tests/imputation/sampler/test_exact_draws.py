@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import expit
 
 import curecore as cc
-from curecore.imputation.sampler.exact import OutcomeLikelihood
+from curecore.imputation.sampler.outcome import OutcomeLikelihood
 from curecore.imputation.sampler.state import State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target

@@ -8,10 +8,11 @@ from curecore.imputation.sampler.posteriors import (
     NormalPosterior,
     draw_linear,
     independent_columns,
-    weak_prior,
 )
+from curecore.imputation.sampler.priors import prior_precision
 from curecore.imputation.sampler.regressions import cox, logistic, multinomial
 from curecore.imputation.sampler.streams import Streams
+from curecore.model.design import Factor
 from curecore.model.engine.risk_sets import RiskSets
 
 PATIENTS = 200
@@ -63,7 +64,7 @@ def test_draws_have_the_fit_s_mean_and_covariance_even_from_a_wild_start(x, rand
 
 
 def test_perfect_prediction_leaves_the_draws_finite(x):
-    posterior = NormalPosterior(np.zeros((1, 3)), weak_prior(3, intercept=True))
+    posterior = NormalPosterior(np.zeros((1, 3)), prior_precision([(), *[(Factor("x"),)] * (3 - 1)]))
     draw = posterior.draw(logistic(x[None], (x[1] > 0).astype(float)), Streams(1, [0]))
     assert 5 < posterior.mode[0, 1] < 30
     assert np.abs(draw).max() < 40

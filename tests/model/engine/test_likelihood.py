@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
-from curecore.model.engine.likelihood import Likelihood
+from curecore.model.baselines.breslow import Breslow
 from curecore.model.engine.newton import maximise
-from curecore.model.engine.profiling import height_variances
 from curecore.model.engine.risk_sets import RiskSets
 
 STEP = 1e-4  # the default shrinks with a small parameter, until rounding swamps the differences
@@ -40,7 +39,7 @@ def tied_trial(seed, patients=40):
 
 
 def kernel(time, event, x, z):
-    return Likelihood(RiskSets.of(time, event), x[None], z[None])
+    return Breslow(RiskSets.of(time, event)).likelihood(x[None], z[None])
 
 
 def test_log_likelihood_by_hand():
@@ -64,13 +63,13 @@ def test_score_and_information_are_the_numerical_derivatives(seed):
     trial = tied_trial(seed)
     likelihood, random = kernel(*trial), np.random.default_rng(seed)
     coefficients = random.normal(0, 0.4, 4)
-    jumps = random.uniform(0.2, 0.5, len(likelihood.risk_sets.event_times))
+    jumps = random.uniform(0.2, 0.5, len(set(trial[0][trial[1]])))
     point = np.concatenate((coefficients, jumps.cumsum()))
     found = likelihood.derivatives(coefficients[None], jumps[None])
     curvature = -approx_hess(point, plain_log_likelihood, epsilon=STEP, args=trial)
     slope = approx_fprime(point, plain_log_likelihood, args=trial, centered=True)
     assert found.log_likelihood[0] == pytest.approx(plain_log_likelihood(point, *trial), abs=1e-10)
-    assert np.concatenate((found.score[0], found.height_score[0])) == pytest.approx(slope, abs=1e-6)
+    assert np.concatenate((found.score[0], found.baseline_score[0])) == pytest.approx(slope, abs=1e-6)
     assert found.information[0] == pytest.approx(curvature[:4, :4], abs=1e-4)
     assert found.cross[0] == pytest.approx(curvature[:4, 4:], abs=1e-4)
 
@@ -82,14 +81,15 @@ def test_the_banded_covariance_inverts_the_whole_numerical_information(seed):
     best = maximise(likelihood)
     point = np.concatenate((best.coefficients[0], best.jumps[0].cumsum()))
     curvature = -approx_hess(point, plain_log_likelihood, epsilon=STEP, args=trial)
-    found = likelihood.derivatives(best.coefficients, best.jumps)
+    found = likelihood.derivatives(best.coefficients, best.jumps).block
     banded = (
         np.diag(found.diagonal[0]) + np.diag(found.off_diagonal[0], 1) + np.diag(found.off_diagonal[0], -1)
     )
     assert approx_fprime(point, plain_log_likelihood, args=trial, centered=True) == pytest.approx(0, abs=1e-5)
     assert banded == pytest.approx(curvature[4:, 4:], rel=1e-4, abs=1e-3)
     assert best.covariance[0] == pytest.approx(np.linalg.inv(curvature)[:4, :4], abs=1e-4)
-    assert height_variances(found)[0] == pytest.approx(np.linalg.inv(banded).diagonal())
+    places = np.arange(len(banded))[:, None]
+    assert found.variances(places, np.ones(places.shape)) == pytest.approx(np.linalg.inv(banded).diagonal())
 
 
 def test_data_sets_fitted_together_equal_those_fitted_alone():
@@ -98,8 +98,8 @@ def test_data_sets_fitted_together_equal_those_fitted_alone():
     x, z = random.normal(size=(2, 8, 2, 5000))
     x[:, 0] = 1
     risk_sets = RiskSets.of(time, event)
-    together = maximise(Likelihood(risk_sets, x, z))
-    alone = maximise(Likelihood(risk_sets, x[5:6], z[5:6]))
+    together = maximise(Breslow(risk_sets).likelihood(x, z))
+    alone = maximise(Breslow(risk_sets).likelihood(x[5:6], z[5:6]))
     assert together.converged.all()
     assert together.coefficients[5] == pytest.approx(alone.coefficients[0], abs=1e-9)
     assert together.covariance[5] == pytest.approx(alone.covariance[0], abs=1e-9)

@@ -57,7 +57,7 @@ def test_the_variance_between_imputations_is_subtracted():
     for seed in range(40):
         trial = simulate_trial(scenario, seed)
         pooled = cc.fit_imputed(trial.data, trial.model, imputations=10, iterations=6, seed=seed)
-        members = [slope_score(pooled, member) for member in range(10)]
+        members = [slope_score(pooled, pooled.cohort.baseline, member) for member in range(10)]
         scores.append(np.mean([one.score[0] for one in members]))
         complete.append(np.mean([one.information[0, 0] for one in members]))
         statistics.append(check_proportional_hazards(pooled).terms[0].statistic)

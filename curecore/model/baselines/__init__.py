@@ -1,0 +1,1 @@
+"""The course of the uncured: each baseline's likelihood and curve."""

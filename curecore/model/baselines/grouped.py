@@ -1,0 +1,106 @@
+"""The Cox baseline for grouped times, such as scheduled scans (Prentice and Gloeckler, 1978).
+
+An event at the k-th event time happened somewhere since the one before:
+
+    pi (exp(-H_(k-1) r) - exp(-H_k r)) = pi exp(-u) (1 - exp(-w)),  with u = H_(k-1) r and w = jump_k r.
+
+The last height is infinite. Its jump keeps a place among the parameters, where nothing depends on it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from curecore.arrays import Flags, Floats, Ints
+from curecore.model.baselines.steps import StepLikelihood, Steps, by_heights, kaplan_meier
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
+from curecore.model.engine.likelihood import PREDICTOR_BOUND, Derivatives, Likelihood, bounded
+from curecore.model.engine.priors import Prior
+from curecore.model.engine.risk_sets import accumulate
+
+
+class Grouped(Steps):
+    @property
+    def steps_survived(self) -> Ints:
+        return self.risk_sets.step - self.risk_sets.event.astype(np.intp)
+
+    @property
+    def log_if_cured(self) -> Floats:
+        return np.where(self.risk_sets.event, -np.inf, 0.0)
+
+    def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
+        return _Likelihood(self, incidence, latency, prior)
+
+    def log_if_uncured(self, jumps: Floats, rows: Ints) -> Callable[[Floats], Floats]:
+        """Each patient's log-likelihood if uncured, as a function of log r.
+
+        `jumps` has a row per data set.
+        """
+        risk, step = self.risk_sets, self.risk_sets.step[rows]
+        survived = accumulate(jumps).take(self.steps_survived[rows], axis=1) * risk.exposed[rows]
+        own, within = jumps.take(step - 1, axis=1), risk.event[rows] * (step < jumps.shape[1])
+        in_tail = 3 * PREDICTOR_BOUND * (1 - risk.exposed[rows])
+
+        def at(log_hazard: Floats) -> Floats:
+            hazard = np.exp(log_hazard)
+            return within * _log_interval(own * hazard) - survived * hazard - in_tail
+
+        return at
+
+    def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
+        own = np.clip(own_hazard, 1e-300, 700.0)
+        score = own / np.expm1(own) * (steps < len(self.risk_sets.event_times))  # w / (e^w - 1)
+        return score, score * (own + score - 1)
+
+    def _after(self, times: Floats) -> Flags:
+        return times >= self.risk_sets.event_times[-1]
+
+
+class _Likelihood(StepLikelihood):
+    def __init__(self, baseline: Grouped, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
+        risk, survived = baseline.risk_sets, baseline.steps_survived
+        order, events = np.argsort(survived, kind="stable"), np.flatnonzero(risk.event)
+        reordered = replace(
+            risk,
+            step=survived[order],
+            event=risk.event[order],
+            undecided=risk.undecided[order],
+            exposed=risk.exposed[order],
+        )
+        super().__init__(reordered, incidence.take(order, axis=2), latency.take(order, axis=2), prior)
+        self._baseline = baseline
+        self._event_latency, self._event_steps = latency.take(events, axis=2), risk.step[events]
+        self._first_events = (risk.event_counts.cumsum() - risk.event_counts).astype(np.intp)
+
+    def start(self) -> tuple[Floats, Floats]:
+        survival = kaplan_meier(self._baseline.risk_sets)
+        jumps = np.append(-np.diff(np.log(survival[:-1] - survival[-1])), 1.0)
+        return self._with_no_effects(survival[-1], jumps)
+
+    def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
+        sums, z, split = self._sums(coefficients, baseline, observed), self._event_latency, self.split
+        log_hazard = bounded(linear_predictor(coefficients[:, split:], z))
+        own = baseline.take(self._event_steps - 1, axis=1) * np.exp(log_hazard)  # w
+        score, information = self._baseline.event_terms(own, self._event_steps)
+
+        # The shared sums gave each event the term log r, which log(1 - exp(-w)) replaces.
+        within = self._event_steps < baseline.shape[1]
+        sums.log_likelihood[:] += (within * _log_interval(own) - log_hazard).sum(axis=1)
+        sums.score[:, split:] += weighted_sums(z, score - 1)
+        weighted = z * information[:, None]
+        sums.information[:, split:, split:] += weighted @ z.mT
+        sums.by_step[:, split:-2] += by_heights(self._per_jump(weighted) / baseline[:, None])
+
+        at_risk = sums.at_risk
+        curvature = self._per_jump(information) / baseline**2 + at_risk / baseline
+        curvature[:, -1] = 1.0
+        return sums.derivatives(self._per_jump(score) / baseline - at_risk, curvature)
+
+    def _per_jump(self, by_event: Floats) -> Floats:
+        return np.add.reduceat(by_event, self._first_events, axis=-1)
+
+
+def _log_interval(own_hazard: Floats) -> Floats:
+    """log(1 - exp(-w))"""
+    return np.log(1e-300 - np.expm1(-own_hazard))

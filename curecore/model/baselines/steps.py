@@ -1,0 +1,189 @@
+"""What the two step-function baselines share. Their parameters are the jumps at the event times.
+
+A patient has the log odds a of being uncured, pi = expit(a), the relative hazard r, the event flag d, and the
+cumulative hazard u = H r that they are known to have come through. Apart from the events' own terms,
+
+    loglik = sum_events (a + log r - u) + sum_(censored before the tail) softplus(a - u) - sum softplus(a)
+
+Derivatives are taken by the heights H_k. A patient touches one height or two adjacent ones, so that block of
+the information is tridiagonal.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from curecore.arrays import Flags, Floats, Ints
+from curecore.model.baselines.curves import Curves
+from curecore.model.engine.algebra import linear_predictor, weighted_sums
+from curecore.model.engine.blocks import Tridiagonal
+from curecore.model.engine.likelihood import PREDICTOR_BOUND, Derivatives, Likelihood, bounded
+from curecore.model.engine.priors import Prior
+from curecore.model.engine.risk_sets import RiskSets, accumulate, sum_from_the_end
+
+
+class Steps(ABC):
+    def __init__(self, risk_sets: RiskSets) -> None:
+        self.risk_sets = risk_sets
+
+    @property
+    @abstractmethod
+    def steps_survived(self) -> Ints:
+        """The height that each patient's u stands on."""
+
+    @abstractmethod
+    def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
+        """The score and information, by log r, of the own terms of events that have this jump times r."""
+
+    @abstractmethod
+    def _after(self, times: Floats) -> Flags: ...
+
+    def curves(self, jumps: Floats, predictors: Floats, times: Floats) -> Curves:
+        event_times = self.risk_sets.event_times
+        places = np.maximum(event_times.searchsorted(times, side="right") - 1, 0)
+        heights = jumps.cumsum()[places]
+        log_cumulative = predictors[:, None] + np.log(heights)
+        by_height = np.broadcast_to(1 / heights[:, None], (*log_cumulative.shape, 1))
+        by_predictor = np.broadcast_to(1.0, log_cumulative.shape)
+        before = times < event_times[0]
+        return Curves(log_cumulative, by_predictor, by_height, places[:, None], before, self._after(times))
+
+    def quadrature(self, horizon: float) -> tuple[Floats, Floats]:
+        """Times and weights that integrate a curve up to `horizon`: each step's middle and width."""
+        event_times = self.risk_sets.event_times
+        edges = np.concatenate(([0.0], event_times[event_times < horizon], [horizon]))
+        return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+
+    def sharpness(self, jumps: Floats) -> float:
+        """About how fast the log cumulative hazard moves with the linear predictor."""
+        return 1.0
+
+
+@dataclass(frozen=True)
+class Sums:
+    """`by_step` holds, for each height: its information with each coefficient, sum q r, and sum v r^2."""
+
+    log_likelihood: Floats
+    score: Floats
+    information: Floats
+    by_step: Floats
+
+    @property
+    def at_risk(self) -> Floats:
+        return sum_from_the_end(self.by_step[:, -2])
+
+    def derivatives(self, jump_score: Floats, curvature: Floats) -> Derivatives:
+        """`curvature` is each jump's own.
+
+        It suits a step in the log jumps, and is exact where the score is 0.
+        """
+        diagonal = curvature - self.by_step[:, -1]
+        diagonal[:, :-1] += curvature[:, 1:]
+        block = Tridiagonal(diagonal, -curvature[:, 1:])
+        score, cross = by_heights(jump_score), self.by_step[:, :-2]
+        return Derivatives(self.log_likelihood, self.score, self.information, score, cross, block)
+
+
+@dataclass(frozen=True)
+class _Block:
+    rows: slice
+    steps: slice
+    step_starts: Ints
+
+
+class StepLikelihood(Likelihood):
+    """`risk_sets.step` must rise along the patients, and be the height that each one's u stands on."""
+
+    def __init__(self, risk_sets: RiskSets, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
+        super().__init__(incidence, latency, prior)
+        self._risk_sets = risk_sets
+        self._blocks = [self._block(rows) for rows in self._slices(0, self.patients)]
+
+    def _block(self, rows: slice) -> _Block:
+        step = self._risk_sets.step[rows]
+        starts = np.flatnonzero(np.concatenate(([True], step[1:] != step[:-1])))
+        return _Block(rows, slice(step[0], step[-1] + 1), starts)
+
+    def moved(self, baseline: Floats, change: Floats, length: Floats | float = 1.0) -> Floats:
+        """The step is taken in the logarithms of the jumps, which keeps them positive."""
+        in_jumps = change.copy()
+        in_jumps[:, 1:] -= change[:, :-1]
+        return baseline * np.exp(length * (in_jumps / baseline))
+
+    def _with_no_effects(self, cured: float, jumps: Floats) -> tuple[Floats, Floats]:
+        coefficients = np.zeros((self.sets, self.size))
+        coefficients[:, 0] = np.log((1 - cured) / cured)
+        return coefficients, np.repeat(jumps[None], self.sets, axis=0)
+
+    def _sums(self, coefficients: Floats, jumps: Floats, observed: Floats | None) -> Sums:
+        heights = accumulate(jumps)
+        log_likelihood = np.zeros(self.sets)
+        score = np.zeros((self.sets, self.size))
+        information = np.zeros((self.sets, self.size, self.size))
+        by_step = np.zeros((self.sets, self.size + 2, heights.shape[1]))
+        for block in self._blocks:
+            log_likelihood += self._add(block, coefficients, heights, observed, score, information, by_step)
+        information[:, self.split :, : self.split] = information[:, : self.split, self.split :].mT
+        return Sums(log_likelihood, score, information, by_step[:, :, 1:])
+
+    def _add(
+        self,
+        block: _Block,
+        coefficients: Floats,
+        heights: Floats,
+        observed: Floats | None,
+        score: Floats,
+        information: Floats,
+        by_step: Floats,
+    ) -> Floats:
+        """Add one block's share to the running sums, and return its log-likelihood."""
+        risk, rows, split = self._risk_sets, block.rows, self.split
+        x, z = self.incidence[:, :, rows], self.latency[:, :, rows]
+        event, undecided = risk.event[rows], risk.undecided[rows]
+
+        log_odds = bounded(linear_predictor(coefficients[:, :split], x))  # a
+        log_hazard = bounded(linear_predictor(coefficients[:, split:], z))  # log r
+        odds, hazard = np.exp(log_odds), np.exp(log_hazard)
+        cured = 1 / (1 + odds)  # 1 - pi
+        uncured = odds * cured  # pi
+        cumulative = heights.take(risk.step[rows], axis=1) * hazard  # u
+        log_odds_cured = cumulative - log_odds  # u - a, for a patient still event-free
+        capped = np.minimum(log_odds_cured, 2 * PREDICTOR_BOUND)
+        normaliser = 1 + undecided * np.exp(capped)
+        posterior = risk.exposed[rows] / normaliser  # q = P(uncured | outcome): 1, expit(a - u) or 0
+        variance = posterior * (1 - posterior)  # v, the variance of the unseen cure status
+        if observed is not None:
+            variance *= observed[:, None]
+
+        variance_cumulative = variance * cumulative  # v u
+        curvature = posterior - variance_cumulative  # q - v u
+        score[:, :split] += weighted_sums(x, posterior - uncured)  # q - pi
+        score[:, split:] += weighted_sums(z, event - posterior * cumulative)  # d - q u
+        information[:, :split, :split] += (x * (uncured * cured - variance)[:, None]) @ x.mT  # pi(1-pi) - v
+        information[:, :split, split:] += (x * variance_cumulative[:, None]) @ z.mT  # v u
+        information[:, split:, split:] += (z * (curvature * cumulative)[:, None]) @ z.mT  # q u - v u^2
+
+        by_height = np.empty((self.sets, self.size + 2, len(event)))
+        variance_hazard = variance * hazard
+        np.multiply(x, variance_hazard[:, None], out=by_height[:, :split])  # with a: v r
+        np.multiply(z, (curvature * hazard)[:, None], out=by_height[:, split:-2])  # with log r: q r - v u r
+        np.multiply(posterior, hazard, out=by_height[:, -2])  # minus the score: q r
+        np.multiply(variance_hazard, hazard, out=by_height[:, -1])  # minus its own information: v r^2
+        by_step[:, :, block.steps] += np.add.reduceat(by_height, block.step_starts, axis=2)
+        # softplus(a - u) = log(normaliser) - (u - a)
+        softplus_terms = np.log(normaliser * cured).sum(axis=1)
+        return softplus_terms + (log_hazard - log_odds_cured) @ event - capped @ undecided
+
+
+def by_heights(by_jumps: Floats) -> Floats:
+    """Turn derivatives by the jumps, on the last axis, into those by the heights."""
+    changed = by_jumps.copy()
+    changed[..., :-1] -= by_jumps[..., 1:]
+    return changed
+
+
+def kaplan_meier(risk_sets: RiskSets) -> Floats:
+    """On each step from step 0, and kept just above zero."""
+    at_risk = len(risk_sets.step) - risk_sets.first_row
+    return np.concatenate(([1.0], np.cumprod(1 - risk_sets.event_counts / (at_risk + 0.5))))
