@@ -8,7 +8,7 @@ were deleted. An interval should cover what that fit gives in 400,000 patients.
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -33,11 +33,13 @@ class Design:
     latency: tuple[str, ...] = ("W",)
     hidden: tuple[str, ...] = ("W",)
     by_chance: bool = False
-    options: dict[str, object] = field(default_factory=dict)
+    auxiliary: tuple[str, ...] = ()
 
     @property
     def model(self) -> cc.CureModel:
-        return cc.CureModel("time", "event", ["arm", *self.incidence], ["arm", *self.latency], **self.options)
+        return cc.CureModel(
+            "time", "event", ["arm", *self.incidence], ["arm", *self.latency], auxiliary=self.auxiliary
+        )
 
     def with_gaps(self, random: Generator, full: pd.DataFrame) -> pd.DataFrame:
         gaps = random.random(len(full)) < 0.4 if self.by_chance else more_after_an_event(random, full, 0.35)
@@ -108,11 +110,11 @@ def yearly_scans(random: Generator, count: int) -> pd.DataFrame:
     return trial.assign(time=np.where(trial["event"], np.ceil(trial["time"]), np.floor(trial["time"])))
 
 
-_WITH_A, _WITH_Z = {"auxiliary": ["A"]}, ("W", "Z")
+_WITH_A, _WITH_Z = ("A",), ("W", "Z")
 DESIGNS = {
-    "prognostic-auxiliary": Design(prognostic_auxiliary, 500, by_chance=True, options=_WITH_A),
-    "auxiliary-after-outcome": Design(auxiliary_after_outcome, 500, by_chance=True, options=_WITH_A),
-    "45-centres": Design(centres, options=_WITH_A),
+    "prognostic-auxiliary": Design(prognostic_auxiliary, 500, by_chance=True, auxiliary=_WITH_A),
+    "auxiliary-after-outcome": Design(auxiliary_after_outcome, 500, by_chance=True, auxiliary=_WITH_A),
+    "45-centres": Design(centres, auxiliary=_WITH_A),
     "count": Design(
         shaped(lambda random, score: random.poisson(np.exp(0.4 + 0.8 * score)), 2), incidence=_WITH_Z
     ),
@@ -156,4 +158,4 @@ def study(name: str, trials: int, seed: int = SEED) -> pd.DataFrame:
 
 if __name__ == "__main__":
     for chosen in sys.argv[2:] or DESIGNS:
-        print(f"\n{chosen}\n{study(chosen, int([*sys.argv, 500][1])).round(3).to_string()}", flush=True)
+        print(f"\n{chosen}\n{study(chosen, int([*sys.argv, '500'][1])).round(3).to_string()}", flush=True)

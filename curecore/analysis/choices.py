@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
-from curecore.data.prepare.steps import Declared
+from curecore.analysis.declared import CellValue, Choices
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, FEWEST_DRAWS, MOST_DRAWS
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import METHODS, Method
@@ -13,18 +13,8 @@ from curecore.model.bootstrap import DEFAULT_RESAMPLES
 from curecore.model.specification import CureModel, PartAndTerm, Term
 from curecore.settings import LARGEST_SEED
 
-CellValue = bool | int | float | str
 MOST_PROFILES = 6
-
-
-class Choices(Declared):
-    """Frozen, and strict about names: a misspelt setting must not pass for a default."""
-
-    model_config = ConfigDict(coerce_numbers_to_str=False)
-
-    def changed(self, **changes: Any) -> Self:
-        """A copy with some fields replaced, checked as a new one would be."""
-        return type(self)(**(dict(self) | changes))
+_PLAN_ONLY = ("default_draws", "run_on", "impute_with_arm", "shift", "shift_where")
 
 
 class EndpointChoice(Choices):
@@ -44,6 +34,8 @@ class ModelChoice(Choices):
     categorical: tuple[str, ...] = ()
     reference: dict[str, CellValue] = Field(default_factory=dict)
     auxiliary: tuple[str, ...] = ()
+    ties: Literal["auto", "breslow", "grouped"] = "auto"
+    penalty: Literal["none", "weak"] = "none"
 
     @classmethod
     def of(cls, model: CureModel) -> Self:
@@ -61,17 +53,30 @@ class RunSettings(Choices):
     metropolis_steps: int = METROPOLIS_STEPS
     standard_errors: Literal["exact", "bootstrap"] = "exact"
     resamples: int = DEFAULT_RESAMPLES
+    draws: dict[str, Literal["normal", "recorded"]] = Field(default_factory=dict)
+    default_draws: Literal["auto", "normal"] = "auto"  # of the numbers that `draws` does not name
+    run_on: bool = True
+    impute_with_arm: bool = True
+    shift: dict[str, float | dict[str, float]] = Field(default_factory=dict)
+    shift_where: dict[str, CellValue] = Field(default_factory=dict)
+    jobs: int | None = Field(default=None, exclude=True)  # suits one machine, and changes no result
 
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `compare_methods`."""
-        return dict(self)
+        return {name: value for name, value in self if name not in _PLAN_ONLY}
 
     def for_fitting(self) -> FitSettings:
-        return FitSettings(**self.options())
+        return FitSettings(**{name: value for name, value in self if name != "impute_with_arm"})
 
     def limited_to(self, variables: Collection[str]) -> Self:
         """Less what is said of any other variable."""
-        return self.changed(matching=tuple(name for name in self.matching if name in variables))
+        shift = {name: size for name, size in self.shift.items() if name in variables}
+        return self.changed(
+            matching=tuple(name for name in self.matching if name in variables),
+            draws={name: kind for name, kind in self.draws.items() if name in variables},
+            shift=shift,
+            shift_where=self.shift_where if shift else {},
+        )
 
 
 class FollowupChoice(Choices):
@@ -144,4 +149,9 @@ class SelectionChoice(Choices):
     forced_incidence: tuple[Term, ...] = ()
     forced_latency: tuple[Term, ...] = ()
     threshold: float = Field(default=0.5, gt=0, le=1)
+    keep_arm: bool = True
     adopted: ModelChoice | None = None
+
+
+class SubgroupsChoice(Choices):
+    by: tuple[str, ...] = Field(min_length=1)

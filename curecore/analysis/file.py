@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from curecore.analysis.migration import migrated
-from curecore.analysis.plan import FORMAT_VERSION, Analysis
+from curecore.analysis.migration import FORMAT_VERSION
+from curecore.analysis.plan import Analysis
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import CureError, InputError
 from curecore.version import __version__
@@ -41,7 +41,7 @@ def from_json(content: bytes, name: str = "the analysis file") -> Analysis:
             f"{__version__}, which reads formats up to {FORMAT_VERSION}. Update Curecore to open it."
         )
     try:
-        return Analysis.model_validate(migrated(fields, version))
+        return Analysis.model_validate(fields)
     except ValidationError as error:
         raise InputError(f"'{name}' is damaged: {_faults(error)}. {_REMEDY}") from None
     except CureError as error:

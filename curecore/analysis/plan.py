@@ -1,11 +1,11 @@
 """The choices that make an analysis: everything needed to repeat it, and no patient data."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from curecore.analysis.baseline_choices import BaselineChoice, TailChoice
 from curecore.analysis.choices import (
-    Choices,
     DiagnosticsChoice,
     EndpointChoice,
     FollowupChoice,
@@ -14,12 +14,15 @@ from curecore.analysis.choices import (
     RunSettings,
     SelectionChoice,
     SensitivityChoice,
+    SubgroupsChoice,
 )
+from curecore.analysis.declared import Choices
+from curecore.analysis.migration import FORMAT_VERSION, migrated
+from curecore.analysis.presentation import Presentation
 from curecore.data.prepare.preparation import Preparation
 from curecore.errors import InputError, ModelError
 from curecore.model.specification import CureModel
 
-FORMAT_VERSION = 2
 MAIN = "Main"
 
 
@@ -28,6 +31,7 @@ class Analysis(Choices):
 
     format: Literal["curecore-analysis"] = "curecore-analysis"
     version: int = FORMAT_VERSION
+    upgraded_from: int | None = None  # the format that it was first saved in, if an earlier one
     title: str = ""
     data_hashes: dict[str, str] = Field(default_factory=dict)  # file name to SHA-256, in the order read
     preparation: Preparation = Field(default_factory=Preparation)
@@ -35,16 +39,25 @@ class Analysis(Choices):
     arm: str | None = None
     models: dict[str, ModelChoice] = Field(default_factory=dict)
     main_model: str = MAIN
+    baseline: BaselineChoice = Field(default_factory=BaselineChoice)
     settings: RunSettings = Field(default_factory=RunSettings)
+    presentation: Presentation = Field(default_factory=Presentation)
     # None: not run, and so not in the report.
     followup: FollowupChoice | None = None
     diagnostics: DiagnosticsChoice | None = None
     sensitivity: SensitivityChoice | None = None
     prediction: PredictionChoice | None = None
     selection: SelectionChoice | None = None
+    subgroups: SubgroupsChoice | None = None
+    tail: TailChoice | None = None
     # What the prepared data held, so that a newer cut can be told what it lacks.
     data_columns: tuple[str, ...] = ()
     data_levels: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _brought_up_to_date(cls, fields: Any) -> Any:
+        return migrated(fields) if isinstance(fields, dict) else fields
 
     @property
     def has_endpoint(self) -> bool:
@@ -75,6 +88,11 @@ class Analysis(Choices):
             raise InputError("The analysis has no endpoint yet. Choose the time and event columns first.")
         if name not in self.models:
             raise ModelError(f"The analysis has no model named '{name}'. Choose its covariates first.")
-        return CureModel(
-            time=time, event=event, event_value=self.endpoint.event_value, **dict(self.models[name])
+        model = CureModel(
+            time=time,
+            event=event,
+            event_value=self.endpoint.event_value,
+            **dict(self.models[name]),
+            **self.baseline.model_options(self.endpoint.unit),
         )
+        return model.helped_by(self.arm) if self.arm and self.settings.impute_with_arm else model

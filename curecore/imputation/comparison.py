@@ -103,6 +103,7 @@ def compare_methods(
     metropolis_steps: int = METROPOLIS_STEPS,
     standard_errors: str = "exact",
     resamples: int = DEFAULT_RESAMPLES,
+    jobs: int | None = None,
     progress: Progress = silent,
 ) -> Comparison:
     """Fit by each method with one seed. A method that the data cannot support does not stop the others.
@@ -120,6 +121,7 @@ def compare_methods(
         metropolis_steps: Steps for each exact draw of a normal number.
         standard_errors: "exact", from the observed information, or "bootstrap".
         resamples: Bootstrap resamples of each data set.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:
@@ -134,7 +136,8 @@ def compare_methods(
         metropolis_steps,
         standard_errors,
         resamples,
-        draws=draws,
+        jobs,
+        draws,
     )
     return compare_with(data, model, options, progress)
 

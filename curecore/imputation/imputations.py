@@ -11,7 +11,8 @@ from curecore.arrays import Floats
 from curecore.imputation.imputed_cells import ImputedCells
 from curecore.imputation.sampler.state import CategoricalDraw
 from curecore.imputation.sampler.targets import DrawKind
-from curecore.imputation.shifts import Shift, shifted_cells
+from curecore.imputation.settings import Shift
+from curecore.imputation.shifts import shifted_cells
 from curecore.imputation.traces import Trace
 from curecore.model.design import Layout
 from curecore.notices import Notice

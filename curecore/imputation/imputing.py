@@ -85,8 +85,9 @@ def impute_with(
     layout = Layout.of(model, cohort)
     require_fittable(cohort, layout)
     targets = targets_of(cohort, links, thin_factors(cohort, model))
+    usual = dict.fromkeys(cohort.variables, "normal") if options.default_draws == "normal" else {}
     recorded, shapes = recorded_only(
-        cohort, settings.draws, links, settings.matching if method != "exact" else ()
+        cohort, usual | dict(settings.draws), links, settings.matching if method != "exact" else ()
     )
     notices = (
         *cohort.notices,

@@ -13,8 +13,7 @@ from curecore.imputation import pooling
 from curecore.imputation.completed_fits import fit_each, with_bootstrap
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.imputing import impute_with
-from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
-from curecore.imputation.shifts import Shift
+from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings, Shift
 from curecore.model.bootstrap import DEFAULT_RESAMPLES, resamples_wanted
 from curecore.model.checks import cautions
 from curecore.model.cohort import Values
@@ -175,23 +174,19 @@ def fit_imputed(
         resamples,
         jobs,
         draws,
+        shift=shift,
+        shift_where=shift_where,
     )
-    return fit_imputed_with(data, model, method, options, progress, shift, shift_where)
+    return fit_imputed_with(data, model, method, options, progress)
 
 
 def fit_imputed_with(
-    data: pd.DataFrame,
-    model: CureModel,
-    method: str,
-    options: FitSettings,
-    progress: Progress,
-    shift: Shift | None = None,
-    shift_where: Mapping[str, Any] | None = None,
+    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
 ) -> PooledFit:
     halfway = 0.05 if resamples_wanted(options.standard_errors, options.resamples) else 0.8
     draws = impute_with(data, model, method, options, stage(progress, 0, halfway))
     return fit_completed(
-        draws if shift is None else draws.shifted(shift, shift_where),
+        draws.shifted(options.shift, options.shift_where) if options.shift else draws,
         standard_errors=options.standard_errors,
         resamples=options.resamples,
         jobs=options.jobs,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 from curecore.errors import InputError
 from curecore.imputation.shapes import checked_draws
@@ -14,6 +14,7 @@ from curecore.settings import resolve_seed, whole_number
 METROPOLIS_STEPS = 30
 MOST_IMPUTATIONS = 1000
 MOST_ITERATIONS = 1000
+Shift = Mapping[str, float | Mapping[Any, float]]
 
 
 def default_imputations(share: float) -> int:
@@ -55,6 +56,9 @@ class FitSettings:
     jobs: int | None = None
     draws: Mapping[str, str] | None = None
     run_on: bool = True  # whether chains of the default length that still drift are run again, for longer
+    default_draws: str = "auto"
+    shift: Shift | None = None
+    shift_where: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "draws", checked_draws(self.draws))
@@ -72,7 +76,9 @@ class FitSettings:
     def without(self, variables: Collection[str]) -> Self:
         """Less what is said of variables that a model has dropped."""
         draws = {name: kind for name, kind in (self.draws or {}).items() if name not in variables}
-        return replace(self, matching=[name for name in self.matching if name not in variables], draws=draws)
+        shift = {name: size for name, size in (self.shift or {}).items() if name not in variables}
+        matching = [name for name in self.matching if name not in variables]
+        return replace(self, matching=matching, draws=draws, shift=shift or None)
 
     def for_chains(self, method: str, share: float) -> ChainSettings:
         """Fill in the defaults for this share of incomplete patients, and refuse what is out of range."""

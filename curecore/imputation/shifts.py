@@ -13,11 +13,10 @@ from curecore.data.columns import encode_column
 from curecore.errors import InputError, ModelError
 from curecore.imputation.imputed_cells import ImputedCells
 from curecore.imputation.links import nearest
+from curecore.imputation.settings import Shift
 from curecore.model.cohort import Variable
 from curecore.notices import Notice
 from curecore.wording import level_name, listed_values
-
-Shift = Mapping[str, float | Mapping[Any, float]]
 
 
 def shifted_cells(

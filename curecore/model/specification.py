@@ -1,9 +1,9 @@
 """What the user asks to be fitted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from curecore.data.population import PopulationSource
 from curecore.errors import ModelError
@@ -85,6 +85,12 @@ class CureModel:
     def variables(self) -> tuple[str, ...]:
         """The covariates, then the auxiliary variables."""
         return (*self.covariates, *self.auxiliary)
+
+    def helped_by(self, factor: str) -> Self:
+        """With this column as an auxiliary factor, unless the model uses it already."""
+        if factor in (*self.variables, self.time, self.event):
+            return self
+        return replace(self, auxiliary=(*self.auxiliary, factor), categorical=(*self.categorical, factor))
 
     def _check_options(self) -> None:
         for option, choices in (("ties", TIES), ("penalty", PENALTIES), ("baseline", tuple(BASELINES))):

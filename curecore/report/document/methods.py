@@ -20,6 +20,8 @@ _FAMILIES = {
     "logistic": "Logistic regression",
     "multinomial": "Multinomial logistic regression",
     "matching": "Predictive mean matching",
+    "recorded": "Recorded values, weighted by the other variables",
+    "derived": "Worked out from",
 }
 _DRAWS = {
     "exact": "The exact method drew each missing value from the distribution that the cure model implies",
@@ -143,7 +145,7 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
         (
             words.label(name),
             len(gaps),
-            *(_draw(fit.draws.kinds[name]) for fit in imputed.values()),
+            *(_draw(fit.draws.kinds[name], words) for fit in imputed.values()),
         )
         for name, gaps in first.draws.gaps.items()
     ]
@@ -155,8 +157,10 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
     )
 
 
-def _draw(kind: DrawKind) -> str:
+def _draw(kind: DrawKind, words: Vocabulary) -> str:
     text = _FAMILIES[kind.family]
+    if kind.sources:
+        text += f" {listed([words.label(name) for name in kind.sources])}"
     if kind.with_likelihood:
         text += " times the cure likelihood"
     return (

@@ -38,7 +38,7 @@ print(outcome.summary().to_csv(index=False), end="")
 
 def to_script(analysis: Analysis) -> str:
     fields = _declared(analysis.changed(data_columns=(), data_levels={}))
-    del fields["format"], fields["version"]
+    del fields["format"]
     lines = [f"    {name}={_literal(value, 1, len(name) + 1)}," for name, value in fields.items()]
     topics = "".join(f"# Also run: outcome.topics[{topic!r}]\n" for topic in planned_topics(analysis))
     files = _literal(list(analysis.data_hashes), 0)

@@ -10,7 +10,7 @@ import pandas as pd
 from curecore.arrays import Floats
 from curecore.errors import InputError
 from curecore.imputation.pooled_fit import PooledFit
-from curecore.imputation.shifts import Shift
+from curecore.imputation.settings import Shift
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
