@@ -5,7 +5,7 @@ import streamlit as st
 from curecore.data.adam import is_time_to_event
 from curecore.errors import CureError
 from curecore.wording import counted
-from pages.parts.data.changes import change, preparation
+from pages.parts.data.changes import change, dates_step, preparation
 from pages.parts.data.columns import edit_columns, preview
 from pages.parts.data.endpoint import choose_endpoint, propose_endpoint
 from pages.parts.data.files import add_file, file_controls
@@ -39,8 +39,11 @@ except CureError as error:
 
 # Each section has a container of its own, so that one which comes or goes does not reset those below it.
 with st.container():
-    show(notice for notice in trial.notices if notice.level == "warning")
-    if notes := [f"- {plain(notice.text)}" for notice in trial.notices if notice.level == "info"]:
+    # What there is to say of an endpoint from dates stands beside it.
+    beside = step.sets if (step := dates_step()) else None
+    notices = [notice for notice in trial.notices if notice.columns != beside]
+    show(notice for notice in notices if notice.level == "warning")
+    if notes := [f"- {plain(notice.text)}" for notice in notices if notice.level == "info"]:
         st.info("\n".join(notes))
 wants_adsl = is_time_to_event(trial.frame) and len(space.sources) == 1
 names = " and ".join(source.name for source in space.sources)

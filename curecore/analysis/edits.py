@@ -1,8 +1,15 @@
 """Changes to a model's terms. An interaction never stays in a part without its main effects."""
 
+import math
 from collections.abc import Collection
 
+import pandas as pd
+
 from curecore.analysis.choices import ModelChoice
+from curecore.analysis.plan import Analysis
+from curecore.data.columns import as_number, encode_column
+from curecore.data.matching import value_key
+from curecore.data.roles.arms import control_level
 from curecore.model.specification import PARTS, Term, names_in
 
 ROLE_PARTS: dict[str, tuple[str, ...]] = {
@@ -51,6 +58,35 @@ def with_reference(
     return choice.changed(
         reference=reference | {name: level}, categorical=(*categorical, name) if numeric else categorical
     )
+
+
+def starting_model(frame: pd.DataFrame, arm: str | None) -> ModelChoice:
+    return ModelChoice() if arm not in frame.columns else _with_arm_term(ModelChoice(), frame, str(arm))
+
+
+def with_arm(analysis: Analysis, frame: pd.DataFrame, arm: str | None) -> Analysis:
+    """A new arm joins the main model, and replaces the old one there only if that was all there was.
+
+    Refuses a column that cannot be a category.
+    """
+    start, choice = starting_model(frame, arm), analysis.models.get(analysis.main_model)
+    if choice is not None and covariates(choice) == [analysis.arm] and not choice.auxiliary:
+        analysis = analysis.with_model(start)
+    elif choice is not None and arm is not None and role_of(choice, arm) == "neither":
+        analysis = analysis.with_model(_with_arm_term(choice, frame, arm))
+    return analysis.changed(arm=arm)
+
+
+def _with_arm_term(choice: ModelChoice, frame: pd.DataFrame, arm: str) -> ModelChoice:
+    """In both parts, against the control if a name shows which that is. Numbered arms are categories."""
+    levels = encode_column(frame, arm, categorical=True).levels
+    if len(levels) < 2:
+        return choice
+    numbered = not isinstance(frame[arm].dtype, pd.CategoricalDtype) and any(
+        not math.isnan(as_number(value_key(level))) for level in levels
+    )
+    reference = control_level(levels) or (levels[0] if numbered else None)
+    return with_reference(with_role(choice, arm, "both"), arm, reference, numeric=numbered)
 
 
 def interactions(choice: ModelChoice) -> list[tuple[str, tuple[str, ...]]]:

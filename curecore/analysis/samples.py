@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.data.prepare.preparation import Preparation, Source
-from curecore.data.prepare.steps import Filter, Recode
+from curecore.data.prepare.steps import Filter, FromDates, Recode
 from curecore.locations import SAMPLE_DATA
 
 
@@ -159,7 +159,38 @@ _ADAM = Sample(
     ),
 )
 
-SAMPLES = {"colon": _COLON, "wilms": _WILMS, "osteosarcoma": _OSTEOSARCOMA, "adam": _ADAM}
+_DATES = Sample(
+    ("colon_dates.xlsx",),
+    "The same patients in a clinic's workbook: dates of recurrence, death and last contact, and no times.",
+    "Real trial. The dates are invented, and keep its times.",
+    Analysis(
+        title="Colon trial, invented dates",
+        preparation=Preparation(
+            steps=(
+                FromDates(
+                    time="time",
+                    event="event",
+                    start="Date of randomisation",
+                    events=("Date of recurrence",),
+                    last_seen="Date last seen",
+                    censors=("Date of death",),
+                ),
+            )
+        ),
+        endpoint=EndpointChoice(time="time", event="event", unit="days"),
+        arm="Arm",
+        models={
+            MAIN: ModelChoice(
+                incidence=("Arm", "Positive nodes", "Differentiation"),
+                latency=("Arm", "Positive nodes", "Differentiation"),
+                reference={"Arm": "Observation", "Differentiation": "Well"},
+            )
+        },
+        settings=RunSettings(seed=1),
+    ),
+)
+
+SAMPLES = {"colon": _COLON, "wilms": _WILMS, "osteosarcoma": _OSTEOSARCOMA, "adam": _ADAM, "dates": _DATES}
 
 
 def sample_with(hashes: Mapping[str, str]) -> Sample | None:

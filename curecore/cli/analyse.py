@@ -5,20 +5,17 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from curecore.analysis.choices import EndpointChoice
 from curecore.analysis.file import load_analysis
-from curecore.analysis.plan import MAIN, Analysis
+from curecore.analysis.plan import MAIN
 from curecore.analysis.run import prepare_for
 from curecore.cli.delivery import Outputs, deliver
+from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.model_flags import ModelFlags
-from curecore.cli.options import Event, EventValue, File, Time, event_values
+from curecore.cli.options import File
 from curecore.cli.output import Format, Style
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import encode_column
-from curecore.data.prepare.steps import DAYS_IN
-from curecore.errors import InputError
-from curecore.wording import quoted
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -38,13 +35,10 @@ Completed = Annotated[Path | None, _flag("OUT.csv", "The completed data sets, in
 @with_flag_groups
 def analyse(
     file: File,
-    time: Time,
-    event: Event,
+    endpoint: EndpointFlags,
     model: ModelFlags,
     reading: ReadingFlags,
-    event_value: EventValue = None,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
-    unit: Annotated[str | None, _flag("UNIT", "Of the time column: days, weeks, months or years.")] = None,
     title: Annotated[str | None, _flag("TEXT", "The report's title.")] = None,
     save: Save = None,
     report: Report = None,
@@ -54,16 +48,12 @@ def analyse(
     """Fit a cure model to complete cases and under multiple imputation."""
     outputs = Outputs(save, report or (), completed)
     outputs.check(reading.paths(file))
-    if unit is not None and unit not in DAYS_IN:
-        raise InputError(f"--unit takes days, weeks, months or years; got {quoted(unit)}.")
-    trial = reading.trial(file)
+    plan, trial = endpoint.open(file, reading)
     columns = set(trial.frame.columns)
     if arm is not None:
         encode_column(trial.frame, arm, categorical=True)  # refused now, not after the run
-    analysis = Analysis(
+    analysis = plan.changed(
         title=title or "",
-        preparation=reading.preparation,
-        endpoint=EndpointChoice(time=time, event=event, event_value=event_values(event_value), unit=unit),
         arm=arm,
         models={MAIN: model.choice(columns)},
         settings=model.settings(columns),

@@ -5,10 +5,12 @@ from typing import Annotated
 from typer import Option
 
 from curecore.analysis.cautions import doubtful_notices
-from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.choices import FollowupChoice, ModelChoice
+from curecore.analysis.endpoint import data_notices
 from curecore.analysis.topics.followup import FollowupResult
+from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
-from curecore.cli.options import Event, EventValue, File, Seed, Time, event_values
+from curecore.cli.options import File, Seed
 from curecore.cli.output import Format, Style, emit, terminal_progress
 from curecore.cli.reading import ReadingFlags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
@@ -40,10 +42,8 @@ Grid = Annotated[
 @with_flag_groups
 def followup(
     file: File,
-    time: Time,
-    event: Event,
+    endpoint: EndpointFlags,
     reading: ReadingFlags,
-    event_value: EventValue = None,
     by: By = None,
     tau: Tau = None,
     epsilon: Epsilon = DEFAULT_EPSILON,
@@ -53,13 +53,14 @@ def followup(
     style: Format = Style.table,
 ) -> None:
     """Check whether follow-up is long enough for a cure model."""
-    trial = reading.trial(file)
+    plan, trial = endpoint.open(file, reading)
+    model = plan.with_model(ModelChoice()).cure_model()
     with terminal_progress() as progress:
         check = check_followup(
             trial.frame,
-            time,
-            event,
-            event_value=event_values(event_value),
+            model.time,
+            model.event,
+            event_value=model.event_value,
             by=by,
             tau=tau,
             epsilon=epsilon,
@@ -75,11 +76,11 @@ def followup(
     notices = [
         Notice("counts", counts),
         *trial.flow.notices,
-        *trial.notices,
+        *data_notices(plan.changed(followup=result.choice), trial),
         *check.notices,
         *doubtful_notices(result),
     ]
     if seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {check.seed}."))
-    blocks = followup_section(result, Vocabulary(trial.labels), None)
+    blocks = followup_section(result, Vocabulary(trial.labels), plan.endpoint.unit)
     emit(check.grid() if grid else check.summary(), style, notices, blocks)

@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Option
 
 from curecore.cli.flag_groups import flag
-from curecore.data.columns import find_column
 from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, Trial, prepare
 from curecore.data.prepare.step_syntax import STEP_FORMS, parse_steps, split_items
+from curecore.data.prepare.steps import Step
 from curecore.errors import InputError
 from curecore.wording import quoted
 
@@ -34,7 +34,12 @@ class ReadingFlags:
         str | None, flag("--key", "COLUMN", "What to join on. Default: USUBJID or the patient's identifier.")
     ] = None
     missing: Annotated[
-        list[str] | None, flag("--missing", "COLUMN=CODES", "Codes that mean missing, such as nodes=99,-9.")
+        list[str] | None,
+        flag(
+            "--missing",
+            "COLUMN=CODES",
+            "Codes that mean missing, such as nodes=99,-9, or '*=-99' for every column.",
+        ),
     ] = None
     where: Annotated[
         list[str] | None, flag("--where", "FILTER", "Keep some rows, such as PARAMCD=OS or 'age>=18'.")
@@ -47,11 +52,9 @@ class ReadingFlags:
     def paths(self, file: Path) -> list[Path]:
         return [file, *(self.join or ())]
 
-    def trial(self, file: Path) -> Trial:
-        trial = prepare([Source.load(path) for path in self.paths(file)], self.preparation)
-        for column in trial.preparation.labels:
-            find_column(trial.frame, column)
-        return trial
+    def trial(self, file: Path, *last_steps: Step) -> Trial:
+        preparation = self.preparation.model_copy(update={"steps": (*self.preparation.steps, *last_steps)})
+        return prepare([Source.load(path) for path in self.paths(file)], preparation)
 
     @property
     def preparation(self) -> Preparation:

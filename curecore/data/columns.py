@@ -218,8 +218,7 @@ def _refuse_dates(column: pd.Series, cells: list[object]) -> None:
     if column.dtype.kind in "mM" or any(isinstance(cell, _DATES) for cell in cells):
         raise InputError(
             f"Column {quoted(column.name)} holds dates or clock times, not numbers. "
-            "Build the time from the dates: choose “I have dates” on the Data page, or give --start, "
-            "--event-dates and --last-seen. For a covariate, take the days or years between two dates."
+            "Turn a start date and an end date into a duration, and use that."
         )
 
 

@@ -14,6 +14,10 @@ from curecore.notices import Notice
 from curecore.wording import level_name, listed_cells, quoted
 
 ORDERS = ("day-first", "month-first")
+DATES_ROUTE = (
+    "build the endpoint from the dates: choose “I have dates” on the Data page, or give --start, "
+    "--event-dates and --last-seen."
+)
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = r"(?:[T :]\s*\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[AP]M|Z|[+-]\d\d:?\d\d)?)?"

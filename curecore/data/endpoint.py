@@ -8,20 +8,25 @@ import pandas as pd
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import (
     as_number,
+    comma_hint,
     distinct_cells,
     find_column,
     numbers_of,
     sorted_order,
     suspect_levels,
 )
+from curecore.data.dates import DATES_ROUTE, holds_dates
+from curecore.data.left_out import Rows, left_out_notices
 from curecore.data.matching import levels_meant, value_key
-from curecore.data.metadata import value_codes, variable_labels
+from curecore.data.metadata import label_of, value_codes
 from curecore.data.roles.event_wording import key_is_reversed, means_no_event, names_the_opposite
+from curecore.data.roles.pairs import mismatch_notices
+from curecore.data.roles.units import check_one_unit
 from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
+from curecore.wording import counted, level_name, listed_cells, listed_values, quoted
 
 TIE_TOLERANCE = 1e-9  # relative, so that the unit of time does not matter
 
@@ -55,29 +60,22 @@ class Endpoint:
 
 def code_endpoint(data: pd.DataFrame, time: str, event: str, event_value: object = None) -> Endpoint:
     """Code the endpoint. `event_value` is the value, or list of values, that means an event."""
+    coded, notices = code_rows(data, time, event, event_value)
+    notices += left_out_notices(coded)
+    rows = np.flatnonzero(coded.kept)
+    return Endpoint(_tie_near_equal(coded.times[rows]), coded.happened[rows], rows, tuple(notices))
+
+
+def code_rows(data: pd.DataFrame, time: str, event: str, event_value: object) -> tuple[Rows, list[Notice]]:
+    """Every row's time and status, with none left out yet."""
     time_column, event_column = find_column(data, time), find_column(data, event)
     if time == event:
         raise InputError(f"{quoted(time)} cannot be both the time and the event. Choose two columns.")
-    notices = list(check_one_row_each(data))
+    notices = [*check_one_row_each(data), *mismatch_notices(data, time, event)]
     times = _times(time_column)
+    check_one_unit(data, time)
     notices += number_notices(data, time, times)
-    happened, unknown = _events(data, event_column, event_value, notices)
-
-    left_out = np.isnan(times) | unknown
-    rows = np.flatnonzero(~left_out)
-    if not len(rows):
-        raise InputError(
-            f"No row has both a time in {quoted(time)} and an event status in {quoted(event)}. "
-            "Check the two columns, and any row filter."
-        )
-    if len(rows) < len(times):
-        where = np.flatnonzero(left_out)
-        text = (
-            f"{counted(len(where), 'row')} left out for a missing time ({quoted(time)}) or event status "
-            f"({quoted(event)}): {listed_rows(data.index, where, 20)}."
-        )
-        notices.append(Notice("endpoint-missing", text, "warning"))
-    return Endpoint(_tie_near_equal(times[rows]), happened[rows], rows, tuple(notices))
+    return Rows(data, time, event, times, *_events(data, event_column, event_value, notices)), notices
 
 
 def event_levels(data: pd.DataFrame, event: str) -> list[str]:
@@ -94,6 +92,10 @@ def obvious_event_values(data: pd.DataFrame, event: str) -> list[str] | None:
 def _times(column: pd.Series) -> Floats:
     if column.dtype.kind == "b":
         raise InputError(f"Column {quoted(column.name)} holds true and false, not times. Choose another.")
+    if holds_dates(column):
+        raise InputError(
+            f"Column {quoted(column.name)} holds dates, not times. To get a duration, {DATES_ROUTE}"
+        )
     times = numbers_of(column)
     impossible = (times < 0) | np.isinf(times)
     if impossible.any():
@@ -156,7 +158,7 @@ def _is_adam_censoring(name: str) -> bool:
 
 
 def _may_be_reversed(data: pd.DataFrame, name: str) -> bool:
-    label = variable_labels(data).get(name, "")
+    label = label_of(data, name)
     return names_the_opposite(name) or key_is_reversed(name) or key_is_reversed(label)
 
 
@@ -198,7 +200,9 @@ def _match(
             f"its values are {listed_values(event_levels(data, name))}."
         )
         if not chosen:
-            raise InputError(f"There are no events: {text} {_HOW_TO_CHOOSE}")
+            raise InputError(
+                f"There are no events: {text} {comma_hint(str(absent[0]), levels) or _HOW_TO_CHOOSE}"
+            )
         notices.append(Notice("event-value-absent", text, "warning"))
     return chosen
 

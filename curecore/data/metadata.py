@@ -51,6 +51,11 @@ def derivations(frame: pd.DataFrame) -> dict[str, Derivation]:
     }
 
 
+def sources_of(frame: pd.DataFrame, name: str) -> list[str]:
+    """Empty unless the column is among the `derivations`."""
+    return frame.attrs.get("derived", {}).get(name, [])
+
+
 def is_reviewed(frame: pd.DataFrame, name: str) -> bool:
     """Whether the user has said that none of this column's values stands for missing."""
     return name in frame.attrs.get("reviewed", {})

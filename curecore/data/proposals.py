@@ -1,65 +1,84 @@
-"""Which columns look like the time, the event and the arm. The user sees each proposal and can change it."""
+"""What a table looks like it holds. The user sees each proposal and can change it."""
 
-import re
-from collections.abc import Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 
 from curecore.data.adam import is_time_to_event
-from curecore.data.metadata import variable_labels
-from curecore.data.prepare.steps import DAYS_IN
+from curecore.data.dates import holds_dates
+from curecore.data.metadata import label_of
+from curecore.data.roles.pairs import endpoint_pairs
+from curecore.data.roles.topics import column_topics, mentions
 
-# Within each role, an earlier pattern outranks a later one.
-_TIME = (
-    "aval",
-    r"time|futime|surv_?time|days|weeks|months|years",
-    r".*(?:time|follow.?up).*",
-    r".*_(?:days|months)",
+# An earlier pattern outranks a later one.
+_START = (
+    r"random\w*|rando?|randdt",
+    r"enrol\w*|regist\w+|inclu\w+|entry|start\w*|baseline|index|einschluss",
+    r"surgery|operation|op|transplant\w*",
+    r"diagnos\w+|dx",
 )
-_EVENT = ("cnsr", r"status|event|fustat", r"relapse|recurrence|progression|death|dead|died", r".*[_ ]event")
-_ARM = ("trtp", "trt01p", r"arm|rx|trt|treatment|treatment.(?:arm|group)", "group")
+_LAST_SEEN = (
+    r"last\w*|lstalvdt|letzte\w*|derniere?s?|laatste|ultim[oa]",
+    r"contact|seen|follow ?up|fu|alive|censor\w*",
+)
+_NOT_A_CONTACT = r"dose|treatment|cycle|chemo\w*|updated?|modified|edited"
+_REMARKS = (
+    r"comments?|notes?|remarks?|free ?text|narrative|bemerkung\w*|kommentar\w*|commentaires?|opmerking\w*"
+)
+_WORDS_IN_PROSE = 5
 
 
-def proposed_time(frame: pd.DataFrame) -> str | None:
-    return _only_match(
-        (
-            name
-            for name, kind in frame.dtypes.items()
-            if kind.kind in "iuf" and not name.casefold().startswith("age")
-        ),
-        _TIME,
-    )
+@dataclass(frozen=True)
+class DateRoles:
+    """The columns of an endpoint from dates, as far as they are known."""
+
+    start: str | None = None
+    events: tuple[str, ...] = ()
+    last_seen: str | None = None
+    censors: tuple[str, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.start and self.events and self.last_seen)
 
 
-def proposed_event(frame: pd.DataFrame) -> str | None:
-    return _only_match(frame.columns, _EVENT)
+def date_columns(frame: pd.DataFrame) -> list[str]:
+    return [name for name in frame.columns if holds_dates(frame[name])]
 
 
-def proposed_arm(frame: pd.DataFrame) -> str | None:
-    name = _only_match(frame.columns, _ARM)
-    return name if name is not None and 1 < frame[name].nunique() <= 10 else None
+def proposed_dates(frame: pd.DataFrame) -> DateRoles:
+    """Every date of a relapse, a progression or a death starts as an event."""
+    dates = date_columns(frame)
+    # A date that everyone has is that of the event or else the last contact, and needs a status beside it.
+    events = [
+        name
+        for name in dates
+        if column_topics(frame, name) and frame[name].hasnans and not mentions(name, _LAST_SEEN[0])
+    ]
+    others = {name: f"{name} {label_of(frame, name)}" for name in dates if name not in events}
+    contacts = {name: text for name, text in others.items() if not mentions(text, _NOT_A_CONTACT)}
+    last_seen = _only_match(contacts, _LAST_SEEN)
+    start = _only_match({name: text for name, text in others.items() if name != last_seen}, _START)
+    return DateRoles(start, tuple(events), last_seen)
 
 
-def proposed_unit(frame: pd.DataFrame, time: str) -> str | None:
-    """The unit that the column's name or label, or ADaM's AVALU, states."""
-    words = [time, variable_labels(frame).get(time, "")]
-    if time.upper() == "AVAL":
-        for name in frame.columns:
-            if name.upper() in ("AVALU", "PARAM"):
-                words += map(str, frame[name].dropna().unique()[:20])
-    text = " ".join(words).casefold()
-    units = [unit for unit in DAYS_IN if re.search(rf"(?<![a-z]){unit}?(?![a-z])", text)]
-    return units[0] if len(units) == 1 else None
+def is_free_text(column: pd.Series) -> bool:
+    """Remarks, by their heading or by their length. A column that is typed as a category is none."""
+    if column.dtype != object:
+        return False
+    if mentions(str(column.name), _REMARKS):
+        return True
+    cells = column.dropna().astype(str)
+    return bool(2 * cells.nunique() > len(cells) > 0 and cells.str.count(" ").mean() + 1 >= _WORDS_IN_PROSE)
 
 
 def endpoint_rank(frame: pd.DataFrame) -> tuple[bool, bool, int]:
     """Of several files, the one that ranks highest holds the endpoint, and the others are joined to it."""
-    return is_time_to_event(frame), proposed_event(frame) is not None, len(frame)
+    return is_time_to_event(frame), bool(endpoint_pairs(frame) or proposed_dates(frame).events), len(frame)
 
 
-def _only_match(columns: Iterable[str], patterns: Iterable[str]) -> str | None:
-    names = list(columns)
+def _only_match(texts: dict[str, str], patterns: tuple[str, ...]) -> str | None:
     for pattern in patterns:
-        if found := [name for name in names if re.fullmatch(pattern, name.casefold())]:
+        if found := [name for name, text in texts.items() if mentions(text, pattern)]:
             return found[0] if len(found) == 1 else None
     return None

@@ -18,7 +18,8 @@ def prepared(key):
 @pytest.mark.parametrize("key", SAMPLES)
 def test_a_sample_is_clean_documented_and_fits(key):
     trial, readme = prepared(key), (SAMPLE_DATA / "README.md").read_text(encoding="utf-8")
-    assert (trial.notices, find_problems(trial.frame)) == ((), [])
+    assert [notice for notice in trial.notices if notice.code not in ("rows-above", "dates-counts")] == []
+    assert find_problems(trial.frame) == []
     assert [name for name in trial.frame.columns if f"`{name}`" not in readme] == []
     assert np.isfinite(cc.fit(trial.frame, SAMPLES[key].analysis.cure_model()).summary()["std_error"]).all()
 
@@ -36,3 +37,16 @@ def test_the_simulated_trial_comes_from_its_script_and_has_the_published_margins
     pd.testing.assert_frame_equal(saved, simulated)
     assert saved["response"].fillna("").value_counts().to_dict() == {"Poor": 214, "Good": 165, "": 50}
     assert "Simulated" in SAMPLES["osteosarcoma"].title
+
+
+def test_the_dates_workbook_says_that_it_is_invented_and_gives_the_real_times(colon):
+    trial = prepared("dates")
+    assert trial.frame["time"].tolist() == colon["time"].tolist()
+    assert trial.frame["event"].tolist() == colon["status"].tolist()
+    written = runpy.run_path(str(SAMPLE_DATA / "write_dates_workbook.py"))["sheet"]()
+    pd.testing.assert_frame_equal(trial.frame[written.columns], written, check_dtype=False)
+    assert "invented" in SAMPLES["dates"].title
+    assert (
+        "The dates are invented"
+        in pd.read_excel(SAMPLE_DATA / "colon_dates.xlsx", engine="calamine").columns[0]
+    )

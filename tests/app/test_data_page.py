@@ -3,6 +3,7 @@
 import datetime
 import gzip
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -12,6 +13,10 @@ from tests.app.test_analysis_journey import assign, forest_numbers
 from tests.data.trial_files import workbook
 
 pytestmark = pytest.mark.browser
+
+COLON_MODEL = cc.CureModel(
+    "time", "status", incidence=["rx", "nodes"], latency=["nodes"], reference={"rx": "Obs"}
+)
 
 
 def open_tab(dashboard, name):
@@ -25,11 +30,10 @@ def mend(dashboard, column, remedy):
     return dashboard.settle()
 
 
-def run_and_find_the_colon_fit(dashboard, colon):
-    """The complete-case ratios on the plot are those of the clean colon.csv."""
+def run_and_find_the_fit(dashboard, data, model=COLON_MODEL):
+    """The complete-case ratios on the plot are those of the clean data."""
     dashboard.click("Run the analysis").page.wait_for_url("**/results")
-    model = cc.CureModel("time", "status", incidence=["rx", "nodes"], latency=["nodes"])
-    for row in cc.fit(colon, model).summary().iloc[1:].itertuples():
+    for row in cc.fit(data, model).summary().iloc[1:].itertuples():
         text = f"{row.ratio:.2f} ({row.ratio_low:.2f} to {row.ratio_high:.2f})"
         dashboard.finish().see(text)
         printed = forest_numbers(dashboard, "Odds" if row.part == "incidence" else "Hazard")
@@ -47,7 +51,7 @@ def test_from_the_adam_pair_to_a_forest_plot(dashboard, colon, tmp_path):
     baseline = open_tab(dashboard, "Baseline").download("Download this table", tmp_path)
     assert "Missing,18 (2%),6 (2%),9 (3%),3 (1%)" in baseline.read_text(encoding="utf-8")
     assign(dashboard.go("Model"), TRT01P="Cure", NODES="Both")
-    run_and_find_the_colon_fit(dashboard, colon)
+    run_and_find_the_fit(dashboard, colon)
     dashboard.see("Positive Lymph Nodes")
 
 
@@ -83,7 +87,7 @@ def test_from_an_untidy_excel_sheet_to_a_forest_plot(dashboard, colon, tmp_path)
     dashboard.choose("Event", "Outcome").see("does not guess")
     dashboard.choose("Values that mean an event", "Relapsed").see("468 events, 461 censored")
     assign(dashboard.go("Model"), Arm="Cure", Nodes="Both")
-    run_and_find_the_colon_fit(dashboard, colon)
+    run_and_find_the_fit(dashboard, colon)
 
 
 def test_a_refused_file_costs_no_work_and_a_doubtful_one_is_mended_on_the_page(dashboard, tmp_path):
@@ -99,3 +103,53 @@ def test_a_refused_file_costs_no_work_and_a_doubtful_one_is_mended_on_the_page(d
     dashboard.see("'1,234' is ambiguous")
     dashboard.click("Close Colon cancer trial, and choose how to read this")
     dashboard.choose("Decimal mark", "comma").see("2 events, 1 censored")
+
+
+def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, colon):
+    """The ready columns are the earlier of the ADaM pair's two endpoints."""
+    dashboard.open().page.evaluate("clicks = 0; addEventListener('pointerdown', () => clicks++, true)")
+    dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").see("Event-free survival: 506 events, 423 censored")
+    dashboard.see("Censored: Date last seen")
+    expect(dashboard.main.get_by_role("radio", name="Yes")).to_be_checked()
+    assign(dashboard.click("Skip to the model"), **{"Positive nodes": "Both"})
+    endpoints = pd.read_sas(SAMPLE_DATA / "colon_adtte.xpt").groupby("USUBJID")[["AVAL", "CNSR"]].min()
+    ready = colon.assign(time=endpoints["AVAL"].to_numpy(), status=endpoints["CNSR"].to_numpy() < 0.5)
+    terms = {"incidence": ["rx", "nodes"], "latency": ["rx", "nodes"], "reference": {"rx": "Obs"}}
+    run_and_find_the_fit(dashboard, ready, cc.CureModel("time", "status", **terms))
+    assert 0 < dashboard.page.evaluate("clicks") <= 13  # choosing the file takes two more
+
+    dashboard.go("Data").fill("Name of the endpoint", "EFS, as in the protocol").see("protocol: 506 events")
+    dashboard.choose("Dates that censor", "Date of death").see("Time to recurrence: 468 events, 461 censored")
+    expect(dashboard.main.get_by_role("radio", name="No", exact=True)).to_be_checked()
+    dashboard.click("I have a time and an event").see("Choose the time and the event")
+    dashboard.click("I have dates").see("468 events, 461 censored")
+
+
+def test_faulty_dates_and_times_are_mended_where_they_are_reported(visit, tmp_path):
+    (dates := tmp_path / "dates.csv").write_text(
+        "id,entry,relapse date,last seen\n1,01/02/2020,spring 2021,01/03/2022\n2,02/02/2020,,03/03/2022\n"
+        "3,03/02/2020,01/01/2019,03/03/2022\n4,04/02/2020,05/06/2021,03/03/2022\n"
+    )
+    dashboard = visit().upload(dates)
+    dashboard.see("'spring 2021' (row 1)")
+    dashboard.page.get_by_label("spring 2021", exact=True).fill("2021-04-15")
+    dashboard.click("Replace these cells").see("could have the day or the month first")
+    dashboard.main.get_by_text("1 February 2020").click()
+    dashboard.settle().see("2 events, 1 censored")
+    dashboard.see("'relapse date' is before 'entry' in row 3")
+
+    rows = [
+        f"{n},{n % 2},{n},Dead,{9 * n},," if n % 3 else f"{n},0,500,Alive,,{500 + n},Y" for n in range(1, 19)
+    ]
+    heading = "id,EFS event,EFS days,vital_status,days_to_death,days_to_last_contact,ulcer"
+    (times := tmp_path / "times.csv").write_text("\n".join([heading, *rows]))
+    dashboard = visit().upload(times)
+    dashboard.see("Event-free survival: 6 events")
+    dashboard.choose("Event", "vital_status").choose("Values that mean an event", "Dead")
+    dashboard.click("Use days_to_death with vital_status").see("No censored patient has a time")
+    dashboard.click("Use days_to_death, or else days_to_last_contact").see(
+        "Overall survival: 12 events, 6 censored"
+    )
+    assert "or else" not in dashboard.text()
+    dashboard.go("Model").unfold("cannot be used").click("Count a blank as N")
+    assign(dashboard, ulcer="Cure").see("(incidence): ulcer")

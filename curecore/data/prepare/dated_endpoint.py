@@ -62,7 +62,7 @@ class _Disorder:
 def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.Index]) -> Dated:
     """The first event or censoring date ends follow-up, and an event wins a tie. Without any, last seen does.
 
-    `declared` has the rows of each column that were made missing after the file was read.
+    `declared` has the rows of each column whose value was declared unknown.
     """
     _check_roles(step)
     columns, notices = day_numbers([find_column(frame, name) for name in step.uses], step.order)
@@ -148,6 +148,13 @@ def _undated_notices(
     frame: pd.DataFrame, name: str, blank: Flags, declared: Mapping[str, pd.Index]
 ) -> Iterator[Notice]:
     """A blank date says that the event never happened, which is untrue where only its day is unknown."""
+    if not blank.any():
+        text = (
+            f"Every patient has a date in {quoted(name)}, and so counts as having had that event. If it is "
+            "also the last contact of those without one, take the days up to it as the time, beside a status "
+            "column."
+        )
+        yield Notice("dates-for-everyone", text, "warning")
     consequence = "These patients count as never having had that event. Enter its date if they did."
     if len(rows := np.flatnonzero(blank & frame.index.isin(declared.get(name, ())))):
         text = f"{quoted(name)} was declared missing in {listed_rows(frame.index, rows)}. {consequence}"

@@ -53,10 +53,10 @@ def join_items(items: Iterable[str]) -> str:
     )
 
 
-def parse_steps(where: Iterable[str], steps: Iterable[str], last: Iterable[Step] = ()) -> tuple[Step, ...]:
+def parse_steps(where: Iterable[str], steps: Iterable[str]) -> tuple[Step, ...]:
     """Filters go early, so that rows left out cannot stop a step. They wait only for what they need:
     the steps that set their column, and a patient's rows to be merged."""
-    ordered = [*(_parse_step(str(text)) for text in steps), *last]
+    ordered = [_parse_step(str(text)) for text in steps]
     for condition in reversed([_parse_filter(str(text)) for text in where]):
         awaited = (
             place

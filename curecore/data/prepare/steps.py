@@ -344,6 +344,17 @@ def column_set_by(step: Step) -> str | None:
     return next(iter(step.sets), None)
 
 
+def with_dates_late(steps: Iterable[Step]) -> list[Step]:
+    """An endpoint is built from dates once rows are filtered, merged and mended, or when a step needs it."""
+    ordered: list[Step] = []
+    waiting: list[Step] = []
+    for step in steps:
+        if any(set(held.sets) & set(step.uses) for held in waiting):
+            ordered, waiting = ordered + waiting, []
+        (waiting if isinstance(step, FromDates) else ordered).append(step)
+    return ordered + waiting
+
+
 def free_name(wanted: str, taken: Collection[str]) -> str:
     """A name for a new column: "time", or if that is taken, "time_2"."""
     names = chain([wanted], (f"{wanted}_{number}" for number in count(2)))

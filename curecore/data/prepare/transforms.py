@@ -42,8 +42,9 @@ from curecore.data.prepare.steps import (
     Rescale,
     Step,
 )
+from curecore.data.roles.event_wording import means_never
 from curecore.data.roles.topics import topics_in
-from curecore.data.roles.units import unit_named
+from curecore.data.roles.units import stated_unit, unit_named, unlike_unit_notices
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import counted, level_name, listed, listed_cells, listed_rows, listed_values, quoted
@@ -128,7 +129,9 @@ class Draft:
     def _replace(self, name: str, changes: list[tuple[Flags, str]]) -> None:
         before = self.frame[name]
         self.frame[name] = replaced(before, changes)
-        lost = self.frame.index[before.notna() & self.frame[name].isna()]
+        emptied = before[before.notna() & self.frame[name].isna()]
+        never = [cell for cell in emptied.unique() if means_never(level_name(cell))]
+        lost = emptied.index[~emptied.isin(never)]
         self.blanked[name] = lost.union(self.blanked.get(name, lost))
 
     def _tell(self, notices: Iterable[Notice], *columns: str) -> None:
@@ -218,6 +221,8 @@ class Draft:
             case "earliest" | "latest":
                 values, notices = combining.extreme(columns, step)
                 self._tell(notices, step.name)
+        if isinstance(values, pd.Series):
+            self._tell(unlike_unit_notices(self._labelled(), step.columns), step.name)
         label = step.formula(map(self._label, step.columns))
         self._add(step.name, values, label if step.function == "any" else label[0].upper() + label[1:])
         for other in self.combined:
@@ -230,12 +235,11 @@ class Draft:
         times, events = zip(*step.parts, strict=True)
         flags = self._flags(events)
         time = combining.first_event([self._numbers(name) for name in times], flags)
-        units = {unit for name in times if (unit := unit_named(name) or unit_named(self._label(name)))}
-        if len(units) > 1:
-            raise InputError(
-                f"{listed_values(times)} are in {listed(sorted(units))}. Bring them to one unit first."
-            )
-        self._add_endpoint(step, time, combining.any_of(flags), events, next(iter(units), "time"))
+        frame = self._labelled()
+        self._tell(unlike_unit_notices(frame, times), step.time)
+        units = {stated_unit(frame, name) for name in times}
+        unit = units.pop() if len(units) == 1 else None
+        self._add_endpoint(step, time, combining.any_of(flags), events, unit or "time")
 
     def _date_endpoint(self, step: FromDates) -> None:
         dated = from_dates(self._labelled(), step, self.blanked)
@@ -259,7 +263,7 @@ class Draft:
     def _labelled(self) -> pd.DataFrame:
         """The table as it stands, with the labels and codes that say what its values mean."""
         frame = self.frame.copy(deep=False)
-        attach(frame, self.labels, self.codes)
+        attach(frame, self.labels, self.codes, derived=self.derived)
         return frame
 
     def _duration(self, step: Duration) -> Floats:

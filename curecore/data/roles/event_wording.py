@@ -7,6 +7,9 @@ _NAMES_THE_OPPOSITE = re.compile(
     r"|(?:^|[^a-z])(?:(?:no|not)(?:[ _.]|event|relaps|recur|progr)|lost)"
 )
 _NO_EVENT = re.compile(r"cens|alive|living|remission|^(?:no?|not|none|false|absent)\b|free$")
+_NEVER = re.compile(
+    r"[-–—/0x]|n|no|none|never|nil|alive|not applicable|no (?:event|relapse|recurrence|progression)"
+)
 _CODE_FIRST = re.compile(r"(?<![\w.])([01]) ?[=:] ?([^\W\d_][^,;/()\d]*)")
 _CODE_LAST = re.compile(r"([^\W\d_][^,;:/()=\d]*?) ?= ?([01])\b")
 
@@ -18,6 +21,11 @@ def names_the_opposite(name: str) -> bool:
 
 def means_no_event(label: str) -> bool:
     return _NO_EVENT.search(label.strip().casefold()) is not None
+
+
+def means_never(cell: str) -> bool:
+    """In a column of event dates: "none" and "-" say that there was no event, and "not known" does not."""
+    return _NEVER.fullmatch(cell.strip().casefold()) is not None
 
 
 def key_is_reversed(heading: str) -> bool:

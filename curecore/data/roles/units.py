@@ -1,12 +1,15 @@
 """The unit of a time column, as its table states it."""
 
 import re
+from collections.abc import Sequence
+from functools import reduce
 
 import pandas as pd
 
-from curecore.data.metadata import label_of
+from curecore.data.metadata import label_of, sources_of
 from curecore.data.roles.topics import words_of
 from curecore.errors import InputError
+from curecore.notices import Notice
 from curecore.wording import listed, quoted
 
 _SPELLINGS = {
@@ -22,10 +25,6 @@ _UNITS = {
     )
     for unit, spellings in _SPELLINGS.items()
 }
-
-
-class MixedUnitsError(InputError):
-    """The rows of a time column are in different units."""
 
 
 def unit_named(text: str) -> str | None:
@@ -55,13 +54,28 @@ def stated_unit(frame: pd.DataFrame, time: str) -> str | None:
     """A column of units outranks the time's name, and that its label, which for AVAL is PARAM."""
     if units := units_by_row(frame, time):
         return units[0] if len(units) == 1 and units[0] in _UNITS else None
-    return unit_named(time) or unit_named(label_of(frame, time))
+    if sources := sources_of(frame, time):
+        # Made by arithmetic, it need not have the unit that its sources lend to its name and label.
+        return unit_named(reduce(lambda name, source: name.replace(source, ""), sources, time))
+    return unit_named(str(time)) or unit_named(label_of(frame, time))
+
+
+def unlike_unit_notices(frame: pd.DataFrame, times: Sequence[str]) -> list[Notice]:
+    """For times that are about to be combined."""
+    units = {unit: name for name in times if (unit := stated_unit(frame, name))}
+    if len(units) < 2:
+        return []
+    text = (
+        f"By their names, {listed(f'{quoted(name)} is in {unit}' for unit, name in units.items())}. They "
+        "were combined as they stand. Bring them to one unit first, as with ratio(days,30.4375)."
+    )
+    return [Notice("units-unlike", text, "warning")]
 
 
 def check_one_unit(frame: pd.DataFrame, time: str) -> None:
     if len(units := units_by_row(frame, time)) > 1:
         name = unit_column(frame, time)
-        raise MixedUnitsError(
+        raise InputError(
             f"The times in {quoted(time)} are in different units: {quoted(name)} has {listed(units, 8)}. "
             f"They cannot be pooled as they stand. Convert them with the step convert({time},{name},days)."
         )

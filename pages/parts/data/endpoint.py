@@ -1,114 +1,216 @@
-"""Choose the time, its unit, the event and the arm, and hear the counts back."""
-
-from collections.abc import Callable
+"""Choose the endpoint, from a time and an event or from dates; hear its counts back, and name it."""
 
 import streamlit as st
 
 from curecore.analysis.choices import EndpointChoice
-from curecore.data.columns import encode_column
+from curecore.analysis.edits import with_arm
+from curecore.analysis.endpoint import counts_other_deaths, endpoint_doubts, endpoint_name, proposed_name
 from curecore.data.endpoint import Endpoint, event_levels, obvious_event_values
 from curecore.data.limits import MOST_LEVELS
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.steps import DAYS_IN
-from curecore.data.proposals import proposed_arm, proposed_event, proposed_time, proposed_unit
+from curecore.data.proposals import proposed_dates
+from curecore.data.roles.arms import proposed_arm
+from curecore.data.roles.pairs import endpoint_pairs
+from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError
+from curecore.notices import Notice
 from curecore.wording import counted, level_name
+from pages.parts.data.changes import dates_step
+from pages.parts.data.dates import choose_dates, drop_dates, show_endings
+from pages.parts.data.mending import MENDABLE, offer_remedies
+from pages.parts.data.pickers import choose_arm, column_namer, pick_column
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.widgets import bound
 
+__all__ = ["choose_endpoint", "column_namer", "propose_endpoint"]
 
-def column_namer(trial: Trial) -> Callable[[str], str]:
-    """A column as a list offers it: its name, and its label if it has one."""
-    labels = trial.labels  # Streamlit holds on to this function, so it must not hold on to the patients
-    return lambda name: name if labels.get(name, name) == name else f"{name} · {labels[name]}"
+_ROUTES = {"ready": "I have a time and an event", "dates": "I have dates"}
 
 
 def propose_endpoint(trial: Trial) -> None:
-    """Fill in what is still open, once for each set of columns."""
+    """Fill in what is still open, once for each set of columns, or when one is mended into numbers."""
     space, frame = workspace(), trial.frame
-    columns, chosen = tuple(frame.columns), space.analysis.endpoint
+    columns = {name: kind.kind in "iuf" for name, kind in frame.dtypes.items()}
     before, space.choices["proposed-for"] = space.choices.get("proposed-for"), columns
     if before == columns or (before is None and space.analysis.has_endpoint):
         return
-    if chosen.time not in columns and (time := proposed_time(frame)):
-        chosen = chosen.changed(time=time, unit=proposed_unit(frame, time))
-    if chosen.event not in columns:
-        chosen = chosen.changed(event=proposed_event(frame), event_value=None)
-    arm = space.analysis.arm
-    if arm not in columns and (arm := proposed_arm(frame)) in (before or ()):
-        arm = None  # offered before, and declined
-    space.update(endpoint=chosen, arm=arm)
+    if _route() == "ready":
+        _propose_pair(trial)
+        if space.analysis.endpoint.time is None and proposed_dates(frame).complete:
+            space.choices.setdefault("endpoint-route", "dates")
+    # An arm among the earlier columns was offered then, and declined.
+    if space.analysis.arm not in columns and (arm := proposed_arm(frame)) not in (before or ()):
+        space.analysis = with_arm(space.analysis, frame, arm)
 
 
 def choose_endpoint(trial: Trial, *, waiting: bool) -> Endpoint | None:
     """Draw the choices, and echo the counts unless the page is `waiting` for one row per patient."""
     space = workspace()
+    route = _choose_route(trial)
+    with st.container():
+        settled = choose_dates(trial) if route == "dates" else _choose_columns(trial, waiting)
+    if waiting:
+        return None
+    endpoint, doubts = None, []
+    try:
+        if settled:
+            endpoint = space.endpoint
+            doubts = _doubts(trial, endpoint)
+    except CureError as error:
+        show_error(error)
+    headline, remedies, naming = st.container(), st.container(horizontal=True), st.container()
+    if endpoint is not None:
+        with naming:
+            _name_endpoint(trial)
+        with headline:
+            _echo(trial, endpoint, doubts)
+    if route == "ready" and (endpoint is None or any(notice.code in MENDABLE for notice in doubts)):
+        with remedies:
+            offer_remedies(trial)
+            dates = space.memo("proposed-dates", space.data_key, lambda: proposed_dates(trial.frame))
+            if settled and dates.events and st.button("Build the endpoint from the dates"):
+                _switch(trial, "dates")
+    return endpoint
+
+
+def _route() -> str:
+    return workspace().choices.get("endpoint-route", "dates" if dates_step() else "ready")
+
+
+def _choose_route(trial: Trial) -> str:
+    space, before = workspace(), _route()
+    if dates_step():
+        space.choices.setdefault("endpoint-route", before)
+    route = bound(
+        st.segmented_control,
+        "What the table holds",
+        list(_ROUTES),
+        key="data-route",
+        value=before,
+        format_func=_ROUTES.get,
+        required=True,
+        label_visibility="collapsed",
+    )
+    if route != before:
+        _switch(trial, route)
+    return before
+
+
+def _switch(trial: Trial, route: str) -> None:
+    """A look at the other route loses no choice."""
+    space = workspace()
+    space.choices["endpoint-route"] = route
+    if route == "dates":
+        space.choices["ready-endpoint"] = space.analysis.endpoint
+        space.update(endpoint=EndpointChoice())
+    else:
+        drop_dates()
+        space.update(endpoint=space.choices.get("ready-endpoint", EndpointChoice()))
+    st.rerun()
+
+
+def _propose_pair(trial: Trial) -> None:
+    """Only a whole pair, and none that goes against a column already chosen."""
+    space, frame = workspace(), trial.frame
+    chosen = space.analysis.endpoint
+    kept = {name for name in (chosen.time, chosen.event) if name in frame.columns}
+    for time, event in endpoint_pairs(frame):
+        if kept < {time, event}:
+            if time not in kept:
+                chosen = chosen.changed(time=time, unit=stated_unit(frame, time))
+            if event not in kept:
+                chosen = chosen.changed(event=event, event_value=None)
+            space.update(endpoint=chosen)
+            return
+
+
+def _choose_columns(trial: Trial, waiting: bool) -> bool:
+    space = workspace()
     before = space.analysis.endpoint
     time_place, unit_place, event_place, arm_place = st.columns([3, 2, 3, 3])
     with time_place:
-        time = _pick_column(
+        time = pick_column(
             trial, "Time", before.time, "Time to the event, or to the last contact without it."
         )
     unit = before.unit
     if time is not None and time != before.time:
-        unit = proposed_unit(trial.frame, time) or unit
+        unit = stated_unit(trial.frame, time) or unit
     with unit_place:
         units = list(dict.fromkeys([*DAYS_IN, *filter(None, [unit])]))
         unit = bound(
             st.selectbox, "Unit", units, key="data-unit", value=unit, index=None, placeholder="Choose"
         )
     with event_place:
-        event = _pick_column(trial, "Event", before.event, "Whether the event happened.")
+        event = pick_column(trial, "Event", before.event, "Whether the event happened.")
     with arm_place:
-        arm = _pick_column(trial, "Arm", space.analysis.arm, "Optional. Tables and curves are split by it.")
-
-    arm = _usable_arm(trial, arm)
+        choose_arm(trial)
     values = before.event_value if event == before.event else None
-    space.update(endpoint=EndpointChoice(time=time, event=event, event_value=values, unit=unit), arm=arm)
+    space.update(endpoint=before.changed(time=time, event=event, event_value=values, unit=unit))
     if waiting or (event is not None and not _choose_event_values(trial, event)):
-        return None
+        return False
     if not space.analysis.has_endpoint:
-        st.info("Choose the time and the event. With two dates instead, add a duration under **Prepare**.")
-        return None
-    try:
-        endpoint = space.endpoint
-    except CureError as error:
-        show_error(error)
-        return None
-    st.success(
-        f"**{endpoint.counts}**, in {counted(len(endpoint.rows), 'patient')}.", icon=":material/check:"
-    )
-    show(endpoint.notices)
-    return endpoint
+        st.info("Choose the time and the event.")
+    return space.analysis.has_endpoint
 
 
-def _usable_arm(trial: Trial, arm: str | None) -> str | None:
+def _doubts(trial: Trial, endpoint: Endpoint) -> list[Notice]:
     space = workspace()
-    try:
-        if arm is not None:
-            space.memo(
-                "arm", (space.data_key, arm), lambda: encode_column(trial.frame, arm, categorical=True)
-            )
-    except CureError as error:
-        show_error(f"That column cannot be the arm. {error}")
-        return None
-    return arm
+    key = space.endpoint_key, space.analysis.endpoint.unit, trial.labels
+    return [*endpoint.notices, *space.memo("doubts", key, lambda: endpoint_doubts(space.analysis, trial))]
 
 
-def _pick_column(trial: Trial, label: str, chosen: str | None, hint: str) -> str | None:
-    names = list(trial.frame.columns)
-    return bound(
-        st.selectbox,
-        label,
-        names,
-        key=f"data-{label.lower()}",
-        value=chosen if chosen in names else None,
-        index=None,
-        format_func=column_namer(trial),
-        placeholder="Choose a column",
-        help=hint,
-    )
+def _echo(trial: Trial, endpoint: Endpoint, notices: list[Notice]) -> None:
+    """The tick is withheld from counts that a warning puts in doubt."""
+    space = workspace()
+    of_dates = [notice for dated in trial.dated if dated.step == dates_step() for notice in dated.notices]
+    name = plain(endpoint_name(space.analysis, trial))
+    text = f"{name}: **{endpoint.counts}**, in {counted(len(endpoint.rows), 'patient')}."
+    if any(notice.level == "warning" for notice in (*notices, *of_dates)):
+        st.info(text)
+    else:
+        st.success(text, icon=":material/check:")
+    show_endings(trial)
+    show(notices)
+
+
+def _name_endpoint(trial: Trial) -> None:
+    space = workspace()
+    proposal, step = proposed_name(space.analysis, trial), dates_step()
+    named = proposal, space.analysis.endpoint.event, step and step.events
+    if space.choices.setdefault("named-endpoint", named) != named:
+        space.choices["named-endpoint"] = named  # what was said was said of another endpoint
+        space.update(endpoint=space.analysis.endpoint.changed(name=None, other_deaths=None))
+    left, right = st.columns([6, 5])
+    with left:
+        shown = space.analysis.endpoint.name or proposal
+        hint = "Headlines, figures and the report call it this."
+        name = bound(
+            st.text_input,
+            "Name of the endpoint",
+            key="data-endpoint-name",
+            value=shown,
+            placeholder=proposal,
+            help=hint,
+        )
+    if name != shown:
+        space.update(endpoint=space.analysis.endpoint.changed(name=name.strip() or None))
+    with right:
+        counted_now = counts_other_deaths(space.analysis, trial)
+        said = bound(
+            st.radio,
+            "Do deaths from other causes count as events?",
+            [True, False],
+            key="data-other-deaths",
+            value=counted_now,
+            format_func={True: "Yes", False: "No"}.get,
+            horizontal=True,
+            help="Cured patients also die. If their deaths count, the chance of cure comes out too low, and "
+            "the results say so. Your answer changes no number.",
+        )
+    if said != counted_now:
+        space.update(endpoint=space.analysis.endpoint.changed(other_deaths=said))
 
 
 def _choose_event_values(trial: Trial, event: str) -> bool:

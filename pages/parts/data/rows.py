@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from curecore.data.adam import is_time_to_event, parameter_names, population_flags
+from curecore.data.adam import analysis_flags, is_time_to_event, parameter_names, population_flags
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.recoding import level_names
 from curecore.data.prepare.steps import Filter
-from curecore.data.proposals import proposed_unit
+from curecore.data.roles.units import stated_unit
 from curecore.data.subjects import stacking_column
 from curecore.errors import CureError
 from pages.parts.data.changes import change, preparation
-from pages.parts.data.endpoint import column_namer
+from pages.parts.data.pickers import column_namer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound
@@ -28,13 +28,13 @@ def choose_rows(trial: Trial) -> bool:
         st.markdown("This is a CDISC ADaM time-to-event data set.")
     if column is None and not flags:
         return True
-    left, right = st.columns(2)
+    places = iter(st.columns(max(2, len(flags) + (column is not None))))
     if column is not None:
-        with left:
+        with next(places):
             _choose_value(column, values, "Endpoint" if adam else f"Keep the rows where {plain(column)} is")
-    if flags:
-        with right if column else left:
-            _choose_population(trial, flags)
+    for label, names in flags.items():
+        with next(places):
+            _choose_flag(trial, label, names)
     if waiting := stacked is not None and stacked == column:
         st.info(
             plain(f"Each patient has a row for each value of {column}. Choose one, as they cannot be pooled.")
@@ -42,14 +42,19 @@ def choose_rows(trial: Trial) -> bool:
     return not waiting
 
 
-def _choices(trial: Trial) -> tuple[str | None, dict[str, str], list[str]]:
-    """The column that tells a patient's rows apart, its values as they are offered, and the populations."""
+def _choices(trial: Trial) -> tuple[str | None, dict[str, str], dict[str, list[str]]]:
+    """The column that tells a patient's rows apart, its values as they are offered, and ADaM's flags."""
     first = trial.tables[0].frame
     column, names = stacking_column(first), parameter_names(first)
     values = level_names(first[column]) if column else []
-    flags = [flag for table in trial.tables for flag in population_flags(table.frame)]
+    populations = [flag for table in trial.tables for flag in population_flags(table.frame)]
+    flags = {"Population": list(dict.fromkeys(populations)), "Records": analysis_flags(first)}
     offered = {value: f"{value} · {names[value]}" if value in names else value for value in values}
-    return column, offered, list(dict.fromkeys(flags)) if is_time_to_event(first) else []
+    return (
+        column,
+        offered,
+        {label: names for label, names in flags.items() if names and is_time_to_event(first)},
+    )
 
 
 def _filter_on(columns: Collection[str]) -> Filter | None:
@@ -82,25 +87,25 @@ def _choose_value(column: str, values: dict[str, str], label: str) -> None:
     space = workspace()
     endpoint = space.analysis.endpoint
     try:
-        if endpoint.time and (unit := proposed_unit(space.trial.frame, endpoint.time)):
+        if endpoint.time and (unit := stated_unit(space.trial.frame, endpoint.time)):
             space.update(endpoint=endpoint.changed(unit=unit))
     except CureError:
         pass  # shown when the page is redrawn
     st.rerun()
 
 
-def _choose_population(trial: Trial, flags: list[str]) -> None:
+def _choose_flag(trial: Trial, label: str, flags: list[str]) -> None:
     old = _filter_on(flags)
     current = old.column if old and old.values == ("Y",) else None
     flag = bound(
         st.selectbox,
-        "Population",
+        label,
         flags,
-        key="data-population",
+        key=f"data-{label.lower()}",
         value=current,
         index=None,
         format_func=column_namer(trial),
-        placeholder="All patients",
+        placeholder="All patients" if label == "Population" else "All records",
     )
     if flag != current:
         _swap(old, None if flag is None else Filter(column=flag, values=("Y",)), 1)

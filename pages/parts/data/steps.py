@@ -12,7 +12,12 @@ from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.recoding import level_names
 from curecore.data.prepare.steps import (
     DAYS_IN,
+    OPERATION_SIGNS,
     OPERATOR_WORDS,
+    Arithmetic,
+    Collapse,
+    Combine,
+    Composite,
     Cut,
     Duration,
     Filter,
@@ -20,10 +25,11 @@ from curecore.data.prepare.steps import (
     Recode,
     Rescale,
     Step,
+    free_name,
 )
 from curecore.errors import CureError, InputError
-from pages.parts.data.changes import attempt, change, preparation
-from pages.parts.data.endpoint import column_namer
+from pages.parts.data.changes import attempt, change, dates_step, preparation
+from pages.parts.data.pickers import column_namer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import remembered
@@ -38,6 +44,9 @@ def list_steps(*, broken: bool = False) -> None:
     for place, step in enumerate(steps):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{place + 1}.** {plain(step)}", width="content")
+            if step == dates_step() and not broken:
+                st.caption("Change it under Endpoint.", width="content")
+                continue
             remove = st.button("Remove", key=f"remove-step-{place}", type="tertiary", icon=":material/close:")
         if remove and broken:
             change(steps=steps[:place] + steps[place + 1 :])
@@ -69,9 +78,12 @@ def _key(name: str) -> str:
     return f"step-{space.choices['step-form']}-{name}"
 
 
+def _names(trial: Trial, *, numeric: bool) -> list[str]:
+    return [name for name, kind in trial.frame.dtypes.items() if not numeric or kind.kind in "iuf"]
+
+
 def _column(place: Any, trial: Trial, label: str, *, numeric: bool = False) -> str | None:
-    names = [name for name, kind in trial.frame.dtypes.items() if not numeric or kind.kind in "iuf"]
-    namer = column_namer(trial)
+    names, namer = _names(trial, numeric=numeric), column_namer(trial)
     return place.selectbox(
         label, names, None, namer, key=_key(f"{label}-{numeric}"), placeholder="Choose a column"
     )
@@ -181,6 +193,68 @@ def _rescale(trial: Trial) -> Builder:
     return (lambda: Rescale.checked(name=name, column=column, per=per)) if column else None
 
 
+def _combine(trial: Trial) -> Builder:
+    functions = {
+        "first": "The first that is recorded",
+        "earliest": "The earliest or smallest",
+        "latest": "The latest or largest",
+        "any": "1 if any is yes",
+        "recorded": "1 if any is recorded",
+    }
+    first, second, third = st.columns([3, 5, 3])
+    function = first.selectbox("Take", functions, 0, functions.__getitem__, key=_key("function"))
+    names = list(trial.frame.columns)
+    columns = second.multiselect(
+        "Of these columns, in order", names, format_func=column_namer(trial), key=_key("columns")
+    )
+    name = _new_name(third, free_name(function, names))
+    return (lambda: Combine.checked(name=name, function=function, columns=columns)) if columns else None
+
+
+def _calculate(trial: Trial) -> Builder:
+    places = st.columns([3, 2, 3, 3])
+    left = _column(places[0], trial, "Number", numeric=True)
+    words = {operation: f"{sign} {operation}" for operation, sign in OPERATION_SIGNS.items()}
+    operation = places[1].selectbox("Operation", words, 0, words.__getitem__, key=_key("operation"))
+    right = places[2].selectbox(
+        "With",
+        _names(trial, numeric=True),
+        None,
+        key=_key("operand"),
+        placeholder="A column, or type a number",
+        accept_new_options=True,
+    )
+    name = _new_name(places[3], f"{left}_{operation}" if left else "")
+    if not (left and right):
+        return None
+    return lambda: Arithmetic.checked(name=name, operation=operation, operands=(left, right))
+
+
+def _compose(trial: Trial) -> Builder:
+    places = st.columns(4)
+    parts = [
+        (
+            _column(places[2 * at], trial, f"{which} time", numeric=True),
+            _column(places[2 * at + 1], trial, f"{which} event"),
+        )
+        for at, which in enumerate(("First", "Second"))
+    ]
+    time, event = (free_name(f"combined_{role}", trial.frame.columns) for role in ("time", "event"))
+    st.caption(
+        f"Whichever event comes first, as in relapse or death. Then choose {plain(time)} and {plain(event)} "
+        "above."
+    )
+    return (lambda: Composite.checked(time=time, event=event, parts=parts)) if all(map(all, parts)) else None
+
+
+def _collapse(trial: Trial) -> Builder:
+    column = _column(st.columns(3)[0], trial, "Column that identifies the patient")
+    st.caption(
+        "Each column keeps the one value that is recorded. Where a patient's rows disagree, you are told."
+    )
+    return (lambda: Collapse(column=column)) if column else None
+
+
 _FORMS: dict[str, Callable[[Trial], Builder]] = {
     "Filter rows": _filter,
     "Dates to a duration": _duration,
@@ -188,4 +262,8 @@ _FORMS: dict[str, Callable[[Trial], Builder]] = {
     "Cut into groups": _cut,
     "Take a log": _log,
     "Effect per 10 units": _rescale,
+    "Calculate": _calculate,
+    "Combine columns": _combine,
+    "Join two endpoints": _compose,
+    "One row per patient": _collapse,
 }

@@ -1,18 +1,21 @@
 """What the Model and Results pages need to know of each column, worked out once for each endpoint."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags, Ints
 from curecore.data.columns import encode_column
+from curecore.data.proposals import is_free_text
 from curecore.errors import CureError
+from curecore.wording import level_name
 from pages.parts.session.workspace import workspace
 
 # Up to this many distinct numbers, a column may well be a set of codes.
 _FEW_VALUES = 10
+_UNTICKED = {"Y": "N", "y": "n", "Yes": "No", "yes": "no", "YES": "NO", "1": "0"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,8 @@ class Candidate:
     numeric: bool = False
     values: tuple[str, ...] = ()
     problem: str = ""
+    free_text: bool = False
+    blank_means: str = ""  # for a flag that is either ticked or blank: its other level
 
 
 def candidate(name: str) -> Candidate:
@@ -33,7 +38,9 @@ def candidate(name: str) -> Candidate:
         endpoint = space.analysis.endpoint
         if name in (endpoint.time, endpoint.event):
             return _unusable(name, f"'{name}' is now part of the endpoint.")
-        known[name] = _examine(space.trial.frame, name, space.endpoint.rows)
+        frame = space.trial.frame
+        free_text = name in frame.columns and is_free_text(frame[name])
+        known[name] = replace(_examine(frame, name, space.endpoint.rows), free_text=free_text)
     return known[name]
 
 
@@ -49,6 +56,11 @@ def _examine(frame: pd.DataFrame, name: str, rows: Ints) -> Candidate:
         return _unusable(name, str(error))
     missing = np.isnan(column.values)
     distinct = pd.unique(column.values[~missing])
+    if len(distinct) == 1 and missing.any():
+        only = column.levels[0] if column.levels else level_name(distinct[0])
+        blank = _UNTICKED.get(only, "No")
+        problem = f"'{name}' is either '{only}' or blank."
+        return Candidate(name, missing, numeric=not column.levels, problem=problem, blank_means=blank)
     if len(distinct) < 2:
         fault = "has the same value" if len(distinct) else "is missing"
         return _unusable(name, f"'{name}' {fault} for every patient.")

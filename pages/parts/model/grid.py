@@ -4,9 +4,12 @@ import streamlit as st
 
 from curecore.analysis import edits
 from curecore.analysis.choices import ModelChoice
+from curecore.data.matching import MISSING
+from curecore.data.prepare.steps import Recode
 from curecore.render import numbers
 from curecore.report.vocabulary import PART_WORDS
 from curecore.wording import counted, level_name
+from pages.parts.data.changes import attempt, dates_step, preparation
 from pages.parts.model.candidates import Candidate, candidate
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
@@ -35,8 +38,13 @@ _QUIET_WHEN_UNUSED = """<style>
 
 
 def chosen() -> ModelChoice:
-    analysis = workspace().analysis
-    return analysis.models.get(analysis.main_model, ModelChoice())
+    """The main model, which until its first change is the arm in both parts."""
+    space = workspace()
+    analysis, frame = space.analysis, space.trial.frame
+    if analysis.has_model:
+        return analysis.models[analysis.main_model]
+    key = space.data_key, analysis.arm
+    return space.memo("starting-model", key, lambda: edits.starting_model(frame, analysis.arm))
 
 
 def save(choice: ModelChoice) -> None:
@@ -53,11 +61,12 @@ def role_grid() -> None:
         for column, text in zip(headings, ("Column", "Missing", "Role", "Compared with"), strict=True):
             column.caption(text, help=_ROLES_HELP if text == "Role" else None, width="content")
         for column_found in shown:
-            if not column_found.problem:
+            if not _obstacle(column_found):
                 _row(column_found)
-    if problems := [found.problem for found in shown if found.problem]:
-        with st.expander(f"{counted(len(problems), 'column')} cannot be used"):
-            st.markdown("\n".join(f"- {plain(problem)}" for problem in problems))
+    if unusable := list(filter(_obstacle, shown)):
+        with st.expander(f"{counted(len(unusable), 'column')} cannot be used"):
+            for found in unusable:
+                _unusable_row(found)
 
 
 def faults() -> list[str]:
@@ -119,7 +128,9 @@ def column_title(name: str) -> str:
 def _columns_to_show() -> list[str]:
     space = workspace()
     endpoint, choice = space.analysis.endpoint, chosen()
-    names = [name for name in space.trial.frame.columns if name not in (endpoint.time, endpoint.event)]
+    taken = {endpoint.time, endpoint.event, *(step.uses if (step := dates_step()) else ())}
+    taken -= {*edits.covariates(choice), *choice.auxiliary}
+    names = [name for name in space.trial.frame.columns if name not in taken]
     if len(names) <= _MOST_ROWS:
         return names
     wanted = remembered(
@@ -130,6 +141,25 @@ def _columns_to_show() -> list[str]:
     if hidden := sum(name not in keep for name in names):
         st.caption(f"{counted(hidden, 'more column')} not shown. Search by name or label to find one.")
     return [name for name in names if name in keep]
+
+
+def _obstacle(column: Candidate) -> str:
+    """A saved model that already uses free text keeps it."""
+    if column.free_text and edits.role_of(chosen(), column.name) == "neither":
+        return (
+            f"'{column.name}' holds free text. If its values are categories, set its type on the Data page."
+        )
+    return column.problem
+
+
+def _unusable_row(column: Candidate) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"- {plain(_obstacle(column))}", width="content")
+        blank = column.blank_means
+        if blank and st.button(plain(f"Count a blank as {blank}"), key=f"blank-{column.name}"):
+            if not column.numeric:
+                save(edits.with_reference(chosen(), column.name, blank))
+            attempt(steps=(*preparation().steps, Recode(column=column.name, values={MISSING: blank})))
 
 
 def _row(column: Candidate) -> None:

@@ -7,7 +7,8 @@ from curecore.analysis.samples import SAMPLES
 from curecore.data.endpoint import code_endpoint
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.prepare.steps import Filter
-from curecore.data.proposals import proposed_arm, proposed_event, proposed_time, proposed_unit
+from curecore.data.roles.arms import proposed_arm
+from curecore.data.roles.pairs import endpoint_pairs
 from tests.data.trial_files import COLON_ESTIMATES, notices_of, trial_of, values
 
 EVENTS = "USUBJID,AVAL,CNSR,SEX\nS1,10,0,F\nS2,20,1,M\nS3,30,0,F\n"
@@ -55,8 +56,8 @@ def test_ignoring_a_population_flag_is_pointed_out():
 
 def test_adtte_is_recognised_and_its_endpoints_are_not_pooled(pair):
     frame = prepare(pair, Preparation()).frame
-    proposals = proposed_time(frame), proposed_unit(frame, "AVAL"), proposed_event(frame), proposed_arm(frame)
-    assert proposals == ("AVAL", "days", "CNSR", "TRT01P")
+    proposals = endpoint_pairs(frame), proposed_arm(frame)
+    assert proposals == ([("AVAL", "CNSR")], "TRT01P")
     with pytest.raises(cc.InputError, match="'PARAMCD' takes the values 'TTR' and 'OS'"):
         code_endpoint(frame, "AVAL", "CNSR")
 
