@@ -22,6 +22,7 @@ from curecore.data.roles.topics import (
 )
 from curecore.data.roles.units import stated_unit, unit_named
 from curecore.errors import InputError
+from curecore.model.specification import names_in
 from curecore.notices import Notice
 from curecore.wording import listed, listed_rows, quoted
 
@@ -68,14 +69,13 @@ def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool:
 
 def data_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
     """What reading and preparing had to say of the columns in use, and doubts about the endpoint."""
-    endpoint, candidates = analysis.endpoint, analysis.selection and analysis.selection.candidates
-    used = [endpoint.time, endpoint.event, *analysis.variables, analysis.followup and analysis.followup.by]
-    used += [name for term in candidates or () for name in ([term] if isinstance(term, str) else term)]
-    used += [
-        name
-        for shift in (analysis.sensitivity.shifts if analysis.sensitivity else ())
-        for name in shift.where
-    ]
+    used = [analysis.endpoint.time, analysis.endpoint.event, *analysis.variables]
+    if analysis.followup:
+        used.append(analysis.followup.by)
+    if analysis.selection:
+        used += [name for term in analysis.selection.candidates or () for name in names_in(term)]
+    if analysis.sensitivity:
+        used += [name for shift in analysis.sensitivity.shifts for name in shift.where]
     return (*trial.notices_on(used), *endpoint_doubts(analysis, trial))
 
 

@@ -55,7 +55,7 @@ def test_rows_without_a_time_or_status_are_left_out_counted_and_listed():
     endpoint = endpoint_of([1, 0, "", 1], times=[5, "", 7, 8])
     assert endpoint.rows.tolist() == [0, 3]
     assert "2 rows left out" in (text := notices_of(endpoint)["endpoint-missing"].text)
-    assert text.endswith("rows 2 and 3.")
+    assert text.endswith("rows 2 and 3. Among them: 0 events, and 1 of unknown status.")
 
 
 @pytest.mark.parametrize("time", [-3, "inf"])

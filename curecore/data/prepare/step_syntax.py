@@ -96,8 +96,8 @@ def _parse_step(text: str) -> Step:
         case str(name), str(operation), [_, _, *_] as operands if operation in OPERATION_SIGNS:
             return Arithmetic.checked(name=name, operation=operation, operands=operands)
         case str(name), str(function), [_, *_] as items if function in COMBINATIONS:
-            orders, columns = _options(items, ORDERS)
-            return Combine.checked(name=name, function=function, columns=columns, order=orders)
+            order, columns = _options(items, ORDERS)
+            return Combine.checked(name=name, function=function, columns=columns, order=order)
         case str(names), "composite", items if len(pair := split_items(names)) == 2 and len(items) % 2 == 0:
             parts = list(zip(items[::2], items[1::2], strict=True))
             return Composite.checked(time=pair[0], event=pair[1], parts=parts)

@@ -63,9 +63,8 @@ class Draft:
     notices: list[Notice] = field(default_factory=list)
     derived: dict[str, Derivation] = field(default_factory=dict)
     dated: list[Dated] = field(default_factory=list)
-    blanked: dict[str, pd.Index] = field(
-        default_factory=dict
-    )  # the rows that a code or a recode made missing
+    # For each column, the rows that a code or a recode made missing.
+    blanked: dict[str, pd.Index] = field(default_factory=dict)
     combined: list[Combine] = field(default_factory=list)
 
     def apply(self, step: Step) -> None:
@@ -165,7 +164,8 @@ class Draft:
                 f"{comma_hint(step.values[0], levels) or 'Change the filter.'}"
             )
         unknown = ~passes & column.isna().to_numpy()
-        self.flow = self.flow.without(f"Left out: {step.failing}", column.index, ~passes & ~unknown)
+        if (failing := ~passes & ~unknown).any() or not unknown.any():
+            self.flow = self.flow.without(f"Left out: {step.failing}", column.index, failing)
         if unknown.any():
             self.flow = self.flow.without(f"Left out: {step.column} is missing", column.index, unknown)
         self.frame = self.frame[passes].copy(deep=False)
@@ -204,7 +204,7 @@ class Draft:
             )
         self.frame[step.column] = compact_numbers(times * days / DAYS_IN[step.unit])
         self.frame[step.units] = step.unit
-        changed = counted(np.count_nonzero((days != DAYS_IN[step.unit]) & ~np.isnan(times)), "time")
+        changed = counted(int(((days != DAYS_IN[step.unit]) & ~np.isnan(times)).sum()), "time")
         text = f"{quoted(step.column)}: {changed} converted to {step.unit}, with 365.25 days a year."
         self._tell([Notice("unit-converted", text)], step.column)
 
