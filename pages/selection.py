@@ -12,7 +12,7 @@ from curecore.model.specification import Term
 from curecore.notices import Notice
 from curecore.report.selection import selection_section
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import show, show_error
+from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.frame import begin, go, next_step
 from pages.parts.ui.guards import require_model
 from pages.parts.ui.jobs import on_request
@@ -27,7 +27,8 @@ FITS = "selection-fits"
 
 def fingerprint(choice: SelectionChoice) -> object:
     model = candidate_model(space.analysis.changed(selection=choice))
-    return space.endpoint_key, space.analysis.settings, model, choice.forced_incidence, choice.forced_latency
+    forced = choice.forced_incidence, choice.forced_latency, choice.keep_arm and space.analysis.arm
+    return space.endpoint_key, space.analysis.settings, model, forced
 
 
 def choose(choice: SelectionChoice) -> SelectionChoice:
@@ -45,8 +46,14 @@ def choose(choice: SelectionChoice) -> SelectionChoice:
     for column, (name, label) in zip(st.columns(2), labels.items(), strict=True):
         with column:
             held = [term for term in getattr(choice, name) if term in candidates]
-            hint = "Force in what the study is about, such as the treatment."
+            hint = "Force in what the study is about, or what the protocol adjusts for."
             forced[name] = pick_terms(label, f"selection-{name}", held, candidates, hint)
+    if (arm := space.analysis.arm) is not None and arm in candidates:
+        label = f"Always keep {plain(current_words().label(arm))}, in both parts"
+        hint = "A model without the arm cannot compare the arms."
+        choice = choice.changed(
+            keep_arm=bound(st.checkbox, label, key="selection-keep-arm", value=choice.keep_arm, help=hint)
+        )
     return choice.changed(candidates=choice.candidates if picked == before else candidates, **forced)
 
 

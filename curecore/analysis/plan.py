@@ -95,4 +95,8 @@ class Analysis(Choices):
             **dict(self.models[name]),
             **self.baseline.model_options(self.endpoint.unit),
         )
+        return self.helped_by_arm(model)
+
+    def helped_by_arm(self, model: CureModel) -> CureModel:
+        """The arm helps to impute, also when a model leaves it out."""
         return model.helped_by(self.arm) if self.arm and self.settings.impute_with_arm else model

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.cli.model_flags import parse_references, parse_terms
+from curecore.cli.model_flags import parse_pairs, parse_terms
 from curecore.locations import SAMPLE_DATA
 
 COLON = SAMPLE_DATA / "colon.csv"
@@ -86,7 +86,7 @@ def test_run_names_swapped_arguments(curecore):
 def test_names_may_hold_the_separators():
     columns = {"a", "b:c", "d, e", "=1+1"}
     assert parse_terms(['a,b:c,a:b:c,"d, e"', "d, e"], columns) == ("a", "b:c", ("a", "b:c"), "d, e", "d, e")
-    assert parse_references(["=1+1==2,a=>=5", "b:c=I, II"], columns) == {
+    assert parse_pairs("--reference", "level", ["=1+1==2,a=>=5", "b:c=I, II"], columns) == {
         "=1+1": "=2",
         "a": ">=5",
         "b:c": "I, II",

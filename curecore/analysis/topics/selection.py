@@ -20,7 +20,7 @@ def candidate_model(analysis: Analysis) -> CureModel:
         terms = (*main.incidence, *main.latency)
     used = {name for term in terms for name in names_in(term)}
     auxiliary = [name for name in main.auxiliary if name not in used]
-    return replace(main, incidence=terms, latency=terms, auxiliary=auxiliary)
+    return analysis.helped_by_arm(replace(main, incidence=terms, latency=terms, auxiliary=auxiliary))
 
 
 def run_selection(
@@ -31,11 +31,12 @@ def run_selection(
     `comparison` gives nothing but its seed.
     """
     choice, model = analysis.selection or SelectionChoice(), candidate_model(analysis)
-    settings = analysis.settings.limited_to(model.variables).changed(standard_errors="exact")
+    settings = analysis.settings.limited_to(model.variables).changed(standard_errors="exact", shift={})
     if comparison is not None:
         settings = settings.changed(seed=comparison.seed)
     method = next((method for method in IMPUTING if method in settings.methods), IMPUTING[0])
-    forced = {"incidence": choice.forced_incidence, "latency": choice.forced_latency}
+    arm = [analysis.arm] if choice.keep_arm and analysis.arm in model.incidence and analysis.arm else []
+    forced = {"incidence": (*arm, *choice.forced_incidence), "latency": (*arm, *choice.forced_latency)}
     options = settings.for_fitting().suited_to(method)
     return select_with(trial.frame, model, choice.threshold, forced, method, options, progress)
 

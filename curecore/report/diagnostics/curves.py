@@ -27,6 +27,12 @@ _TITLE_CHARACTERS = 22
 
 def curves_section(result: Diagnostics, words: Vocabulary, unit: str | None) -> Section:
     """The verdict, a chart of each grouping that departs or else of the first, and every gap."""
+    if not result.curves:
+        text = (
+            "The model cannot be set against Kaplan-Meier curves, which count every death: a column of "
+            "expected hazards does not say how other causes act over time. A life table does."
+        )
+        return Section(Paragraph(text))
     drawn = [curves for curves in result.curves if curves.departing] or result.curves[:1]
     charts = [curve_chart(curves, words, unit) for curves in drawn]
     gaps = Details("Gaps in every group", [_table(result, words)])

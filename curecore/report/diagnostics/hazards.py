@@ -21,6 +21,12 @@ _WIDEST_LOG_RATIO = math.log(1000)
 
 
 def hazards_section(test: ProportionalHazards, words: Vocabulary, scale: TimeScale) -> Section:
+    if not test.applies:
+        text = (
+            "This test needs the Cox baseline. To check a parametric one, see Model fit, and compare the "
+            "baselines under Shape of the tail."
+        )
+        return Section(Paragraph(text))
     if not test.terms:
         return Section(
             Paragraph("The time to event has no covariates, so there is no hazard ratio to check.")

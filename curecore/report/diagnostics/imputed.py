@@ -58,11 +58,13 @@ def _value_sentence(values: ImputedValues, words: Vocabulary) -> str:
         )
     recorded, imputed = map(numbers.number, values.means)
     text = f"{opening} the imputed values average {imputed}, and the recorded ones {recorded}."
-    if values.outside > _NOTABLY_OUTSIDE:
+    if values.impossible or values.outside > _NOTABLY_OUTSIDE:
+        share, what = values.outside, "lie outside the recorded range"
+        if values.impossible:
+            share, what = values.impossible, "are impossible"
         text += (
-            f" {numbers.percent(values.outside)} of the imputed values lie outside the recorded range, since "
-            "they come from a bell curve. For a count or a skewed measurement, compare with approximate "
-            "imputation by predictive mean matching."
+            f" {numbers.percent(share)} of the imputed values {what}, since they come from a bell curve. To "
+            "prevent that, set its draws to recorded values."
         )
     return text
 

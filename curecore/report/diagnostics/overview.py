@@ -31,6 +31,8 @@ def diagnostics_section(result: Diagnostics, words: Vocabulary, unit: str | None
 
 def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) -> list[Check]:
     changing = [words.heading(term.variables) for term in result.proportional_hazards.terms if term.alarm]
+    longest = (result.curves[0] if result.curves else result.proportional_hazards).times[-1]
+    impossible = [words.label(name) for name in result.impossible]
     of_the_model = [
         Check(
             MODEL_FIT,
@@ -39,9 +41,7 @@ def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) 
         ),
         Check(
             "Proportional hazards",
-            hazards_section(
-                result.proportional_hazards, words, time_scale(unit, None, result.curves[0].times[-1])
-            ),
+            hazards_section(result.proportional_hazards, words, time_scale(unit, None, longest)),
             f"the hazard ratio of {listed(changing)} appears to change with time" if changing else "",
         ),
     ]
@@ -54,7 +54,11 @@ def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) 
             chains_section(checks, words),
             "" if all(check.settled for check in checks) else "the imputation chains need more iterations",
         ),
-        Check("Imputed values", values_section(checks, words)),
+        Check(
+            "Imputed values",
+            values_section(checks, words),
+            f"some imputed values of {listed(impossible)} are impossible" if impossible else "",
+        ),
         Check(
             "Number of imputations",
             precision_section(checks, result.imputations_advised, words),
@@ -65,8 +69,12 @@ def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) 
 
 def verdict_section(result: Diagnostics, checks: list[Check]) -> Section:
     concerns = [check.concern for check in checks if check.concern]
-    checked = "the model or the imputation" if result.imputation else "the model"
-    lead = f"These checks found no problem with {checked}."
+    checked = [
+        name for name, done in (("the model", result.curves), ("the imputation", result.imputation)) if done
+    ]
+    lead = (
+        f"These checks found no problem with {' or '.join(checked)}." if checked else "No check applies here."
+    )
     if concerns:
         opening = "One check needs" if len(concerns) == 1 else f"{len(concerns)} checks need"
         lead = f"{opening} attention: {'; '.join(concerns)}."
@@ -79,7 +87,7 @@ def verdict_section(result: Diagnostics, checks: list[Check]) -> Section:
 
 
 def diagnostics_methods(result: Diagnostics, words: Vocabulary) -> str:
-    sentences = ["Mean model-based survival was compared with Kaplan-Meier curves."]
+    sentences = ["Mean model-based survival was compared with Kaplan-Meier curves."] if result.curves else []
     if result.proportional_hazards.terms:
         pooling = ", combined over the imputations by Louis's identity" if result.imputation else ""
         sentences.append(

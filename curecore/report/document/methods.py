@@ -23,6 +23,14 @@ _FAMILIES = {
     "recorded": "Recorded values, weighted by the other variables",
     "derived": "Worked out from",
 }
+_TIES = {
+    "breslow": "Tied times were handled by Breslow's method",
+    "grouped": "Times were treated as grouped, each event having occurred since the previous event time",
+}
+_WEAK_PRIOR = (
+    "The likelihood was penalised by a weak log-F(1, 1) prior on each coefficient but the intercept, per "
+    "level or per two standard deviations."
+)
 _DRAWS = {
     "exact": "The exact method drew each missing value from the distribution that the cure model implies",
     "approximate": "The approximate method drew each missing value from a regression that also included the "
@@ -65,6 +73,7 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
     )
     sentences = [
         "Time to the event was analysed with a Cox mixture cure model, fitted by maximum likelihood.",
+        _WEAK_PRIOR if model.penalty == "weak" else "",
         _endpoint(outcome, words),
         "The odds of not being cured (incidence) followed a logistic model "
         f"{words.depending_on(model.incidence)}.",
@@ -72,8 +81,10 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         f"{words.depending_on(model.latency)}.",
         f"Levels were compared with {listed(references)}." * bool(references),
         f"{listed(slopes)} entered linearly." * bool(slopes),
-        "Tied times were handled by Breslow's method, and patients censored after the last event were taken "
-        f"to be cured. Standard errors came from {errors}.",
+        f"{_TIES[primary.ties]}, and patients censored after the last event were taken to be cured."
+        if primary.ties
+        else "",
+        f"Standard errors came from {errors}.",
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
     ]
     return " ".join(filter(None, sentences))
@@ -118,10 +129,14 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
         f"Missing values of {listed([words.label(name) for name in fit.draws.gaps])} were multiply "
         "imputed by chained equations (Cipriani, Fiocco, Alfò, Quelhas and Musta), on the assumption that "
         "they were missing at random.",
+        *(notice.text for notice in fit.notices if notice.code == "shifted"),
         *(f"{_DRAWS[method]}." for method in imputed),
         "The imputation of each covariate used the outcome and all other covariates"
         + (f", with {listed(auxiliary)} as auxiliary information" if auxiliary else "")
         + (", and allowed for the interactions in the cure model." if interactions else "."),
+        "Under the exact method, the auxiliary variables entered both parts of the model used to impute."
+        if auxiliary and "exact" in imputed
+        else "",
         f"{'Each method' if len(imputed) > 1 else 'It'} made "
         f"{counted(fit.imputations, 'completed data set')}, each from its own chain of "
         f"{counted(fit.iterations, 'iteration')}.",
@@ -153,7 +168,7 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
     return Table(
         "How each variable was imputed",
         pd.DataFrame(rows, columns=headings),
-        caption="Each variable was imputed on the scale of the analysis, with no rounding or truncation.",
+        caption="Each variable was imputed on the scale of the analysis, with no later rounding or truncation.",
     )
 
 

@@ -45,20 +45,24 @@ def shift_answer(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str
     if not (points := grid.tipping_points(*effect)):
         side = interval_side(rows["ci_low"].iloc[0], rows["ci_high"].iloc[0])
         span = f"{_signed(rows['shift'].min())} to {_signed(rows['shift'].max())}{_unit(grid)}"
-        return (
-            f"No tipping point for shifts from {span} of {shifted}. For {name}, the interval "
-            f"{interval_position(side, null)} throughout."
-        )
+        opening = f"No tipping point for shifts from {span} of {shifted}. For {name},"
+        if grid.is_borderline(*effect):
+            return (
+                f"{opening} the main result is itself borderline: a limit is within Monte Carlo error of "
+                f"{null}, and the shifts carry it no further across than another seed might."
+            )
+        return f"{opening} the interval {interval_position(side, null)} throughout."
     shifts = " and ".join(_signed(one.shift, 2) for one in points)
     # An interval that leaves one side first includes no effect, even if the next shift finds it across.
     beyond = " and ".join(
         f"{interval_position(0 if one.before else one.after, null)} past {_signed(one.shift, 2)}"
         for one in points
     )
-    return (
+    text = (
         f"The conclusion tips at a shift of about {shifts}{_unit(grid)} of {shifted}. For {name}, the "
         f"interval {interval_position(points[0].before, null)} in the main result, but {beyond}."
     )
+    return f"{text} The main result is itself borderline." if grid.is_borderline(*effect) else text
 
 
 def shift_section(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Section:

@@ -14,6 +14,7 @@ from curecore.progress import Progress, silent, stage
 from curecore.review.diagnostics.fitted_curves import FittedCurves, check_fit
 from curecore.review.diagnostics.imputation_checks import ImputationCheck, check_imputation
 from curecore.review.diagnostics.proportional_hazards import ProportionalHazards, check_proportional_hazards
+from curecore.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,22 @@ class Diagnostics:
         return max((one.iterations_advised for one in short), default=None)
 
     @property
+    def impossible(self) -> dict[str, float]:
+        """The variables that were given impossible values, with the largest share under any method."""
+        found = [values for check in self.imputation.values() for values in check.impossible]
+        return {one.variable: one.impossible for one in sorted(found, key=lambda one: one.impossible)}
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
         """Chains that drift are left to the fit's own notices."""
         notices = [notice for curves in self.curves for notice in curves.notices]
         notices += self.proportional_hazards.notices
+        for name, share in self.impossible.items():
+            text = (
+                f"{100 * share:.2g}% of the imputed values of {quoted(name)} are impossible, such as below "
+                "zero. Set its draws to recorded values (Settings, or --draws)."
+            )
+            notices.append(Notice("impossible-values", text, "warning", (name,)))
         if self.imputations_advised is not None:
             text = (
                 "The standard errors may vary by more than 5% from seed to seed. Run "

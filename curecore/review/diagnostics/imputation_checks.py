@@ -12,6 +12,7 @@ from curecore.imputation.traces import LONGER, Trace, drift_notices
 from curecore.model.design import Coefficient
 
 _BINS = 24
+_PILED, _NOTABLY_IMPOSSIBLE = 0.05, 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,8 @@ class ImputedValues:
     """One variable's recorded and imputed values, as the share in each category or bin.
 
     A number has `centres` for its equally wide bins, of which the first and last are open-ended, `means`
-    (recorded, imputed), and the share of imputed values `outside` the recorded range.
+    (recorded, imputed), and the share of imputed values `outside` the recorded range. Those that are
+    `impossible` lie beyond a limit of the variable: below zero, or past a value at which the records pile up.
     """
 
     variable: str
@@ -30,6 +32,7 @@ class ImputedValues:
     centres: Floats | None = None
     means: tuple[float, float] = (np.nan, np.nan)
     outside: float = 0.0
+    impossible: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,10 @@ class ImputationCheck:
             return self.iterations
         longer = LONGER * self.iterations if any(trace.drifts for trace in self.traces) else 0
         return min(max(longer, self.default_iterations), MOST_ITERATIONS)
+
+    @property
+    def impossible(self) -> list[ImputedValues]:
+        return [values for values in self.values if values.impossible > _NOTABLY_IMPOSSIBLE]
 
     @property
     def imputations_advised(self) -> int:
@@ -89,7 +96,18 @@ def _compared(fit: PooledFit, name: str) -> ImputedValues:
         return ImputedValues(name, missing, recorded, imputed, variable.categories)
     means = float(seen.mean()), float(drawn.mean())
     outside = float(((drawn < seen.min()) | (drawn > seen.max())).mean())
-    return ImputedValues(name, missing, recorded, imputed, (), centres, means, outside)
+    return ImputedValues(
+        name, missing, recorded, imputed, (), centres, means, outside, _impossible(seen, drawn)
+    )
+
+
+def _impossible(seen: Floats, drawn: Floats) -> float:
+    def piled(end: float) -> bool:
+        return bool((seen == end).sum() >= max(_PILED * len(seen), 5))
+
+    low, high = seen.min(), seen.max()
+    floor = low if piled(low) else 0.0 if low >= 0 else -np.inf
+    return float(((drawn < floor) | (drawn > (high if piled(high) else np.inf))).mean())
 
 
 def _bin_centres(seen: Floats) -> Floats:

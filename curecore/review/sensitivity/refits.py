@@ -15,20 +15,28 @@ from curecore.progress import Progress, stage
 
 CURE, DIFFERENCE, EVERYONE = "cure", "cure-difference", "all"
 MOST_REFITS = 41
-_COLUMNS = ["part", "term", "estimate", "ci_low", "ci_high", "p_value"]
+_COLUMNS = ["part", "term", "estimate", "ci_low", "ci_high", "p_value", "std_error"]
 
 
 def quantities(fit: Estimates, group: str | None) -> pd.DataFrame:
     """The coefficients, on the log scale; then the cure fractions and their differences, as shares."""
     fractions = fit.cure_by_group(group)
     rows = [*fit.summary()[_COLUMNS].itertuples(index=False, name=None)]
-    rows.append((CURE, EVERYONE, *fractions.overall, np.nan))
+    rows.append((CURE, EVERYONE, *fractions.overall, np.nan, np.nan))
     rows += [
-        (CURE, f"{group}[{row.level}]", row.cure_probability, row.cure_low, row.cure_high, np.nan)
+        (CURE, f"{group}[{row.level}]", row.cure_probability, row.cure_low, row.cure_high, np.nan, np.nan)
         for row in fractions.groups.itertuples()
     ]
     rows += [
-        (DIFFERENCE, f"{group}[{row.level}]", row.difference, row.ci_low, row.ci_high, row.p_value)
+        (
+            DIFFERENCE,
+            f"{group}[{row.level}]",
+            row.difference,
+            row.ci_low,
+            row.ci_high,
+            row.p_value,
+            row.std_error,
+        )
         for row in fractions.differences.itertuples()
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)

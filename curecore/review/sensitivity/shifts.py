@@ -9,10 +9,12 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.errors import InputError
+from curecore.imputation.monte_carlo import MONTE_CARLO_ERRORS, limit_errors
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.imputation.settings import Shift
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
+from curecore.model.specification import PARTS
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 from curecore.review.sensitivity.refits import (
@@ -69,17 +71,39 @@ class ShiftGrid:
         return [(part, term) for part, term in others if part != CURE]
 
     def summary(self) -> pd.DataFrame:
-        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value.
+        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value, std_error.
 
         The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
         """
         return self.table.copy()
 
     def tipping_points(self, part: str, term: str) -> list[TippingPoint]:
-        """At most one on each side of zero, the nearer first. Shifts without an estimate are passed over."""
+        """At most one on each side of zero, the nearer first. Shifts without an estimate are passed over.
+
+        Shifts that move a limit less than another seed would tip nothing, even if it crosses no effect.
+        """
         if part == CURE:
             raise InputError("A cure fraction has no tipping point. Choose a ratio, or a 'cure-difference'.")
-        return tipping_points(rows_of(self.table, part, term))
+        return tipping_points(rows_of(self.table, part, term), self.noise(part, term))
+
+    def noise(self, part: str, term: str) -> float:
+        """How far another seed might move this effect's confidence limits."""
+        fit, rows = self.fit, rows_of(self.table, part, term)
+        # A difference in cure is as much at the mercy of the seed as the group's odds ratios behind it.
+        own = [
+            (one.part, one.term) == (part, term)
+            if part in PARTS
+            else one.part == "incidence" and any(factor.variable == self.group for factor in one.factors)
+            for one in fit.coefficients
+        ]
+        error = np.nan_to_num(limit_errors(fit, fit.resamples)[own]).max(initial=0.0)
+        return float(MONTE_CARLO_ERRORS * error * rows.loc[rows["shift"] == 0, "std_error"].sum())
+
+    def is_borderline(self, part: str, term: str) -> bool:
+        """Whether a limit of the main result is so near no effect that the seed decides its side."""
+        rows = rows_of(self.table, part, term)
+        limits = rows.loc[rows["shift"] == 0, ["ci_low", "ci_high"]].to_numpy(float)
+        return bool((np.abs(limits) < self.noise(part, term)).any())
 
 
 def shift_grid(
@@ -159,7 +183,7 @@ def even_shifts(reach: float) -> Floats:
     return np.array([float(f"{reach * step / STEPS_EACH_WAY:.12g}") for step in steps])
 
 
-def tipping_points(rows: pd.DataFrame) -> list[TippingPoint]:
+def tipping_points(rows: pd.DataFrame, noise: float = 0.0) -> list[TippingPoint]:
     """From one quantity's rows, in rising order of shift."""
     shifts, low, high = rows[["shift", "ci_low", "ci_high"]].dropna().to_numpy(float).T
     if 0 not in shifts:
@@ -172,6 +196,8 @@ def tipping_points(rows: pd.DataFrame) -> list[TippingPoint]:
             continue
         far, near = changed[0], changed[0] - direction
         limit = low if (sides[zero] or sides[far]) > 0 else high
+        if np.abs(limit[changed] - limit[zero]).max() <= noise:
+            continue
         crossing = shifts[near] + (shifts[far] - shifts[near]) * limit[near] / (limit[near] - limit[far])
         found.append(
             TippingPoint(

@@ -13,15 +13,25 @@ from curecore.imputation.settings import (
     default_imputations,
     default_iterations,
 )
+from curecore.imputation.shapes import DRAWS
 from curecore.methods import METHOD_NAMES, METHODS
 from curecore.report.learn.advice import ADVICE
 from curecore.settings import LARGEST_SEED
+from curecore.wording import listed
 from pages.parts.model.candidates import candidate, incomplete_patients
 from pages.parts.model.grid import column_title
 from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound
 
 _PAPER_COUNT = 10
+_DRAWS = {
+    "auto": "Automatic",
+    "recorded": "Recorded values only",
+    "normal": "A bell curve",
+    "matching": "Recorded values if approximate",
+}
+_TIES = {"auto": "Automatic", "grouped": "Grouped", "breslow": "Breslow's rule"}
 _STANDARD_ERRORS = {"exact": "Exact (observed information)", "bootstrap": "Bootstrap"}
 
 
@@ -45,6 +55,8 @@ def run_settings(model: CureModel) -> None:
     st.caption(f"{ADVICE} The Learn page has the evidence.")
     _chain(model)
     _draws(model)
+    _fitting()
+    _shift()
 
 
 def _chain(model: CureModel) -> None:
@@ -66,30 +78,75 @@ def _chain(model: CureModel) -> None:
             on_click=partial(_change, imputations=_PAPER_COUNT, iterations=_PAPER_COUNT),
             help="As in Cipriani et al. Too few when much is missing.",
         )
-        st.button(
-            "Restore the defaults", on_click=partial(_change, **dict(RunSettings(seed=_settings().seed)))
-        )
+        st.button("Restore the defaults", on_click=_restore_defaults)
+
+
+def _restore_defaults() -> None:
+    _change(**dict(RunSettings(seed=_settings().seed)))
+    _change_model(ties="auto", penalty="none")
 
 
 def _draws(model: CureModel) -> None:
-    matchable = [name for name in model.variables if candidate(name).missing.any()]
-    matching, steps = st.columns([2, 1])
-    with matching:
-        chosen = bound(
-            st.multiselect,
-            "Predictive mean matching for",
-            matchable,
-            format_func=column_title,
-            key=f"matching-{matchable}",
-            value=[name for name in _settings().matching if name in matchable],
-            placeholder="No variable",
-            help="Approximate imputation only. Fills a gap with a similar patient's recorded value, "
-            "which suits counts and skewed measurements, at the cost of wider intervals.",
+    numbers = [
+        name
+        for name in model.variables
+        if (found := candidate(name)).missing.any()
+        and found.numeric
+        and len(found.values) != 2
+        and name not in model.categorical
+    ]
+    before, chosen = {name: _draws_of(name) for name in numbers}, {}
+    with st.container(horizontal=True):
+        for name in numbers:
+            chosen[name] = bound(
+                st.selectbox,
+                f"Fill gaps in {plain(column_title(name))} from",
+                _DRAWS,
+                format_func=_DRAWS.get,
+                key=f"draws-{name}",
+                value=before[name],
+                help="Automatic takes recorded values for a count, or a skewed or bounded number, and "
+                "otherwise a bell curve.",
+            )
+        if numbers:
+            note = "Exact imputation from a bell curve only. The paper uses 500."
+            _number("Metropolis steps", "metropolis_steps", 1, 5000, note)
+    if chosen != before:
+        _change(
+            draws={name: kind for name, kind in chosen.items() if kind in DRAWS},
+            matching=tuple(name for name, kind in chosen.items() if kind == "matching"),
+            default_draws="auto",
         )
-        _change(matching=tuple(chosen))
-    with steps:
-        note = "Exact imputation of a continuous variable only. The paper uses 500."
-        _number("Metropolis steps", "metropolis_steps", 1, 5000, note)
+
+
+def _draws_of(name: str) -> str:
+    settings = _settings()
+    return "matching" if name in settings.matching else settings.draws.get(name, settings.default_draws)
+
+
+def _fitting() -> None:
+    analysis = workspace().analysis
+    choice = analysis.models[analysis.main_model]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        ties = bound(
+            st.selectbox,
+            "Events that share a time",
+            _TIES,
+            format_func=_TIES.get,
+            key="ties",
+            value=choice.ties,
+            width=240,
+            help="Grouped suits events that are found at scheduled visits. Automatic takes it when many "
+            "events share a time.",
+        )
+        weak = bound(
+            st.checkbox,
+            "Use a weak prior",
+            key="penalty",
+            value=choice.penalty == "weak",
+            help="For small trials and rare levels. It pulls extreme ratios towards 1, and keeps them finite.",
+        )
+    _change_model(ties=ties, penalty="weak" if weak else "none")
     kind, resamples = st.columns([2, 1])
     with kind:
         _change(
@@ -108,6 +165,14 @@ def _draws(model: CureModel) -> None:
             _number(
                 "Resamples", "resamples", 20, 10_000, "Every completed data set is refitted this many times."
             )
+
+
+def _shift() -> None:
+    """One comes from --shift. The Sensitivity page is the place to try them."""
+    if shifted := [plain(column_title(name)) for name in _settings().shift]:
+        st.button(
+            f"Remove the shift of {listed(shifted)}", on_click=partial(_change, shift={}, shift_where={})
+        )
 
 
 def _number(label: str, field: str, low: int, high: int, note: str, automatic: int | None = None) -> None:
@@ -135,3 +200,12 @@ def _settings() -> RunSettings:
 
 def _change(**fields: Any) -> None:
     workspace().update(settings=_settings().changed(**fields))
+
+
+def _change_model(**fields: Any) -> None:
+    space = workspace()
+    space.update(
+        models=space.analysis.with_model(
+            space.analysis.models[space.analysis.main_model].changed(**fields)
+        ).models
+    )

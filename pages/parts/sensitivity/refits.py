@@ -7,6 +7,7 @@ import streamlit as st
 
 from curecore.analysis.choices import CutsChoice, SensitivityChoice, ShiftChoice
 from curecore.analysis.topics.sensitivity import Sensitivity, ShiftOutcome
+from curecore.data.columns import encode_column
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.render.blocks import Heading
@@ -99,15 +100,19 @@ def _shift_form(fit: Estimates, words: Vocabulary) -> None:
             default=targets[0],
         )
     with whom:
-        arms = ["", *(candidate(arm).values if arm is not None and arm != variable else ())]
-        group = remembered(
+        arms = _arms_lacking(arm, variable)
+        offers: dict[str, list[Any]] = (
+            {"Each arm in turn": [{arm: own} for own in arms]} if len(arms) > 1 else {}
+        )
+        offers |= {f"{words.label(arm or '')}: {own}": [{arm: own}] for own in arms}
+        offers["Everyone at once"] = [{}]
+        whose = remembered(
             st.selectbox,
             "Patients",
-            arms,
-            format_func=lambda own: f"{words.label(arm or '')}: {own}" if own else "Everyone",
-            key=f"shift-group-{arms}",
-            default="",
-            help="A shift in one arm is the harder test of a treatment effect.",
+            list(offers),
+            key=f"shift-group-{list(offers)}",
+            default=next(iter(offers)),
+            help="A shift in one arm is the harder test of a treatment effect: one in everyone mostly cancels.",
         )
     with how_far:
         usual = space.memo("usual-shift", (fit, variable), lambda: float(default_shifts(fit, variable)[-1]))
@@ -121,12 +126,24 @@ def _shift_form(fit: Estimates, words: Vocabulary) -> None:
             default=usual,
         )
     if st.button("Run the shifts", type="primary", icon=":material/play_arrow:", disabled=not reach):
-        where = {arm: group} if arm is not None and group else {}
-        new = ShiftChoice(variable=variable, level=level, where=where, shifts=even_shifts(reach).tolist())
+        grid, groups = even_shifts(reach).tolist(), offers[whose]
+        new = [ShiftChoice(variable=variable, level=level, where=where, shifts=grid) for where in groups]
         others = [
-            one for one in chosen().shifts if (one.variable, one.level, one.where) != (variable, level, where)
+            one
+            for one in chosen().shifts
+            if (one.variable, one.level) != (variable, level) or one.where not in groups
         ]
-        change(shifts=(*others, new))
+        change(shifts=(*others, *reversed(new)))  # the page lists the latest first
+
+
+def _arms_lacking(arm: str | None, variable: str) -> list[str]:
+    """The arms in which somebody lacks the variable."""
+    if arm is None or arm == variable:
+        return []
+    space = workspace()
+    coded = encode_column(space.trial.frame, arm, categorical=True, rows=space.endpoint.rows)
+    lacking = set(coded.values[candidate(variable).missing].tolist())
+    return [level for place, level in enumerate(coded.levels) if place in lacking]
 
 
 def _levels(fit: Estimates, name: str) -> list[str | None]:
