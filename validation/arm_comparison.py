@@ -76,7 +76,10 @@ def rates(design: int, effects: tuple[float, float], replicates: int) -> pd.Seri
 def main(replicates: int) -> None:
     print(f"Percent of {replicates} trials of {PATIENTS} patients whose 95% interval covers the truth.\n")
     table = pd.DataFrame(
-        {name: rates(design, effects, replicates) for design, (name, effects) in enumerate(TREATMENTS.items())}
+        {
+            name: rates(design, effects, replicates)
+            for design, (name, effects) in enumerate(TREATMENTS.items())
+        }
     )
     print(f"| | {' | '.join(table)} |\n|---{'|--:' * len(TREATMENTS)}|")
     for name, row in table.iterrows():

@@ -11,12 +11,13 @@ import pandas as pd
 from scipy.special import expit
 
 import curecore as cc
+from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.data.prepare.preparation import Source
 from validation.followup_trials import FAMILIES
 
 SEED, PATIENTS, UNSEEN = 20_262, 400, 0.001
 FOLLOWUP = "followup-doubtful"
-MODEL = {"incidence": ["arm", "size", "stage"], "latency": ["arm", "size"]}
+MODEL = ModelChoice(incidence=("arm", "size", "stage"), latency=("arm", "size"))
 
 
 def sound_trial(family: str, rng: np.random.Generator) -> pd.DataFrame:
@@ -43,10 +44,10 @@ def sound_trial(family: str, rng: np.random.Generator) -> pd.DataFrame:
 
 def warnings_in(data: pd.DataFrame, seed: int) -> set[str]:
     plan = cc.Analysis(
-        endpoint={"time": "time", "event": "relapse"},
+        endpoint=EndpointChoice(time="time", event="relapse"),
         arm="arm",
         models={"Main": MODEL},
-        settings={"seed": seed},
+        settings=RunSettings(seed=seed),
     )
     outcome = cc.run_analysis(plan, Source("trial.csv", data.to_csv(index=False).encode()))
     return {notice.code for notice in outcome.notices if notice.level == "warning"}

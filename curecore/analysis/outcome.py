@@ -16,6 +16,7 @@ from curecore.analysis.cautions import (
 )
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.data_record import data_changes, with_data_record
+from curecore.analysis.endpoint import data_notices
 from curecore.analysis.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.plan import Analysis
 from curecore.analysis.topics.followup import followup_by_arm
@@ -97,7 +98,7 @@ class Outcome:
                 *late_event_notices(footing.late_event, self.analysis.endpoint.unit, self.may_claim_cure),
                 *other_deaths_notices(self.analysis, self.trial),
                 *self.changes,
-                *self.trial.notices,
+                *data_notices(self.analysis, self.trial),
                 *self.comparison.notices,
                 *adoption_notices(self.analysis),
                 *borderline_notices(footing.borderline, self.analysis, self.comparison.primary),

@@ -31,7 +31,9 @@ def adjusted_log_hazard_ratios(fit: FittedModel, arm: str) -> Inference:
     own, likelihood = design.using(arm), _PartialLikelihood(fit.cohort)
     estimates, variances, start = [], [], np.zeros(len(design))
     for member in range(len(fit.solutions)):
-        solution, variance = likelihood.maximum(design.build(fit.values_of(member), 1, fit.patients)[0], start)
+        solution, variance = likelihood.maximum(
+            design.build(fit.values_of(member), 1, fit.patients)[0], start
+        )
         estimates.append(solution[own])
         variances.append(variance[own])
         start = np.where(variance <= LARGEST_VARIANCE, solution, 0.0)

@@ -2,18 +2,26 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.plan import Analysis
+from curecore.arrays import Floats
 from curecore.data.columns import numbers_of
 from curecore.data.prepare.preparation import Trial
+from curecore.methods import METHOD_NAMES
+from curecore.model.baselines.table import BASELINES
 from curecore.model.design import Coefficient, Factor
+from curecore.model.estimates import Estimates
+from curecore.model.inference import LEVEL
 from curecore.model.specification import Term, names_in
 from curecore.wording import listed
+
+Ratio = TypeVar("Ratio", float, Floats)
+_RATIO_COLUMNS = ["ratio", "ratio_low", "ratio_high"]
 
 
 @dataclass(frozen=True)
@@ -32,8 +40,8 @@ PART_WORDS = {
         "Chance of cure (incidence)",
         "odds ratio",
         "Odds ratio of not being cured",
-        "more often cured",
-        "less often cured",
+        "more cured",
+        "fewer cured",
     ),
     "latency": PartWords(
         "Time to event if not cured (latency)",
@@ -43,6 +51,21 @@ PART_WORDS = {
         "earlier event",
     ),
 }
+_TIME_RATIOS = replace(
+    PART_WORDS["latency"],
+    ratio="time ratio",
+    axis="Time ratio if not cured",
+    below="earlier event",
+    above="later event",
+)
+# With short follow-up, the model's "uncured" are those whose event comes before the last one seen.
+_WITHOUT_CURE = PartWords(
+    "Cure or long delay (incidence)",
+    "odds ratio",
+    "Odds ratio of the event within follow-up",
+    "fewer events",
+    "more events",
+)
 
 
 @dataclass(frozen=True)
@@ -50,18 +73,65 @@ class Vocabulary:
     """Readable names of columns and of the endpoint, and which numeric columns hold only 0 and 1.
 
     Unless it `may_claim_cure`, follow-up is too short for any sentence to say that someone is cured.
+    `level` and `odds_of_cure` are the user's conventions; `time_ratios` and `weak_prior` are the model's.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
     indicators: frozenset[str] = frozenset()
     endpoint: str = ""
     may_claim_cure: bool = True
+    level: float = LEVEL
+    odds_of_cure: bool = False
+    time_ratios: bool = False
+    weak_prior: bool = False
 
     @classmethod
     def of(cls, analysis: Analysis, trial: Trial, may_claim_cure: bool = True) -> Self:
-        frame = trial.frame
+        frame, shown = trial.frame, analysis.presentation
         indicators = (name for name in analysis.variables if name in frame and _is_indicator(frame[name]))
-        return cls(trial.labels, frozenset(indicators), endpoint_name(analysis, trial), may_claim_cure)
+        main = analysis.models.get(analysis.main_model)
+        return cls(
+            trial.labels,
+            frozenset(indicators),
+            endpoint_name(analysis, trial),
+            may_claim_cure,
+            shown.level,
+            shown.odds_of_cure,
+            BASELINES[analysis.baseline.name].time_ratios,
+            main is not None and main.penalty == "weak",
+        )
+
+    @property
+    def percent(self) -> str:
+        """The confidence level, as "95%"."""
+        return f"{100 * self.level:.6g}%"
+
+    @property
+    def ci(self) -> str:
+        return f"{self.percent} CI"
+
+    def method(self, method: str) -> str:
+        """ "Exact imputation", or "Exact imputation, weak prior"."""
+        return METHOD_NAMES[method] + (", weak prior" if self.weak_prior else "")
+
+    def ratios(self, part: str, ratio: Ratio, low: Ratio, high: Ratio) -> tuple[Ratio, Ratio, Ratio]:
+        """A ratio of `summary()` and its limits, as they are shown."""
+        if part != "incidence" or not self.odds_of_cure:
+            return ratio, low, high
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.divide(1, ratio), np.divide(1, high), np.divide(1, low)  # type: ignore[return-value]
+
+    def shown_ratios(self, fit: Estimates) -> pd.DataFrame:
+        """The part, term, ratio, ratio_low, ratio_high and p_value of each coefficient, as they are shown."""
+        table = fit.summary(self.level)
+        values = table[_RATIO_COLUMNS].to_numpy(float)
+        turned = np.transpose(self.ratios("incidence", *values.T))
+        table[_RATIO_COLUMNS] = np.where(table[["part"]] == "incidence", turned, values)
+        return table[["part", "term", *_RATIO_COLUMNS, "p_value"]]
+
+    def higher_is_better(self, part: str) -> bool:
+        """Of a ratio as it is shown."""
+        return self.odds_of_cure if part == "incidence" else self.time_ratios
 
     def about_endpoint(self, text: str) -> str:
         """A headline or a figure's title, as "Recurrence: the estimated ..."."""
@@ -72,15 +142,13 @@ class Vocabulary:
         return f"{self.endpoint}: {text}"
 
     def part(self, part: str) -> PartWords:
-        if part == "incidence" and not self.may_claim_cure:
-            return replace(
-                PART_WORDS[part],
-                title="Cure or long delay (incidence)",
-                axis="Odds ratio of the event within follow-up",
-                below="fewer events",
-                above="more events",
-            )
-        return PART_WORDS[part]
+        if part == "latency":
+            return _TIME_RATIOS if self.time_ratios else PART_WORDS[part]
+        usual = PART_WORDS[part] if self.may_claim_cure else _WITHOUT_CURE
+        if not self.odds_of_cure:
+            return usual
+        axis = "Odds ratio of cure" if self.may_claim_cure else "Odds ratio of no event within follow-up"
+        return replace(usual, axis=axis, below=usual.above, above=usual.below)
 
     def label(self, variable: str) -> str:
         return self.labels.get(variable) or variable

@@ -22,7 +22,7 @@ def test_csv_holds_the_numbers_of_the_python_function(curecore, colon):
 
 def test_the_table_states_the_rule_and_the_notices_say_what_was_assumed(curecore):
     out, err = curecore(*COMMAND, "--where=rx=Lev")
-    assert "Supported: p is" in out
+    assert "Supported: the best puts under 1% there" in " ".join(out.split())
     assert " 310 " in out
     assert "twice the longest follow-up: 6658" in err
     assert "add --seed" in err

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+import numpy as np
 
 from curecore.model.design import Coefficient, Factor
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
-from curecore.report.vocabulary import PART_WORDS, Vocabulary, held_at_reference, variables_of
+from curecore.report.results.standing import standing
+from curecore.report.vocabulary import Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
 
 _NARROWEST_READABLE = 0.002
@@ -16,46 +19,20 @@ _NARROWEST_READABLE = 0.002
 
 @dataclass(frozen=True)
 class _Phrases:
+    """`quantity` is what the ratio compares, and `claim` opens a sentence on it."""
+
     claim: str
     quantity: str
     better: str
     worse: str
 
 
-_PHRASES = {
-    "incidence": _Phrases(
-        "The odds of not being cured are",
-        "odds of not being cured",
-        "better chance of cure",
-        "worse chance of cure",
-    ),
-    "latency": _Phrases(
-        "The event rate among the uncured is",
-        "an event rate among the uncured",
-        "later events, which is better",
-        "earlier events, which is worse",
-    ),
-}
-# With short follow-up, the model's "uncured" are those whose event comes before the last one seen.
-_PHRASES_WITHOUT_CURE = {
-    "incidence": _Phrases(
-        "The odds of the event within follow-up are",
-        "odds of the event within follow-up",
-        "fewer events so far, whether prevented or only delayed",
-        "more events so far, whether added or only brought forward",
-    ),
-    "latency": replace(
-        _PHRASES["latency"],
-        claim="Among those with the event within follow-up, its rate is",
-        quantity="a rate, among those with the event within follow-up,",
-    ),
-}
 _AT_THE_LIMIT = "The interval ends at about no effect."
 
 
 @dataclass(frozen=True)
 class Effect:
-    """`settled` says that the 95% interval lies on one side of 1, and `borderline` that it ends on 1."""
+    """`settled` says that the interval lies on one side of 1, and `borderline` that it ends near 1."""
 
     coefficient: Coefficient
     headline: str
@@ -68,7 +45,7 @@ def effects(
     estimates: Estimates, part: str, words: Vocabulary, borderline: Collection[Coefficient] = ()
 ) -> list[Effect]:
     """The `borderline` ones read the same on whichever side of 1 the seed has put their limit."""
-    table = estimates.summary()[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
+    table = words.shown_ratios(estimates)[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
     return [
         _effect(one, held_at_reference(one, estimates.coefficients), words, one in borderline, *values)
         for one, values in zip(estimates.coefficients, table, strict=True)
@@ -98,7 +75,9 @@ def _effect(
     if math.isnan(ratio):
         return Effect(coefficient, f"{subject}: not estimable.", "These data cannot determine it.", False)
     size, lower, upper = numbers.ratio_texts(ratio, low, high)
-    interval, settled = f"95% CI {lower} to {upper}", (high < 1 or low > 1) and not borderline
+    with np.errstate(divide="ignore"):
+        sureness = standing(np.log(low), np.log(high), borderline)
+    interval, settled = f"{words.ci} {lower} to {upper}", sureness == "settled"
     if len(factors) > 1:
         *inner, outer = factors
         verdict = "the effects appear to" if settled else "uncertain whether the effects"
@@ -108,20 +87,49 @@ def _effect(
             f"The {_inner(inner, part, words)} is {size} times as large {_across(outer, words)} ({interval})."
         )
         return Effect(coefficient, headline, detail, settled, borderline)
-    quoted = f"({PART_WORDS[part].ratio} {size}, {interval})."
+    quoted = f"({words.part(part).ratio} {size}, {interval})."
     if words.sides(factors[0]) is None and high - low < _NARROWEST_READABLE:
         quoted += " A step of 1 is tiny here: rescale the column for a ratio that is easier to read."
-    phrases = (_PHRASES if words.may_claim_cure else _PHRASES_WITHOUT_CURE)[part]
-    direction = phrases.better if ratio < 1 else phrases.worse
-    claim = f"{phrases.claim} {_change(ratio, size)} {quoted}"
+    phrases = _incidence_phrases(words) if part == "incidence" else _latency_phrases(words)
+    direction = phrases.better if (ratio > 1) == words.higher_is_better(part) else phrases.worse
+    of_time = part == "latency" and words.time_ratios
+    claim = f"{phrases.claim} {_change(ratio, size, of_time)} {quoted}"
     if borderline:
         headline = f"{subject}: borderline evidence of {direction}."
         return Effect(coefficient, headline, f"{claim} {_AT_THE_LIMIT}", False, True)
     if settled:
         return Effect(coefficient, f"{subject}: {direction}.", claim, True)
-    span = f"from {_change(low, lower)} to {_change(high, upper)}"
+    span = f"from {_change(low, lower, of_time)} to {_change(high, upper, of_time)}"
     detail = f"The data are compatible with {phrases.quantity} {span} {quoted}"
+    if sureness == "leaning":
+        headline = f"{subject}: leans towards {direction}."
+        return Effect(
+            coefficient, headline, f"The interval only just includes no effect. {detail}", False, True
+        )
     return Effect(coefficient, f"{subject}: could be better or worse.", detail, False)
+
+
+def _incidence_phrases(words: Vocabulary) -> _Phrases:
+    if words.may_claim_cure:
+        odds = "odds of cure" if words.odds_of_cure else "odds of not being cured"
+        return _Phrases(f"The {odds} are", odds, "better chance of cure", "worse chance of cure")
+    odds = f"odds of {'no' if words.odds_of_cure else 'the'} event within follow-up"
+    return _Phrases(
+        f"The {odds} are",
+        odds,
+        "fewer events so far, whether prevented or only delayed",
+        "more events so far, whether added or only brought forward",
+    )
+
+
+def _latency_phrases(words: Vocabulary) -> _Phrases:
+    directions = "later events, which is better", "earlier events, which is worse"
+    what = "time to the event" if words.time_ratios else "event rate"
+    one = "a time to the event" if words.time_ratios else "an event rate"
+    if words.may_claim_cure:
+        return _Phrases(f"The {what} among the uncured is", f"{one} among the uncured", *directions)
+    among = "those with the event within follow-up"
+    return _Phrases(f"Among {among}, the {what} is", f"{one}, among {among},", *directions)
 
 
 def _subject(coefficient: Coefficient, held: dict[str, str], words: Vocabulary) -> str:
@@ -132,21 +140,22 @@ def _subject(coefficient: Coefficient, held: dict[str, str], words: Vocabulary) 
     return subject + words.where(held)
 
 
-def _change(ratio: float, printed: str) -> str:
+def _change(ratio: float, printed: str, of_time: bool) -> str:
     """A ratio as "34% lower", "31% higher" or "5.90 times as high", agreeing with how it is printed."""
+    less, more, much = ("shorter", "longer", "long") if of_time else ("lower", "higher", "high")
     if ratio >= 2:
-        return f"{printed} times as high"
+        return f"{printed} times as {much}"
     if ratio < 0.01:
-        return "over 99% lower"
+        return f"over 99% {less}"
     gap = abs(float(printed) - 1) or abs(ratio - 1)
     share = numbers.percent(gap, len(printed.partition(".")[2]) - 2)
-    return f"{share} {'lower' if ratio < 1 else 'higher'}"
+    return f"{share} {less if ratio < 1 else more}"
 
 
 def _inner(inner: list["Factor"], part: str, words: Vocabulary) -> str:
     contrasts = [f"{words.label(factor.variable)} ({words.contrast(factor)})" for factor in inner]
     if len(inner) == 1:
-        return f"{PART_WORDS[part].ratio} for {contrasts[0]}"
+        return f"{words.part(part).ratio} for {contrasts[0]}"
     return f"interaction of {listed(contrasts)}"
 
 

@@ -2,11 +2,13 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from curecore.model.cohort import Cohort
+from curecore.model.design import Factor
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.charts.chart import (
@@ -28,7 +30,8 @@ from curecore.report.vocabulary import PartWords, Vocabulary, held_at_reference,
 from curecore.wording import listed
 
 _LINE_PIXELS = 18
-_LABEL_CHARACTERS = 31
+_LABEL_CHARACTERS = 28
+_MOST_EVEN_PLACES = 3
 _USUAL_NUMBER_CHARACTERS = 23
 _ROW_GAP, _GROUP_GAP = 0.35, 0.3  # in lines
 # One wild interval must not squeeze the others: beyond this the axis ends, and an arrow says so.
@@ -70,6 +73,7 @@ class _Row:
     entries: tuple[_Entry, ...] = ()
     heading: bool = False
     reference: bool = False
+    counts: str = ""
 
     @property
     def is_aside(self) -> bool:
@@ -88,16 +92,26 @@ class _Row:
 
 def method_series(fits: Mapping[str, "Estimates"]) -> list[Series]:
     """Each method in its own colour and marker, with the number of patients that it analyses."""
-    styled = ((METHOD_STYLES[method], fit) for method, fit in fits.items())
-    return [
-        Series(f"{style.name} (n = {numbers.count(fit.patients)})", fit, style.colour, style.marker)
-        for style, fit in styled
-    ]
+    series = []
+    for method, fit in fits.items():
+        style, prior = METHOD_STYLES[method], ", weak prior" if fit.model.penalty == "weak" else ""
+        name = f"{style.name}{prior} (n = {numbers.count(fit.patients)})"
+        series.append(Series(name, fit, style.colour, style.marker))
+    return series
 
 
-def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = "") -> Chart | None:
-    """One part's terms, or None if it has none. Fits may differ in their terms and reference levels."""
-    groups = list(_groups(series, part, words))
+def forest(
+    series: Sequence[Series],
+    part: str,
+    words: Vocabulary,
+    title: str = "",
+    only: Collection[str] | None = None,
+) -> Chart | None:
+    """One part's terms, or those made of `only` some variables; None if there are none.
+
+    Fits may differ in their terms and reference levels, but not in the kind of their ratios.
+    """
+    groups = list(_groups(series, part, words, only))
     if not groups:
         return None
     placed, shading, top = [], [], 0.0
@@ -123,18 +137,19 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
     plot += [Points(1.0, references, colour=MUTED, hollow=True, size=7)] if references else []
     for one in series:
         plot += _series_marks(one, [line for line in lines if line[0].series is one], x.limits)
-    longest = max(len(numbers.ratio_interval(entry.ratio, entry.low, entry.high)) for entry, _ in lines)
-    extra = 0.085 * max(longest - _USUAL_NUMBER_CHARACTERS, 0)
-    printed = _numbers(lines, references, part_words.ratio, series)
+    intervals = even_intervals([(entry.ratio, entry.low, entry.high) for entry, _ in lines])
+    extra = 0.085 * max(max(map(len, intervals)) - _USUAL_NUMBER_CHARACTERS, 0)
+    printed = _numbers(lines, intervals, references, f"{part_words.ratio.capitalize()} ({words.ci})", series)
     return Chart(
         words.about_endpoint(title or f"forest plot, {part_words.title.lower()}"),
         [
-            Panel([*shading, *_labels(placed)], text_x, y, size=2.3),
-            Panel([*shading, *plot], x, y, size=3.3 - extra),
-            Panel([*shading, *printed], text_x, y, size=2.5 + extra),
+            Panel([*shading, *_labels(placed)], text_x, y, size=2.95),
+            Panel([*shading, *plot], x, y, size=2.7 - extra),
+            Panel([*shading, *printed], text_x, y, size=2.45 + extra),
         ],
-        alt=f"Forest plot of {part_words.ratio}s with 95% confidence intervals: "
+        alt=f"Forest plot of {part_words.ratio}s with {words.percent} confidence intervals: "
         f"{listed([one.name for one in series])}.",
+        caption="Events and patients count everyone whose value is recorded.",
         columns=3,
         share_y=True,
         gap=0,
@@ -142,15 +157,34 @@ def forest(series: Sequence[Series], part: str, words: Vocabulary, title: str = 
     )
 
 
-def _groups(series: Sequence[Series], part: str, words: Vocabulary) -> Iterator[list[_Row]]:
+def even_intervals(rows: Sequence[tuple[float, float, float]]) -> list[str]:
+    """Ratios with their limits, all to the same decimals, unless one is too near 0 or 1 to be read so."""
+    needed = [numbers.ratio_places(low, high) for _, low, high in rows]
+    places = min(max(needed), _MOST_EVEN_PLACES)
+    return [
+        numbers.ratio_interval(*row)
+        if own > places or math.isnan(row[0])
+        else "{} ({} to {})".format(*(numbers.ratio(value, places) for value in row))
+        for row, own in zip(rows, needed, strict=True)
+    ]
+
+
+def _groups(
+    series: Sequence[Series], part: str, words: Vocabulary, only: Collection[str] | None
+) -> Iterator[list[_Row]]:
     """Terms share a row only if they make the same comparison at the same values of other variables."""
-    groups: dict[object, tuple[list[_Row], dict[object, tuple[str, list[_Entry]]]]] = {}
+    groups: dict[object, tuple[list[_Row], dict[object, tuple[_Row, list[_Entry]]]]] = {}
+    cohorts = sorted((one.estimates.cohort for one in series), key=len, reverse=True)
     for one in series:
         coefficients = one.estimates.coefficients
-        table = one.estimates.summary()[["ratio", "ratio_low", "ratio_high", "p_value"]].to_numpy(float)
+        table = words.shown_ratios(one.estimates)[["ratio", "ratio_low", "ratio_high", "p_value"]].to_numpy(
+            float
+        )
         for coefficient, values in zip(coefficients, table, strict=True):
             factors = coefficient.factors
             if coefficient.part != part or not factors:
+                continue
+            if only is not None and not set(variables_of(coefficient)) <= set(only):
                 continue
             held = held_at_reference(coefficient, coefficients)
             key = (
@@ -162,12 +196,29 @@ def _groups(series: Sequence[Series], part: str, words: Vocabulary) -> Iterator[
             label = " × ".join(map(words.contrast, factors))
             if len(factors) == 1 and (sides := words.sides(factors[0])):
                 label = sides[0]
-                opening.append(_Row(sides[1], reference=True))
+                opening.append(_Row(sides[1], reference=True, counts=_counts(cohorts, factors, True)))
             terms = groups.setdefault(key, (opening, {}))[1]
             levels = frozenset((factor.variable, factor.level) for factor in factors)
-            terms.setdefault(levels, (label, []))[1].append(_Entry(one, *values))
+            row = _Row(label, counts=_counts(cohorts, factors))
+            terms.setdefault(levels, (row, []))[1].append(_Entry(one, *values))
     for opening, terms in groups.values():
-        yield opening + [_Row(label, tuple(entries)) for label, entries in terms.values()]
+        yield opening + [replace(row, entries=tuple(entries)) for row, entries in terms.values()]
+
+
+def _counts(cohorts: Sequence[Cohort], factors: Sequence[Factor], reference: bool = False) -> str:
+    """Events and patients at these levels, or at their `reference`, in the first cohort that has them."""
+    names = [factor.variable for factor in factors]
+    cohort = next(one for one in cohorts if all(name in one.values for name in names))
+    members = cohort.complete(names)
+    for factor in factors:
+        variable, level = cohort.variables[factor.variable], factor.reference if reference else factor.level
+        if level is None and variable.categories == ("0", "1"):
+            level = "0" if reference else "1"
+        if level is not None:
+            if level not in variable.categories:  # another model codes it as a number
+                return ""
+            members &= cohort.values[factor.variable] == variable.reference_first[level]
+    return f"{numbers.count(cohort.event[members].sum())} / {numbers.count(members.sum())}"
 
 
 def _ratio_axis(entries: Sequence[_Entry], title: str) -> Axis:
@@ -210,6 +261,9 @@ def _labels(placed: Sequence[tuple[_Row, float]]) -> Iterator[Mark]:
         texts, heights = zip(*lines, strict=True)
         indent, colour = 0.02 if heading or aside else 0.07, MUTED if aside else INK
         yield Texts(indent, heights, texts, align="left", bold=heading, colour=colour)
+    counted = [(row.counts, middle) for row, middle in placed if row.counts]
+    yield Texts(0.98, -0.7, ["Events / patients"], align="right", bold=True, size=12)
+    yield Texts(0.98, [y for _, y in counted], [text for text, _ in counted], align="right", colour=MUTED)
 
 
 def _series_marks(
@@ -238,16 +292,15 @@ def _series_marks(
 
 def _numbers(
     lines: Sequence[tuple[_Entry, float]],
+    intervals: Sequence[str],
     references: Sequence[float],
-    ratio_name: str,
+    heading: str,
     series: Sequence[Series],
 ) -> Iterator[Mark]:
     heights = [y for _, y in lines]
-    yield Texts(0.1, -0.7, [f"{ratio_name.capitalize()} (95% CI)"], align="left", bold=True, size=12)
+    yield Texts(0.1, -0.7, [heading], align="left", bold=True, size=12)
     yield Texts(0.98, -0.7, ["p"], align="right", bold=True, size=12)
-    yield Texts(
-        0.1, heights, [numbers.ratio_interval(e.ratio, e.low, e.high) for e, _ in lines], align="left"
-    )
+    yield Texts(0.1, heights, intervals, align="left")
     yield Texts(0.98, heights, [numbers.p_value(entry.p_value) for entry, _ in lines], align="right")
     if references:
         yield Texts(0.1, references, ["1 (reference)"] * len(references), align="left", colour=MUTED)

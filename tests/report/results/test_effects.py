@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,12 +8,13 @@ from hypothesis import strategies as st
 
 import curecore as cc
 from curecore.followup.curves import kaplan_meier
+from curecore.model.cohort import encode
 from curecore.model.design import Coefficient, Factor
 from curecore.render import numbers
 from curecore.render.charts.chart import Points, Texts
 from curecore.report.results.agreement import agreement_blocks, agreement_sentence
 from curecore.report.results.effects import effects
-from curecore.report.results.forest import forest, method_series
+from curecore.report.results.forest import even_intervals, forest, method_series
 from curecore.report.vocabulary import Vocabulary
 
 WORDS = Vocabulary({"rx": "Treatment"})
@@ -21,18 +24,26 @@ ARM, NODES = Factor("rx", "New", "Old"), Factor("nodes")
 class Given:
     """Estimates that are stated rather than fitted: factors, ratio and limits for each coefficient."""
 
-    method, patients = "exact", 100
+    method, patients, model = "exact", 100, cc.CureModel("time", "event", ["rx", "nodes"])
+    cohort = encode(
+        pd.DataFrame(
+            {"time": [1, 2, 3], "event": [1, 1, 0], "rx": ["Old", "New", "Old"], "nodes": [1, 4, 2]}
+        ),
+        model,
+        auxiliary=False,
+    )
 
     def __init__(self, part, *rows):
         self.coefficients = [Coefficient(part, str(place), row[0]) for place, row in enumerate(rows)]
         self._table = pd.DataFrame([row[1:] for row in rows], columns=["ratio", "ratio_low", "ratio_high"])
 
-    def summary(self):
-        return self._table.assign(p_value=0.5)
+    def summary(self, level):
+        return self._table.assign(part=self.coefficients[0].part, term="", p_value=0.5)
 
 
-def sentences(part, *rows):
-    return [f"{one.headline} {one.detail}" for one in effects(Given(part, *rows), part, WORDS)]
+def sentences(part, *rows, **conventions):
+    words = replace(WORDS, **conventions)
+    return [f"{one.headline} {one.detail}" for one in effects(Given(part, *rows), part, words)]
 
 
 def marks(chart, panel, kind):
@@ -57,6 +68,34 @@ def test_an_interval_across_one_gives_its_range_and_never_no_effect():
     (text,) = sentences("incidence", ((ARM,), 1.24, 0.71, 2.19))
     assert "could be better or worse" in text
     assert "from 29% lower to 2.19 times as high" in text
+
+
+def test_an_interval_that_only_just_reaches_one_says_which_way_it_leans():
+    (text,) = sentences("incidence", ((ARM,), 0.73, 0.52, 1.02))
+    assert "leans towards better chance of cure. The interval only just includes no effect." in text
+
+
+def test_odds_of_cure_turn_the_ratio_and_keep_the_verdict():
+    (text,) = sentences("incidence", ((ARM,), 0.625, 0.5, 0.8), odds_of_cure=True, level=0.9)
+    assert text.endswith(
+        "better chance of cure. The odds of cure are 60% higher (odds ratio 1.60, 90% CI 1.25 to 2.00)."
+    )
+    latency = "latency", ((ARM,), 0.625, 0.5, 0.8)
+    assert sentences(*latency, odds_of_cure=True) == sentences(*latency)
+
+
+def test_a_time_ratio_above_one_is_good():
+    assert sentences("latency", ((ARM,), 1.5, 1.2, 1.9), time_ratios=True) == [
+        "Treatment, New compared with Old: later events, which is better. The time to the event among the "
+        "uncured is 50% longer (time ratio 1.50, 95% CI 1.20 to 1.90)."
+    ]
+
+
+def test_a_forest_plot_has_the_same_decimals_throughout():
+    assert even_intervals([(0.5, 0.3, 0.8), (1.02, 1.003, 1.04)]) == [
+        "0.500 (0.300 to 0.800)",
+        "1.020 (1.003 to 1.040)",
+    ]
 
 
 def test_a_tiny_unit_keeps_its_direction_and_suggests_rescaling():
@@ -104,6 +143,9 @@ def test_the_forest_plots_each_method_beside_its_own_numbers(colon):
         for height, text in zip(np.atleast_1d(mark.y), mark.text, strict=True)
         if " to " in text or "reference" in text
     }
+    counts = colon.groupby("rx")["status"].agg(["sum", "size"]).loc[["Obs", "Lev", "Lev+5FU"]]
+    expected = [f"{events} / {patients}" for events, patients in counts.to_numpy()]
+    assert marks(chart, 0, Texts)[-1].text == [*expected, "456 / 911"]
     assert list(printed.values()).count("1 (reference)") == 1
     plotted = [points for points in marks(chart, 1, Points) if points.name]
     for points, fit in zip(plotted, fits.values(), strict=True):
