@@ -1,11 +1,12 @@
 """A figure as neutral data, drawn by Plotly on screen and by Matplotlib in documents.
 
 Every string is plain text: each renderer escapes it, and "\\n" breaks a line. Positions are in data units,
-also on a log axis, and a position that is not finite is not drawn. Sizes are pixels at `WIDTH`.
+also on a log axis, and a position that is not finite is not drawn. Sizes are pixels.
 """
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import accumulate, pairwise
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -194,7 +195,8 @@ class Chart:
 
     `share_x` aligns the panels of a column, and `share_y` those of a row; each panel still shows whatever
     its own axes declare. `title` names the figure in documents and files, `alt` describes it to someone
-    who cannot see it, and `caption` is printed beneath it.
+    who cannot see it, and `caption` is printed beneath it. Design a chart for `WIDTH`: `narrow.fitted`
+    lays it out for any other, and is what sets `width` and `row_lengths`.
     """
 
     title: str
@@ -208,7 +210,16 @@ class Chart:
     height: int = 380
     gap: float = 12.0  # between columns, beside what their axes need
     legend: bool = True
+    width: float = WIDTH
+    row_lengths: Sequence[int] = ()  # in place of `columns`: rows that each divide the width in their own way
 
     @property
-    def rows(self) -> int:
-        return -(-len(self.panels) // self.columns)
+    def panel_rows(self) -> list[range]:
+        """The places in `panels` of each row."""
+        count = len(self.panels)
+        starts = (
+            [0, *accumulate(self.row_lengths)]
+            if self.row_lengths
+            else [*range(0, count, self.columns), count]
+        )
+        return [range(start, end) for start, end in pairwise(starts)]

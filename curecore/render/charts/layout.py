@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curecore.arrays import Floats
-from curecore.render.charts.chart import FONT_SIZE, WIDTH, Axis, Band, Chart, Panel, Rule, Span
+from curecore.render.charts.chart import Axis, Band, Chart, Panel, Rule, Span
+from curecore.render.charts.text import LINE_HEIGHT, line_count, text_width
 
-LINE_HEIGHT = 18
-_CHARACTER = 0.56 * FONT_SIZE  # a generous mean width
+MARGIN = 4.0
 _GAP = 12
+_WIDEST_TICK_LABEL = 330
 
 
 def floats(*arrays: ArrayLike) -> list[Floats]:
@@ -67,12 +68,15 @@ def legend_names(chart: Chart) -> list[str]:
     return list(dict.fromkeys(filter(None, names))) if chart.legend else []
 
 
-def text_width(text: str) -> float:
-    return _CHARACTER * max(map(len, text.split("\n")))
-
-
-def _lines(text: str) -> int:
-    return text.count("\n") + 1 if text else 0
+def pixels(axis: Axis, values: ArrayLike, length: float) -> Floats:
+    """How far along an axis these values lie. One without limits is taken to reach half a step past them."""
+    (places,) = floats(values)
+    scale = np.log if axis.log else np.asarray
+    places, limits = scale(places), axis.limits and scale(axis.limits)
+    if limits is None:
+        half = np.ptp(places) / max(len(places) - 1, 1) / 2
+        limits = places.min() - half, places.max() + half
+    return length * (places - limits[0]) / ((limits[1] - limits[0]) or 1.0)
 
 
 def _tick_labels(axis: Axis) -> list[str]:
@@ -86,7 +90,9 @@ def room_left(axis: Axis) -> float:
     if not axis.visible:
         return 0.0
     labels = max(map(text_width, _tick_labels(axis)), default=0.0)
-    return min(labels, 0.4 * WIDTH) + 8 + (LINE_HEIGHT * _lines(axis.title) + 6 if axis.title else 0)
+    return (
+        min(labels, _WIDEST_TICK_LABEL) + 8 + (LINE_HEIGHT * line_count(axis.title) + 6 if axis.title else 0)
+    )
 
 
 def room_below(axis: Axis) -> float:
@@ -94,9 +100,13 @@ def room_below(axis: Axis) -> float:
     if not axis.visible:
         return 0.0
     sine, cosine = abs(np.sin(np.radians(axis.tick_angle))), abs(np.cos(np.radians(axis.tick_angle)))
-    depths = [sine * text_width(text) + cosine * LINE_HEIGHT * _lines(text) for text in _tick_labels(axis)]
+    depths = [
+        sine * text_width(text) + cosine * LINE_HEIGHT * line_count(text) for text in _tick_labels(axis)
+    ]
     return (
-        min(max(depths, default=0.0), 160) + 6 + (LINE_HEIGHT * _lines(axis.title) + 6 if axis.title else 0)
+        min(max(depths, default=0.0), 160)
+        + 6
+        + (LINE_HEIGHT * line_count(axis.title) + 6 if axis.title else 0)
     )
 
 
@@ -113,38 +123,66 @@ class PanelGrid:
     down: list[tuple[float, float]]
 
 
-def grid(chart: Chart, legend_rows: int) -> PanelGrid:
+def right_margin(chart: Chart) -> float:
+    """Room for half of an axis's last label."""
+    return 18.0 if any(chart.panels[row[-1]].x.visible for row in chart.panel_rows) else MARGIN
+
+
+def grid(chart: Chart) -> PanelGrid:
     """Place the panels, leaving room for their axes, their titles and the legend."""
-    panels = list(chart.panels)
-    columns = [panels[column :: chart.columns] for column in range(min(chart.columns, len(panels)))]
-    rows = [panels[row * chart.columns : (row + 1) * chart.columns] for row in range(chart.rows)]
-    lefts = [max(room_left(panel.y) for panel in column) for column in columns]
+    rows = [[chart.panels[place] for place in row] for row in chart.panel_rows]
     belows = [max(room_below(panel.x) for panel in row) for row in rows]
     titles = [max(map(_room_above, row)) for row in rows]
-
-    left, right = lefts[0] + 4, 18.0
-    top, bottom = titles[0] + 8 + 24 * legend_rows, belows[-1] + 4
+    left = max(room_left(row[0].y) for row in rows) + MARGIN
+    top, bottom = titles[0] + 8 + _legend_height(chart), belows[-1] + 4
     gaps_down = [below + title + _GAP for below, title in zip(belows, titles[1:], strict=False)]
     # The figure grows where its labels would otherwise leave the panels no room.
     height = max(chart.height, top + bottom + sum(gaps_down) + 40 * len(rows))
-    widths = [column[0].size if len(rows) == 1 else 1.0 for column in columns]
-    heights = [row[0].size if len(columns) == 1 else 1.0 for row in rows]
-    across = _shares(widths, [room + chart.gap for room in lefts[1:]], WIDTH - left - right)
-    return PanelGrid(
-        left, right, top, bottom, height, across, _shares(heights, gaps_down, height - top - bottom)
-    )
+    heights = [row[0].size if chart.columns == 1 else 1.0 for row in rows]
+    down = _shares(heights, gaps_down, height - top - bottom)
+
+    across = []
+    for row in rows:
+        if chart.row_lengths or len(rows) == 1:
+            widths, lefts = [panel.size for panel in row], [room_left(panel.y) for panel in row]
+        else:
+            widths = [1.0] * chart.columns
+            lefts = [
+                max(room_left(one.y) for one in chart.panels[at :: chart.columns])
+                for at in range(chart.columns)
+            ]
+        gaps = [room + chart.gap for room in lefts[1:]]
+        across += _shares(widths, gaps, chart.width - left - right_margin(chart))[: len(row)]
+    each_down = [share for row, share in zip(rows, down, strict=True) for _ in row]
+    return PanelGrid(left, right_margin(chart), top, bottom, height, across, each_down)
 
 
-def legend_rows(names: list[str]) -> int:
+def panel_sizes(chart: Chart) -> list[tuple[float, float]]:
+    """Each panel's width and height."""
+    placed = grid(chart)
+    width, height = chart.width - placed.left - placed.right, placed.height - placed.top - placed.bottom
+    return [
+        (width * (right - left), height * (bottom - top))
+        for (left, right), (top, bottom) in zip(placed.across, placed.down, strict=True)
+    ]
+
+
+def legend_columns(chart: Chart) -> int:
     """Plotly sets a legend that overflows one row in columns as wide as its widest entry."""
-    widths = [text_width(name) + 50 for name in names]
-    if sum(widths) <= WIDTH - 20:
-        return min(len(names), 1)
-    return -(-len(names) // max(1, int((WIDTH - 20) // max(widths))))
+    widths = [text_width(name) + 50 for name in legend_names(chart)]
+    room = chart.width - 20
+    return max(1, len(widths) if sum(widths) <= room else int(room // max(widths)))
+
+
+def _legend_height(chart: Chart) -> float:
+    lines, columns = [line_count(name) for name in legend_names(chart)], legend_columns(chart)
+    return sum(
+        4 + LINE_HEIGHT * max(lines[at : at + columns]) for at in range(0, len(lines), columns)
+    ) + 2 * bool(lines)
 
 
 def _room_above(panel: Panel) -> float:
-    return LINE_HEIGHT * _lines(panel.title) + 6 if panel.title else 0.0
+    return LINE_HEIGHT * line_count(panel.title) + 6 if panel.title else 0.0
 
 
 def _shares(sizes: list[float], gaps: list[float], total: float) -> list[tuple[float, float]]:

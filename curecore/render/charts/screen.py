@@ -39,6 +39,8 @@ _SYMBOLS = {
 }
 _TEXT_POSITIONS = {"left": "middle right", "center": "middle center", "right": "middle left"}
 _CLEAR = "rgba(0,0,0,0)"
+# The page's own font, which at this scale is no wider than the layout assumes.
+_FONT, _FONT_SCALE = '"Source Sans", Arial, sans-serif', 14 / 13
 
 
 def escape(text: str) -> str:
@@ -50,14 +52,14 @@ def escape(text: str) -> str:
 def to_plotly(chart: Chart, dark: bool = False) -> "Figure":
     from plotly.graph_objects import Figure
 
-    grid = layout.grid(chart, layout.legend_rows(layout.legend_names(chart)))
+    grid = layout.grid(chart)
     frame = _frame(chart, grid, dark)
     traces: list[Spec] = []
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, chart.columns)
         x, y = _axis_id("x", index), _axis_id("y", index)
-        top, bottom = grid.down[row]
-        x_axis = _axis(panel.x, dark) | {"anchor": y, "domain": grid.across[column]}
+        top, bottom = grid.down[index]
+        x_axis = _axis(panel.x, dark) | {"anchor": y, "domain": grid.across[index]}
         y_axis = _axis(panel.y, dark) | {"anchor": x, "domain": (1 - bottom, 1 - top)}
         if chart.share_x and row:
             x_axis["matches"] = _axis_id("x", column)
@@ -66,7 +68,7 @@ def to_plotly(chart: Chart, dark: bool = False) -> "Figure":
         frame[x.replace("x", "xaxis")], frame[y.replace("y", "yaxis")] = x_axis, y_axis
         if panel.title:
             title = _label(f"<b>{escape(panel.title)}</b>", 0, f"{x} domain", 1, f"{y} domain", INK.on(dark))
-            frame["annotations"].append(title | {"yanchor": "bottom", "font_size": FONT_SIZE})
+            frame["annotations"].append(title | {"yanchor": "bottom", "font": _font(INK.on(dark))})
         # A panel without a trace would not be drawn at all.
         traces.append({"type": "scatter", "x": [], "y": [], "xaxis": x, "yaxis": y})
         for mark in panel.marks:
@@ -82,8 +84,12 @@ def _axis_id(letter: str, index: int) -> str:
     return f"{letter}{index + 1}" if index else letter
 
 
+def _font(colour: str, size: float = FONT_SIZE) -> Spec:
+    return {"family": _FONT, "size": round(size * _FONT_SCALE), "color": colour}
+
+
 def _frame(chart: Chart, grid: layout.PanelGrid, dark: bool) -> Spec:
-    font = {"size": FONT_SIZE, "color": INK.on(dark)}
+    font = _font(INK.on(dark))
     return {
         "template": {},
         "height": grid.height,
@@ -108,7 +114,7 @@ def _frame(chart: Chart, grid: layout.PanelGrid, dark: bool) -> Spec:
 
 
 def _axis(axis: Axis, dark: bool) -> Spec:
-    font = {"size": FONT_SIZE, "color": INK.on(dark)}
+    font = _font(INK.on(dark))
     spec: Spec = {
         "type": "log" if axis.log else "linear",
         "visible": axis.visible,
@@ -184,7 +190,7 @@ def _traces(mark: Mark, dark: bool) -> list[Spec]:
     assert isinstance(mark, Texts)
     x, y, _ = layout.floats(mark.x, mark.y, np.zeros(len(mark.text)))
     text = [f"<b>{escape(text)}</b>" if mark.bold else escape(text) for text in mark.text]
-    style = {"textposition": _TEXT_POSITIONS[mark.align], "textfont": {"color": colour, "size": mark.size}}
+    style = {"textposition": _TEXT_POSITIONS[mark.align], "textfont": _font(colour, mark.size)}
     return [base | {"x": x, "y": y, "mode": "text", "text": text, "cliponaxis": False} | style]
 
 
@@ -222,7 +228,7 @@ def _list_each_name_once(traces: list[Spec], names: list[str]) -> None:
 
 def _label(markup: str, x: float, xref: str, y: float, yref: str, colour: str) -> Spec:
     place = {"x": x, "xref": xref, "y": y, "yref": yref, "xanchor": "left", "yanchor": "top", "align": "left"}
-    return place | {"text": markup, "showarrow": False, "font_color": colour, "font_size": FONT_SIZE - 1}
+    return place | {"text": markup, "showarrow": False, "font": _font(colour, FONT_SIZE - 1)}
 
 
 def _add_shape(frame: Spec, mark: Rule | Span, panel: Panel, x: str, y: str, dark: bool) -> None:

@@ -1,4 +1,4 @@
-"""Draw a chart with Matplotlib, as SVG or PNG. No browser is needed."""
+"""Draw a chart with Matplotlib, as SVG, PNG or PDF. No browser is needed."""
 
 import io
 import threading
@@ -10,12 +10,15 @@ import numpy as np
 from curecore.render import numbers
 from curecore.render.charts import layout
 from curecore.render.charts.chart import (
+    FONT_SIZE,
     WIDTH,
     Axis,
     Chart,
 )
+from curecore.render.charts.narrow import fitted
 from curecore.render.charts.static_marks import draw
-from curecore.render.charts.static_style import PIXELS_PER_INCH, settings
+from curecore.render.charts.static_style import PIXELS_PER_INCH, Scale, font_share, settings
+from curecore.render.charts.text import LINE_HEIGHT, line_count, wrapped
 from curecore.render.xml_text import xml_text
 
 if TYPE_CHECKING:
@@ -23,78 +26,93 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PRINT_DPI = 300
+PRINT_DPI, _JOURNAL_DPI = 300, 600
+SMALLEST_POINTS = 7.0
+COLUMN_MILLIMETRES = {"single": 89, "double": 183}
 # Matplotlib's settings are global, and the dashboard draws from several threads.
 _DRAWING = threading.Lock()
 
 
 def to_svg(chart: Chart) -> bytes:
     """Text stays text, so that it can be searched and edited."""
-    return _render(chart, "svg", PIXELS_PER_INCH, {"Date": None, "Title": xml_text(chart.title)})
+    return _render(chart, "svg", PIXELS_PER_INCH, Scale())
 
 
 def to_png(chart: Chart, dpi: int = PRINT_DPI) -> bytes:
-    return _render(chart, "png", dpi, {"Software": None})
+    return _render(chart, "png", dpi, Scale())
 
 
-def _render(chart: Chart, kind: str, dpi: float, metadata: dict[str, str | None]) -> bytes:
+def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") -> bytes:
+    """A "pdf", "svg" or "png" of that width, under `title`, with no text below `SMALLEST_POINTS`."""
+    points = millimetres / 25.4 * 72
+    width = min(WIDTH, points / SMALLEST_POINTS * FONT_SIZE * font_share())
+    heading = wrapped(" ".join(title.split()), width - 4 * layout.MARGIN, bold=True)
+    return _render(fitted(chart, width), kind, _JOURNAL_DPI, Scale(points / width, SMALLEST_POINTS), heading)
+
+
+def _render(chart: Chart, kind: str, dpi: float, scale: Scale, heading: str = "") -> bytes:
     from matplotlib import style
 
-    output = io.BytesIO()
-    with _DRAWING, style.context(["default", settings()]), warnings.catch_warnings():
+    output, title = io.BytesIO(), xml_text(heading.replace("\n", " ") or chart.title)
+    metadata: dict[str, dict[str, str | None]] = {
+        "svg": {"Date": None, "Title": title},
+        "pdf": {"CreationDate": None, "Title": title},
+        "png": {"Software": None},
+    }
+    with _DRAWING, style.context(["default", settings(scale)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = _figure(chart)
+        figure = _figure(chart, scale, heading)
         # Never less than the whole figure, and more where a long label would be cut off.
         drawn = figure.get_tightbbox()
-        box = drawn.union([drawn.padded(0.02), figure.bbox_inches])
+        box = drawn.union([drawn, figure.bbox_inches])
         # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
         dpi = min(dpi, 30_000 / max(box.width, box.height))
-        figure.savefig(output, format=kind, dpi=dpi, metadata=metadata, bbox_inches=box)
+        figure.savefig(output, format=kind, dpi=dpi, metadata=metadata[kind], bbox_inches=box)
     return output.getvalue()
 
 
-def _figure(chart: Chart) -> "Figure":
+def _figure(chart: Chart, scale: Scale, heading: str) -> "Figure":
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    names = layout.legend_names(chart)
-    legend_columns = max(1, int(WIDTH // (max(map(layout.text_width, names), default=0) + 45)))
-    if layout.legend_rows(names) == 1:
-        legend_columns = len(names)
-    grid = layout.grid(chart, -(-len(names) // legend_columns))
-    figure = Figure(figsize=(WIDTH / PIXELS_PER_INCH, grid.height / PIXELS_PER_INCH))
+    names, grid = layout.legend_names(chart), layout.grid(chart)
+    width, height = chart.width, grid.height + (LINE_HEIGHT * line_count(heading) + 8 if heading else 0)
+    # Finely, because at a screen's resolution small text is measured wider than it prints.
+    figure = Figure(figsize=(scale.inches(width), scale.inches(height)), dpi=PRINT_DPI)
     FigureCanvasAgg(figure)
-    inner_width, inner_height = WIDTH - grid.left - grid.right, grid.height - grid.top - grid.bottom
+    if heading:
+        figure.text(4 / width, 1 - 4 / height, xml_text(heading), weight="bold", va="top")
+    inner_width, inner_height = width - grid.left - grid.right, grid.height - grid.top - grid.bottom
     drawn: list[Axes] = []
     handles: dict[str, list[Artist]] = {name: [] for name in names}
-    for index, panel in enumerate(chart.panels):
-        row, column = divmod(index, chart.columns)
-        (left, right), (top, bottom) = grid.across[column], grid.down[row]
+    for panel, (left, right), (top, bottom) in zip(chart.panels, grid.across, grid.down, strict=True):
         axes = figure.add_axes(
             (
-                (grid.left + left * inner_width) / WIDTH,
-                (grid.bottom + (1 - bottom) * inner_height) / grid.height,
-                (right - left) * inner_width / WIDTH,
-                (bottom - top) * inner_height / grid.height,
+                (grid.left + left * inner_width) / width,
+                (grid.bottom + (1 - bottom) * inner_height) / height,
+                (right - left) * inner_width / width,
+                (bottom - top) * inner_height / height,
             ),
             facecolor="none",
             xscale="log" if panel.x.log else "linear",
             yscale="log" if panel.y.log else "linear",
         )
         if panel.title:
-            axes.set_title(xml_text(panel.title), loc="left", weight="bold", size="medium", pad=4, y=1)
+            axes.set_title(
+                xml_text(panel.title), loc="left", weight="bold", size="medium", pad=5.3 * scale.point, y=1
+            )
         for mark in panel.marks:
-            artist = draw(axes, mark)
+            artist = draw(axes, mark, scale)
             if artist is not None and getattr(mark, "name", "") in handles:
                 handles[getattr(mark, "name", "")].append(artist)
         drawn.append(axes)
-    _set_axes(chart, drawn)
+    _set_axes(chart, drawn, scale)
     if names:
-        _add_legend(figure, handles, legend_columns)
+        _add_legend(figure, handles, layout.legend_columns(chart), grid.height / height)
     return figure
 
 
-def _add_legend(figure: "Figure", handles: dict[str, list["Artist"]], columns: int) -> None:
+def _add_legend(figure: "Figure", handles: dict[str, list["Artist"]], columns: int, top: float) -> None:
     from matplotlib.patches import Polygon
 
     # A name shows its first line, marker or bar, and its band only failing those.
@@ -108,6 +126,7 @@ def _add_legend(figure: "Figure", handles: dict[str, list["Artist"]], columns: i
         [handle for _, handle in entries],
         ["-"] * len(entries),
         loc="upper left",
+        bbox_to_anchor=(0, top),
         ncols=columns,
         frameon=False,
         borderaxespad=0.1,
@@ -118,7 +137,7 @@ def _add_legend(figure: "Figure", handles: dict[str, list["Artist"]], columns: i
         text.set_text(xml_text(name))
 
 
-def _set_axes(chart: Chart, drawn: list["Axes"]) -> None:
+def _set_axes(chart: Chart, drawn: list["Axes"], scale: Scale) -> None:
     spans = [(axes.get_xlim(), axes.get_ylim()) for axes in drawn]
     for index, (panel, axes) in enumerate(zip(chart.panels, drawn, strict=True)):
         row, column = divmod(index, chart.columns)
@@ -126,8 +145,8 @@ def _set_axes(chart: Chart, drawn: list["Axes"]) -> None:
         beside = range(len(drawn))[row * chart.columns :][: chart.columns] if chart.share_y else [index]
         x = _limits([chart.panels[other].x for other in (index, *above)], [spans[at][0] for at in above])
         y = _limits([chart.panels[other].y for other in (index, *beside)], [spans[at][1] for at in beside])
-        _set_axis(axes, "x", panel.x)
-        _set_axis(axes, "y", panel.y)
+        _set_axis(axes, "x", panel.x, scale.point)
+        _set_axis(axes, "y", panel.y, scale.point)
         axes.set(xlim=x, ylim=y)
 
 
@@ -136,7 +155,7 @@ def _limits(sharing: list[Axis], spans: list[tuple[float, float]]) -> tuple[floa
     return next(declared, (float(np.min(spans)), float(np.max(spans))))
 
 
-def _set_axis(axes: "Axes", which: Literal["x", "y"], axis: Axis) -> None:
+def _set_axis(axes: "Axes", which: Literal["x", "y"], axis: Axis, point: float) -> None:
     from matplotlib import ticker
 
     scale = axes.xaxis if which == "x" else axes.yaxis
@@ -145,7 +164,9 @@ def _set_axis(axes: "Axes", which: Literal["x", "y"], axis: Axis) -> None:
     scale.set_label_text(xml_text(axis.title))
     scale.grid(axis.grid)
     scale.set_minor_locator(ticker.NullLocator())
-    scale.set_tick_params(length=2.5 if axis.line else 0, pad=3 if axis.line else 5)
+    scale.set_tick_params(
+        length=3.3 * point if axis.line else 0, width=point, pad=(4 if axis.line else 6.7) * point
+    )
     if axis.ticks is not None:
         scale.set_major_locator(ticker.FixedLocator(list(axis.ticks)))
     elif axis.log and np.ptp(np.log10(axis.limits or scale.get_view_interval())) > 0.8:

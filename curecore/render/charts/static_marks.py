@@ -6,7 +6,7 @@ import numpy as np
 
 from curecore.render.charts import layout
 from curecore.render.charts.chart import FONT_SIZE, MUTED, Band, Bars, Line, Mark, Points, Rule, Span, Texts
-from curecore.render.charts.static_style import POINT, font_points
+from curecore.render.charts.static_style import Scale
 from curecore.render.xml_text import xml_text
 
 if TYPE_CHECKING:
@@ -20,12 +20,16 @@ _MARKERS = {
 _DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (5, 4)), "dot": ":", "dashdot": "-."}
 
 
-def draw(axes: "Axes", mark: Mark) -> "Artist | None":
+def draw(axes: "Axes", mark: Mark, scale: Scale) -> "Artist | None":
     """Draw a mark, and return what stands for it in a legend."""
     colour = mark.colour.light
     match mark:
         case Line():
-            style = {"linewidth": mark.width * POINT, "linestyle": _DASHES[mark.dash], "alpha": mark.opacity}
+            style = {
+                "linewidth": mark.width * scale.point,
+                "linestyle": _DASHES[mark.dash],
+                "alpha": mark.opacity,
+            }
             steps = "steps-post" if mark.step else "default"
             return axes.plot(*layout.floats(mark.x, mark.y), color=colour, drawstyle=steps, **style)[0]
         case Band():
@@ -33,19 +37,19 @@ def draw(axes: "Axes", mark: Mark) -> "Artist | None":
             x, y = (x, y) if len(x) else layout.floats(np.nan, np.nan)
             return axes.fill(x, y, color=colour, alpha=mark.opacity, linewidth=0)[0]
         case Points():
-            return _draw_points(axes, mark)
+            return _draw_points(axes, mark, scale)
         case Bars():
             return _draw_bars(axes, mark)
         case Texts():
-            _draw_texts(axes, mark)
+            _draw_texts(axes, mark, scale)
         case Rule() | Span():
-            _draw_shape(axes, mark)
+            _draw_shape(axes, mark, scale)
     return None
 
 
-def _draw_points(axes: "Axes", points: Points) -> "Artist":
+def _draw_points(axes: "Axes", points: Points, scale: Scale) -> "Artist":
     colour = points.colour.light
-    whisker: dict[str, Any] = {"color": colour, "linewidth": 1.6 * POINT, "alpha": points.opacity}
+    whisker: dict[str, Any] = {"color": colour, "linewidth": 1.6 * scale.point, "alpha": points.opacity}
     if points.x_interval is not None:
         axes.plot(*layout.segments(*points.x_interval, points.y), **whisker)
     if points.y_interval is not None:
@@ -54,10 +58,10 @@ def _draw_points(axes: "Axes", points: Points) -> "Artist":
         *layout.floats(points.x, points.y),
         linestyle="none",
         marker=_MARKERS[points.marker],
-        markersize=points.size * POINT * (0.9 if points.marker == "diamond" else 1),
+        markersize=points.size * scale.point * (0.9 if points.marker == "diamond" else 1),
         color=colour,
         markerfacecolor="white" if points.hollow else colour,
-        markeredgewidth=1.3 * POINT if points.hollow or points.marker == "tick" else 0,
+        markeredgewidth=1.3 * scale.point if points.hollow or points.marker == "tick" else 0,
         alpha=points.opacity,
     )[0]
 
@@ -78,17 +82,15 @@ def _draw_bars(axes: "Axes", bars: Bars) -> "Artist":
     return Patch(**style)
 
 
-def _draw_texts(axes: "Axes", texts: Texts) -> None:
+def _draw_texts(axes: "Axes", texts: Texts, scale: Scale) -> None:
     xs, ys, _ = layout.floats(texts.x, texts.y, np.zeros(len(texts.text)))
     style: dict[str, Any] = {"color": texts.colour.light, "weight": "bold" if texts.bold else "normal"}
     for x, y, text in zip(xs, ys, texts.text, strict=True):
         if text and not np.isnan(x + y):
-            axes.text(
-                x, y, xml_text(text), ha=texts.align, va="center", size=font_points(texts.size), **style
-            )
+            axes.text(x, y, xml_text(text), ha=texts.align, va="center", size=scale.font(texts.size), **style)
 
 
-def _draw_shape(axes: "Axes", mark: Rule | Span) -> None:
+def _draw_shape(axes: "Axes", mark: Rule | Span, scale: Scale) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Rectangle
     from matplotlib.transforms import blended_transform_factory
@@ -100,7 +102,7 @@ def _draw_shape(axes: "Axes", mark: Rule | Span) -> None:
     common: dict[str, Any] = {"transform": blended_transform_factory(*frames), "color": mark.colour.light}
     (x0, x1), (y0, y1) = xs or (0, 1), ys or (0, 1)
     if isinstance(mark, Rule):
-        style: dict[str, Any] = {"linewidth": mark.width * POINT, "linestyle": _DASHES[mark.dash]}
+        style: dict[str, Any] = {"linewidth": mark.width * scale.point, "linestyle": _DASHES[mark.dash]}
         axes.add_artist(Line2D([x0, x1], [y0, y1], zorder=0.9, **common, **style))
     else:
         axes.add_artist(Rectangle((x0, y0), x1 - x0, y1 - y0, alpha=mark.opacity, lw=0, zorder=0, **common))
@@ -115,5 +117,5 @@ def _draw_shape(axes: "Axes", mark: Rule | Span) -> None:
             ha=at.horizontal,
             va=at.vertical,
             color=MUTED.light,
-            size=font_points(FONT_SIZE - 1),
+            size=scale.font(FONT_SIZE - 1),
         )
