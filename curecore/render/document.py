@@ -1,14 +1,16 @@
 """A report as chapters of blocks, and the numbering that every format shares."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from curecore.progress import Progress
 from curecore.render.blocks import Block, Details, Heading, Table
 from curecore.render.charts.chart import Chart
 
 Exhibit = TypeVar("Exhibit", bound=Table | Chart)
+Drawn = TypeVar("Drawn")
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,15 @@ class Document:
 
     def numbered(self, kind: type[Exhibit]) -> list[Numbered[Exhibit]]:
         return [item for item in self.items() if isinstance(item, Numbered) and isinstance(item.block, kind)]
+
+    def draw_figures(self, draw: Callable[[Chart], Drawn], progress: Progress) -> dict[Chart, Drawn]:
+        """Figures take most of the time of any export, so its progress is counted in them."""
+        figures, drawn = self.numbered(Chart), {}
+        for item in figures:
+            progress(item.number / (len(figures) + 2), f"Drawing figure {item.number} of {len(figures)}")
+            drawn[item.block] = draw(item.block)
+        progress(1 - 1 / (len(figures) + 2), "Putting the file together")
+        return drawn
 
 
 def _unfolded(blocks: Sequence[Block], parent: int) -> Iterator[Title | Block]:

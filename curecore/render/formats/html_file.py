@@ -2,13 +2,14 @@
 
 import base64
 
+from curecore.progress import Progress, silent
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import to_svg
 from curecore.render.document import Document
 from curecore.render.formats.table_html import TABLE_STYLE, table_html
 
 
-def to_html(document: Document) -> bytes:
+def to_html(document: Document, progress: Progress = silent) -> bytes:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     templates = Environment(
@@ -22,7 +23,7 @@ def to_html(document: Document) -> bytes:
         items=[(type(item).__name__, item) for item in document.items()],
         table_style=TABLE_STYLE,
         table_html=table_html,
-        image_address=_image_address,
+        image_address=document.draw_figures(_image_address, progress).get,
     )
     return page.encode(errors="replace")
 

@@ -10,6 +10,7 @@ from docx.table import _Cell
 from docx.text.paragraph import Paragraph as WordParagraph
 
 from curecore.notices import Notice
+from curecore.progress import Progress, silent
 from curecore.render.blocks import Bullets, Code, Paragraph, Table
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import to_png
@@ -28,7 +29,8 @@ _TABLE_BORDERS = (
 )
 
 
-def to_word(document: Document) -> bytes:
+def to_word(document: Document, progress: Progress = silent) -> bytes:
+    pictures = document.draw_figures(to_png, progress)
     word = new_document(xml_text(document.title))
     _add(word, document.title, "Title")
     _add(word, document.subtitle, "Subtitle")
@@ -53,7 +55,7 @@ def to_word(document: Document) -> bytes:
             case Code(text):
                 _add(word, text, "Code")
             case Numbered():
-                _add_exhibit(word, item)
+                _add_exhibit(word, item, pictures)
     output = io.BytesIO()
     word.save(output)
     return output.getvalue()
@@ -67,24 +69,24 @@ def _add(word: WordDocument, text: str, style: str, opening: str = "") -> WordPa
     return paragraph
 
 
-def _add_exhibit(word: WordDocument, item: Numbered) -> None:
+def _add_exhibit(word: WordDocument, item: Numbered, pictures: dict[Chart, bytes]) -> None:
     title = _add(word, f"{item.kind} ", "Caption")
     add_field(title, f"SEQ {item.kind} \\* ARABIC", str(item.number))
     title.add_run(xml_text(f". {item.block.title}"))
     if isinstance(item.block, Table):
         _add_table(word, item.block)
     else:
-        _add_figure(word, item.block)
+        _add_figure(word, item.block, pictures[item.block])
     caption = _add(word, item.block.caption, "Small Print")
     if not item.block.caption:
         caption.paragraph_format.line_spacing = Pt(1)  # only keeps the next text off the table
 
 
-def _add_figure(word: WordDocument, chart: Chart) -> None:
+def _add_figure(word: WordDocument, chart: Chart, png: bytes) -> None:
     paragraph = word.add_paragraph()
     paragraph.paragraph_format.keep_with_next = bool(chart.caption)
     paragraph.paragraph_format.space_after = Pt(0)
-    picture = paragraph.add_run().add_picture(io.BytesIO(to_png(chart)), width=Mm(TEXT_WIDTH_MM))
+    picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(TEXT_WIDTH_MM))
     shrink = min(1.0, Mm(_TALLEST_FIGURE_MM) / picture.height)
     picture.width, picture.height = Mm(picture.width.mm * shrink), Mm(picture.height.mm * shrink)
     for side in ("distL", "distR"):  # left unset, LibreOffice pushes the figure into the margin

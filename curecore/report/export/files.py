@@ -12,6 +12,7 @@ from curecore.analysis.outcome import Outcome
 from curecore.analysis.samples import sample_with
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import InputError
+from curecore.progress import Progress, silent
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import Chart
 from curecore.render.document import Document
@@ -46,19 +47,19 @@ def check_report_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path
     return target
 
 
-def render(outcome: Outcome, document: Document, ending: str) -> bytes:
+def render(outcome: Outcome, document: Document, ending: str, progress: Progress = silent) -> bytes:
     """The file with this ending. Each format's library is loaded only when it is needed."""
     if ending == ".docx":
         from curecore.render.formats.word_file import to_word
 
-        return to_word(document)
+        return to_word(document, progress)
     if ending == ".xlsx":
         return _workbook(outcome, document)
     if ending == ".zip":
-        return _figures(outcome, document)
+        return _figures(outcome, document, progress)
     from curecore.render.formats.html_file import to_html
 
-    return to_html(document)
+    return to_html(document, progress)
 
 
 def file_stem(title: str) -> str:
@@ -80,14 +81,15 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
     )
 
 
-def _figures(outcome: Outcome, document: Document) -> bytes:
+def _figures(outcome: Outcome, document: Document, progress: Progress) -> bytes:
     from curecore.render.charts.static import to_png, to_svg
 
     output, sample = io.BytesIO(), sample_with(outcome.trial.hashes)
     label = "simulated" if sample is not None and sample.simulated else ""
+    drawn = document.draw_figures(lambda chart: {"svg": to_svg(chart), "png": to_png(chart)}, progress)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for item in document.numbered(Chart):
             name = file_stem(f"{label} figure {item.number:02} {item.block.title}")
-            archive.writestr(f"{name}.svg", to_svg(item.block))
-            archive.writestr(f"{name}.png", to_png(item.block))
+            for kind, content in drawn[item.block].items():
+                archive.writestr(f"{name}.{kind}", content)
     return output.getvalue()
