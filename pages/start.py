@@ -4,15 +4,28 @@ import streamlit as st
 
 from curecore.analysis.samples import SAMPLES
 from curecore.report.learn.introduction import cure_model_picture
-from pages.parts.session.workspace import workspace
+from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.start.opening import upload_form
 from pages.parts.start.restore import restore_form
 from pages.parts.ui.display import plain, show
-from pages.parts.ui.frame import begin, go
+from pages.parts.ui.frame import begin, go, link
+from pages.parts.ui.open_work import replacing_button
 
 _NAMES = {"adam": "ADaM", "wilms": "Wilms"}
 
 begin("How many patients are cured?")
+space = workspace()
+
+with st.container(key="resume"):
+    if space.sources:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(space.title)}** is open, as you left it.", width="stretch")
+            has_run = space.kept(MAIN_RUN) or space.is_running(MAIN_RUN)
+            link(
+                "results" if has_run else "model" if space.analysis.has_model else "data",
+                "Continue",
+                primary=True,
+            )
 
 words, picture = st.columns(2, gap="large", vertical_alignment="center")
 words.markdown(
@@ -28,15 +41,16 @@ st.subheader("Open your trial", anchor=False)
 upload_form()
 
 st.subheader("Or try a sample", anchor=False)
-for column, (key, sample) in zip(st.columns(len(SAMPLES)), SAMPLES.items(), strict=True):
-    with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-        with st.container(gap="xsmall"):
-            st.markdown(f"**{plain(sample.title)}**")
-            st.markdown(plain(sample.summary))
-            st.caption(plain(sample.credit))
-        if st.button(f"Open {_NAMES.get(key, key)} sample", key=f"sample-{key}", width="stretch"):
-            workspace().open_sample(key)
-            go("model")
+with st.container(key="cards"):
+    for key, sample in SAMPLES.items():
+        with st.container(border=True, height="stretch", vertical_alignment="distribute"):
+            with st.container(gap="xsmall"):
+                st.markdown(f"**{plain(sample.title)}**")
+                st.markdown(plain(sample.summary))
+                st.caption(plain(sample.credit))
+            if replacing_button(f"Open {_NAMES.get(key, key)} sample", key=f"sample-{key}", width="stretch"):
+                space.open_sample(key)
+                go("model")
 
 with st.expander("Continue a saved analysis", icon=":material/history:"):
     restore_form()

@@ -1,5 +1,6 @@
 """`curecore app`: start the dashboard as a subprocess."""
 
+import os
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from typer import Exit, Option
 from curecore.cli.output import tell
 from curecore.errors import InputError
 from curecore.locations import ROOT
+from curecore.retention import HOURS_VARIABLE, Retention
 
 ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -23,8 +25,15 @@ def app(
         int | None, Option(min=1, max=65535, metavar="N", help="Default: the first free one from 8501.")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser tab.")] = False,
+    keep_hours: Annotated[
+        float | None,
+        Option(min=0, metavar="H", help="How long work stays in memory after its tab closes. Default: 8."),
+    ] = None,
 ) -> None:
     """Open the dashboard. It listens on this computer only."""
+    if keep_hours is not None:
+        os.environ[HOURS_VARIABLE] = str(keep_hours)
+    Retention.from_environment()  # refuses a bad setting before any visitor meets it
     port = _free_port(port)
     # Flags outrank a configuration file in the user's home or working folder.
     flags = {

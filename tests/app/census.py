@@ -1,12 +1,13 @@
 """A dashboard process that says what it has computed and what it still holds. The benchmarks use it too."""
 
+import contextlib
 import gc
 import json
 import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any
 
@@ -22,24 +23,36 @@ COUNTED_CALLS = {
 }
 _PATIENT_DATA = ("Source", "Trial", "Endpoint", "Cohort", "Tally", "UploadedFileRec")
 _PREFIX = "census "
+_HOLD, _RELEASE = "hold", "release"
+_gate = threading.Lock()
 
 
 class WatchedServer(Server):
     launcher = "tests.app.census"
     environment = {"PYTHONPATH": str(ROOT)}  # noqa: RUF012
 
-    def census(self) -> Counter[str]:
-        """The calls so far, the `jobs` under way, and the objects `held` that have patients' data."""
+    def census(self, order: str = "") -> Counter[str]:
+        """The calls so far, the `jobs` and `sessions`, and the objects `held` that have patients' data."""
         assert self.process.stdin is not None
         answered = self.log.count(_PREFIX)
-        self.process.stdin.write(b"\n")
+        self.process.stdin.write(f"{order}\n".encode())
         self.process.stdin.flush()
         _wait_until(lambda: self.log.count(_PREFIX) > answered, lambda: self.log)
         return Counter(json.loads(self.log.rpartition(_PREFIX)[2].splitlines()[0]))
 
+    @contextlib.contextmanager
+    def fits_held(self) -> Iterator[None]:
+        """Keep a run under way for as long as a test needs, on a machine of any speed."""
+        self.census(_HOLD)
+        yield
+        self.census(_RELEASE)
+
     def seconds_until_none(self, name: str) -> float:
+        return self.seconds_until(name, 0)
+
+    def seconds_until(self, name: str, count: int) -> float:
         start = time.monotonic()
-        _wait_until(lambda: self.census()[name] == 0, lambda: f"Still there: {self.census()}")
+        _wait_until(lambda: self.census()[name] == count, lambda: f"Still: {self.census()}")
         return time.monotonic() - start
 
     @property
@@ -64,6 +77,9 @@ def _count_calls(calls: Counter[str], name: str, module: str, function: str) -> 
 
     def counted(*arguments: Any, **options: Any) -> Any:
         calls[name] += 1
+        if name == "fits":
+            with _gate:
+                pass
         return original(*arguments, **options)
 
     for loaded in list(sys.modules.values()):
@@ -72,11 +88,20 @@ def _count_calls(calls: Counter[str], name: str, module: str, function: str) -> 
 
 
 def _answer_each_line(calls: Counter[str]) -> None:
-    for _ in sys.stdin:
+    from streamlit.runtime import Runtime
+
+    for line in sys.stdin:
+        if line.strip() == _HOLD:
+            _gate.acquire()
+        elif line.strip() == _RELEASE:
+            _gate.release()
         # No collection first: garbage that the dashboard has not collected is still memory.
-        held = sum(type(found).__name__ in _PATIENT_DATA for found in gc.get_objects())
-        jobs = sum(thread.name == "curecore-job" for thread in threading.enumerate())
-        sys.stdout.write(f"{_PREFIX}{json.dumps({**calls, 'held': held, 'jobs': jobs})}\n")
+        counts = {
+            "held": sum(type(found).__name__ in _PATIENT_DATA for found in gc.get_objects()),
+            "sessions": Runtime.instance()._session_mgr.num_sessions(),
+            "jobs": sum(thread.name == "curecore-job" for thread in threading.enumerate()),
+        }
+        sys.stdout.write(f"{_PREFIX}{json.dumps({**calls, **counts})}\n")
         sys.stdout.flush()
 
 

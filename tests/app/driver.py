@@ -1,5 +1,6 @@
 """Start a dashboard on this computer and use it through a real browser. The benchmarks use it too."""
 
+import copy
 import os
 import re
 import shutil
@@ -39,13 +40,13 @@ def free_port() -> int:
 
 
 class Server:
-    """A dashboard process that has answered no request yet. `options` are Streamlit's flags."""
+    """A dashboard process that has answered no request yet. It takes Streamlit's flags, and variables."""
 
     launcher = "streamlit"
     environment: Mapping[str, str] = {}
 
-    def __init__(self, *options: str) -> None:
-        port = free_port()
+    def __init__(self, *options: str, **variables: str) -> None:
+        self.port = port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name) / "server.log"
@@ -58,7 +59,7 @@ class Server:
                 stdout=log,
                 stderr=log,
                 cwd=self._folder.name,
-                env={"OMP_NUM_THREADS": "1", **os.environ, **self.environment},
+                env={"OMP_NUM_THREADS": "1", **os.environ, **self.environment, **variables},
             )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while not listening(port):
@@ -92,16 +93,21 @@ def listening(port: int) -> bool:
 class Dashboard:
     """One visitor's tab. Each action returns once the page has been redrawn; `page` is Playwright's."""
 
-    def __init__(self, browser: Browser, server: Server, *, dark: bool = False, height: int = 1400) -> None:
+    def __init__(
+        self, browser: Browser, server: Server, *, dark: bool = False, width: int = 1280, height: int = 1400
+    ) -> None:
         self.server = server
         self.context = browser.new_context(
-            viewport={"width": 1280, "height": height},
+            viewport={"width": width, "height": height},
             color_scheme="dark" if dark else "light",
             reduced_motion="reduce",
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.page = self.context.new_page()
         self.requests: list[str] = []
+        self._add_page()
+
+    def _add_page(self) -> None:
+        self.page = self.context.new_page()
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda connection: self.requests.append(connection.url))
         self.page.add_init_script(_TRACK_RUNS)
@@ -111,12 +117,35 @@ class Dashboard:
         return self.page.get_by_test_id("stMain")
 
     @property
+    def sidebar(self) -> Locator:
+        return self.page.get_by_test_id("stSidebar")
+
+    @property
     def cancel_buttons(self) -> Locator:
         return self.main.get_by_role("button", name="Cancel", exact=True)
 
     def open(self, path: str = "") -> "Dashboard":
-        """Load a URL, which begins a new session."""
+        """Load a URL as a new visitor would: the browser first forgets any work that it had."""
+        if self.page.url.startswith(self.server.url):
+            self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        return self.visit(path)
+
+    def visit(self, path: str = "") -> "Dashboard":
+        """Load a URL, and keep what the browser has stored."""
         self.page.goto(f"{self.server.url}/{path}")
+        return self._loaded()
+
+    def refresh(self) -> "Dashboard":
+        self.page.reload()
+        return self._loaded()
+
+    def new_tab(self) -> "Dashboard":
+        """Another tab of the same browser, which has loaded nothing yet."""
+        other = copy.copy(self)
+        other._add_page()
+        return other
+
+    def _loaded(self) -> "Dashboard":
         self.main.locator("h1").wait_for()
         return self.settle()
 
@@ -152,7 +181,10 @@ class Dashboard:
     def open_sample(self, key: str = "colon") -> "Dashboard":
         if not self.page.url.startswith(self.server.url):
             self.open()
-        self.page.locator(f".st-key-sample-{key} button").click()
+        replaces = self._has_work()
+        self.page.locator(f".st-key-sample-{key} button:visible").click()
+        if replaces:
+            self.page.get_by_role("button", name="Close it and go on").click()
         self.page.wait_for_url("**/model")
         return self.settle()
 
@@ -160,8 +192,20 @@ class Dashboard:
         """Upload trial data on the Start page, which leads to Data."""
         if not self.page.url.startswith(self.server.url):
             self.open()
+        replaces = self._has_work()
         self.main.locator("input[type=file]").first.set_input_files(paths)
+        if replaces:
+            self.page.locator(".st-key-replace-upload button").click()
         self.page.wait_for_url("**/data")
+        return self.settle()
+
+    def _has_work(self) -> bool:
+        return self.sidebar.get_by_text("Close this analysis").count() > 0
+
+    def close_analysis(self) -> "Dashboard":
+        self.sidebar.get_by_role("button", name="Close this analysis").click()
+        self.page.get_by_role("button", name="Close it now").click()
+        self.see("Open your trial")
         return self.settle()
 
     def run(self) -> "Dashboard":

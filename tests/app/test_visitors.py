@@ -2,6 +2,7 @@
 
 import pytest
 
+from curecore.retention import HOURS_VARIABLE
 from tests.app.census import COUNTED_CALLS, WatchedServer
 from tests.app.classroom import new_pupil
 
@@ -10,7 +11,7 @@ pytestmark = pytest.mark.browser
 
 def test_visitors_are_kept_apart_repeat_no_work_and_leave_nothing_behind(visit, tmp_path):
     quick, slow = new_pupil(tmp_path, 1, 400), new_pupil(tmp_path, 2, 5000, imputations=500, iterations=200)
-    with WatchedServer("--server.disconnectedSessionTTL=8") as server:
+    with WatchedServer(**{HOURS_VARIABLE: str(3 / 3600)}) as server:
         first, second = (pupil.arrive(visit(server)).go("Results") for pupil in (quick, slow))
 
         second.start_run().cancel_buttons.wait_for()

@@ -1,5 +1,6 @@
 """Which changes make a kept result stale."""
 
+from curecore.analysis.topics.table import TOPICS
 from pages.parts.session.workspace import Workspace
 
 
@@ -10,3 +11,13 @@ def test_a_new_time_unit_outdates_the_predictions_but_not_the_fit():
     space.update(endpoint=space.analysis.endpoint.changed(unit="weeks"))
     assert space.run_key == run
     assert space.topic_key("prediction") != prediction
+
+
+def test_describing_the_endpoint_outdates_nothing():
+    space = Workspace()
+    space.open_sample("colon")
+    before = [space.run_key, *map(space.topic_key, TOPICS)]
+    space.update(endpoint=space.analysis.endpoint.changed(name="Relapse", other_deaths=True))
+    assert [space.run_key, *map(space.topic_key, TOPICS)] == before
+    space.update(endpoint=space.analysis.endpoint.changed(event_value=0))
+    assert not [key for key in (space.run_key, *map(space.topic_key, TOPICS)) if key in before]

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import streamlit as st
-
 from curecore.analysis.choices import EndpointChoice, ModelChoice
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.samples import Sample
@@ -11,13 +9,12 @@ from curecore.data.table import Source
 from curecore.report.learn.terms import describe
 from curecore.simulation.trials import SimulatedTrial
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain
 from pages.parts.ui.frame import go
+from pages.parts.ui.open_work import replacing_button
 
 # Choices and results whose names begin so do not depend on the open data.
 LEARN = "learn-"
 STUDY = f"{LEARN}study"
-_ICON = ":material/table:"
 
 
 def offer_trial(trial: SimulatedTrial, label: str = "Send this trial to Data") -> None:
@@ -25,15 +22,9 @@ def offer_trial(trial: SimulatedTrial, label: str = "Send this trial to Data") -
 
 
 def offer(label: str, open_data: Callable[[], None]) -> None:
-    """A button that opens other data. It asks first if that would close the visitor's own."""
+    """A button that opens other data, and keeps the visitor's place in Learn."""
     space = workspace()
-    if space.sources and not (space.sample and space.sample.simulated):
-        with st.popover(label, icon=_ICON):
-            st.markdown(f"This closes **{plain(space.title)}**, with its choices and results.")
-            wanted = st.button("Close it and go on", key=f"confirm-{label}", type="primary")
-    else:
-        wanted = st.button(label, icon=_ICON)
-    if wanted:
+    if replacing_button(label, key=f"send-{label}", icon=":material/table:"):
         choices = {key: value for key, value in space.choices.items() if key.startswith(LEARN)}
         study = space.kept(STUDY)
         open_data()

@@ -1,5 +1,6 @@
-"""Everything one visitor has: their files, choices and results. Nothing here is shared or written to disk."""
+"""Everything in one analysis: its files, choices and results. Nothing here is shared or written to disk."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -13,11 +14,15 @@ from curecore.data.endpoint import Endpoint, code_endpoint
 from curecore.data.prepare.preparation import Source, Trial, prepare
 from curecore.errors import CureError, InputError
 from pages.parts.session.background import Job, Work, detached
-from pages.parts.session.departure import free_on_departure
 
 MAIN_RUN = "main"
 # The same file and choices give the same numbers tomorrow, unless the user picks another seed.
 DEFAULT_SEED = 1
+
+TAB = "tab"  # where Streamlit's session state holds the `Tab`
+# These describe the endpoint, and change no estimate.
+_DESCRIPTIONS = {"name": None, "unit": None, "other_deaths": None}
+_generations = itertools.count()
 
 Value = TypeVar("Value")
 
@@ -32,24 +37,31 @@ class Kept:
 
 class Workspace:
     def __init__(self) -> None:
-        self.generation = 0  # part of every widget key, so that new data get new widgets
         self._source_edition = 0
         self.jobs: dict[str, Job] = {}
         self.clear()
 
     def clear(self) -> None:
         self.cancel_jobs()
-        self.generation += 1
+        self.renew_widgets()
         self.sources: tuple[Source, ...] = ()
         self.sample: Sample | None = None
         self.analysis = Analysis()
         self.jobs = {}
         self.choices: dict[str, Any] = {}
+        self._results: dict[str, Kept] = {}
+        self._memos: dict[str, Kept] = {}
+
+    def renew_widgets(self) -> None:
+        """`generation` is part of every widget key, so that new data and a new tab get new widgets."""
+        self.generation = next(_generations)
         self.widget_values: dict[str, Any] = {}
         self.widget_formats: dict[str, Callable[[Any], str]] = {}
         self.touched_widgets: set[str] = set()
-        self._results: dict[str, Kept] = {}
-        self._memos: dict[str, Kept] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.sources or self.jobs or self._results)
 
     def open_sources(self, sources: Sequence[Source], analysis: Analysis | None = None) -> None:
         """Start afresh on these files, with a saved analysis if one is given."""
@@ -103,7 +115,7 @@ class Workspace:
 
     @property
     def endpoint_key(self) -> object:
-        return self.data_key, self.analysis.endpoint.changed(unit=None)
+        return self.data_key, self.analysis.endpoint.changed(**_DESCRIPTIONS)
 
     @property
     def run_key(self) -> object:
@@ -115,7 +127,9 @@ class Workspace:
         """The fingerprint of the follow-up check or a review analysis, by its field in the plan."""
         analysis = self.analysis
         upstream = self.endpoint_key if topic == "followup" else self.run_key
-        return upstream, *(getattr(analysis, name) for name in (topic, *TOPICS[topic].reads))
+        # The rest of the endpoint is upstream. A topic may choose its times by the unit.
+        fields = dict(analysis) | {"endpoint": analysis.endpoint.unit}
+        return upstream, *(fields[name] for name in (topic, *TOPICS[topic].reads))
 
     def memo(self, name: str, key: object, compute: Callable[[], Value]) -> Value:
         """Compute once for each `key`, keeping only the latest. A refusal is remembered too."""
@@ -165,8 +179,5 @@ class Workspace:
 
 
 def workspace() -> Workspace:
-    """This visitor's workspace."""
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace()
-        free_on_departure(st.session_state["workspace"])
-    return st.session_state["workspace"]
+    """The workspace that this tab has open."""
+    return st.session_state[TAB].entry.space

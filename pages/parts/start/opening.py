@@ -7,6 +7,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from curecore.analysis.data_record import in_saved_order
 from curecore.analysis.file import from_json
+from curecore.analysis.plan import Analysis
 from curecore.data.files.reader import read_source
 from curecore.data.proposals import endpoint_rank
 from curecore.data.table import ReadOptions, Source
@@ -15,6 +16,7 @@ from curecore.errors import CureError, InputError
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import go
+from pages.parts.ui.open_work import warn_of_closing
 
 
 def upload_form() -> None:
@@ -63,8 +65,8 @@ def _open(uploads: Sequence[UploadedFile]) -> None:
         if len(sources) < max(len(analysis.data_hashes), 1):
             st.info("That is a saved analysis. Now add its data.")
             return
-        space.open_sources(in_saved_order(analysis, sources), analysis)
-        go("data")
+        _replace_work(in_saved_order(analysis, sources), analysis)
+        return
     try:
         with st.spinner("Reading…"):
             order = space.memo(
@@ -76,10 +78,28 @@ def _open(uploads: Sequence[UploadedFile]) -> None:
     except UnreadableError:
         raise
     except InputError as error:
-        # The Data page has the controls that may mend this, but going there ends the earlier work.
+        # The Data page has the controls that may mend this.
         if space.sources:
             show_error(error)
-            if not st.button(plain(f"Close {space.title}, and choose how to read this")):
-                return
-    space.open_sources(sources)
+        _replace_work(sources, purpose="choose how to read this")
+    else:
+        _replace_work(sources)
+
+
+def _replace_work(
+    sources: list[Source], analysis: Analysis | None = None, purpose: str = "open this"
+) -> None:
+    space = workspace()
+    if space.sources:
+        warn_of_closing()
+        with st.container(horizontal=True):
+            agreed = st.button(
+                plain(f"Close {space.title}, and {purpose}"), key="replace-upload", type="primary"
+            )
+            if st.button("Keep my work"):
+                space.renew_widgets()  # which empties the uploader
+                st.rerun()
+        if not agreed:
+            return
+    space.open_sources(sources, analysis)
     go("data")

@@ -13,6 +13,7 @@ from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import go
 from pages.parts.ui.main_run import request_run
+from pages.parts.ui.open_work import warn_of_closing
 
 
 def restore_form() -> None:
@@ -38,6 +39,7 @@ def restore_form() -> None:
         show_error(error)
         return
     st.markdown(plain(f"Ready to continue on {listed_values(source.name for source in ordered)}."))
+    warn_of_closing()
     if st.button("Restore the analysis", type="primary", icon=":material/history:"):
         space.open_sources(ordered, analysis)
         space.sample = sample_with({source.name: source.sha256 for source in ordered})

@@ -5,9 +5,12 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
+from curecore.errors import CureError
 from curecore.locations import ROOT
+from pages.parts.session.browser import greet_browser, tidy_up
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain
+from pages.parts.ui.display import show_error
+from pages.parts.ui.open_work import describe_work, name_endpoint, offer_other_work
 
 # Section -> file name (also the URL path) -> title and icon.
 SECTIONS = {
@@ -27,21 +30,38 @@ SECTIONS = {
     "Share and learn": {"report": ("Report", "description"), "learn": ("Learn", "school")},
 }
 
+_SIDEBAR_PIXELS = 230
 _framed = ContextVar("framed", default=False)
 
 
 def run_dashboard() -> None:
     """Draw the frame, and the requested page inside it."""
-    st.set_page_config(page_title="Curecore", page_icon=ROOT / "pages/parts/ui/icon.svg", layout="wide")
+    st.set_page_config(
+        page_title="Curecore",
+        page_icon=ROOT / "pages/parts/ui/icon.svg",
+        layout="wide",
+        initial_sidebar_state=_SIDEBAR_PIXELS,
+    )
     page = st.navigation(_pages(), expanded=True)
     st.logo(ROOT / "pages/parts/ui/logo.svg", icon_image=ROOT / "pages/parts/ui/icon.svg", size="large")
     st.html(ROOT / "pages/parts/ui/frame.css")
-    _name_the_data()
+    try:
+        greet_browser()
+    except CureError as error:
+        show_error(error)
+        st.stop()
+    with st.sidebar:
+        endpoint = describe_work(on_close=lambda: go("start"))
+    with st.container(key="other-work"):
+        if page.url_path == "" or not workspace().sources:
+            offer_other_work()
     token = _framed.set(True)
     try:
         page.run()
     finally:
         _framed.reset(token)
+    name_endpoint(endpoint)  # the page may have changed it
+    tidy_up()
 
 
 def begin(title: str, lead: str = "") -> None:
@@ -93,13 +113,3 @@ def _page(name: str, title: str, icon: str) -> Any:
     first = name == "start"
     path = "home" if first else name
     return st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", url_path=path, default=first)
-
-
-def _name_the_data() -> None:
-    space = workspace()
-    if space.sources:
-        with st.sidebar:
-            st.caption("Data in use")
-            st.markdown(f"**{plain(space.title)}**")
-            if space.sample is not None and space.sample.simulated:
-                st.badge("Simulated: no real patients", color="orange")

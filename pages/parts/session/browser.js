@@ -1,0 +1,68 @@
+// Keeps the keys of this browser's analyses, and tells the server of them and of the page's width.
+// sessionStorage has the key of this tab's analysis. localStorage has an item for each analysis with data,
+// whose value names the tab that has it open, so that the other tabs hear when it moves.
+const OWN = "curecore-tab";
+const LISTED = "curecore-analysis:";
+
+// A browser may forbid storage. The dashboard then works, but a refresh begins afresh.
+function stored(action, otherwise) {
+    try {
+        return action();
+    } catch {
+        return otherwise;
+    }
+}
+
+function textWidth() {
+    const column = document.querySelector("[data-testid=stMainBlockContainer]");
+    const style = getComputedStyle(column);
+    const width = column.clientWidth - parseFloat(style.paddingLeft) - parseFloat(style.paddingRight);
+    return Math.floor(width);
+}
+
+function listen() {
+    const page = {
+        answer() {
+            const names = stored(() => Object.keys(localStorage), []);
+            page.width = textWidth();
+            page.send("answer", {
+                own: stored(() => sessionStorage.getItem(OWN), null),
+                keys: names.filter(name => name.startsWith(LISTED)).map(name => name.slice(LISTED.length)),
+                width: page.width,
+                at: performance.now(), // an answer like the last one would start no run
+            });
+        },
+    };
+    addEventListener("storage", event => event.key?.startsWith(LISTED) && page.answer());
+
+    // The server may have closed the session meanwhile, and the old page's buttons would then do nothing.
+    const app = document.querySelector("[data-testid=stApp]");
+    new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && page.answer()).observe(app, {
+        attributeFilter: ["data-test-connection-state"],
+    });
+
+    // More than a scroll bar's width, and only where charts are laid out by it.
+    const resized = () => Math.abs(Math.min(textWidth(), page.widest) - Math.min(page.width, page.widest)) > 20;
+    let timer;
+    new ResizeObserver(() => {
+        clearTimeout(timer);
+        timer = setTimeout(() => resized() && page.answer(), 250);
+    }).observe(document.querySelector("[data-testid=stMain]"));
+    return page;
+}
+
+export default function ({ data, setStateValue }) {
+    const page = (window.curecore ??= listen());
+    page.send = setStateValue;
+    page.widest = data.widest;
+    const told = JSON.stringify(data);
+    if (told === page.told) return;
+    page.told = told;
+    if (!data.key) return page.answer();
+    stored(() => {
+        sessionStorage.setItem(OWN, data.key);
+        if (data.listed) localStorage.setItem(LISTED + data.key, data.name);
+        else localStorage.removeItem(LISTED + data.key);
+        for (const key of data.forget) localStorage.removeItem(LISTED + key);
+    });
+}
