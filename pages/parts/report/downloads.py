@@ -1,7 +1,10 @@
 """The Report page's files. Each is made only when its button is pressed, away from the page script."""
 
+import time
 from collections.abc import Callable
 from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -10,12 +13,16 @@ from curecore.analysis.file import to_json
 from curecore.analysis.outcome import Outcome
 from curecore.errors import CureError
 from curecore.methods import METHOD_NAMES
+from curecore.progress import Progress
 from curecore.report.document.contents import build_report
 from curecore.report.export.completed import check_completable, completed_csv
 from curecore.report.export.files import file_stem, render
+from pages.parts.session.background import Work
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
+from pages.parts.ui.jobs import watch
 
+_PRESS = Path(__file__).with_name("press.js").read_text(encoding="utf-8")
 # Ending: the button's label and icon, the file's name, and what it is for.
 _DOCUMENTS = {
     ".html": ("Report (HTML)", "article", "report", "One file that opens offline and prints well."),
@@ -28,13 +35,38 @@ _DOCUMENTS = {
 def document_downloads(outcome: Outcome, ready: bool) -> None:
     document = workspace().memo("report", outcome, lambda: cache(partial(build_report, outcome)))
 
-    def make(ending: str) -> bytes:
-        return render(outcome, document(), ending)
+    def make(ending: str, progress: Progress) -> bytes:
+        progress(0.0, "Writing the report")
+        return render(outcome, document(), ending, progress)
 
-    for column, (ending, (label, icon, name, purpose)) in zip(st.columns(4), _DOCUMENTS.items(), strict=True):
-        with column:
-            _button(label, icon, partial(make, ending), name + ending, ready, primary=ending == ".html")
+    buttons = st.container(key="documents")
+    for ending, (label, icon, name, purpose) in _DOCUMENTS.items():
+        job = f"export-{ending[1:]}"
+        watch(job, outcome)
+        look = _look(icon, primary=ending == ".html") | {"disabled": not ready}
+        with buttons.container(gap="xsmall"):
+            _export_button(label, name + ending, job, outcome, partial(make, ending), look)
             st.caption(purpose)
+
+
+def _export_button(
+    label: str, name: str, job: str, outcome: Outcome, work: Work, look: dict[str, Any]
+) -> None:
+    """One press makes the file in the background, and then downloads it."""
+    space, asked = workspace(), f"asked-{job}"
+    content = space.result(job, outcome)
+    if content is None:
+        if space.is_running(job) and space.jobs[job].fingerprint != outcome:
+            space.drop_job(job)
+        if st.button(label, key=f"make-{job}", **look) and not space.is_running(job):
+            space.start(job, outcome, work)
+            st.session_state[asked] = time.time()
+            st.rerun()
+        return
+    st.download_button(label, lambda: content, _file_name(name), key=job, on_click="ignore", **look)
+    if request := st.session_state.pop(asked, None):
+        press = st.components.v2.component("curecore_press", js=_PRESS)
+        press(key=f"press-{job}", data={"button": job, "request": request})
 
 
 def analysis_download(outcome: Outcome | None) -> None:
@@ -81,16 +113,13 @@ def completed_downloads(outcome: Outcome) -> None:
                 _button(METHOD_NAMES[method], "download", content, f"completed-{method}.csv")
 
 
-def _button(
-    label: str, icon: str, content: Callable[[], bytes], name: str, ready: bool = True, primary: bool = False
-) -> None:
-    st.download_button(
-        label,
-        content,
-        f"{file_stem(workspace().analysis.title)}-{name}",
-        type="primary" if primary else "secondary",
-        icon=f":material/{icon}:",
-        on_click="ignore",
-        disabled=not ready,
-        width="stretch",
-    )
+def _button(label: str, icon: str, content: Callable[[], bytes], name: str) -> None:
+    st.download_button(label, content, _file_name(name), on_click="ignore", **_look(icon))
+
+
+def _look(icon: str, primary: bool = False) -> dict[str, Any]:
+    return {"type": "primary" if primary else "secondary", "icon": f":material/{icon}:", "width": "stretch"}
+
+
+def _file_name(name: str) -> str:
+    return f"{file_stem(workspace().analysis.title)}-{name}"

@@ -1,21 +1,25 @@
 """Show blocks on a page. This is the one place where text is escaped for Streamlit."""
 
-import contextlib
 import html
-import itertools
 import re
+import zlib
 from collections.abc import Iterable
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitDuplicateElementId, StreamlitDuplicateElementKey
 
 from curecore.notices import Notice
 from curecore.render.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table
-from curecore.render.charts.chart import Chart
+from curecore.render.charts.chart import WIDTH, Chart
+from curecore.render.charts.narrow import fitted
 from curecore.render.charts.screen import to_plotly
 from curecore.render.formats.table_html import TABLE_STYLE, table_html
+from pages.parts.session.browser import CHART_INSET, current_tab
+from pages.parts.session.workspace import Kept
+from pages.parts.ui.figure_download import figure_download
 
 _MARKDOWN = re.compile(r"[\\`*_{}\[\]()<>#+\-.!|~$&:/=@]")
 # Emoji codes, arrows and bare addresses are rewritten after escapes are read; an invisible joiner stops that.
@@ -25,9 +29,10 @@ _REWRITTEN = re.compile(
 )
 _JOINER = "\u2060"
 _SCROLLING_ROWS = 60
+_NARROWEST_CHART = 320
 _CHART_OPTIONS = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
 # Building a figure is most of a redraw. Each is kept as long as its visitor keeps that very chart.
-_figures: WeakKeyDictionary[Chart, dict[bool, Any]] = WeakKeyDictionary()
+_figures: WeakKeyDictionary[Chart, Kept] = WeakKeyDictionary()
 
 
 def plain(text: object) -> str:
@@ -82,16 +87,35 @@ def _show_table(table: Table) -> None:
 
 
 def _show_chart(chart: Chart) -> None:
-    dark, drawn = st.context.theme.type == "dark", _figures.setdefault(chart, {})
-    if dark not in drawn:
-        drawn[dark] = to_plotly(chart, dark)
-    figure = drawn[dark]
-    height = int(figure.layout.height)
-    for copy in itertools.count():
-        # Streamlit refuses a second figure with the same content unless it has a key.
-        key = f"{copy}-{hash(figure.to_json())}" if copy else None
-        with contextlib.suppress(StreamlitDuplicateElementId, StreamlitDuplicateElementKey):
-            st.plotly_chart(figure, theme=None, config=_CHART_OPTIONS, height=height, alt=chart.alt, key=key)
-            break
-    if chart.caption:
-        st.caption(plain(chart.caption))
+    figure, (place, key) = _figure(chart), _place_for(chart)
+    with place:
+        height = int(figure.layout.height)
+        st.plotly_chart(
+            figure, theme=None, config=_CHART_OPTIONS, height=height, alt=chart.alt, key=f"plot-{key}"
+        )
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            if chart.caption:
+                st.caption(plain(chart.caption), width="stretch")
+            with st.container(width="content"):
+                figure_download(chart, f"save-{key}")
+
+
+def _figure(chart: Chart) -> Any:
+    dark = st.context.theme.type == "dark"
+    width = min(WIDTH, max((current_tab().width or WIDTH + CHART_INSET) - CHART_INSET, _NARROWEST_CHART))
+    kept = _figures.get(chart)
+    if kept is None or kept.fingerprint != (dark, width):
+        figure = to_plotly(chart if width == WIDTH else fitted(chart, width), dark)
+        kept = _figures[chart] = Kept(figure, (dark, width))
+    return kept.value
+
+
+def _place_for(chart: Chart) -> tuple[DeltaGenerator, str]:
+    """A container, and a key that is the same on the next run. Two charts on a page may share a title."""
+    copy = 0
+    while True:
+        key = f"figure-{zlib.crc32(chart.title.encode(errors='replace'))}-{copy}"
+        try:
+            return st.container(key=key, gap="xxsmall"), key
+        except (StreamlitDuplicateElementId, StreamlitDuplicateElementKey):
+            copy += 1
