@@ -21,3 +21,18 @@ def test_describing_the_endpoint_outdates_nothing():
     assert [space.run_key, *map(space.topic_key, TOPICS)] == before
     space.update(endpoint=space.analysis.endpoint.changed(event_value=0))
     assert not [key for key in (space.run_key, *map(space.topic_key, TOPICS)) if key in before]
+
+
+def test_the_arm_the_baseline_and_the_unit_of_a_background_outdate_the_fit():
+    space = Workspace()
+    space.open_sample("colon")
+    baseline, keys = space.analysis.baseline, [space.run_key]
+    for change in (
+        {"arm": None},
+        {"baseline": baseline.changed(name="weibull")},
+        {"baseline": baseline.changed(name="weibull", background="age")},
+        {"endpoint": space.analysis.endpoint.changed(unit="weeks")},
+    ):
+        space.update(**change)
+        assert space.run_key not in keys
+        keys.append(space.run_key)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from curecore.analysis.baseline_choices import BaselineChoice
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import SAMPLES, Sample
 from curecore.analysis.topics.table import TOPICS
@@ -119,9 +120,12 @@ class Workspace:
 
     @property
     def run_key(self) -> object:
-        """The fingerprint of the main analysis: data, endpoint, main model and settings."""
-        analysis = self.analysis
-        return self.endpoint_key, analysis.models.get(analysis.main_model), analysis.settings
+        """The fingerprint of the main analysis: everything that its fits depend on."""
+        analysis, baseline = self.analysis, self.analysis.baseline
+        # Background mortality may come from yearly rates, which are put into the unit of time.
+        unit = None if baseline == BaselineChoice(name=baseline.name) else analysis.endpoint.unit
+        model = analysis.models.get(analysis.main_model)
+        return self.endpoint_key, model, analysis.arm, baseline, unit, analysis.settings
 
     def topic_key(self, topic: str) -> object:
         """The fingerprint of the follow-up check or a review analysis, by its field in the plan."""
