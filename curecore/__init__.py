@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from curecore.review.sensitivity.cuts import cut_followup
     from curecore.review.sensitivity.models import compare_models, full_model
     from curecore.review.sensitivity.shifts import shift_grid
+    from curecore.review.subgroups import subgroups
     from curecore.simulation.scenarios import Scenario
     from curecore.simulation.study import simulate
     from curecore.simulation.trials import simulate_trial
@@ -48,6 +49,7 @@ _LATER = {
     "shift_grid": "review.sensitivity.shifts",
     "cut_followup": "review.sensitivity.cuts",
     "select_variables": "review.selection.selecting",
+    "subgroups": "review.subgroups",
     "simulate": "simulation.study",
     "simulate_trial": "simulation.trials",
     "Scenario": "simulation.scenarios",
@@ -83,6 +85,7 @@ __all__ = [
     "shift_grid",
     "simulate",
     "simulate_trial",
+    "subgroups",
     "write_report",
 ]
 

@@ -31,6 +31,12 @@ def offer_remedies(result: Diagnostics) -> None:
                 space.update(settings=space.analysis.settings.changed(**{setting: count}))
                 request_run()
                 st.rerun()
+        if result.impossible and st.button("Impute recorded values only", type="primary", help=note):
+            settings = space.analysis.settings
+            draws = settings.draws | dict.fromkeys(result.impossible, "recorded")
+            space.update(settings=settings.changed(draws=draws))
+            request_run()
+            st.rerun()
 
 
 def show_model_fit(result: Diagnostics, section: Section) -> None:
@@ -63,12 +69,12 @@ if result is None:
 words, unit = current_words(), space.analysis.endpoint.unit
 checks = space.memo(TOPIC, (result, words, unit), partial(diagnostic_checks, result, words, unit))
 show(verdict_section(result, checks))
-if result.iterations_advised or result.imputations_advised:
+if result.iterations_advised or result.imputations_advised or result.impossible:
     offer_remedies(result)
 tabs = st.tabs([f":material/warning: {check.title}" if check.concern else check.title for check in checks])
 for tab, check in zip(tabs, checks, strict=True):
     with tab:
-        if check.title == MODEL_FIT:
+        if check.title == MODEL_FIT and result.curves:
             show_model_fit(result, check.section)
         else:
             show(check.section)

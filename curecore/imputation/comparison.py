@@ -14,6 +14,7 @@ from curecore.methods import IMPUTING, METHOD_NAMES, METHODS
 from curecore.model.bootstrap import DEFAULT_RESAMPLES
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
+from curecore.model.inference import LEVEL
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -74,19 +75,19 @@ class Comparison:
         )
         return (*refused, *raised)
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """`method`, then the columns of each fit's `summary()`."""
-        tables = {method: result.summary() for method, result in self.fits.items()}
+        tables = {method: result.summary(level) for method, result in self.fits.items()}
         return pd.concat(tables, names=["method"]).reset_index(level="method").reset_index(drop=True)
 
-    def disagreements(self) -> list[Disagreement]:
+    def disagreements(self, level: float = LEVEL) -> list[Disagreement]:
         """Where another method's conclusion differs from the primary's, or its estimate by over one SE."""
         main = list(self.primary.summary().itertuples())
         return [
             Disagreement(ours.part, ours.term, method, reason)
             for method, result in self.fits.items()
             for ours, theirs in zip(main, result.summary().itertuples(), strict=True)
-            if (reason := _difference(ours, theirs))
+            if (reason := _difference(ours, theirs, 1 - level))
         ]
 
 
@@ -173,7 +174,7 @@ def fit_by(
     return fit(data, model, standard_errors=errors, resamples=resamples, seed=options.seed, progress=progress)
 
 
-def _difference(ours: Any, theirs: Any) -> str:
+def _difference(ours: Any, theirs: Any, alpha: float) -> str:
     if np.isnan(ours.estimate) != np.isnan(theirs.estimate):
         return (
             "it has no estimate."
@@ -184,7 +185,7 @@ def _difference(ours: Any, theirs: Any) -> str:
     if (distance := abs(theirs.estimate - ours.estimate) / ours.std_error) > 1:
         side = "higher" if theirs.estimate > ours.estimate else "lower"
         reasons.append(f"its estimate is {distance:.1f} standard errors {side}")
-    if ours.term != "Intercept" and (ours.p_value < 0.05) != (theirs.p_value < 0.05):
-        verbs = ("excludes", "includes") if theirs.p_value < 0.05 else ("includes", "excludes")
+    if ours.term != "Intercept" and (ours.p_value < alpha) != (theirs.p_value < alpha):
+        verbs = ("excludes", "includes") if theirs.p_value < alpha else ("includes", "excludes")
         reasons.append("its interval {} 1, whereas the main method's {} it".format(*verbs))
     return ", and ".join(reasons) + "." if reasons else ""

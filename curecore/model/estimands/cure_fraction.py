@@ -40,7 +40,7 @@ def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFra
         for name, value in fit.cohort.variables[column].reference_first.items():
             levels.append(name)
             settings.append({column: np.array(value)})
-    members = [_standardised(fit, member, settings) for member in range(len(fit.solutions))]
+    members = [standardised_cure(fit, member, settings, fit.patients) for member in range(len(fit.solutions))]
     fractions, covariance = (np.array(part) for part in zip(*members, strict=True))
 
     log_odds = pooled_log_odds(fit, fractions, np.diagonal(covariance, axis1=1, axis2=2))
@@ -82,19 +82,24 @@ def pooled_log_odds(fit: FittedModel, shares: Floats, variances: Floats) -> Infe
     return log_odds.only(log_odds.std_error**2 <= LARGEST_VARIANCE)
 
 
-def _standardised(fit: FittedModel, member: int, settings: list[dict[str, Floats]]) -> tuple[Floats, Floats]:
-    """One data set's mean chance of cure under each setting, and the covariance of those means."""
+def standardised_cure(
+    fit: FittedModel, member: int, settings: list[dict[str, Floats]], patients: int
+) -> tuple[Floats, Floats]:
+    """One data set's mean chance of cure under each setting, and the covariance of those means.
+
+    A setting replaces some variables, or, for fewer `patients` than were fitted, all of them.
+    """
     design, values = fit.layout.incidence, fit.values_of(member)
     split = len(design)
     coefficients = fit.solutions.coefficients[member, :split]
-    chances, gradients = np.empty((len(settings), fit.patients)), np.empty((len(settings), split))
+    chances, gradients = np.empty((len(settings), patients)), np.empty((len(settings), split))
     for row, setting in enumerate(settings):
-        x = design.build({**values, **setting}, 1, fit.patients)[0]
+        x = design.build({**values, **setting}, 1, patients)[0]
         chances[row] = expit(-coefficients @ x)
-        gradients[row] = x @ (chances[row] * (1 - chances[row])) / fit.patients
+        gradients[row] = x @ (chances[row] * (1 - chances[row])) / patients
     from_coefficients = gradients @ fit.solutions.covariance[member, :split, :split] @ gradients.T
     # The trial's case mix is itself a sample.
-    from_case_mix = np.atleast_2d(np.cov(chances)) / fit.patients
+    from_case_mix = np.atleast_2d(np.cov(chances)) / patients
     return chances.mean(axis=1), from_coefficients + from_case_mix
 
 

@@ -48,8 +48,8 @@ def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
         if text := WRITE_UPS[topic].methods(result, words):
             blocks.append(Paragraph(text))
     closing = (
-        "Intervals are 95% confidence intervals and p-values are two-sided; unless stated, neither is "
-        f"adjusted for multiple comparisons. The analysis used Curecore {__version__} with seed "
+        f"Intervals are {words.percent} confidence intervals and p-values are two-sided; unless stated, "
+        f"neither is adjusted for multiple comparisons. The analysis used Curecore {__version__} with seed "
         f"{outcome.comparison.seed}."
     )
     return [*blocks, Paragraph(closing)]
@@ -168,7 +168,7 @@ def _imputation_table(outcome: Outcome, words: Vocabulary) -> Table:
     return Table(
         "How each variable was imputed",
         pd.DataFrame(rows, columns=headings),
-        caption="Each variable was imputed on the scale of the analysis, with no later rounding or truncation.",
+        caption="Each variable was imputed on the scale of the analysis, and not rounded or truncated after.",
     )
 
 

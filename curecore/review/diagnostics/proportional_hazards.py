@@ -11,7 +11,7 @@ from curecore.followup.tally import NORMAL_975
 from curecore.model.baselines.steps import Steps
 from curecore.model.design import Coefficient
 from curecore.model.estimates import Estimates
-from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
+from curecore.model.inference import LARGEST_VARIANCE, contrast_variances, holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 from curecore.review.diagnostics.slope_scores import event_ranks, slope_score
@@ -109,7 +109,7 @@ def check_proportional_hazards(fit: Estimates, *, progress: Progress = silent) -
         return TermTest(variables, len(own), statistic, p_value, trends=tuple(trends))
 
     tests = [test(names, places) for (part, names), places in fit.layout.terms().items() if part == "latency"]
-    adjusted = _holm(np.array([term.p_value for term in tests])).tolist()
+    adjusted = holm(np.array([term.p_value for term in tests])).tolist()
     terms = (replace(term, adjusted_p_value=p) for term, p in zip(tests, adjusted, strict=True))
     return ProportionalHazards(fit.method, times, tuple(terms))
 
@@ -134,12 +134,3 @@ def _pooled(scores: Floats, information: Floats) -> tuple[float, float, Floats, 
     else:  # Satterthwaite's degrees of freedom allow for the noise in `missing`.
         p_value = fdtrc(count, count * (sets - 1) * (1 / missing - 1) ** 2, statistic / count)
     return statistic, float(p_value), covariance @ mean, covariance
-
-
-def _holm(p_values: Floats) -> Floats:
-    from statsmodels.stats.multitest import multipletests
-
-    adjusted, tested = np.full(len(p_values), np.nan), np.isfinite(p_values)
-    if tested.any():
-        adjusted[tested] = multipletests(p_values[tested], method="holm")[1]
-    return adjusted

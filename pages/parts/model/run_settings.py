@@ -144,7 +144,7 @@ def _fitting() -> None:
             "Use a weak prior",
             key="penalty",
             value=choice.penalty == "weak",
-            help="For small trials and rare levels. It pulls extreme ratios towards 1, and keeps them finite.",
+            help="For small trials and rare levels. It pulls extreme ratios towards 1.",
         )
     _change_model(ties=ties, penalty="weak" if weak else "none")
     kind, resamples = st.columns([2, 1])

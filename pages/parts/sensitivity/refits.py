@@ -112,7 +112,7 @@ def _shift_form(fit: Estimates, words: Vocabulary) -> None:
             list(offers),
             key=f"shift-group-{list(offers)}",
             default=next(iter(offers)),
-            help="A shift in one arm is the harder test of a treatment effect: one in everyone mostly cancels.",
+            help="A shift in one arm is the harder test of a treatment effect. In everyone, it cancels.",
         )
     with how_far:
         usual = space.memo("usual-shift", (fit, variable), lambda: float(default_shifts(fit, variable)[-1]))

@@ -1,0 +1,299 @@
+"""The arm's effect within each level of other covariates, imputed with that interaction in the model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from curecore.arrays import Flags, Floats
+from curecore.data.columns import encode_column
+from curecore.errors import FitError, InputError, ModelError
+from curecore.imputation.comparison import fit_by
+from curecore.imputation.settings import FitSettings
+from curecore.methods import METHODS
+from curecore.model.estimands.cure_fraction import standardised_cure
+from curecore.model.estimates import Estimates
+from curecore.model.inference import LEVEL, Inference, contrast_variances, estimable, holm
+from curecore.model.specification import PARTS, CureModel, Term
+from curecore.notices import Notice
+from curecore.progress import Progress, silent, stage
+from curecore.wording import listed_values, quoted
+
+MEASURES = (*PARTS, "cure")
+EVERYONE = "All patients"
+MOST_LEVELS = 12
+_FEW_NUMBERS = 5
+EXPLORATORY = Notice(
+    "subgroups-exploratory",
+    "Subgroup findings are exploratory. Among several subgroups some will differ by chance, and few trials "
+    "are large enough to show a real difference. Judge by the interaction test, not by which intervals "
+    "exclude no effect.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Subgroups:
+    """`levels` are the arm's, the reference first. `imputed` names the subgroup variables that had gaps."""
+
+    method: str
+    arm: str
+    levels: tuple[str, ...]
+    model: CureModel
+    seed: int | None
+    imputed: tuple[str, ...]
+    notices: tuple[Notice, ...]
+    rows: pd.DataFrame = field(repr=False)
+    inference: Inference = field(repr=False)
+    tests: pd.DataFrame = field(repr=False)
+
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
+        """One row per `variable`, `subgroup`, `measure`, and `level` of the arm against its `reference`.
+
+        The measures "incidence" and "latency" are log ratios, as in a fit's summary, with their `ratio`.
+        "cure" is the difference in cure fraction among that subgroup's patients. `patients` and `events`
+        count the two arms compared, averaged over the imputations. The first rows, with no variable, are of
+        all patients, without an interaction.
+        """
+        found, is_ratio = self.inference, self.rows["measure"] != "cure"
+        low, high = found.interval(level)
+        with np.errstate(over="ignore"):
+            ratios = np.where(is_ratio, np.exp([found.estimate, low, high]), np.nan)
+        joint = self.tests[self.tests["part"] == "both"].set_index("variable")["p_value"]
+        return self.rows.assign(
+            estimate=found.estimate,
+            std_error=found.std_error,
+            ci_low=low,
+            ci_high=high,
+            p_value=found.p_value(),
+            **dict(zip(("ratio", "ratio_low", "ratio_high"), ratios, strict=True)),
+            interaction_p_value=self.rows["variable"].map(joint).astype(float),
+        )
+
+    def interaction_tests(self) -> pd.DataFrame:
+        """Whether the arm's effect differs between a variable's subgroups, in "both" parts or in one.
+
+        `adjusted_p_value` is Holm's, for the number of variables.
+        """
+        return self.tests.assign(adjusted_p_value=self.tests.groupby("part")["p_value"].transform(holm))
+
+
+def subgroups(
+    data: pd.DataFrame,
+    model: CureModel,
+    arm: str,
+    by: str | Sequence[str],
+    seed: int | None = None,
+    *,
+    method: str = "exact",
+    imputations: int | None = None,
+    iterations: int | None = None,
+    draws: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Subgroups:
+    """Estimate the arm's effect in every level of some covariates, one covariate at a time.
+
+    Args:
+        data: One row per patient.
+        model: The arm, the covariate and their interaction are added to both of its parts.
+        arm: The treatment column. Each level is compared with its reference.
+        by: The covariates. They may have gaps. A number with over five values is cut at its median.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        method: "exact", "approximate" or "complete-case".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        draws: "normal" or "recorded" for any number, as in `fit_imputed`.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        The effects in `summary()`, and the `interaction_tests()`.
+    """
+    if method not in METHODS:
+        raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
+    options = FitSettings([method], imputations, iterations, seed, jobs=jobs, draws=draws)
+    return subgroups_with(data, model, arm, [by] if isinstance(by, str) else by, options, progress)
+
+
+def subgroups_with(
+    data: pd.DataFrame,
+    model: CureModel,
+    arm: str,
+    by: Sequence[str],
+    options: FitSettings,
+    progress: Progress,
+    main: Estimates | None = None,
+) -> Subgroups:
+    """A `main` fit that has the arm in both parts gives the rows of all patients."""
+    names, options, method = list(dict.fromkeys(by)), options.seeded(), options.methods[0]
+    _check_request(data, model, arm, names)
+    reports = [
+        stage(progress, step / (len(names) + 1), (step + 1) / (len(names) + 1), name)
+        for step, name in enumerate([EVERYONE, *names])
+    ]
+    model = _with_terms(model, [arm], factors=[arm] if _is_coded(data, arm) else [])
+    if main is None or main.model != model or main.method != method:
+        main = fit_by(data, model, method, options, reports[0])
+    pieces, tests, imputed = [_effects(main, arm, None, None)], [], []
+    notices = [EXPLORATORY]
+    for name, report in zip(names, reports[1:], strict=True):
+        try:
+            frame, column = _with_groups(data, model, name, main)
+            own = _with_terms(model, [column, (arm, column)], [column] if _is_coded(frame, column) else [])
+            fit = fit_by(frame, own, method, options, report)
+        except (ModelError, FitError) as error:
+            notices.append(Notice("subgroups-refused", f"No subgroups of {quoted(name)}. {error}", "warning"))
+            continue
+        pieces.append(_effects(fit, arm, name, column))
+        tests += _interaction_tests(fit, arm, name, column)
+        imputed += [name] if np.isnan(fit.cohort.values[column]).any() else []
+        notices += _new_warnings(fit, main, name, pieces[-1])
+    tables, found = zip(*pieces, strict=True)
+    return Subgroups(
+        method,
+        arm,
+        tuple(main.cohort.variables[arm].reference_first),
+        model,
+        options.seed,
+        tuple(imputed),
+        tuple(notices),
+        pd.concat(tables, ignore_index=True),
+        Inference(*map(np.concatenate, zip(*map(astuple, found), strict=True))),
+        pd.DataFrame(tests, columns=["variable", "part", "statistic", "df1", "df2", "p_value"]),
+    )
+
+
+def _check_request(data: pd.DataFrame, model: CureModel, arm: str, names: Sequence[str]) -> None:
+    if not names:
+        raise InputError("Name at least one covariate whose levels are the subgroups.")
+    for name in names:
+        if name in (arm, model.time, model.event):
+            role = "arm" if name == arm else "endpoint"
+            raise InputError(
+                f"{quoted(name)} is the {role}, so it cannot define subgroups. Choose something that was "
+                "known before treatment."
+            )
+        encode_column(data, name)
+    if (count := len(encode_column(data, arm, categorical=True).levels)) > MOST_LEVELS:
+        raise InputError(f"{quoted(arm)} has {count} values, too many for arms. Choose the treatment column.")
+
+
+def _is_coded(data: pd.DataFrame, name: str) -> bool:
+    """Whether it is a number that a model would take as a slope, unless told otherwise."""
+    column = encode_column(data, name)
+    return not column.levels and len(np.unique(column.values[~np.isnan(column.values)])) > 2
+
+
+def _with_terms(model: CureModel, terms: Sequence[Term], factors: Sequence[str]) -> CureModel:
+    return replace(
+        model,
+        incidence=(*model.incidence, *terms),
+        latency=(*model.latency, *terms),
+        categorical=(*model.categorical, *factors),
+        auxiliary=[name for name in model.auxiliary if name not in terms],
+    )
+
+
+def _with_groups(
+    data: pd.DataFrame, model: CureModel, name: str, main: Estimates
+) -> tuple[pd.DataFrame, str]:
+    """The data, and their column of subgroups. The halves of a number follow it when it is imputed."""
+    factor = name in model.categorical
+    column = encode_column(data, name, categorical=factor, rows=main.cohort.rows)
+    seen = column.values[~np.isnan(column.values)]
+    distinct = np.unique(seen)
+    if len(column.levels) > MOST_LEVELS:
+        raise ModelError(
+            f"It has {len(column.levels)} levels; the limit is {MOST_LEVELS}. Merge some of them."
+        )
+    if column.levels or len(distinct) <= _FEW_NUMBERS:
+        return data, name
+    middle = min(np.quantile(seen, 0.5, method="inverted_cdf"), distinct[-2])
+    codes = np.full(len(data), -1)
+    codes[main.cohort.rows] = np.where(np.isnan(column.values), -1, column.values > middle)
+    halves = f"{name}, halved"
+    while halves in data.columns:
+        halves += "'"
+    groups = pd.Categorical.from_codes(codes, [f"up to {middle:.6g}", f"over {middle:.6g}"])
+    return data.assign(**{halves: groups}), halves
+
+
+def _effects(
+    fit: Estimates, arm: str, name: str | None, column: str | None
+) -> tuple[pd.DataFrame, Inference]:
+    groups = {EVERYONE: np.nan} if column is None else fit.cohort.variables[column].reference_first
+    reference, *others = arms = fit.cohort.variables[arm].reference_first
+    members = []
+    for member in range(len(fit.solutions)):
+        values = fit.values_of(member)
+        everyone = np.ones(fit.patients, dtype=bool)
+        insides = [everyone if column is None else values[column] == code for code in groups.values()]
+        members.append(np.concatenate([_within(fit, member, arm, arms, inside) for inside in insides], 1))
+    estimates, variances, patients, events = np.transpose(members, (1, 0, 2))
+    keys = [(group, measure, level) for group in groups for measure in MEASURES for level in others]
+    rows = pd.DataFrame(keys, columns=["subgroup", "measure", "level"])
+    rows.insert(0, "variable", pd.Series([name] * len(rows), dtype=object))
+    rows = rows.assign(reference=reference, patients=patients.mean(axis=0), events=events.mean(axis=0))
+    known = np.isfinite(variances).all(axis=0)
+    return rows, fit.combine(np.where(known, estimates, 0.0), np.where(known, variances, 1.0)).only(known)
+
+
+def _within(fit: Estimates, member: int, arm: str, arms: Mapping[str, float], inside: Flags) -> Floats:
+    """Estimates, variances, patients and events, each by measure and then by arm. NaN where undetermined.
+
+    A log ratio is the mean over these patients, which matters only if the arm has other interactions.
+    """
+    values, (control, *treated) = fit.values_of(member), arms.values()
+    compared = [inside & np.isin(values[arm], (control, code)) for code in treated]
+    counts = np.tile([[own.sum() for own in compared], [fit.cohort.event[own].sum() for own in compared]], 3)
+    if inside.sum() < 2:
+        return np.vstack([np.full(counts.shape, np.nan), counts])
+    own, size = {name: column[inside] for name, column in values.items()}, int(inside.sum())
+    settings = [{**own, arm: np.array(code)} for code in arms.values()]
+    means = np.array(
+        [np.concatenate(fit.layout.build(one, 1, size), axis=1)[0].mean(axis=1) for one in settings]
+    )
+    in_incidence = np.arange(len(fit.layout)) < len(fit.layout.incidence)
+    contrasts = np.concatenate([(means[1:] - means[0]) * part for part in (in_incidence, ~in_incidence)])
+    variances = contrast_variances(contrasts, fit.solutions.covariance[member])
+    variances[~estimable(contrasts, variances)] = np.nan
+
+    shares, covariance = standardised_cure(fit, member, settings, size)
+    gaps = np.eye(len(arms))[1:] - np.eye(len(arms))[0]
+    gap_variances = contrast_variances(gaps, covariance) + 0 * variances[: len(treated)]
+    estimates = np.append(contrasts @ fit.solutions.coefficients[member], gaps @ shares)
+    return np.vstack([estimates, np.append(variances, gap_variances), counts])
+
+
+def _interaction_tests(fit: Estimates, arm: str, name: str, column: str) -> list[tuple[object, ...]]:
+    terms = fit.layout.terms().items()
+    places = {
+        part: [
+            place
+            for (own, names), some in terms
+            if part in ("both", own) and {arm, column} <= {*names}
+            for place in some
+        ]
+        for part in ("both", *PARTS)
+    }
+    return [(name, part, *astuple(fit.test_of(own))) for part, own in places.items()]
+
+
+def _new_warnings(
+    fit: Estimates, main: Estimates, name: str, effects: tuple[pd.DataFrame, Inference]
+) -> list[Notice]:
+    usual = {"not-estimable", "few-events", *(notice.code for notice in main.notices)}
+    notices = [
+        replace(notice, text=f"By {quoted(name)}: {notice.text}")
+        for notice in fit.notices
+        if notice.level == "warning" and notice.code not in usual
+    ]
+    rows, found = effects
+    if thin := list(dict.fromkeys(rows["subgroup"][np.isnan(found.estimate)])):
+        text = (
+            f"Where {quoted(name)} is {listed_values(thin)}, an arm has too few patients or events for an "
+            "estimate. Merge levels on the Data page, or use the weak prior."
+        )
+        notices.append(Notice("subgroup-not-estimable", text, "warning"))
+    return notices
