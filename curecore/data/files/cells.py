@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from curecore.arrays import Flags, Ints
+from curecore.data.suspects import SYSTEM_MARK
 
 # "None" is absent on purpose: it is an answer, as in "prior therapy: None".
 MISSING_MARKS = (
@@ -47,9 +48,14 @@ class RawColumn:
         return np.append(flags(pc.not_equal(self.texts, "")), np.ones(len(self.typed), bool))[self.codes]
 
     @cached_property
+    def marked(self) -> Flags:
+        """Which of `texts` are a system's words for a gap, such as [Not Available]."""
+        return flags(pc.match_substring_regex(self.texts, SYSTEM_MARK))
+
+    @cached_property
     def absent(self) -> Flags:
         """Which of `texts` mean that the value is missing."""
-        return flags(pc.is_in(self.texts, pa.array(("", *MISSING_MARKS))))
+        return flags(pc.is_in(self.texts, pa.array(("", *MISSING_MARKS)))) | self.marked
 
     def cells(self, rows: Ints | Sequence[int]) -> list[object]:
         codes, count = self.codes[rows], len(self.texts)

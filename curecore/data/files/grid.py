@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from curecore.data.files.layout import TableBounds, ends_in_totals, find_layout
 from curecore.data.files.numerals import Numerals, choose_marks
 from curecore.data.files.typed_columns import Typist
 from curecore.data.limits import check_shape
+from curecore.data.metadata import attach
 from curecore.data.table import FileTable, ReadOptions
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -37,7 +38,7 @@ def table_from_grid(grid: Grid, form: str, options: ReadOptions) -> FileTable:
         return table
     text = f"Row {layout.body[-1] + 1} of the file holds the totals or means of its columns, and was skipped."
     notices = (*layout.notices, Notice("row-of-totals", text, "warning"))
-    return _table(grid, TableBounds(layout.header, layout.body[:-1], notices), form, options)
+    return _table(grid, replace(layout, body=layout.body[:-1], notices=notices), form, options)
 
 
 def _table(grid: Grid, layout: TableBounds, form: str, options: ReadOptions) -> FileTable:
@@ -46,7 +47,7 @@ def _table(grid: Grid, layout: TableBounds, form: str, options: ReadOptions) -> 
     notices = list(layout.notices)
     names = [""] * len(grid.columns)
     if layout.header is not None:
-        names = [_name(column.cells([layout.header])[0]) for column in grid.columns]
+        names = [heading(column.cells([layout.header])[0]) for column in grid.columns]
         if _has_row_names(grid, layout):
             names = ["", *names[:-1]]
             text = "The header is one field short, so each row's first field was taken as R's row name."
@@ -74,12 +75,19 @@ def _table(grid: Grid, layout: TableBounds, form: str, options: ReadOptions) -> 
         first = series[titles[kept[0]]].to_numpy()
         if first.dtype.kind == "i" and first[0] in (0, 1) and (np.diff(first) == 1).all():
             del series[titles[kept[0]]]  # row numbers, as R and pandas write them
+    frame = pd.DataFrame(series, copy=False)
+    if layout.labels is not None:
+        labels = {
+            title: heading(grid.columns[place].cells([layout.labels])[0]).lstrip("# " if place == 0 else "")
+            for place, title in titles.items()
+        }
+        attach(frame, {title: labels[title] for title in series if labels[title] not in ("", title)}, {})
     return FileTable(
-        pd.DataFrame(series, copy=False),
+        frame,
         form,
         ReadOptions(decimal=decimal, header_row=0 if layout.header is None else layout.header + 1),
         missing_marks=tuple(typist.marks),
-        notices=(*notices, *mark_notices, *typist.notices),
+        notices=(*notices, *mark_notices, *typist.said()),
     )
 
 
@@ -96,7 +104,7 @@ def refuse_repeated_names(names: list[str]) -> None:
         )
 
 
-def _name(cell: object) -> str:
+def heading(cell: object) -> str:
     return unicodedata.normalize("NFC", " ".join(level_name(cell).split()))
 
 
@@ -105,7 +113,7 @@ def _with_other_header_row(grid: Grid, layout: TableBounds, names: list[str]) ->
     for row in () if layout.header is None else (layout.header + 1, layout.header - 1):
         if 0 <= row < layout.body[0] and sum(column.filled[row] for column in grid.columns) > 1:
             spare = [
-                _name(column.cells([row])[0]) if column.filled[layout.body].any() else ""
+                heading(column.cells([row])[0]) if column.filled[layout.body].any() else ""
                 for column in grid.columns
             ]
             usable = set(spare) - set(names) - {name for name, count in Counter(spare).items() if count > 1}

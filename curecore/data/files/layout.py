@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from curecore.arrays import Flags, Ints
 from curecore.data.files.cells import MISSING_MARKS, RawColumn, flags
 from curecore.data.limits import ROWS_AROUND
+from curecore.data.suspects import is_limit, is_system_mark, suspect_words
 from curecore.data.unreadable import UnreadableError
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -25,17 +26,19 @@ _STATISTIC = re.compile(
 )
 _NO_PATIENT = r"(?:sub[- ]?totals?|example)\b.*|e\.g\..*|(?:.* )?totals?:?|(?:mean|median|average):?"
 _NOTE = re.compile(r" |^\W")
+_MOST_HEADERS = 4
 _FEWEST_SUMMED = 8
 _WIDEST_LOOK = 200
 
 
 @dataclass(frozen=True, eq=False)
 class TableBounds:
-    """Positions in the grid, from 0. `header` is None where there is none."""
+    """Positions in the grid, from 0. `header` is None where there is none, as is the row of `labels`."""
 
     header: int | None
     body: Ints
     notices: tuple[Notice, ...]
+    labels: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,18 +73,25 @@ def find_layout(columns: list[RawColumn], header_row: int | None) -> TableBounds
     later = slice(max(len(top.rows) // 2, 1), None)
     numeric = top.values[later].sum(axis=0) > top.words[later].sum(axis=0)
 
-    if header_row is None:
+    comments = _comment_block(top, numeric)
+    header: int | None
+    if header_row is None and comments:
+        header, start = int(top.rows[comments]), int(top.rows[comments]) + 1
+    elif header_row is None:
         header, start = _find_header(top, numeric)
     elif header_row > len(occupied) or (header_row and not occupied[header_row - 1]):
         raise InputError(f"Row {header_row} is empty, so it is not the header. Choose another header row.")
     else:
         header, start = (header_row - 1 if header_row else None), header_row
-    notices = _notices_above(top, header, start, numeric) if header_row is None else []
+    commented = comments > 0 and header == top.rows[comments]
+    notices = _notices_above(top, header, start, numeric & (not commented)) if header_row is None else []
+    full = np.flatnonzero(top.words[:comments].sum(axis=1) >= max(2, 0.8 * top.filled[comments].sum()))
+    labels = int(top.rows[full[0]]) if commented and len(full) else None
     body = rows[rows >= start]
     if header is not None:
         body = _without_more_headers(columns, header, body, numeric, notices)
     body = _without_footer(columns, body, numeric, notices)
-    return TableBounds(header, _without_subtotals(columns, body, numeric, notices), tuple(notices))
+    return TableBounds(header, _without_subtotals(columns, body, numeric, notices), tuple(notices), labels)
 
 
 def ends_in_totals(frame: pd.DataFrame) -> bool:
@@ -104,9 +114,19 @@ def ends_in_totals(frame: pd.DataFrame) -> bool:
 def _kind(cell: object) -> str:
     if not isinstance(cell, str):
         return "value"
-    if not cell or cell in MISSING_MARKS:
+    if not cell or cell in MISSING_MARKS or is_system_mark(cell):
         return "mark" if cell else "empty"
     return "value" if _VALUE.fullmatch(cell) else "word"
+
+
+def _comment_block(top: _Look, numeric: Flags) -> int:
+    """How many rows at the top begin with #, if the row after them is a header."""
+    count = next((at for at in range(len(top.rows) - 1) if not top.first_cell(at).startswith("#")), 0)
+    names = top.words[count]
+    is_header = not top.values[count].any() and names.sum() >= 0.8 * top.filled[count:].any(axis=0).sum()
+    # A single such row may be the header itself, as in "#,arm,age", above a patient or a row of units.
+    sure = count > 1 or (numeric.any() and names[numeric].all() and top.first_cell(0) != "#")
+    return count if is_header and sure else 0
 
 
 def _find_header(top: _Look, numeric: Flags) -> tuple[int | None, int]:
@@ -159,25 +179,43 @@ def _notices_above(top: _Look, header: int | None, start: int, numeric: Flags) -
 def _without_more_headers(
     columns: list[RawColumn], header: int, body: Ints, numeric: Flags, notices: list[Notice]
 ) -> Ints:
-    """Drop the header where a new page repeats it, and a row of units or labels directly under it."""
-    repeats = np.full(len(body), len(columns) > 1)
+    """Drop the header where a new page repeats it, and rows of units, labels or codes directly under it."""
+    repeats = np.full(len(body), sum(column.filled[header] for column in columns) > 1)
     for column in columns:
-        if repeats.any():
+        if repeats.any() and column.filled[header]:
             repeats &= column.codes[body] == column.codes[header]
     if repeats.any():
         text = f"The header is repeated in {counted(int(repeats.sum()), 'later row')}, which was skipped."
         notices.append(Notice("header-repeated", text))
         body = body[~repeats]
-    if len(body) > 2:
-        look = _Look.at(columns, body[:1])
-        if not look.values.any() and look.words[0, numeric].any():
-            text = (
-                f"Row {body[0] + 1} of the file, beginning {quoted(look.first_cell(0))}, has words and no "
-                "numbers. It was skipped as a second header."
-            )
-            notices.append(Notice("second-header", text, "warning"))
-            return body[1:]
-    return body
+    look = _Look.at(columns, body[:ROWS_AROUND])
+    count = 0
+    while count < min(_MOST_HEADERS, len(body) - 2) and _heads_columns(look, count, numeric):
+        count += 1
+    if count:
+        text = (
+            f"Skipped under the header, for holding words and no numbers: {counted(count, 'row')} from row "
+            f"{body[0] + 1} of the file, beginning {quoted(look.first_cell(0))}."
+        )
+        plain = (look.words[:count, numeric].sum(axis=1) >= 3).all()
+        notices.append(Notice("second-header", text, "info" if plain else "warning"))
+    return body[count:]
+
+
+def _heads_columns(look: _Look, place: int, numeric: Flags) -> bool:
+    """Whether a row has words above columns of numbers, and nothing that a patient's row would have."""
+    row = look.cells[place]
+    words = [str(row[at]) for at in np.flatnonzero(look.words[place] & numeric)]
+    names = [word for word in words if not (is_limit(word) or suspect_words([word]))]
+    has_level = any(
+        row[at] == look.cells[later][at] and not suspect_words([str(row[at])])
+        for at in np.flatnonzero(look.words[place] & ~numeric)
+        for later in range(place + 1, len(look.rows))
+        if look.values[later].any()
+    )
+    # With one column of numbers, a word in it is as likely a patient's; a row of units leaves gaps.
+    enough = len(set(names)) > 1 or (bool(names) and not look.filled[place].all())
+    return enough and not look.values[place].any() and not has_level
 
 
 def _without_subtotals(columns: list[RawColumn], body: Ints, numeric: Flags, notices: list[Notice]) -> Ints:
@@ -223,10 +261,12 @@ def _without_footer(columns: list[RawColumn], body: Ints, numeric: Flags, notice
         first, width = look.first_cell(place), look.filled[place].sum()
         summary = _is_summary(columns, look, place, numeric)
         no_numbers = not look.values[place, numeric].any() and look.words[place].any()
+        # A patient's code has digits, and may stand alone in a row that is yet to be filled.
+        lone_word = width == 1 and len(columns) > 2 and first.isalpha()
         prose = (
             no_numbers
             and width <= len(columns) / 2
-            and (_NOTE.search(first) or look.words[place, numeric].any())
+            and (lone_word or _NOTE.search(first) or look.words[place, numeric].any())
         )
         if summary or prose or (no_numbers and after_gap[place] and width < len(columns)):
             kept = place

@@ -114,7 +114,7 @@ def choose_marks(
             f"Unlike other columns, {listed_values(commas)} was read with a decimal comma: "
             "1,5 is one and a half."
         )
-        notices.append(Notice("decimal-mixed", text, "warning"))
+        notices.append(Notice("decimal-mixed", text, "warning", columns=tuple(commas)))
     grouped = []
     for name, column in columns.items():
         if column.numeric and column.doubtful.any() and (name not in marks or column.has_both_marks):
@@ -128,7 +128,9 @@ def choose_marks(
             f"{example.replace(',', '').replace('.', '')}. If it is a decimal mark, choose that."
         )
         clear = all(columns[name].looks_grouped() for name in grouped)
-        notices.append(Notice("thousands-marks", text, "info" if clear else "warning"))
+        notices.append(
+            Notice("thousands-marks", text, "info" if clear else "warning", columns=tuple(grouped))
+        )
     overall = overall or next(iter(marks.values()), ".")
     return dict.fromkeys(columns, overall) | marks, overall, notices
 

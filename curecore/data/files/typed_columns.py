@@ -28,11 +28,22 @@ class Typist:
     keep_case: bool
     notices: list[Notice] = field(default_factory=list)
     marks: dict[str, None] = field(default_factory=dict)
+    worded: dict[str, list[str]] = field(default_factory=dict)
+
+    def said(self) -> tuple[Notice, ...]:
+        """The notices, with one for all the columns in which words were read as missing."""
+        if not self.worded:
+            return tuple(self.notices)
+        words = dict.fromkeys(word for found in self.worded.values() for word in found)
+        text = f"Read as missing: {listed_values(words)}, in {listed_values(self.worded, 4)}."
+        return (*self.notices, Notice("words-for-missing", text, columns=tuple(self.worded)))
 
     def column(self, name: str, raw: RawColumn, numbers: Floats | None = None) -> pd.Series:
         """`numbers` is what each text is worth, for a column that holds numbers."""
         absent = raw.absent
         self.marks.update(dict.fromkeys(filter(None, raw.texts.filter(absent).to_pylist())))
+        if raw.marked.any():
+            self.worded[name] = raw.texts.filter(raw.marked).to_pylist()
         if numbers is not None and not _are_long_identifiers(raw, numbers):
             if _all_numbers(raw, numbers):
                 values = np.append(numbers, np.array(raw.typed, dtype=float))
@@ -49,7 +60,7 @@ class Typist:
             cells[words] = self._unify(name, cells[words].tolist(), np.bincount(raw.codes)[words].tolist())
         if "NA" in raw.texts.filter(absent).to_pylist() and _REGIONS.intersection(cells[words].tolist()):
             text = f"'NA' in {quoted(name)} was read as missing. If it is North America, write that in full."
-            self.notices.append(Notice("na-region", text, "warning"))
+            self.notices.append(Notice("na-region", text, "warning", columns=(name,)))
         return _narrowed(cells, raw.codes)
 
     def _unify(self, name: str, texts: list[str], counts: list[int]) -> list[str]:
@@ -68,7 +79,8 @@ class Typist:
         ]
         if merged:
             text = f"Spellings in {quoted(name)} were merged into one level: {'; '.join(merged[:4])}"
-            self.notices.append(Notice("levels-merged", text + ("; and more." if merged[4:] else ".")))
+            text += "; and more." if merged[4:] else "."
+            self.notices.append(Notice("levels-merged", text, columns=(name,)))
         return [usual[_plainly(text)] for text in tidied]
 
 
@@ -100,5 +112,5 @@ def _narrowed(cells: NDArray[np.object_], codes: NDArray[np.int32]) -> pd.Series
         values = np.array([_FLAGS.get(str(cell).casefold(), False) for cell in cells])[codes]
         return pd.Series(pd.arrays.BooleanArray(values, gaps[codes]) if gaps.any() else values)
     if all(isinstance(cell, datetime.date) and 1700 < cell.year < 2250 for cell in seen):
-        return pd.Series(pd.to_datetime(cells, utc=True).tz_localize(None)[codes])
+        return pd.Series(pd.to_datetime(cells)[codes])
     return pd.Series(cells[codes], dtype=object)
