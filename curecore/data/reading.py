@@ -9,9 +9,10 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from curecore.data.describe.problems import find_problems
+from curecore.data.describe.problems import problem_texts
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.prepare.step_syntax import parse_steps
+from curecore.data.subjects import find_repeats
 from curecore.data.table import UNNAMED, ReadOptions, Source
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -69,11 +70,13 @@ def read_table(
     )
     trial = prepare(_sources([source, *_several(join)]), preparation)
     frame = trial.frame.copy()
-    notices = [*trial.notices, *(Notice(found.kind, found.text, "warning") for found in find_problems(frame))]
+    doubts = problem_texts(frame)
+    if (repeats := find_repeats(frame)) and repeats.separating is None:
+        doubts.insert(0, f"{repeats.text} To count each patient once, {repeats.remedy}.")
+    notices = [*trial.notices, *(Notice("to-check", text, "warning") for text in doubts)]
     for notice in notices:
         _log.log(logging.WARNING if notice.level == "warning" else logging.INFO, "%s", notice.text)
-    if notices:
-        frame.attrs["notices"] = tuple(notice.text for notice in notices)
+    frame.attrs["notices"] = tuple(notice.text for notice in notices)
     return frame
 
 

@@ -1,11 +1,23 @@
 """One row per patient: endpoints or visits stacked in one table are never pooled silently."""
 
 import re
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from curecore.arrays import Ints
+from curecore.data.resemblance import (
+    MOST_ROWS_EACH,
+    Cells,
+    Key,
+    Resemblance,
+    are_copies,
+    copied_rows,
+    may_identify,
+    resemblance,
+)
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import counted, listed_rows, listed_values, quoted
@@ -17,7 +29,38 @@ _IDENTIFIER = re.compile(
 )
 # These number the patients in one file, and the trials of a pooled analysis in another.
 _PERHAPS_IDENTIFIER = re.compile(rf"(?:study|trial){_NUMBER}")
-_MOST_ROWS_EACH = 20
+# Different people who share such a value are alike by design.
+_CLUSTER = re.compile(
+    r"pair|match|famil|litter|twin|household|cluster|subclass|strat|cent(?:er|re)|site|inst"
+    r"|hospital(?![ _.]?n)",
+    re.IGNORECASE,
+)
+_MOST_COLUMNS = 300
+_MOST_KEYS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Repeats:
+    """Patients on several rows. `again` are the rows that repeat an earlier one.
+
+    `column` identifies the patients, and is None where whole rows are copied in a table without one.
+    `separating` tells apart rows that hold different results, of which a filter should keep one. Rows are
+    `mergeable` if instead they repeat or complete each other. What is `certain` is refused.
+    """
+
+    column: str | None
+    again: Ints
+    text: str
+    separating: str | None = None
+    mergeable: bool = False
+    certain: bool = False
+
+    @property
+    def remedy(self) -> str:
+        if self.column is None:
+            return "remove the copies from the file"
+        merge = f"merge each patient's rows with the step collapse({self.column})"
+        return merge if self.mergeable else f"keep one row per patient with a row filter, or {merge}"
 
 
 @lru_cache(maxsize=32)
@@ -33,7 +76,7 @@ def _named_columns(names: tuple[object, ...]) -> tuple[object | None, object | N
 def _special_columns(data: pd.DataFrame) -> tuple[object | None, object | None]:
     """The column of endpoints and that of patients, if any."""
     parameter, subject, perhaps = _named_columns(tuple(data.columns.values))
-    if subject is None and perhaps is not None and _MOST_ROWS_EACH * data[perhaps].nunique() > len(data):
+    if subject is None and perhaps is not None and MOST_ROWS_EACH * data[perhaps].nunique() > len(data):
         return parameter, perhaps
     return parameter, subject
 
@@ -46,53 +89,128 @@ def subject_column(data: pd.DataFrame) -> str | None:
 
 def stacking_column(data: pd.DataFrame) -> str | None:
     """The column that tells a patient's several rows apart, such as PARAMCD; None if rows are patients."""
-    parameter, subject = _special_columns(data)
-    if parameter is not None and data[parameter].nunique() > 1:
-        return str(parameter)
-    if subject is None or not _repeats(data[subject]):
+    return _parameter(data) or (found.separating if (found := find_repeats(data)) and found.certain else None)
+
+
+def find_repeats(data: pd.DataFrame) -> Repeats | None:
+    """Patients who are on several rows: by the other columns' content, else by an identifier's heading."""
+    if len(data) < 2 or _parameter(data):
         return None
-    known = data.loc[data[subject].notna(), ~data.columns.duplicated()]
-    patient, patients = pd.factorize(known[subject])
-    if len(known) > _MOST_ROWS_EACH * len(patients):
+    subject = _special_columns(data)[1]
+    columns = _plain_columns(data, subject)
+    named = None if subject is None else Key.of(subject, columns[subject])
+    if named is not None and len(named.again):
+        return _named_repeats(data, named, columns)
+    names = [name for name in columns if name != subject and may_identify(columns[name])]
+    keys = (Key.of(name, columns[name]) for name in names[: 4 * _MOST_KEYS])
+    repeating = [key for key in keys if len(key.again) and key.fills_table]
+    for key in repeating[:_MOST_KEYS]:
+        if found := _unnamed_repeats(data, key, columns):
+            return found
+    if named is not None or not len(again := copied_rows(columns)):
         return None
-    separating, describes_patients = None, False
-    for name in known.columns.drop(subject):
-        codes, values = pd.factorize(known[name], use_na_sentinel=False)
-        pairs = len(pd.unique(patient * len(values) + codes))
-        if pairs == len(known) and len(values) <= _MOST_ROWS_EACH:
-            separating = separating or str(name)
-        # Numbering that restarts in each centre also repeats, but then age and sex differ within a number.
-        describes_patients |= pairs == len(patients) and len(values) > 1
-    return separating if describes_patients else None
+    return Repeats(None, again, f"An earlier row is copied exactly in {_rows(data, again)}.")
 
 
 def check_one_row_each(data: pd.DataFrame) -> tuple[Notice, ...]:
-    """Refuse rows that are plainly stacked; warn where an identifier merely repeats."""
-    parameter, subject = _special_columns(data)
-    repeats = subject is not None and _repeats(data[subject])
-    if (repeats or parameter is not None) and (stacking := stacking_column(data)):
+    """Refuse rows that are plainly not one per patient; warn where they may not be."""
+    found = find_repeats(data)
+    if stacking := _parameter(data) or (found and found.certain and found.separating):
         values = data[stacking].dropna().unique()
         raise InputError(
             f"The table has several rows per patient or several endpoints: {quoted(stacking)} takes the "
             f"values {listed_values(values)}. Keep one of them with a row filter on {quoted(stacking)}."
         )
-    if not repeats:
+    if found is None:
         return ()
-    column = data[subject]
-    again = np.flatnonzero(column.duplicated() & column.notna())
-    found = (
-        f"{quoted(subject)} repeats an earlier value in {counted(len(again), 'row')} "
-        f"({listed_rows(data.index, again)})."
-    )
-    remedy = "keep one row per patient with a row filter."
-    if str(subject).casefold() == "usubjid":
-        raise InputError(f"The table has several rows per patient: {found} Correct the file, or {remedy}")
-    text = f"{found} Each row is counted as a different patient; if that is wrong, {remedy}"
+    if found.certain:
+        raise InputError(f"The table has several rows per patient: {found.text} To go on, {found.remedy}.")
+    text = f"{found.text} Each row is counted as a different patient; if that is wrong, {found.remedy}."
     return (Notice("repeated-subjects", text, "warning"),)
 
 
-def _repeats(column: pd.Series) -> bool:
-    values = column.values
-    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and (values[1:] > values[:-1]).all():
-        return False
-    return not column.dropna().is_unique
+def _parameter(data: pd.DataFrame) -> str | None:
+    name = _special_columns(data)[0]
+    return str(name) if name is not None and data[name].nunique() > 1 else None
+
+
+def _plain_columns(data: pd.DataFrame, subject: object) -> dict[object, Cells]:
+    columns = {}
+    for place, (name, column) in enumerate(data.items()):
+        if place < _MOST_COLUMNS or name == subject:
+            plain = isinstance(column.dtype, np.dtype)
+            kind = float if column.dtype.kind in "biuf" else object
+            columns[name] = column.to_numpy() if plain else column.to_numpy(kind, na_value=np.nan)
+    return columns
+
+
+def _named_repeats(data: pd.DataFrame, key: Key, columns: dict[object, Cells]) -> Repeats:
+    alike = resemblance(key, columns)
+    if alike.beyond_chance and key.fills_table:
+        return _patients(data, key, columns, alike, named=True)
+    # Numbering that restarts in each centre also repeats, but then age and sex differ within a number.
+    described = any(_pairings(key, cells) == (key.distinct, True) for cells in _others(key, columns).values())
+    separating = _separating(key, columns) if described else None
+    certain = separating is not None or _is_adam(key)
+    text = f"{quoted(key.name)} repeats an earlier value in {_rows(data, key.again)}."
+    mergeable = separating is None and (alike.complementary or not alike.number_changed)
+    return Repeats(str(key.name), key.again, text, separating, mergeable, certain)
+
+
+def _unnamed_repeats(data: pd.DataFrame, key: Key, columns: dict[object, Cells]) -> Repeats | None:
+    alike = resemblance(key, columns)
+    if not (alike.beyond_chance or (alike.coarsely and (not alike.changed or _separating(key, columns)))):
+        return None
+    # A measurement that differs freely may be a visit's result, or show that these are different people.
+    if alike.measurement_unrelated and alike.carried < max(3, alike.changed / 3):
+        return None
+    if alike.number_changed and _CLUSTER.search(str(key.name)):
+        return None
+    return _patients(data, key, columns, alike, named=False)
+
+
+def _patients(
+    data: pd.DataFrame, key: Key, columns: dict[object, Cells], alike: Resemblance, *, named: bool
+) -> Repeats:
+    mergeable = alike.complementary or not alike.number_changed
+    separating = None if mergeable else _separating(key, columns)
+    plain = alike.beyond_chance and (alike.complementary or not alike.measurement_unrelated)
+    # Exact copies may be meant, as in a resample.
+    by_design = 5 * len(key.again) >= len(data) and not are_copies(key, columns)
+    certain = ((named or plain) and separating is not None) or (plain and by_design) or _is_adam(key)
+    patients = counted(len(data) - len(key.again), "patient")
+    text = (
+        f"{quoted(key.name)} repeats an earlier value in {_rows(data, key.again)}, and the other columns "
+        f"{'show' if named or plain else 'suggest'} that the {len(data):,} rows are {patients}."
+    )
+    return Repeats(str(key.name), key.again, text, separating, mergeable or separating is None, certain)
+
+
+def _separating(key: Key, columns: dict[object, Cells]) -> str | None:
+    """The first column with few values, of which no patient has one twice."""
+    recorded = key.distinct + len(key.again)
+    few = (
+        name
+        for name, cells in _others(key, columns).items()
+        if Key.of(name, cells).distinct <= MOST_ROWS_EACH and _pairings(key, cells)[0] == recorded
+    )
+    return next(map(str, few), None) if recorded <= MOST_ROWS_EACH * key.distinct else None
+
+
+def _pairings(key: Key, cells: Cells) -> tuple[int, bool]:
+    """How many different pairs the key's values make with these cells, and whether the cells vary."""
+    known = key.codes >= 0
+    codes = Key.of(None, cells[known]).codes + 1
+    return len(pd.unique(key.codes[known] * (codes.max() + 1) + codes)), bool(np.ptp(codes))
+
+
+def _is_adam(key: Key) -> bool:
+    return str(key.name).casefold() == "usubjid"
+
+
+def _others(key: Key, columns: dict[object, Cells]) -> dict[object, Cells]:
+    return {name: cells for name, cells in columns.items() if name != key.name}
+
+
+def _rows(data: pd.DataFrame, rows: Ints) -> str:
+    return f"{counted(len(rows), 'row')} ({listed_rows(data.index, rows, 5)})"

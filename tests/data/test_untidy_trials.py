@@ -103,7 +103,7 @@ def test_the_number_of_a_trial_is_not_that_of_a_patient():
 )
 def test_a_date_far_from_the_others_is_named(row, cell):
     usual = "start,end\n" + "13/01/2005,14/03/2007\n" * 3 + "13/01/2005,\n"
-    assert "notices" not in read(usual, steps="t=days(start,end)").attrs
+    assert read(usual, steps="t=days(start,end)").attrs["notices"] == ()
     assert f"'{cell}' (row 5)" in read(f"{usual}{row}\n", steps="t=days(start,end)").attrs["notices"][0]
 
 
@@ -129,7 +129,7 @@ def test_na_in_a_step_is_the_missing_cell():
 
 def test_na_among_regions_is_pointed_out():
     assert "North America" in read("id,region\n1,EU\n2,NA\n3,APAC\n").attrs["notices"][0]
-    assert "notices" not in read("id,region\n1,EU\n2,\n3,APAC\n").attrs
+    assert read("id,region\n1,EU\n2,\n3,APAC\n").attrs["notices"] == ()
 
 
 def test_a_unit_after_a_decimal_comma():

@@ -1,68 +1,111 @@
 """Every doubtful cell at once, each beside the buttons that mend it."""
 
-import streamlit as st
+from collections.abc import Mapping
 
-from curecore.data.describe.problems import Problem, find_problems
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from curecore.data.describe.problems import Problem, SharedCodes, find_problems, shared_codes
 from curecore.data.limits import MOST_LEVELS
-from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import DropUnit, Recode, column_set_by
+from curecore.data.prepare.preparation import EVERY_COLUMN, Trial
+from curecore.data.prepare.steps import Collapse, DropUnit, Recode
+from curecore.data.subjects import find_repeats
+from curecore.data.suspects import is_limit
 from curecore.wording import counted
 from pages.parts.data.changes import attempt, preparation
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 
 _MOST_SHOWN = 40
-_IN_VIEW = 6
+_IN_VIEW = 5
 
 
 def show_problems(trial: Trial) -> None:
     space = workspace()
+    _offer_merging(trial)
     problems = space.memo("problems", space.data_key, lambda: find_problems(trial.frame))
     if not problems:
         return
+    shared = space.memo("shared-codes", space.data_key, lambda: shared_codes(trial.frame, problems))
     st.subheader(f"{counted(len(problems), 'column')} to check", anchor=False)
     st.caption(
         "Only the columns that you analyse need mending. Your file is never changed. Row 1 "
         "is the first patient."
     )
     with st.container(border=True, height=460 if len(problems) > _IN_VIEW else "content"):
+        for place, codes in enumerate(shared):
+            with _row(codes.text, f"shared-{place}"):
+                which = "both" if len(codes.found) == 2 else f"all {len(codes.found)}"
+                if st.button(f"Treat as missing in {which} columns", key=f"mend-shared-{place}"):
+                    _declare_shared(codes)
+        if shared:
+            st.caption("Or column by column:")
         for problem in problems[:_MOST_SHOWN]:
-            words, remedies = st.columns([5, 5], vertical_alignment="center")
-            words.markdown(f":orange[:material/warning:] {plain(problem.text)}")
-            with remedies.container(
-                horizontal=True, key=f"problem-{trial.frame.columns.get_loc(problem.column)}"
-            ):
+            with _row(problem.text, str(trial.frame.columns.get_loc(problem.column))):
                 _remedies(problem)
         if len(problems) > _MOST_SHOWN:
             st.caption(f"{len(problems) - _MOST_SHOWN:,} more will appear as these are mended.")
 
 
+def _offer_merging(trial: Trial) -> None:
+    space = workspace()
+    repeats = space.memo("repeats", space.data_key, lambda: find_repeats(trial.frame))
+    if repeats is None or repeats.column is None or not repeats.mergeable:
+        return
+    st.subheader("Some patients have several rows", anchor=False)
+    with st.container(border=True), _row(repeats.text, "repeats"):
+        if st.button("Merge to one row per patient", type="primary"):
+            attempt(steps=(*preparation().steps, Collapse(column=repeats.column)))
+        st.caption("Each column keeps the patient's one recorded value. Where rows disagree, you are told.")
+
+
+def _row(text: str, key: str) -> DeltaGenerator:
+    """Write a finding, and give the place for its buttons."""
+    words, remedies = st.columns([5, 5], vertical_alignment="center")
+    words.markdown(f":orange[:material/warning:] {plain(text)}")
+    return remedies.container(horizontal=True, key=f"problem-{key}")
+
+
 def _remedies(problem: Problem) -> None:
-    name, now = problem.column, preparation()
+    """The likeliest remedy comes first."""
+    name, now, kind = problem.column, preparation(), problem.kind
+    few = len(problem.values) <= MOST_LEVELS
+    has_limit = any(map(is_limit, problem.values))
 
     def pressed(label: str) -> bool:
         return st.button(label, key=f"mend-{label}-{name}")
 
-    if problem.kind == "unit" and pressed("Drop the unit"):
+    if kind == "unit" and pressed("Drop the unit"):
         attempt(steps=(*now.steps, DropUnit(column=name, unit=problem.values[0])))
-    if problem.kind != "unit" and len(problem.values) <= MOST_LEVELS and pressed("Treat as missing"):
-        _declare_missing(name, problem.values)
-    if problem.kind == "possible-code" and name not in now.missing_codes and pressed("Keep as a real value"):
+    if kind != "unit" and few and not has_limit and pressed("Treat as missing"):
+        _declare_missing({name: problem.values})
+    if kind == "possible-code" and name not in now.missing_codes and pressed("Keep as a real value"):
         attempt(missing_codes=now.missing_codes | {name: ()})
-    if problem.kind == "stray-text" and len(problem.values) <= MOST_LEVELS:
+    if kind == "stray-text" and few:
         with st.popover("Replace"), st.form(f"replace-{name}", border=False):
-            st.caption("Type the number that each stands for. One left empty becomes missing.")
+            usual = " For a result below a limit, half the limit is usual." if has_limit else ""
+            st.caption(f"Type the number that each stands for.{usual} One left empty becomes missing.")
             values = {old: st.text_input(plain(old), key=f"replace-{name}-{old}") for old in problem.values}
             if st.form_submit_button("Replace these cells", type="primary"):
                 attempt(steps=(*now.steps, Recode(column=name, values=values)))
-    if problem.kind != "possible-code" and problem.distinct <= MOST_LEVELS and pressed("Treat as categories"):
+    if kind in ("stray-text", "unit") and problem.distinct <= MOST_LEVELS and pressed("Treat as categories"):
         attempt(column_types=now.column_types | {name: "category"})
 
 
-def _declare_missing(name: str, values: tuple[str, ...]) -> None:
+def _declare_shared(codes: SharedCodes) -> None:
+    made = {name for step in preparation().steps for name in step.sets}
+    _declare_missing(
+        {EVERY_COLUMN: codes.values} if codes.universal and made.isdisjoint(codes.found) else codes.found
+    )
+
+
+def _declare_missing(found: Mapping[str, tuple[str, ...]]) -> None:
     """Missing codes apply before the steps, so a value that a step made needs a step of its own."""
     now = preparation()
-    if name in map(column_set_by, now.steps):
-        attempt(steps=(*now.steps, Recode(column=name, values=dict.fromkeys(values, ""))))
-    else:
-        attempt(missing_codes=now.missing_codes | {name: (*now.missing_codes.get(name, ()), *values)})
+    steps, codes = list(now.steps), dict(now.missing_codes)
+    for name, values in found.items():
+        if any(name in step.sets for step in now.steps):
+            steps.append(Recode(column=name, values=dict.fromkeys(values, "")))
+        else:
+            codes[name] = (*codes.get(name, ()), *values)
+    attempt(steps=steps, missing_codes=codes)

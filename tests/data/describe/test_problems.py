@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.describe.problems import find_problems
+from curecore.data.describe.problems import find_problems, shared_codes
 from curecore.data.prepare.steps import DropUnit, Recode
 from curecore.data.suspects import suspect_numbers
 from tests.data.trial_files import COLON_MODEL, assert_colon_fit, notices_of, read, trial_of, values
@@ -40,6 +40,10 @@ def test_a_fit_warns_of_a_code_until_the_user_has_looked(colon):
         ([0, 4, 33, -1, 999, np.nan], [-1, 999]),
         ([*range(100, 1400, 7), *[999] * 20], [999]),
         ([45, 70, 88, 99], []),
+        ([6.5, 8, 11, -95, -96, -99], [-99, -96, -95]),
+        ([*range(12)] * 9 + [61, 90] + [95, 97, 98, 98, 99] * 2, [95, 97, 98, 99]),
+        ([88, 91, 93, 94] + [95, 96, 97, 98, 99] * 9, []),
+        ([0] * 40 + [10, 30, 60, 70, 80, 90] * 3 + [95] * 8, []),
         (list(range(10)), []),
         ([-1, 0, 1], []),
         ([-9, -6.5, 0, 4], []),
@@ -72,7 +76,7 @@ def test_all_problems_are_listed_at_once_with_their_rows():
     trial = trial_of("id,age,crp,grade\n1,50,2,Low\n2,999,<1,High\n3,61,4,unknown\n")
     assert [problem.text for problem in find_problems(trial.frame)] == [
         "'age' holds '999', which may stand for a missing value (row 2).",
-        "'crp' holds numbers, but also '<1' (row 2).",
+        "'crp' holds numbers, but also '<1' (row 2). '<1' is a result beyond a limit, not a missing one.",
         "'grade' holds 'unknown', which may stand for a missing value (row 3).",
     ]
 
@@ -80,3 +84,18 @@ def test_all_problems_are_listed_at_once_with_their_rows():
 def test_a_number_stored_as_text_in_a_dataframe_does_not_make_a_factor(colon):
     colon["nodes"] = colon["nodes"].astype(object).mask(colon["id"] == 1, "5")
     assert_colon_fit(colon)
+
+
+def test_codes_that_columns_share_are_pointed_out_together():
+    rows = ["1,8.5,2,3,7,01-03-2020,5", "2,-95,1,98,999,31-12-2999,6", "3,9,-98,0,2,04-05-2021,Unknown"]
+    content = "\n".join(["id,hb,ecog,nodes,size,seen,score", *rows])
+    frame = trial_of(content).frame
+    assert [(one.found, one.universal) for one in shared_codes(frame, find_problems(frame))] == [
+        ({"hb": ("-95",), "ecog": ("-98",)}, True),
+        ({"nodes": ("98",), "size": ("999",)}, False),
+    ]
+    notices = read(content).attrs["notices"]
+    assert notices[0] == "'-95' and '-98' may stand for a missing value in 2 columns: 'hb' and 'ecog'."
+    assert len(notices) == 4 and "'seen' holds '31-12-2999'" in notices[2]
+    frame["lag"] = [-300, -98, 12]
+    assert not shared_codes(frame, find_problems(frame))[0].universal

@@ -71,7 +71,7 @@ def test_every_spelling_gives_the_clean_table_and_its_fit(spelling):
 
 
 def test_a_clean_file_has_nothing_to_say():
-    assert read(COLON).attrs == {}
+    assert read(COLON).attrs == {"notices": ()}
 
 
 def test_what_was_detected_is_recorded_and_can_be_overruled():
