@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from curecore.data.columns import compact_numbers, distinct_cells, sorted_order
+from curecore.data.files.calendars import as_dates
 from curecore.data.files.cells import RawColumn
+from curecore.data.files.decoding import to_utf8
 from curecore.data.files.grid import refuse_repeated_names
 from curecore.data.files.isolation import run_worker
 from curecore.data.files.typed_columns import Typist
@@ -16,11 +19,12 @@ from curecore.data.files.workbook import no_such_sheet, sheet_notices
 from curecore.data.limits import MOST_LEVELS, check_shape
 from curecore.data.metadata import attach
 from curecore.data.table import FileTable, ReadOptions
-from curecore.data.unreadable import damaged, not_a_table
+from curecore.data.unreadable import UnreadableError, damaged, not_a_table
 from curecore.errors import InputError
 from curecore.notices import Notice
 from curecore.wording import level_name, listed, listed_values, quoted
 
+_SAS_ENCODING_AT, _MAC_ROMAN = 70, 69
 _XPT_RECORD = 80
 _XPT_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)")
 
@@ -28,8 +32,18 @@ _XPT_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)")
 def read_data_set(content: bytes, form: str, options: ReadOptions) -> FileTable:
     found = _unpack(content, form, options)
     sheets, sheet = tuple(found.get("sheets", ())), found.get("sheet")
+    if "unparsed" in found:
+        raise UnreadableError(
+            "It holds an R object that Curecore cannot step over, such as raw bytes or compiled code. "
+            "Save the data frame alone, with saveRDS."
+        )
     if found["variables"] is None:
         raise no_such_sheet(options.sheet, sheets) if sheets else not_a_table("R data without a data frame")
+    encoding = options.encoding
+    notices: list[Notice] = []
+    if "undecoded" in found:
+        declared = "mac-roman" if form == "sas7bdat" and content[_SAS_ENCODING_AT] == _MAC_ROMAN else None
+        found["variables"], encoding, notices = _decoded(found["variables"], encoding or declared)
     variables = [variable for variable in found["variables"] if variable["values"] is not None]
     lengths = {len(variable["values"]) for variable in variables}
     if len(lengths) > 1:
@@ -41,7 +55,7 @@ def read_data_set(content: bytes, form: str, options: ReadOptions) -> FileTable:
     refuse_repeated_names(names)
 
     typist = Typist(options.keep_case, sheet_notices(options, sheet, sheets, rivals=True))
-    typist.notices += _notices(found)
+    typist.notices += [*notices, *_skipped(found["variables"])]
     series, labels, codes = {}, {}, {}
     for name, variable in zip(names, variables, strict=True):
         series[name], codes[name] = _labelled(name, _series(name, variable, typist), variable, typist.notices)
@@ -52,8 +66,8 @@ def read_data_set(content: bytes, form: str, options: ReadOptions) -> FileTable:
             typist.marks[f"{span} in {name}"] = None
     frame = pd.DataFrame(series, copy=False)
     attach(frame, labels, {name: stored for name, stored in codes.items() if stored})
-    detected = ReadOptions(sheet=sheet, encoding="cp1252" if "guessed" in found else options.encoding)
-    return FileTable(frame, form, detected, sheets, tuple(typist.marks), tuple(typist.notices))
+    detected = ReadOptions(sheet=sheet, encoding=encoding)
+    return FileTable(frame, form, detected, sheets, tuple(typist.marks), typist.said())
 
 
 def _unpack(content: bytes, form: str, options: ReadOptions) -> dict[str, Any]:
@@ -66,7 +80,8 @@ def _unpack(content: bytes, form: str, options: ReadOptions) -> dict[str, Any]:
     member: dict[str, Any] = {}
     if form == "xpt":
         content, member = _one_member(content, options.sheet)
-    return member | dict(run_worker("statistical", form, content, kind=form, encoding=options.encoding))
+    chosen = options.encoding is not None
+    return member | dict(run_worker("statistical", form, content, kind=form, undecoded=chosen))
 
 
 def _one_member(content: bytes, wanted: str | None) -> tuple[bytes, dict[str, Any]]:
@@ -85,15 +100,29 @@ def _one_member(content: bytes, wanted: str | None) -> tuple[bytes, dict[str, An
     return content[: starts[0]] + member, {"sheets": names, "sheet": names[place]}
 
 
-def _notices(found: dict[str, Any]) -> list[Notice]:
-    notices = []
-    if "guessed" in found:
-        text = "The file's text is not UTF-8 and was read as Windows-1252. If it is misspelt, choose another."
-        notices.append(Notice("encoding-guessed", text))
-    if skipped := [variable["name"] for variable in found["variables"] if variable["values"] is None]:
-        text = f"Left out, for not holding one plain value per row: {listed_values(skipped)}."
-        notices.append(Notice("columns-skipped", text))
-    return notices
+def _decoded(variables: Any, chosen: str | None) -> tuple[Any, str, list[Notice]]:
+    """Text that came as bytes, in the encoding that a text file with the same words would be given."""
+    foreign: dict[str, str] = {}
+    _each_text(variables, lambda text: text if text.isascii() else foreign.setdefault(text, text))
+    # A fixed-width field may end in the middle of a character, so a chosen encoding is only looked up.
+    sample = b"" if chosen else "\n".join(foreign).encode("latin-1")
+    _, encoding, notices = to_utf8(sample or b" ", chosen)
+    foreign = {text: text.encode("latin-1").decode(encoding, "replace") for text in foreign}
+    return _each_text(variables, lambda text: foreign.get(text, text)), encoding, notices
+
+
+def _each_text(found: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(found, dict):
+        return {_each_text(key, change): _each_text(value, change) for key, value in found.items()}
+    if isinstance(found, list | tuple):
+        return type(found)(_each_text(item, change) for item in found)
+    return change(found) if isinstance(found, str) else found
+
+
+def _skipped(variables: list[dict[str, Any]]) -> list[Notice]:
+    names = tuple(variable["name"] for variable in variables if variable["values"] is None)
+    text = f"Left out, for not holding one plain value per row: {listed_values(names)}."
+    return [Notice("columns-skipped", text, columns=names)] if names else []
 
 
 def _series(name: str, variable: dict[str, Any], typist: Typist) -> pd.Series:
@@ -105,9 +134,13 @@ def _series(name: str, variable: dict[str, Any], typist: Typist) -> pd.Series:
         if ((positions < 0) | (positions > len(levels))).any():
             raise damaged("data")
         every = np.append(np.arange(1, len(levels) + 1), positions)
-        cells = typist.column(name, RawColumn.of_cells(every, ["", *levels]).take(np.arange(len(every))))
-        order = cells.iloc[: len(levels)].dropna().unique()
-        return pd.Series(pd.Categorical(cells.iloc[len(levels) :], categories=order))
+        named = typist.column(name, RawColumn.of_cells(every, ["", *levels]).take(np.arange(len(every))))
+        order = named.iloc[: len(levels)].dropna().unique()
+        return pd.Series(pd.Categorical(named.iloc[len(levels) :], categories=order))
+    if isinstance(values, np.ndarray) and variable.get("calendar"):
+        codes, distinct = pd.factorize(values)
+        cells = as_dates(name, distinct, typist.notices, *variable["calendar"])
+        return typist.column(name, RawColumn.of_cells(codes + 1, ["", *cells]))
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         return pd.Series(compact_numbers(values) if values.dtype.kind == "f" else values)
     codes, distinct = pd.factorize(np.asarray(values, dtype=object))
@@ -136,7 +169,7 @@ def _labelled(
                 f"Only some values of {quoted(name)} have a label ({meanings}), so its values were kept as "
                 "they are. If one of these means missing, declare it as a missing code."
             )
-            notices.append(Notice("partly-labelled", text, "warning"))
+            notices.append(Notice("partly-labelled", text, "warning", columns=(name,)))
         return column, {}
     texts = [named.get(code) or code for code in stored]
     repeats = Counter(texts)

@@ -19,6 +19,7 @@ WORKBOOKS = ("xlsx", "xls", "ods")
 _SIGNATURES = {
     "xls": rb"\xd0\xcf\x11\xe0",
     "sav": rb"\$FL[23]",
+    "por": rb"(?s:.{40})ASCII SPSS PORT FILE|(?s:.{456,470})SPSSPORT",
     "xpt": rb"HEADER RECORD\*{7}LIB",
     "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
     "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
@@ -108,7 +109,7 @@ def _checked_zip(content: bytes) -> zipfile.ZipFile:
 
 def _workbook_format(archive: zipfile.ZipFile) -> str:
     names = archive.namelist()
-    if any(name.startswith("xl/") for name in names):
+    if any(name.startswith("xl/") or name.endswith("workbook.xml") for name in names):
         return "xlsx"
     if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):
         return "ods"

@@ -52,4 +52,6 @@ def _values(file: pq.ParquetFile, field: pa.Field) -> dict[str, Any]:
         return {"values": column.to_numpy()}
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         return {"values": column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)}
+    if pa.types.is_timestamp(kind) and kind.tz:  # the date on the clock where it was recorded
+        return {"values": [moment and moment.replace(tzinfo=None) for moment in column.to_pylist()]}
     return {"values": column.to_pylist()}

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from curecore.data.files.cells import RawColumn
-from curecore.data.files.grid import Grid, table_from_grid
+from curecore.data.files.grid import Grid, heading, table_from_grid
 from curecore.data.files.isolation import run_worker
 from curecore.data.table import FileTable, ReadOptions
 from curecore.data.unreadable import UnreadableError, not_a_table
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.wording import listed_values, quoted
+from curecore.wording import listed, listed_values, quoted
 
 _ROWS_OF_A_SHEET = {"xls": 2**16, "xlsx": 2**20, "ods": 2**20}
 
@@ -22,10 +22,9 @@ def read_workbook(content: bytes, form: str, options: ReadOptions) -> FileTable:
     sheets, sheet = tuple(book["sheets"]), book["sheet"]
     if sheet is None:
         raise no_such_sheet(options.sheet, sheets)
+    columns = [RawColumn.of_cells(*column) for column in book["columns"]]
     try:
-        table = table_from_grid(
-            Grid([RawColumn.of_cells(*column) for column in book["columns"]]), form, options
-        )
+        table = table_from_grid(Grid(columns), form, options)
     except InputError as error:
         if len(sheets) == 1:
             raise
@@ -37,6 +36,7 @@ def read_workbook(content: bytes, form: str, options: ReadOptions) -> FileTable:
         notices=(
             *sheet_notices(options, sheet, sheets, bool(book["rivals"])),
             *_if_full(form, book["rows"]),
+            *_if_uncalculated(book["uncalculated"], columns, table),
             *table.notices,
         ),
     )
@@ -71,6 +71,22 @@ def _if_full(form: str, rows: int) -> list[Notice]:
         f"The sheet is full, at {rows:,} rows. Any further patients were lost in saving it: use CSV instead."
     )
     return [Notice("sheet-full", text, "warning")]
+
+
+def _if_uncalculated(
+    found: dict[int, tuple[str, int]], columns: list[RawColumn], table: FileTable
+) -> list[Notice]:
+    if not found:
+        return []
+    header = (table.detected.header_row or 1) - 1
+    names = tuple(heading(columns[place].cells([header])[0]) for place in found if place < len(columns))
+    named = len(names) == len(found) and set(names) <= set(table.frame.columns)
+    cells = listed((first for first, _ in found.values()), 4, sum(count for _, count in found.values()))
+    text = (
+        f"Formulas{f' in {listed_values(names, 4)}' if named else ''} have never been calculated ({cells}), "
+        "and so read as missing or as 0. Open the file in a spreadsheet, save it, and read it again."
+    )
+    return [Notice("formulas-uncalculated", text, "warning", columns=names if named else ())]
 
 
 def _refuse_lookalikes(content: bytes) -> None:

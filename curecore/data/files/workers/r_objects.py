@@ -1,13 +1,17 @@
 """A data frame in an rds or rda file. Only the parser of rdata runs: no R code is ever evaluated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
 
 _LATIN_1 = 1 << 2
-_SECONDS_IN = {"Date": 86_400, "POSIXct": 1}
+_UNITS = {"Date": "days", "POSIXct": "seconds"}
+_DEEPEST_LIST = 4
+# Saved models and functions hold three types that the parser lacks. Each is stored like one that it has.
+_STORED_LIKE = {252: RObjectType.MISSINGARG, 250: RObjectType.BASEENV, 248: RObjectType.NAMESPACE}
+RObjectType._missing_ = _STORED_LIKE.get  # type: ignore[method-assign, assignment]
 
 
 def unpack(
@@ -21,17 +25,30 @@ def unpack(
         name: lambda state, name=name: sequence(state, name)
         for name in (b"compact_intseq", b"compact_realseq")
     }
-    top = parse_data(content, altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **guarded}).object
-    objects = _pairs(top) if kind == "rda" else {"": top}
-    if kind == "rds" and not _is_frame(top) and top.info.type == RObjectType.VEC:
-        objects = dict(zip(_attribute(top, "names"), top.value, strict=False))
-    frames = {name: found for name, found in objects.items() if _is_frame(found)}
+    try:
+        top = parse_data(content, altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **guarded}).object
+    except (NotImplementedError, RecursionError):
+        return {"variables": None, "unparsed": True}
+    frames = dict(_frames(_pairs(top) if kind == "rda" else {"": top}, _DEEPEST_LIST))
     names = [name for name in frames if name]
     if not frames or (sheet is not None and names and sheet not in names):
         return {"sheets": names, "variables": None}
     chosen = sheet if sheet in names else next(iter(frames))
     columns = zip(_attribute(frames[chosen], "names"), frames[chosen].value, strict=True)
     return {"sheets": names, "sheet": chosen or None, "variables": [_variable(*pair) for pair in columns]}
+
+
+def _frames(objects: dict[str, RObject], depth: int) -> Iterator[tuple[str, RObject]]:
+    """The data frames, and then those inside plain lists, named as R would reach them."""
+    yield from ((name, found) for name, found in objects.items() if _is_frame(found))
+    for outer, found in objects.items():
+        if depth and found.info.type == RObjectType.VEC and set(_attribute(found, "class")) <= {"list"}:
+            names = _attribute(found, "names") or [""] * len(found.value)
+            paths = [
+                f"{outer}${name}".removeprefix("$") if name else f"{outer}[[{place}]]"
+                for place, name in enumerate(names, 1)
+            ]
+            yield from _frames(dict(zip(paths, found.value, strict=True)), depth - 1)
 
 
 def _variable(name: str | None, column: RObject) -> dict[str, Any]:
@@ -46,8 +63,9 @@ def _variable(name: str | None, column: RObject) -> dict[str, Any]:
         return variable
     if "factor" in classes:
         return variable | {"levels": _attribute(column, "levels")}
-    if seconds := next((_SECONDS_IN[kind] for kind in classes if kind in _SECONDS_IN), None):
-        return variable | {"values": (values * seconds).astype("datetime64[s]").tolist()}
+    if unit := next((_UNITS[kind] for kind in classes if kind in _UNITS), None):
+        zone = next(iter(_attribute(column, "tzone")), "") or ""
+        return variable | {"calendar": (unit, "1970-01-01", zone if unit == "seconds" else None)}
     if column.info.type == RObjectType.LGL:
         return variable | {"values": [None if np.isnan(flag) else bool(flag) for flag in values]}
     if "integer64" in classes:
