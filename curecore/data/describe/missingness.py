@@ -29,7 +29,7 @@ class Missingness:
 
 
 def find_missingness(data: pd.DataFrame, names: Iterable[str], rows: Ints) -> Missingness:
-    gaps = {name: gap for name in names if (gap := _gaps(find_column(data, name))[rows]).any()}
+    gaps = {name: gap for name in names if (gap := gaps_in(find_column(data, name))[rows]).any()}
     variables = sorted(gaps, key=lambda name: -gaps[name].sum())
     pattern = np.zeros(len(rows), np.intp)
     for name in variables:
@@ -40,5 +40,5 @@ def find_missingness(data: pd.DataFrame, names: Iterable[str], rows: Ints) -> Mi
     return Missingness(len(rows), tuple(variables), patterns, counts[order])
 
 
-def _gaps(column: pd.Series) -> Flags:
+def gaps_in(column: pd.Series) -> Flags:
     return distinct_cells(column)[0] < 0 if column.dtype.kind == "O" else column.isna().to_numpy()

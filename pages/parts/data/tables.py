@@ -8,8 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from curecore.data.columns import encode_column
+from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
+from curecore.data.proposals import is_free_text
 from curecore.data.subjects import subject_column
 from curecore.errors import CureError
 from curecore.render.blocks import Block, Table
@@ -17,12 +19,14 @@ from curecore.render.formats.csv_file import to_csv
 from curecore.report.data.characteristics import baseline_blocks
 from curecore.report.data.missing import missing_blocks
 from curecore.report.data.patients import patients_blocks
+from curecore.report.data.who_lacks import who_lacks_blocks
 from pages.parts.data.endpoint import column_namer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.widgets import remembered
 
 _MOST_PROPOSED = 12
+_MOST_OFFERED = 60
 _MOST_LEVELS_PROPOSED = 10
 _MOST_LISTED = 5000
 
@@ -30,13 +34,38 @@ _MOST_LISTED = 5000
 def show_missing(trial: Trial, endpoint: Endpoint | None) -> None:
     names = list(trial.frame.columns)
     _show_once("missing", endpoint is None, lambda: missing_blocks(trial, endpoint, names))
+    if endpoint is not None:
+        _show_who_lacks(trial, endpoint)
+
+
+def _show_who_lacks(trial: Trial, endpoint: Endpoint) -> None:
+    space = workspace()
+    arm, covariates = space.analysis.arm, _covariates(trial)
+    usable = space.memo("describable", space.endpoint_key, lambda: _describable(trial))
+    names = list(dict.fromkeys([*covariates, *usable]))
+    gaps = space.memo(
+        "incomplete", (space.endpoint_key, names), lambda: find_missingness(trial.frame, names, endpoint.rows)
+    )
+    incomplete = sorted(gaps.variables, key=lambda name: name not in covariates)
+    if not incomplete:
+        return
+    st.subheader("Who lacks a value", anchor=False)
+    name = remembered(
+        st.selectbox,
+        "Patients who lack",
+        incomplete,
+        key=f"lacking-{hash(tuple(incomplete))}",
+        default=incomplete[0],
+        format_func=column_namer(trial),
+        width=400,
+    )
+    choice = name, arm, covariates, _factors()
+    _show_once("who-lacks", choice, lambda: who_lacks_blocks(trial, endpoint, *choice))
 
 
 def show_baseline(trial: Trial, endpoint: Endpoint) -> None:
     space = workspace()
-    analysis, columns = space.analysis, list(trial.frame.columns)
-    proposed = [name for name in analysis.variables if name in columns and analysis.has_model]
-    proposed = proposed or space.memo("baseline-columns", space.endpoint_key, lambda: _describable(trial))
+    analysis, columns, proposed = space.analysis, list(trial.frame.columns), _covariates(trial)
     names = remembered(
         st.multiselect,
         "Variables",
@@ -45,7 +74,7 @@ def show_baseline(trial: Trial, endpoint: Endpoint) -> None:
         default=proposed,
         format_func=column_namer(trial),
     )
-    factors = [name for model in analysis.models.values() for name in model.categorical]
+    factors = _factors()
     choice = (names, analysis.arm, factors)
     _show_once("baseline", choice, lambda: baseline_blocks(trial, endpoint, names, analysis.arm, factors))
 
@@ -85,8 +114,21 @@ def _show_once(name: str, choice: object, build: Callable[[], list[Block]]) -> N
             )
 
 
+def _covariates(trial: Trial) -> list[str]:
+    """The model's variables; before there is one, the first columns that could be covariates."""
+    space = workspace()
+    chosen = [name for name in space.analysis.variables if name in trial.frame and name != space.analysis.arm]
+    if chosen and space.analysis.has_model:
+        return [name for name in space.analysis.variables if name in trial.frame]
+    return space.memo("describable", space.endpoint_key, lambda: _describable(trial))[:_MOST_PROPOSED]
+
+
+def _factors() -> list[str]:
+    return [name for model in workspace().analysis.models.values() for name in model.categorical]
+
+
 def _describable(trial: Trial) -> list[str]:
-    """The first columns that could be covariates."""
+    """The columns that could be covariates."""
     endpoint, frame = workspace().analysis.endpoint, trial.frame
     names: list[str] = []
     for name in frame.columns.difference(
@@ -96,9 +138,11 @@ def _describable(trial: Trial) -> list[str]:
             column = encode_column(frame, name)
         except CureError:
             continue
-        if len(column.levels) <= _MOST_LEVELS_PROPOSED and frame[name].nunique() > 1:
+        numbers_rows = (np.diff(column.values) == 1).all()
+        varies = len(column.levels) <= _MOST_LEVELS_PROPOSED and frame[name].nunique() > 1
+        if varies and not (numbers_rows or is_free_text(frame[name])):
             names.append(name)
-        if len(names) == _MOST_PROPOSED:
+        if len(names) == _MOST_OFFERED:
             break
     return names
 
