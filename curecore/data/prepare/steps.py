@@ -339,11 +339,6 @@ Step = Annotated[
 ]
 
 
-def column_set_by(step: Step) -> str | None:
-    """The column that a step makes or changes."""
-    return next(iter(step.sets), None)
-
-
 def with_dates_late(steps: Iterable[Step]) -> list[Step]:
     """An endpoint is built from dates once rows are filtered, merged and mended, or when a step needs it."""
     ordered: list[Step] = []
