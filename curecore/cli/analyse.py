@@ -5,17 +5,22 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from curecore.analysis.edits import covariates
 from curecore.analysis.file import load_analysis
-from curecore.analysis.plan import MAIN
+from curecore.analysis.plan import MAIN, Analysis
+from curecore.analysis.presentation import Presentation
 from curecore.analysis.run import prepare_for
 from curecore.cli.delivery import Outputs, deliver
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
-from curecore.cli.model_flags import ModelFlags
+from curecore.cli.model_flags import Jobs, ModelFlags
 from curecore.cli.options import File
-from curecore.cli.output import Format, Style
+from curecore.cli.output import Format, Style, tell
+from curecore.cli.presentation_flags import PresentationFlags
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import encode_column
+from curecore.data.roles.arms import control_level
+from curecore.wording import quoted
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -38,6 +43,7 @@ def analyse(
     endpoint: EndpointFlags,
     model: ModelFlags,
     reading: ReadingFlags,
+    presentation: PresentationFlags,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
     title: Annotated[str | None, _flag("TEXT", "The report's title.")] = None,
     save: Save = None,
@@ -50,20 +56,34 @@ def analyse(
     outputs.check(reading.paths(file))
     plan, trial = endpoint.open(file, reading)
     columns = set(trial.frame.columns)
-    if arm is not None:
-        encode_column(trial.frame, arm, categorical=True)  # refused now, not after the run
+    arms = () if arm is None else encode_column(trial.frame, arm, categorical=True).levels
     analysis = plan.changed(
         title=title or "",
         arm=arm,
         models={MAIN: model.choice(columns)},
         settings=model.settings(columns),
+        presentation=presentation.over(Presentation()),
     )
+    _point_out_control(analysis, arms)
     deliver(analysis, trial, outputs, style)
 
 
+def _point_out_control(analysis: Analysis, arms: tuple[str, ...]) -> None:
+    """The flags alone decide the model, so that a command always gives the same signs."""
+    arm, model, control = analysis.arm, analysis.models[MAIN], control_level(arms)
+    if control and control != arms[0] and arm in covariates(model) and arm not in model.reference:
+        tell(
+            f"Note: The arms are compared with {quoted(arms[0])}. If {quoted(control)} is the control, add "
+            f"--reference {quoted(f'{arm}={control}')}."
+        )
+
+
+@with_flag_groups
 def run(
     analysis: Annotated[Path, Argument(metavar="ANALYSIS.json", help="From --save, or the Report page.")],
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Its data, or a newer cut of them.")],
+    presentation: PresentationFlags,
+    jobs: Jobs = None,
     save: Save = None,
     report: Report = None,
     completed: Completed = None,
@@ -73,4 +93,7 @@ def run(
     outputs = Outputs(save, report or (), completed)
     outputs.check([analysis, *files])
     plan = load_analysis(analysis)
+    plan = plan.changed(presentation=presentation.over(plan.presentation))
+    if jobs is not None:
+        plan = plan.changed(settings=plan.settings.changed(jobs=jobs))
     deliver(plan, prepare_for(plan, files), outputs, style)
