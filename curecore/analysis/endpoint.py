@@ -60,6 +60,10 @@ def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool:
     """Whether a death from another cause is an event: as the user said, or else as the names suggest."""
     if (said := analysis.endpoint.other_deaths) is not None:
         return said
+    columns = analysis.endpoint.time, analysis.endpoint.event
+    censors = [name for dated in trial.dated if dated.step.sets == columns for name in dated.step.censors]
+    if any(DEATH in column_topics(trial.frame, name) for name in censors):
+        return False
     name = endpoint_name(analysis, trial)
     if DISEASE_DEATH in topics_in(name) or mentions(name, r"censor\w*"):
         return False

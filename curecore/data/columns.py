@@ -54,11 +54,16 @@ def find_column(data: pd.DataFrame, name: str) -> pd.Series:
     return column
 
 
+def protected(item: str) -> str:
+    """As it is written in a comma-separated list."""
+    return '"' + item.replace('"', '""') + '"' if re.search('[,"]', item) else item
+
+
 def comma_hint(piece: str, names: Iterable[object]) -> str:
     """How to write a name whole, if `piece` is what a list left of it by splitting it at a comma."""
     for name in names:
         if isinstance(name, str) and "," in name and piece in map(str.strip, name.split(",")):
-            return f'A comma separates items, so put double quotes around a name that has one: "{name}".'
+            return f"A comma separates items, so put double quotes around a name that has one: {protected(name)}."
     return ""
 
 

@@ -130,6 +130,17 @@ def holds_dates(column: pd.Series) -> bool:
     return 2 * sum(not np.isnan(cell[:2]).all() for cell in parsed) > len(parsed)
 
 
+def holds_date_numbers(column: pd.Series) -> bool:
+    """Whether most of its values are a spreadsheet's day numbers, or written as 20201231."""
+    cells = column.dropna().iloc[:_CELLS_TRIED].unique() if column.dtype.kind in "iuf" else ()
+    return 2 * sum(not np.isnan(_parse(cell)[0]) for cell in cells) > len(cells)
+
+
+def lacks_some_date(column: pd.Series) -> bool:
+    """Whether a cell is blank, or holds something else than a date, such as "none"."""
+    return column.hasnans or any(np.isnan(_parse(cell)[:2]).all() for cell in distinct_cells(column)[1])
+
+
 def _read(column: pd.Series) -> _Dates:
     codes, cells = distinct_cells(column)
     parsed = [_parse(cell) for cell in cells]

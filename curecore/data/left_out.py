@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags, Floats
-from curecore.data.columns import numbers_of
+from curecore.data.columns import numbers_of, protected
 from curecore.data.dates import DATES_ROUTE
 from curecore.data.roles.pairs import subject_of, time_columns
 from curecore.data.roles.topics import column_topics
@@ -56,7 +56,7 @@ def left_out_notices(rows: Rows) -> list[Notice]:
             raise InputError(
                 f"No {who} has a time: {time} is missing for all {int((side & timeless).sum()):,} of them, "
                 "so they would be left out. The time must run to the event or, without one, to the last "
-                f"contact. {_remedy(rows)}"
+                f"contact. {_remedy(rows, f'If you have dates, {DATES_ROUTE}')}"
             )
     where, events = np.flatnonzero(~kept), int((timeless & rows.happened).sum())
     unknown = f", and {int(rows.unknown.sum()):,} of unknown status" if rows.unknown.any() else ""
@@ -137,10 +137,10 @@ def _other_time_notices(rows: Rows) -> list[Notice]:
     return [Notice("event-time-elsewhere", text, "warning")]
 
 
-def _remedy(rows: Rows) -> str:
+def _remedy(rows: Rows, otherwise: str = "Fill in these times, or the dates that they come from.") -> str:
     if (columns := split_time(rows)) is None:
-        return f"Fill in these times or, if you have dates, {DATES_ROUTE}"
+        return otherwise
     return (
         f"Take {quoted(columns[0])} where it is recorded, and otherwise {quoted(columns[1])}: as a step, "
-        f"t=first({','.join(columns)})."
+        f"t=first({','.join(map(protected, columns))})."
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from curecore.data.adam import is_time_to_event
-from curecore.data.dates import holds_dates
+from curecore.data.dates import holds_date_numbers, holds_dates, lacks_some_date
 from curecore.data.metadata import label_of
 from curecore.data.roles.pairs import endpoint_pairs
 from curecore.data.roles.topics import column_topics, mentions
@@ -21,6 +21,8 @@ _LAST_SEEN = (
     r"last\w*|lstalvdt|letzte\w*|derniere?s?|laatste|ultim[oa]",
     r"contact|seen|follow ?up|fu|alive|censor\w*",
 )
+_DATE = r"dates?|\w*datum|fecha"
+_OTHER_EVENT = r"^(?:date (?:of )?)?(?:first )?(?:event|(?:treatment )?failure)|metastas[ie]s"
 _NOT_A_CONTACT = r"dose|treatment|cycle|chemo\w*|updated?|modified|edited"
 _REMARKS = (
     r"comments?|notes?|remarks?|free ?text|narrative|bemerkung\w*|kommentar\w*|commentaires?|opmerking\w*"
@@ -43,7 +45,12 @@ class DateRoles:
 
 
 def date_columns(frame: pd.DataFrame) -> list[str]:
-    return [name for name in frame.columns if holds_dates(frame[name])]
+    """Also numbers that can be read as dates, where the heading says that they are."""
+    return [
+        name
+        for name, column in frame.items()
+        if holds_dates(column) or (mentions(name, _DATE) and holds_date_numbers(column))
+    ]
 
 
 def proposed_dates(frame: pd.DataFrame) -> DateRoles:
@@ -53,7 +60,9 @@ def proposed_dates(frame: pd.DataFrame) -> DateRoles:
     events = [
         name
         for name in dates
-        if column_topics(frame, name) and frame[name].hasnans and not mentions(name, _LAST_SEEN[0])
+        if (column_topics(frame, name) or mentions(name, _OTHER_EVENT))
+        and lacks_some_date(frame[name])
+        and not mentions(name, _LAST_SEEN[0])
     ]
     others = {name: f"{name} {label_of(frame, name)}" for name in dates if name not in events}
     contacts = {name: text for name, text in others.items() if not mentions(text, _NOT_A_CONTACT)}

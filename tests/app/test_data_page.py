@@ -152,4 +152,5 @@ def test_faulty_dates_and_times_are_mended_where_they_are_reported(visit, tmp_pa
     )
     assert "or else" not in dashboard.text()
     dashboard.go("Model").unfold("cannot be used").click("Count a blank as N")
-    assign(dashboard, ulcer="Cure").see("(incidence): ulcer")
+    assign(dashboard, ulcer="Cure")
+    dashboard.see("(incidence): ulcer")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Floats
-from curecore.data.columns import compact_numbers, distinct_cells, numbers_of
+from curecore.data.columns import compact_numbers, distinct_cells, numbers_of, protected
 from curecore.data.dates import day_numbers, holds_dates
 from curecore.data.endpoint import event_levels, obvious_event_values
 from curecore.data.prepare.steps import Combine
@@ -105,7 +105,7 @@ def early_event_notices(frame: pd.DataFrame, earliest: Combine, either: Combine)
     early = np.flatnonzero(first_event(times, [flags[name] for name in order]) > np.fmin.reduce(times))
     if not len(early):
         return []
-    pairs = ",".join(f"{time},{flag}" for time, flag in zip(earliest.columns, order, strict=True))
+    pairs = ",".join(protected(name) for pair in zip(earliest.columns, order, strict=True) for name in pair)
     text = (
         f"In {listed_rows(frame.index, early)}, {quoted(earliest.name)} is a time of censoring, and the "
         f"event in {quoted(either.name)} came later. As an endpoint, they put these events too early. "

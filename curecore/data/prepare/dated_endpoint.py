@@ -80,6 +80,12 @@ def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.I
     time = np.where(backwards, np.nan, elapsed) / DAYS_IN[step.unit]
     disorders = [found for found in _disorders(frame, step, days) if found.rows.any()]
     notices += [_disorder_notice(frame.index, found, backwards) for found in disorders]
+    lacking = {
+        step.start: np.isnan(days[step.start]),
+        step.last_seen: np.isnan(days[step.last_seen]) & ~decided,
+    }
+    notices += [_lacking_notice(frame.index, name, rows) for name, rows in lacking.items() if rows.any()]
+    notices += _future_notices(frame.index, days)
     for name in step.events:
         notices += _undated_notices(frame, name, np.isnan(days[name]), declared)
     return Dated(
@@ -127,6 +133,24 @@ def _disorder_notice(index: pd.Index, found: _Disorder, backwards: Flags) -> Not
     rows = listed_rows(index, np.flatnonzero(found.rows), _MOST_ROWS_NAMED)
     text = f"{quoted(found.earlier)} is before {quoted(found.later)} in {rows}. {outcome}"
     return Notice("dates-impossible", text, "warning")
+
+
+def _lacking_notice(index: pd.Index, name: str, blank: Flags) -> Notice:
+    rows = listed_rows(index, np.flatnonzero(blank), _MOST_ROWS_NAMED)
+    text = f"{quoted(name)} is blank in {rows}, so there is no time for them. Enter that date if it is known."
+    return Notice("dates-lacking", text)
+
+
+def _future_notices(index: pd.Index, days: Mapping[str, Floats]) -> Iterator[Notice]:
+    """A slip in the year, or a visit that is only planned, would lengthen the plateau."""
+    tomorrow = datetime.date.today().toordinal() + 1  # it is already that in some time zone
+    for name, values in days.items():
+        if len(rows := np.flatnonzero(values > tomorrow)):
+            text = (
+                f"{quoted(name)} lies in the future in {listed_rows(index, rows, _MOST_ROWS_NAMED)}. "
+                "The dates were used as they stand: check them against the source."
+            )
+            yield Notice("dates-to-come", text, "warning")
 
 
 def _fault_table(

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable
 
+from curecore.data.columns import protected
 from curecore.data.dates import ORDERS
 from curecore.data.prepare.steps import (
     COMBINATIONS,
@@ -48,9 +49,7 @@ def split_items(text: str) -> list[str]:
 
 def join_items(items: Iterable[str]) -> str:
     """The text that `split_items` turns back into these items."""
-    return ", ".join(
-        '"' + item.replace('"', '""') + '"' if re.search('[,"]', item) else item for item in items
-    )
+    return ", ".join(map(protected, items))
 
 
 def parse_steps(where: Iterable[str], steps: Iterable[str]) -> tuple[Step, ...]:

@@ -5,7 +5,7 @@ import pandas as pd
 from curecore.data.describe.missingness import find_missingness
 from curecore.data.endpoint import Endpoint
 from curecore.data.files.decoding import ENCODINGS
-from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.preparation import EVERY_COLUMN, Trial
 from curecore.data.table import DECIMAL_MARKS, SEPARATORS, FileTable
 from curecore.model.specification import CureModel
 from curecore.render.blocks import Block, Bullets, Paragraph, Table
@@ -48,7 +48,7 @@ def preparation_blocks(trial: Trial) -> list[Block]:
             f"Joined on {quoted(preparation.join_key) if preparation.join_key else 'the identifier'}."
         )
     items += [
-        f"In {name}, {listed_values(codes, 20)} means missing."
+        f"In {'every column' if name == EVERY_COLUMN else name}, {listed_values(codes, 20)} means missing."
         for name, codes in preparation.missing_codes.items()
         if codes
     ]

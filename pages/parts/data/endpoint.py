@@ -60,6 +60,7 @@ def choose_endpoint(trial: Trial, *, waiting: bool) -> Endpoint | None:
             doubts = _doubts(trial, endpoint)
     except CureError as error:
         show_error(error)
+        show_endings(trial)
     headline, remedies, naming = st.container(), st.container(horizontal=True), st.container()
     if endpoint is not None:
         with naming:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from curecore.analysis.choices import EndpointChoice
 from curecore.data.dates import ORDERS
 from curecore.data.limits import MOST_LEVELS
 from curecore.data.prepare.preparation import Trial
@@ -27,6 +28,7 @@ from curecore.data.prepare.steps import (
     Step,
     free_name,
 )
+from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError, InputError
 from pages.parts.data.changes import attempt, change, dates_step, preparation
 from pages.parts.data.pickers import column_namer
@@ -64,9 +66,19 @@ def add_step(trial: Trial) -> None:
         build = _FORMS[kind](trial)
         if st.button("Add the step", type="primary", disabled=build is None) and build:
             try:
-                attempt(steps=(*preparation().steps, build()))
+                step = build()
+                attempt(_endpoint_after(trial, step), steps=(*preparation().steps, step))
             except CureError as error:
                 show_error(error)
+
+
+def _endpoint_after(trial: Trial, step: Step) -> EndpointChoice | None:
+    """Two endpoints are joined in order to be analysed."""
+    if not isinstance(step, Composite) or dates_step():
+        return None
+    before, times = workspace().analysis.endpoint, [time for time, _ in step.parts]
+    unit = stated_unit(trial.frame, times[0]) or (before.unit if before.time in times else None)
+    return EndpointChoice(time=step.time, event=step.event, unit=unit)
 
 
 def _key(name: str) -> str:
@@ -91,6 +103,12 @@ def _column(place: Any, trial: Trial, label: str, *, numeric: bool = False) -> s
 
 def _new_name(place: Any, proposal: str) -> str:
     return str(place.text_input("Name of the new column", proposal, key=_key(f"name-{proposal}"))).strip()
+
+
+def _order(place: Any) -> str | None:
+    return place.selectbox(
+        "Order in dates like 01/02/2020", ORDERS, None, key=_key("order"), placeholder="As the values show"
+    )
 
 
 def _levels(trial: Trial, column: str) -> list[str]:
@@ -126,9 +144,7 @@ def _duration(trial: Trial) -> Builder:
     unit = places[2].selectbox("Counted in", DAYS_IN, key=_key("unit"))
     name = _new_name(places[3], f"time_{unit}")
     first, second = st.columns([1, 2], vertical_alignment="bottom")
-    order = first.selectbox(
-        "Order in dates like 01/02/2020", ORDERS, None, key=_key("order"), placeholder="As the values show"
-    )
+    order = _order(first)
     inclusive = second.checkbox("Count both the first and the last day, as ADaM does", key=_key("inclusive"))
     if not (start and end):
         return None
@@ -208,7 +224,11 @@ def _combine(trial: Trial) -> Builder:
         "Of these columns, in order", names, format_func=column_namer(trial), key=_key("columns")
     )
     name = _new_name(third, free_name(function, names))
-    return (lambda: Combine.checked(name=name, function=function, columns=columns)) if columns else None
+    if not columns:
+        return None
+    written = any(trial.frame[column].dtype == object for column in columns)
+    order = _order(st.columns(3)[0]) if written and function in ("earliest", "latest") else None
+    return lambda: Combine.checked(name=name, function=function, columns=columns, order=order)
 
 
 def _calculate(trial: Trial) -> Builder:
@@ -240,10 +260,7 @@ def _compose(trial: Trial) -> Builder:
         for at, which in enumerate(("First", "Second"))
     ]
     time, event = (free_name(f"combined_{role}", trial.frame.columns) for role in ("time", "event"))
-    st.caption(
-        f"Whichever event comes first, as in relapse or death. Then choose {plain(time)} and {plain(event)} "
-        "above."
-    )
+    st.caption("Whichever event comes first, as in relapse or death. It becomes the endpoint.")
     return (lambda: Composite.checked(time=time, event=event, parts=parts)) if all(map(all, parts)) else None
 
 
