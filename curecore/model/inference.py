@@ -1,7 +1,9 @@
 """Intervals and p-values, and the rule for what counts as estimable."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 from numbers import Real
+from typing import Self
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -21,6 +23,10 @@ class Inference:
     estimate: Floats
     std_error: Floats
     df: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable["Inference"]) -> Self:
+        return cls(*map(np.concatenate, zip(*map(astuple, parts), strict=True)))
 
     def interval(self, level: float = LEVEL) -> tuple[Floats, Floats]:
         finite, upper = np.isfinite(self.df), (1 + checked_level(level)) / 2

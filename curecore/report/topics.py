@@ -10,6 +10,7 @@ from curecore.report.followup.overview import followup_methods, followup_section
 from curecore.report.prediction import prediction_methods, prediction_section
 from curecore.report.selection import selection_methods, selection_section
 from curecore.report.sensitivity.overview import sensitivity_methods, sensitivity_section
+from curecore.report.subgroups import subgroups_methods, subgroups_section
 from curecore.report.vocabulary import Vocabulary
 
 
@@ -29,6 +30,7 @@ WRITE_UPS = {
     "followup": WriteUp(followup_section, followup_methods, quotes_cure=False),
     "diagnostics": WriteUp(diagnostics_section, diagnostics_methods, quotes_cure=False),
     "sensitivity": WriteUp(sensitivity_section, sensitivity_methods),
+    "subgroups": WriteUp(subgroups_section, subgroups_methods, quotes_cure=False),
     "prediction": WriteUp(prediction_section, prediction_methods),
     "selection": WriteUp(selection_section, selection_methods),
 }

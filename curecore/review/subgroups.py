@@ -159,7 +159,7 @@ def subgroups_with(
         tuple(imputed),
         tuple(notices),
         pd.concat(tables, ignore_index=True),
-        Inference(*map(np.concatenate, zip(*map(astuple, found), strict=True))),
+        Inference.joined(found),
         pd.DataFrame(tests, columns=["variable", "part", "statistic", "df1", "df2", "p_value"]),
     )
 

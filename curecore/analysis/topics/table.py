@@ -10,6 +10,7 @@ from curecore.analysis.topics.followup import run_followup
 from curecore.analysis.topics.prediction import run_prediction
 from curecore.analysis.topics.selection import run_selection
 from curecore.analysis.topics.sensitivity import run_sensitivity
+from curecore.analysis.topics.subgroups import run_subgroups
 from curecore.data.prepare.preparation import Trial
 from curecore.imputation.comparison import Comparison
 from curecore.progress import Progress
@@ -38,6 +39,7 @@ TOPICS = {
     "sensitivity": Topic(
         "Sensitivity", "Do other models or assumptions change the answer?", run_sensitivity, ("arm", "models")
     ),
+    "subgroups": Topic("Subgroups", "Is the arm's effect the same in every kind of patient?", run_subgroups),
     "prediction": Topic(
         "Prediction", "The outlook for particular kinds of patient.", run_prediction, ("arm", "endpoint")
     ),

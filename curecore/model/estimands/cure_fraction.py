@@ -1,6 +1,6 @@
 """The cure fraction of the trial, and of each arm, standardised over the analysed patients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ class CureFractions:
     groups: pd.DataFrame
     differences: pd.DataFrame
     notices: tuple[Notice, ...]
+    log_odds: Inference = field(repr=False)  # of the overall cure fraction, then of the groups'
+    gaps: Inference = field(repr=False)
 
 
 def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFractions:
@@ -72,6 +74,8 @@ def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFra
             }
         ),
         notices=notices,
+        log_odds=log_odds,
+        gaps=gap,
     )
 
 

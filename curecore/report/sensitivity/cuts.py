@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Floats
-from curecore.methods import METHOD_NAMES
+from curecore.model.inference import LEVEL
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import (
@@ -60,7 +60,7 @@ def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Sec
         f"Usable follow-up ends at {scale.text(cuts.horizon)}: only a tenth of the event-free patients were "
         "followed longer."
     )
-    details = Details("Numbers at each cut, and the rule", [_table(cuts, scale), Paragraph(rule)])
+    details = Details("Numbers at each cut, and the rule", [_table(cuts, scale, words), Paragraph(rule)])
     lead = Paragraph(cuts_answer(cuts, unit), "lead")
     return Section(lead, [_chart(cuts, words, unit), Paragraph(reading)], [details])
 
@@ -69,14 +69,15 @@ def _scale(cuts: FollowupCuts, unit: str | None) -> TimeScale:
     return time_scale(unit, None, float(cuts.cuts[-1]))
 
 
-def _fractions(cuts: FollowupCuts) -> list[tuple[str, Floats]]:
+def _fractions(cuts: FollowupCuts, level: float = LEVEL) -> list[tuple[str, Floats]]:
     """Estimates, lower and upper limits at each cut: for everyone, then for each level of the group."""
+    table = cuts.summary(level)
     return [
         (
             _ALL if term == EVERYONE else level_in(str(term), cuts.group or ""),
             rows[["estimate", "ci_low", "ci_high"]].to_numpy(float).T,
         )
-        for term, rows in cuts.table[cuts.table["part"] == CURE].groupby("term", sort=False)
+        for term, rows in table[table["part"] == CURE].groupby("term", sort=False)
     ]
 
 
@@ -85,7 +86,7 @@ def _intervals(values: Floats) -> list[str]:
 
 
 def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
-    scale, fractions = _scale(cuts, unit), _fractions(cuts)
+    scale, fractions = _scale(cuts, unit), _fractions(cuts, words.level)
     times, marks = cuts.cuts / scale.size, list[Mark]()
     if cuts.judged_from is not None:
         marks.append(Span(x=(cuts.judged_from / scale.size, times[-1]), opacity=0.07, label="Judged here"))
@@ -108,30 +109,30 @@ def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
             ),
         ]
     return Chart(
-        "Cure fraction with follow-up cut at earlier times",
+        words.about_endpoint("cure fraction with follow-up cut at earlier times"),
         [
             Panel(
                 marks, Axis(scale.heading("Follow-up cut at")), Axis("Estimated cure fraction", percent=True)
             )
         ],
         alt=cuts_answer(cuts, unit),
-        caption=f"{METHOD_NAMES[cuts.fit.method]}. The band is the 95% interval for all patients, and "
-        "the last point is the main result.",
+        caption=f"{words.method(cuts.fit.method)}. The band is the {words.percent} interval for all "
+        "patients, and the last point is the main result.",
         legend=len(fractions) > 1,
     )
 
 
-def _table(cuts: FollowupCuts, scale: TimeScale) -> Table:
-    fractions = _fractions(cuts)
+def _table(cuts: FollowupCuts, scale: TimeScale, words: Vocabulary) -> Table:
+    fractions = _fractions(cuts, words.level)
     times = [numbers.number(cut / scale.size) for cut in cuts.cuts]
     times[-1] += " (no cut)"
     columns = [times, map(numbers.count, cuts.events), *(_intervals(values) for _, values in fractions)]
     return Table(
-        "Cure fraction at each cut, with 95% confidence intervals",
+        f"Cure fraction at each cut, with {words.percent} confidence intervals",
         pd.DataFrame(
             np.array([list(column) for column in columns]).T,
             columns=[scale.heading("Cut at"), "Events", *(name for name, _ in fractions)],
         ),
-        values=cuts.summary(),
+        values=cuts.summary(words.level),
         bold_rows=[len(times) - 1],
     )

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from curecore.methods import METHOD_NAMES
+from curecore.model.specification import PARTS
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section, Table
 from curecore.render.charts.chart import Marker
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.forest import Series, forest
-from curecore.report.vocabulary import PART_WORDS, Vocabulary, variables_of
+from curecore.report.vocabulary import Vocabulary, variables_of
 from curecore.review.sensitivity.models import ModelComparison, meanings
 from curecore.review.sensitivity.refits import interval_side
 from curecore.wording import counted, listed
@@ -60,14 +61,16 @@ def models_section(models: ModelComparison, words: Vocabulary) -> Section:
         *_width_findings(effects, models),
     ]
     blocks: list[Block] = [Bullets(findings)] if findings else []
-    for part, part_words in PART_WORDS.items():
-        if chart := forest(_series(models), part, words, f"Models compared: {part_words.title.lower()}"):
-            blocks += [Heading(part_words.title, 2), chart]
+    for part in PARTS:
+        title = words.part(part).title
+        if chart := forest(_series(models), part, words, f"models compared, {title.lower()}"):
+            blocks += [Heading(title, 2), chart]
     caution = (
-        "A conclusion is whether the 95% interval lies below 1, includes it or lies above it. A covariate "
-        "can move a ratio even without confounding, since the ratio then compares patients alike in it too."
+        f"A conclusion is whether the {words.percent} interval lies below 1, includes it or lies above it. "
+        "A covariate can move a ratio even without confounding, since the ratio then compares patients alike "
+        "in it too."
     )
-    blocks += [_table(effects, models), Paragraph(caution, "caption")]
+    blocks += [_table(effects, models, words), Paragraph(caution, "caption")]
     return Section(Paragraph(models_answer(models, words), "lead"), blocks)
 
 
@@ -76,13 +79,18 @@ def interval_position(side: int, null: str = "1") -> str:
 
 
 def _effects(models: ModelComparison, words: Vocabulary) -> list[_Contrast]:
-    rows, found = models.summary().itertuples(), dict[object, _Contrast]()
+    table, shown = models.summary(words.level), ["ratio", "ratio_low", "ratio_high"]
+    for part, own in table.groupby("part"):
+        table.loc[own.index, shown] = np.transpose(words.ratios(part, *own[shown].to_numpy(float).T))
+    rows, found = table.itertuples(), dict[object, _Contrast]()
     for comparison in models.comparisons.values():
         for fit in comparison.fits.values():
             for key, coefficient in zip(meanings(fit), fit.coefficients, strict=True):
                 row = next(rows)
                 if coefficient.factors:
-                    label = words.term(coefficient, fit.coefficients)
+                    label = (
+                        f"{words.term(coefficient, fit.coefficients)} ({words.part(row.part).axis.lower()})"
+                    )
                     found.setdefault(
                         key, _Contrast(row.part, frozenset(variables_of(coefficient)), label, {})
                     ).rows[row.model, row.method] = row
@@ -100,11 +108,7 @@ def _pairs(effect: _Contrast, models: ModelComparison) -> Iterator[tuple[Any, An
 def _side(row: Any) -> str:
     if np.isnan(row.estimate):
         return "cannot be estimated"
-    return interval_position(interval_side(row.ci_low, row.ci_high))
-
-
-def _named(effect: _Contrast) -> str:
-    return f"{effect.label} ({PART_WORDS[effect.part].axis.lower()})"
+    return interval_position(interval_side(row.ratio_low - 1, row.ratio_high - 1))
 
 
 def _changes(effect: _Contrast, models: ModelComparison) -> Iterator[str]:
@@ -115,7 +119,7 @@ def _changes(effect: _Contrast, models: ModelComparison) -> Iterator[str]:
             methods.setdefault(key, []).append(METHOD_NAMES[after.method].lower())
     for (was, now, name), under in methods.items():
         yield (
-            f"{_named(effect)}: the interval {was} in the main model but {now} in '{name}', under "
+            f"{effect.label}: the interval {was} in the main model but {now} in '{name}', under "
             f"{listed(under)}."
         )
 
@@ -126,9 +130,9 @@ def _new_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator
         if _has_term(models, models.baseline, effect):
             continue
         for (name, method), row in effect.rows.items():
-            if method == models.comparisons[name].primary.method and row.p_value < 0.05:
+            if method == models.comparisons[name].primary.method and (row.ci_low > 0 or row.ci_high < 0):
                 ratio = numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)
-                yield f"'{name}' shows an effect that the main model lacks. {_named(effect)}: {ratio}."
+                yield f"'{name}' shows an effect that the main model lacks. {effect.label}: {ratio}."
 
 
 def _has_term(models: ModelComparison, name: str, effect: _Contrast) -> bool:
@@ -177,31 +181,32 @@ def _series(models: ModelComparison) -> list[Series]:
         markers = (style.marker, *_FURTHER_MARKERS)
         for place, (name, comparison) in enumerate(models.comparisons.items()):
             if method in comparison.fits:
-                title, marker = f"{name}: {style.name.lower()}", markers[place // 2 % len(markers)]
-                series.append(Series(title, comparison.fits[method], style.colour, marker, place % 2 == 1))
+                fit, marker = comparison.fits[method], markers[place // 2 % len(markers)]
+                title = f"{name}: {style.name.lower()}{', weak prior' if fit.model.penalty == 'weak' else ''}"
+                series.append(Series(title, fit, colour=style.colour, marker=marker, hollow=place % 2 == 1))
     return series
 
 
-def _table(effects: list[_Contrast], models: ModelComparison) -> Table:
+def _table(effects: list[_Contrast], models: ModelComparison, words: Vocabulary) -> Table:
     headings = ["Effect", models.baseline]
     for name in list(models.comparisons)[1:]:
         headings += [name, f"Width, {name}" if len(models.comparisons) > 2 else "Width"]
     lines: list[list[str]] = []
     bold = []
-    for part in PART_WORDS:
+    for part in PARTS:
         for effect in (effect for effect in effects if effect.part == part):
             bold.append(len(lines))
-            lines.append([_named(effect), *[""] * (len(headings) - 1)])
+            lines.append([effect.label, *[""] * (len(headings) - 1)])
             for method in (
                 method for method in METHOD_STYLES if any(own == method for _, own in effect.rows)
             ):
                 lines.append([METHOD_NAMES[method], *_cells(effect, method, models)])
     return Table(
-        "The models under each method: ratios with 95% confidence intervals",
+        f"The models under each method: ratios with {words.percent} confidence intervals",
         pd.DataFrame(lines, columns=headings),
         caption="Width is the change in the interval's width from the main model, on the log scale. An empty "
         "cell means that the model does not estimate that effect.",
-        values=models.summary(),
+        values=models.summary(words.level),
         bold_rows=bold,
         indented_rows=[line for line in range(len(lines)) if line not in bold],
     )

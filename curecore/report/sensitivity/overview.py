@@ -40,8 +40,9 @@ def sensitivity_methods(result: Sensitivity, words: Vocabulary) -> str:
         sentences.append(
             "To allow for values missing not at random, the final draw of the imputed values of "
             f"{listed(shifted)} was shifted over a grid, with the same random numbers throughout, "
-            "and the model refitted. A tipping point was the shift at which a 95% confidence limit reached "
-            "no effect, by linear interpolation."
+            f"and the model refitted. A tipping point was the shift at which a {words.percent} confidence "
+            "limit reached no effect, by linear interpolation, having moved by more than its Monte Carlo "
+            "error."
         )
     if result.cuts is not None and not isinstance(result.cuts, Notice):
         sentences.append(

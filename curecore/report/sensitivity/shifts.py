@@ -11,7 +11,7 @@ from curecore.render.blocks import Block, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import AMBER, Axis, Band, Chart, Line, Mark, Panel, Points, Rule, Span
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.sensitivity.models import interval_position
-from curecore.report.vocabulary import PART_WORDS, Vocabulary
+from curecore.report.vocabulary import Vocabulary
 from curecore.review.sensitivity.refits import DIFFERENCE, interval_side, level_in, rows_of
 from curecore.review.sensitivity.shifts import ShiftGrid, TippingPoint
 from curecore.wording import level_name
@@ -28,7 +28,7 @@ def shift_title(request: ShiftChoice | ShiftGrid, words: Vocabulary) -> str:
 
 def effect_name(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
     """For example "Treatment: Lev vs Obs (odds ratio of not being cured)"."""
-    quantity, coefficients = _quantity(effect).lower(), grid.fit.coefficients
+    quantity, coefficients = _quantity(effect, words).lower(), grid.fit.coefficients
     if effect[0] == DIFFERENCE and grid.group is not None:
         arm = grid.fit.cohort.variables[grid.group]
         level, reference = level_in(effect[1], grid.group), arm.categories[arm.reference]
@@ -38,6 +38,10 @@ def effect_name(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
 
 
 def shift_answer(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
+    def position(side: int) -> str:
+        return interval_position(-side if effect[0] == "incidence" and words.odds_of_cure else side, null)
+
+    grid = grid.at(words.level)
     rows, name = rows_of(grid.table, *effect).dropna(subset="estimate"), effect_name(grid, effect, words)
     if not (rows["shift"] == 0).any():
         return f"{name} is not estimable, so it has no tipping point."
@@ -51,21 +55,21 @@ def shift_answer(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str
                 f"{opening} the main result is itself borderline: a limit is within Monte Carlo error of "
                 f"{null}, and the shifts carry it no further across than another seed might."
             )
-        return f"{opening} the interval {interval_position(side, null)} throughout."
+        return f"{opening} the interval {position(side)} throughout."
     shifts = " and ".join(_signed(one.shift, 2) for one in points)
     # An interval that leaves one side first includes no effect, even if the next shift finds it across.
     beyond = " and ".join(
-        f"{interval_position(0 if one.before else one.after, null)} past {_signed(one.shift, 2)}"
-        for one in points
+        f"{position(0 if one.before else one.after)} past {_signed(one.shift, 2)}" for one in points
     )
     text = (
         f"The conclusion tips at a shift of about {shifts}{_unit(grid)} of {shifted}. For {name}, the "
-        f"interval {interval_position(points[0].before, null)} in the main result, but {beyond}."
+        f"interval {position(points[0].before)} in the main result, but {beyond}."
     )
     return f"{text} The main result is itself borderline." if grid.is_borderline(*effect) else text
 
 
 def shift_section(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Section:
+    grid = grid.at(words.level)
     tipping = {one: grid.tipping_points(*one) for one in grid.effects}
     others = [effect_name(grid, one, words) for one, points in tipping.items() if points and one != effect]
     blocks: list[Block] = [_chart(grid, effect, tipping[effect], words), Paragraph(_meaning(grid, words))]
@@ -78,8 +82,8 @@ def shift_section(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Se
     return Section(Paragraph(shift_answer(grid, effect, words), "lead"), blocks, [details])
 
 
-def _quantity(effect: PartAndTerm) -> str:
-    return "Difference in cure fraction" if effect[0] == DIFFERENCE else PART_WORDS[effect[0]].axis
+def _quantity(effect: PartAndTerm, words: Vocabulary) -> str:
+    return "Difference in cure fraction" if effect[0] == DIFFERENCE else words.part(effect[0]).axis
 
 
 def _unit(grid: ShiftGrid) -> str:
@@ -113,24 +117,24 @@ def _meaning(grid: ShiftGrid, words: Vocabulary) -> str:
     )
 
 
-def _shown(grid: ShiftGrid, effect: PartAndTerm) -> Floats:
+def _shown(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Floats:
     """Estimates, lower and upper limits: ratios, or percentage points."""
     values = rows_of(grid.table, *effect)[["estimate", "ci_low", "ci_high"]].to_numpy(float).T
     with np.errstate(over="ignore"):
-        return 100 * values if effect[0] == DIFFERENCE else np.exp(values)
+        return 100 * values if effect[0] == DIFFERENCE else np.array(words.ratios(effect[0], *np.exp(values)))
 
 
-def _intervals(grid: ShiftGrid, effect: PartAndTerm) -> list[str]:
+def _intervals(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> list[str]:
     return [
         numbers.interval(value, low, high, 1)
         if effect[0] == DIFFERENCE
         else numbers.ratio_interval(value, low, high)
-        for value, low, high in _shown(grid, effect).T.tolist()
+        for value, low, high in _shown(grid, effect, words).T.tolist()
     ]
 
 
 def _chart(grid: ShiftGrid, effect: PartAndTerm, points: list[TippingPoint], words: Vocabulary) -> Chart:
-    estimate, low, high = _shown(grid, effect)
+    estimate, low, high = _shown(grid, effect, words)
     style, shifts, is_ratio = METHOD_STYLES[grid.fit.method], grid.shifts, effect[0] != DIFFERENCE
     null = 1.0 if is_ratio else 0.0
     marks: list[Mark] = [
@@ -146,21 +150,23 @@ def _chart(grid: ShiftGrid, effect: PartAndTerm, points: list[TippingPoint], wor
             for one in points
         ),
         Line(shifts, estimate, colour=style.colour),
-        Points(shifts, estimate, colour=style.colour, marker=style.marker, hover=_intervals(grid, effect)),
+        Points(
+            shifts, estimate, colour=style.colour, marker=style.marker, hover=_intervals(grid, effect, words)
+        ),
     ]
     ends = np.array([null, *low[np.isfinite(low)], *high[np.isfinite(high)]])
     ends = np.log(ends.clip(1e-3, 1e3)) if is_ratio else ends
     margin = 0.15 * np.ptp(ends) or 1.0
     limits = np.array([ends.min() - margin, ends.max() + margin])
     bottom, top = np.exp(limits) if is_ratio else limits
-    title = _quantity(effect) + (" (log scale)" if is_ratio else " (points)")
+    title = _quantity(effect, words) + (" (log scale)" if is_ratio else " (points)")
     x_title = f"Shift{_unit(grid)} of imputed {shift_title(grid, words)}"
     name = effect_name(grid, effect, words)
     return Chart(
-        f"{name} against the shift",
+        words.about_endpoint(f"{name} against the shift"),
         [Panel(marks, Axis(x_title), Axis(title, limits=(bottom, top), log=is_ratio))],
         alt=shift_answer(grid, effect, words),
-        caption=f"{name}, with its 95% interval, under {style.name.lower()}."
+        caption=f"{name}, with its {words.percent} interval, under {words.method(grid.fit.method).lower()}."
         + (" Shading marks the shifts past a tipping point." if points else ""),
         legend=False,
     )
@@ -173,7 +179,9 @@ def _values_table(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Ta
             "Imputed mean" if grid.level is None else "Imputed share": [
                 _average(grid, value) for value in grid.imputed
             ],
-            "Points (95% CI)" if effect[0] == DIFFERENCE else "Ratio (95% CI)": _intervals(grid, effect),
+            f"{'Points' if effect[0] == DIFFERENCE else 'Ratio'} ({words.ci})": _intervals(
+                grid, effect, words
+            ),
             "p": rows_of(grid.table, *effect)["p_value"].to_numpy(),
         }
     )
@@ -193,7 +201,7 @@ def _tipping_table(
     rows = [
         (
             effect_name(grid, effect, words),
-            _intervals(grid, effect)[zero],
+            _intervals(grid, effect, words)[zero],
             " and ".join(_signed(point.shift, 2) for point in points) or "none in range",
         )
         for effect, points in tipping.items()
@@ -201,6 +209,6 @@ def _tipping_table(
     differences = any(part == DIFFERENCE for part, _ in tipping)
     return Table(
         f"Tipping points for {shift_title(grid, words)}",
-        pd.DataFrame(rows, columns=["Effect", "Main result (95% CI)", "Tips at about"]),
+        pd.DataFrame(rows, columns=["Effect", f"Main result ({words.ci})", "Tips at about"]),
         caption="Differences in cure fraction are in percentage points." if differences else "",
     )

@@ -12,9 +12,18 @@ from curecore.imputation.pooled_fit import PooledFit, fit_completed
 from curecore.model.cohort import Cohort
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit_cohort
+from curecore.model.inference import LEVEL
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
-from curecore.review.sensitivity.refits import CURE, EVERYONE, checked_grid, refit_over, rows_of, two_figures
+from curecore.review.sensitivity.refits import (
+    CURE,
+    EVERYONE,
+    Refits,
+    checked_grid,
+    refit_over,
+    rows_of,
+    two_figures,
+)
 
 # Settled: over the last third of the usable follow-up, the cure fraction moves by at most this share of the
 # uncured fraction. A limit in percentage points would pass any trial whose events are rare.
@@ -39,14 +48,18 @@ class FollowupCuts:
     cuts: Floats = field(repr=False)
     events: tuple[int, ...] = field(repr=False)
     fit: Estimates = field(repr=False)
-    table: pd.DataFrame = field(repr=False)
+    refits: Refits = field(repr=False)
 
-    def summary(self) -> pd.DataFrame:
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.summary()
+
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """One row per cut and quantity: cut, part, term, estimate, ci_low, ci_high, p_value.
 
         The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
         """
-        return self.table.copy()
+        return self.refits.table(level)
 
     @property
     def judged_from(self) -> float | None:
@@ -110,9 +123,9 @@ def cut_followup(
     def refit(cut: float, report: Progress) -> Estimates:
         return fit if cut == longest else _refit(fit, cut, report)
 
-    table, notices = refit_over(cuts, "cut", refit, fit, group, "Follow-up cut at {:g}".format, progress)
+    refits, notices = refit_over(cuts, "cut", refit, fit, group, "Follow-up cut at {:g}".format, progress)
     events = tuple(np.searchsorted(time[event], cuts, side="right").tolist())
-    return FollowupCuts(group, horizon, notices, cuts, events, fit, table)
+    return FollowupCuts(group, horizon, notices, cuts, events, fit, refits)
 
 
 def _refit(fit: Estimates, cut: float, progress: Progress) -> Estimates:

@@ -11,6 +11,7 @@ from curecore.imputation.comparison import Comparison, compare_with
 from curecore.imputation.settings import FitSettings
 from curecore.model.design import Coefficient
 from curecore.model.estimates import Estimates
+from curecore.model.inference import LEVEL
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -45,22 +46,24 @@ class ModelComparison:
             ),
         )
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """One row per model, method and coefficient.
 
         `width_change` is the relative change in the width of the interval, on the log scale, from the
         baseline under the same method: 0.1 is 10% wider. It is NaN where the baseline has no coefficient
         with the same meaning.
         """
-        baseline = {method: _widths(fit) for method, fit in self.comparisons[self.baseline].fits.items()}
+        baseline = {
+            method: _widths(fit, level) for method, fit in self.comparisons[self.baseline].fits.items()
+        }
         tables = []
         for name, comparison in self.comparisons.items():
             for method, fit in comparison.fits.items():
-                before, table = baseline.get(method, {}), fit.summary()
+                before, table = baseline.get(method, {}), fit.summary(level)
                 table.insert(0, "method", method)
                 table.insert(0, "model", name)
                 table["width_change"] = [
-                    width / before.get(key, float("nan")) - 1 for key, width in _widths(fit).items()
+                    width / before.get(key, float("nan")) - 1 for key, width in _widths(fit, level).items()
                 ]
                 tables.append(table)
         return pd.concat(tables, ignore_index=True)
@@ -150,6 +153,6 @@ def meanings(fit: Estimates) -> list[object]:
     return [key(coefficient) for coefficient in fit.coefficients]
 
 
-def _widths(fit: Estimates) -> dict[object, float]:
-    table = fit.summary()
+def _widths(fit: Estimates, level: float) -> dict[object, float]:
+    table = fit.summary(level)
     return dict(zip(meanings(fit), table["ci_high"] - table["ci_low"], strict=True))

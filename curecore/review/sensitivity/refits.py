@@ -1,45 +1,48 @@
 """One fit repeated over a range of assumptions, as one table of everything that a reader may follow."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from curecore.arrays import Floats
 from curecore.errors import CureError, InputError
 from curecore.model.estimates import Estimates
+from curecore.model.inference import Inference
 from curecore.notices import Notice
 from curecore.progress import Progress, stage
 
 CURE, DIFFERENCE, EVERYONE = "cure", "cure-difference", "all"
 MOST_REFITS = 41
-_COLUMNS = ["part", "term", "estimate", "ci_low", "ci_high", "p_value", "std_error"]
 
 
-def quantities(fit: Estimates, group: str | None) -> pd.DataFrame:
-    """The coefficients, on the log scale; then the cure fractions and their differences, as shares."""
-    fractions = fit.cure_by_group(group)
-    rows = [*fit.summary()[_COLUMNS].itertuples(index=False, name=None)]
-    rows.append((CURE, EVERYONE, *fractions.overall, np.nan, np.nan))
-    rows += [
-        (CURE, f"{group}[{row.level}]", row.cure_probability, row.cure_low, row.cure_high, np.nan, np.nan)
-        for row in fractions.groups.itertuples()
-    ]
-    rows += [
-        (
-            DIFFERENCE,
-            f"{group}[{row.level}]",
-            row.difference,
-            row.ci_low,
-            row.ci_high,
-            row.p_value,
-            row.std_error,
-        )
-        for row in fractions.differences.itertuples()
-    ]
-    return pd.DataFrame(rows, columns=_COLUMNS)
+@dataclass(frozen=True, eq=False)
+class Refits:
+    """Each row's inference is of a log ratio, the log odds of a cure fraction, or a difference."""
+
+    rows: pd.DataFrame
+    inference: Inference
+
+    def table(self, level: float) -> pd.DataFrame:
+        found, share = self.inference, (self.rows["part"] == CURE).to_numpy()
+        values = np.array([found.estimate, *found.interval(level)])
+        estimate, low, high = np.where(share, expit(values), values)
+        p_value = np.where(share, np.nan, found.p_value())
+        return self.rows.assign(estimate=estimate, ci_low=low, ci_high=high, p_value=p_value)
+
+
+def quantities(fit: Estimates, group: str | None) -> Refits:
+    """The coefficients, then the cure fractions and their differences."""
+    fractions, table = fit.cure_by_group(group), fit.summary()
+    terms = [f"{group}[{level}]" for level in fractions.groups["level"]]
+    rows = [*zip(table["part"], table["term"], strict=True), *((CURE, term) for term in (EVERYONE, *terms))]
+    rows += [(DIFFERENCE, term) for term in terms[1:]]
+    coefficients = Inference(*table[["estimate", "std_error", "df"]].to_numpy(float).T)
+    found = Inference.joined([coefficients, fractions.log_odds, fractions.gaps])
+    return Refits(pd.DataFrame(rows, columns=["part", "term"]), found)
 
 
 def level_in(term: str, group: str) -> str:
@@ -55,11 +58,11 @@ def refit_over(
     group: str | None,
     describe: Callable[[float], str],
     progress: Progress,
-) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
+) -> tuple[Refits, tuple[Notice, ...]]:
     """The quantities at each value, NaN where the refit failed, and the warnings that `main` lacks."""
-    blank = quantities(main, group).assign(**dict.fromkeys(_COLUMNS[2:], np.nan))
+    pattern = quantities(main, group)
     usual = {notice.code for notice in main.notices}
-    tables, notices = [], dict[str, Notice]()
+    found, notices = [], dict[str, Notice]()
     for done, value in enumerate(values.tolist()):
         where = describe(value)
         report = stage(progress, done / len(values), (done + 1) / len(values), where)
@@ -68,15 +71,15 @@ def refit_over(
             fit = refit(value, report)
         except CureError as error:
             notices[where] = Notice("refit-failed", f"{where}: no result. {error}", "warning")
-            tables.append(blank)
+            found.append(pattern.inference.only(np.zeros(len(pattern.rows), dtype=bool)))
             continue
-        tables.append(quantities(fit, group))
+        found.append(quantities(fit, group).inference)
         for notice in fit.notices:
             if notice.level == "warning" and notice.code not in usual:
                 notices.setdefault(notice.code, replace(notice, text=f"{where}: {notice.text}"))
-    table = pd.concat(tables, ignore_index=True)
-    table.insert(0, column, np.repeat(values, len(blank)))
-    return table, tuple(notices.values())
+    rows = pd.concat([pattern.rows] * len(values), ignore_index=True)
+    rows.insert(0, column, np.repeat(values, len(pattern.rows)))
+    return Refits(rows, Inference.joined(found)), tuple(notices.values())
 
 
 def rows_of(table: pd.DataFrame, part: str, term: str) -> pd.DataFrame:

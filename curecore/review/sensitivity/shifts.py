@@ -1,8 +1,9 @@
 """Missing not at random: one covariate's imputed values shifted over a grid, and the tipping points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,13 @@ from curecore.imputation.pooled_fit import PooledFit
 from curecore.imputation.settings import Shift
 from curecore.model.cohort import Variable
 from curecore.model.estimates import Estimates
+from curecore.model.inference import LEVEL
 from curecore.model.specification import PARTS
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 from curecore.review.sensitivity.refits import (
     CURE,
+    Refits,
     checked_grid,
     interval_side,
     refit_over,
@@ -36,7 +39,7 @@ class TippingPoint:
     """Where the conclusion first changes on one side of zero.
 
     `shift` is interpolated between the grid points `holds_at` and `changed_at`. `before` and `after` say
-    where the 95% interval lies: -1 below no effect, 0 across it, 1 above it.
+    where the interval lies: -1 below no effect, 0 across it, 1 above it.
     """
 
     shift: float
@@ -62,7 +65,16 @@ class ShiftGrid:
     recorded: float = field(repr=False)
     imputed: Floats = field(repr=False)
     fit: PooledFit = field(repr=False)
-    table: pd.DataFrame = field(repr=False)
+    refits: Refits = field(repr=False)
+    confidence: float = LEVEL
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.refits.table(self.confidence)
+
+    def at(self, level: float) -> Self:
+        """The same refits, with intervals and tipping points at another confidence level."""
+        return replace(self, confidence=level)
 
     @property
     def effects(self) -> list[tuple[str, str]]:
@@ -70,12 +82,12 @@ class ShiftGrid:
         _intercept, *others = dict.fromkeys(zip(self.table["part"], self.table["term"], strict=True))
         return [(part, term) for part, term in others if part != CURE]
 
-    def summary(self) -> pd.DataFrame:
-        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value, std_error.
+    def summary(self, level: float | None = None) -> pd.DataFrame:
+        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value.
 
         The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
         """
-        return self.table.copy()
+        return self.refits.table(level or self.confidence)
 
     def tipping_points(self, part: str, term: str) -> list[TippingPoint]:
         """At most one on each side of zero, the nearer first. Shifts without an estimate are passed over.
@@ -97,7 +109,9 @@ class ShiftGrid:
             for one in fit.coefficients
         ]
         error = np.nan_to_num(limit_errors(fit, fit.resamples)[own]).max(initial=0.0)
-        return float(MONTE_CARLO_ERRORS * error * rows.loc[rows["shift"] == 0, "std_error"].sum())
+        return float(
+            MONTE_CARLO_ERRORS * error * self.refits.inference.std_error[rows.index[rows["shift"] == 0]].sum()
+        )
 
     def is_borderline(self, part: str, term: str) -> bool:
         """Whether a limit of the main result is so near no effect that the seed decides its side."""
@@ -146,7 +160,7 @@ def shift_grid(
     def refit(amount: float, report: Progress) -> Estimates:
         return fit.shifted(moved(amount), where, progress=report)
 
-    table, notices = refit_over(grid, "shift", refit, fit, group, "Shift {:+g}".format, progress)
+    refits, notices = refit_over(grid, "shift", refit, fit, group, "Shift {:+g}".format, progress)
     draws = [fit.draws.shifted(moved(amount), where).cells[variable] for amount in grid.tolist()]
     seen = fit.cohort.recorded(variable)
     target = None if coding is None or name is None else _value_of(coding, name)
@@ -160,7 +174,7 @@ def shift_grid(
         _average(seen, target),
         np.array([_average(cells, target) for cells in draws]),
         fit,
-        table,
+        refits,
     )
 
 

@@ -24,6 +24,7 @@ SECTIONS = {
     "Review": {
         "diagnostics": ("Diagnostics", "troubleshoot"),
         "sensitivity": ("Sensitivity", "balance"),
+        "subgroups": ("Subgroups", "groups"),
         "prediction": ("Prediction", "person"),
         "selection": ("Variable selection", "checklist"),
     },
