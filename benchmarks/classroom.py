@@ -6,12 +6,13 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from curecore.retention import HOURS_VARIABLE
 from tests.app.census import WatchedServer
 from tests.app.classroom import Pupil, new_pupil
 from tests.app.driver import Dashboard, launch_browser
 
 PUPILS, ROWS, REGISTRY_ROWS = 10, 3000, 100_000
-LONGEST_RUN_SECONDS = 900
+LONGEST_RUN_SECONDS, KEEP_SECONDS = 900, 20
 
 
 def analyse_together(server: WatchedServer, seated: list[tuple[Pupil, Dashboard]]) -> None:
@@ -24,10 +25,10 @@ def analyse_together(server: WatchedServer, seated: list[tuple[Pupil, Dashboard]
         dashboard.main.get_by_text("Download the estimates").wait_for(timeout=1000 * LONGEST_RUN_SECONDS)
     print(f"All had results after {time.monotonic() - start:.0f} s; up to {most_at_once} ran at once.")
     for pupil, dashboard in seated:
-        pupil.check_estimates(dashboard)
+        pupil.check_estimates(dashboard.refresh())
         shown = dashboard.page.content()
         assert [other.mark for other, _ in seated if other.mark in shown] == [pupil.mark]
-    print("Each downloaded the estimates that the package gives for their file, and saw no other's data.")
+    print("After a refresh, each downloaded the package's estimates for their file, and saw no other's data.")
 
 
 def abandon_a_long_run(server: WatchedServer, dashboard: Dashboard) -> None:
@@ -42,15 +43,16 @@ def abandon_a_long_run(server: WatchedServer, dashboard: Dashboard) -> None:
         f"Memory: {ready:.0f} MB before, {running:.0f} MB running, {server.megabytes:.0f} MB after."
     )
     dashboard.settle().start_run().cancel_buttons.wait_for()
+    dashboard.close_analysis()
+    print(f"Closing the analysis during a run: its data went in {server.seconds_until_none('held'):.1f} s.")
     dashboard.close()
-    print(f"A closed tab: the work ended in {server.seconds_until_none('jobs'):.1f} s.")
 
 
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         sync_playwright() as playwright,
-        WatchedServer("--server.disconnectedSessionTTL=20") as server,
+        WatchedServer(**{HOURS_VARIABLE: str(KEEP_SECONDS / 3600)}) as server,
     ):
         browser = launch_browser(playwright)
         Dashboard(browser, server).open_sample().run().close()
@@ -63,11 +65,15 @@ def main() -> None:
         print(f"{PUPILS} sessions of {ROWS:,} rows and 50 imputations: {server.megabytes:.0f} MB.")
         for _, dashboard in seated:
             dashboard.close()
-        server.seconds_until_none("held")
+        seconds = server.seconds_until_none("held")
+        time.sleep(1)
+        print(
+            f"Kept for {KEEP_SECONDS} s, their data went {seconds:.0f} s after the last tab closed: "
+            f"{server.megabytes:.0f} MB."
+        )
 
         registry = new_pupil(Path(folder), PUPILS, REGISTRY_ROWS, imputations=200, iterations=100)
         abandon_a_long_run(server, registry.arrive(Dashboard(browser, server)).go("Results"))
-        server.seconds_until_none("held")
         time.sleep(1)
         print(f"After everyone has left: no patients' data held, and {server.megabytes:.0f} MB.")
 

@@ -63,7 +63,7 @@ def test_a_run_survives_a_refresh_a_dropped_connection_and_a_closed_tab(visit, t
 
 def test_two_tabs_keep_their_own_work_and_can_hand_it_over(dashboard):
     first = dashboard.open_sample("colon")
-    expect(first.sidebar).to_contain_text("Endpoint Recurrence", use_inner_text=True)
+    expect(first.sidebar).to_contain_text("Endpoint Time to recurrence", use_inner_text=True)
     second = first.new_tab().visit()
     second.see("Colon cancer trial is open in another tab")
     second.open_sample("wilms")
