@@ -37,8 +37,8 @@ def wrapped(text: str, width: float, bold: bool = False) -> str:
     if text_width(text, bold) <= width:
         return text
     lines = [""]
-    # A line that goes on in lower case was only broken to fit another width.
-    for word in re.findall(r"[^ \n]+|\n", re.sub(r"\n(?=[a-z(])", " ", text)):
+    # A line that goes on in lower case, or ends in "vs", was only broken to fit another width.
+    for word in re.findall(r"[^ \n]+|\n", re.sub(r"\n(?=[a-z(])|(?<= vs)\n", " ", text)):
         if word == "\n":
             lines.append("")
         elif lines[-1] and text_width(f"{lines[-1]} {word}", bold) <= width:

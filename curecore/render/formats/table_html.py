@@ -1,10 +1,15 @@
 """A table as HTML, for the dashboard and the report alike."""
 
+import math
+import re
 from html import escape
 
 from curecore.render.blocks import Table
+from curecore.render.charts.text import text_width, widest_word
 
-_CHARACTERS_ACROSS = 100
+_PADDING = 18
+_NARROWEST_PROSE = 100  # below which a column of words reads as a list of single words
+_BRACKETS = re.compile(r"\([^()]*\)")
 # Colours are inherited or translucent, so that one sheet serves light, dark and print.
 TABLE_STYLE = """
 .cc-table { overflow-x: auto; }
@@ -22,31 +27,75 @@ TABLE_STYLE = """
 .cc-table .number + :not(.number) { padding-left: 1.5em; }
 .cc-table td.number { white-space: pre; }
 .cc-table.crowded td.number { white-space: pre-line; }
+.cc-table .whole { white-space: nowrap; }
+.cc-table table + table { margin-top: 1em; }
 .cc-table tr.bold { font-weight: 600; }
 .cc-table tr.indented th { padding-left: 1.8em; }
 """
 
 
-def table_html(table: Table, title: str) -> str:
-    kinds = [' class="number"' if numeric else "" for numeric in table.numeric_columns()]
-    head = "".join(
-        f'<th scope="col"{kind}>{escape(text)}</th>' for text, kind in zip(table.headings, kinds, strict=True)
-    )
-    rows = []
-    for index, row in enumerate(table.cells()):
-        classes = ["bold"] * (index in table.bold_rows) + ["indented"] * (index in table.indented_rows)
-        cells = "".join(
-            f"<td{kind}>{escape(text)}</td>" for text, kind in zip(row[1:], kinds[1:], strict=True)
-        )
-        span, cells = (f' colspan="{len(row)}"', "") if table.spans(index, row) else ("", cells)
-        name = f'<th scope="row"{span}>{escape(row[0])}</th>'
-        rows.append(f'<tr class="{" ".join(classes)}">{name}{cells}</tr>')
+def table_html(table: Table, title: str, width: float = math.inf) -> str:
+    """To fit `width` pixels, an interval moves under its estimate, and then columns go on below."""
+    rows, numeric = table.cells(), table.numeric_columns()
+    named = [row for index, row in enumerate(rows) if not table.spans(index, row)]
+    columns = [[row[place] for row in named] for place in range(len(numeric))]
+
+    def needs(crowded: bool) -> list[float]:
+        return [
+            _least_width(*column, crowded) for column in zip(table.headings, columns, numeric, strict=True)
+        ]
+
+    crowded = sum(needs(False)) > width
     caption = f"<caption>{escape(title)}</caption>" if title else ""
-    body = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
-    return f'<div class="cc-table{" crowded" * _is_crowded(table)}"><table>{caption}{body}</table></div>'
+    first, *others = (
+        _part(table, rows, numeric, part, crowded) for part in _parts(needs(crowded), numeric, width)
+    )
+    tables = "".join(f"<table>{part}</table>" for part in (caption + first, *others))
+    return f'<div class="{"cc-table crowded" if crowded else "cc-table"}">{tables}</div>'
 
 
-def _is_crowded(table: Table) -> bool:
-    """Whether the table would run off the page if no cell of numbers could wrap."""
-    columns = zip(zip(*table.cells(), strict=True), table.numeric_columns(), strict=False)
-    return sum(max(map(len, cells)) + 2 for cells, numeric in columns if numeric) > _CHARACTERS_ACROSS
+def _least_width(heading: str, cells: list[str], numeric: bool, crowded: bool) -> float:
+    if not numeric:
+        widths = [max(widest_word(text), min(text_width(text), _NARROWEST_PROSE)) for text in cells]
+    elif crowded:
+        widths = [max([widest_word(text), *map(text_width, _BRACKETS.findall(text))]) for text in cells]
+    else:
+        widths = [text_width(text) for text in cells]
+    return max([widest_word(heading, bold=True), *widths]) + _PADDING
+
+
+def _parts(needs: list[float], numeric: list[bool], width: float) -> list[list[int]]:
+    """The columns of each part. All begin with those that say which row is which."""
+    leading = max(1, numeric.index(True) if True in numeric else 1)
+    room = width - sum(needs[:leading])
+    if sum(needs) <= width or room < max(needs[leading:], default=math.inf):
+        return [list(range(len(needs)))]
+    # Even parts, so that no column is left alone at the end.
+    even = sum(needs[leading:]) / math.ceil(sum(needs[leading:]) / room)
+    parts: list[list[int]] = [[]]
+    for place in range(leading, len(needs)):
+        filled = sum(needs[at] for at in parts[-1])
+        if filled >= even or filled + needs[place] > room:
+            parts.append([])
+        parts[-1].append(place)
+    return [[*range(leading), *part] for part in parts]
+
+
+def _part(table: Table, rows: list[list[str]], numeric: list[bool], places: list[int], crowded: bool) -> str:
+    kinds = [' class="number"' if one else "" for one in numeric]
+
+    def cell(text: str, place: int) -> str:
+        markup = escape(text)
+        if crowded and numeric[place]:
+            markup = _BRACKETS.sub(r'<span class="whole">\g<0></span>', markup)
+        return f"<td{kinds[place]}>{markup}</td>"
+
+    head = "".join(f'<th scope="col"{kinds[place]}>{escape(table.headings[place])}</th>' for place in places)
+    lines = []
+    for index, row in enumerate(rows):
+        classes = ["bold"] * (index in table.bold_rows) + ["indented"] * (index in table.indented_rows)
+        cells = "".join(cell(row[place], place) for place in places[1:])
+        span, cells = (f' colspan="{len(places)}"', "") if table.spans(index, row) else ("", cells)
+        name = f'<th scope="row"{span}>{escape(row[0])}</th>'
+        lines.append(f'<tr class="{" ".join(classes)}">{name}{cells}</tr>')
+    return f"<thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody>"

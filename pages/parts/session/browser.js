@@ -41,8 +41,8 @@ function listen() {
         attributeFilter: ["data-test-connection-state"],
     });
 
-    // More than a scroll bar's width, and only where charts are laid out by it.
-    const resized = () => Math.abs(Math.min(textWidth(), page.widest) - Math.min(page.width, page.widest)) > 20;
+    // By more than a scroll bar's width, which comes and goes with the page's length.
+    const resized = () => Math.abs(textWidth() - page.width) > 20;
     let timer;
     new ResizeObserver(() => {
         clearTimeout(timer);
@@ -54,7 +54,6 @@ function listen() {
 export default function ({ data, setStateValue }) {
     const page = (window.curecore ??= listen());
     page.send = setStateValue;
-    page.widest = data.widest;
     const told = JSON.stringify(data);
     if (told === page.told) return;
     page.told = told;

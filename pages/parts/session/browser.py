@@ -10,12 +10,10 @@ from pathlib import Path
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from curecore.render.charts.chart import WIDTH
 from pages.parts.session.keeper import keeper
 from pages.parts.session.store import Tab
 from pages.parts.session.workspace import TAB, workspace
 
-CHART_INSET = 40  # pixels that a border, its padding and a scroll bar may take from a chart
 _SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
 
 
@@ -38,7 +36,7 @@ def greet_browser() -> None:
             store.admit(tab, answer["own"])
 
     entry = tab.entry
-    told: dict[str, object] = {"name": name, "widest": WIDTH + CHART_INSET}
+    told: dict[str, object] = {"name": name}
     if entry is not None:
         told |= {"key": entry.key, "listed": bool(entry.space.sources), "forget": store.unknown(tab.keys)}
     st.components.v2.component("curecore_browser", js=_SCRIPT)(

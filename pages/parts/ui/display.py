@@ -17,7 +17,7 @@ from curecore.render.charts.chart import WIDTH, Chart
 from curecore.render.charts.narrow import fitted
 from curecore.render.charts.screen import to_plotly
 from curecore.render.formats.table_html import TABLE_STYLE, table_html
-from pages.parts.session.browser import CHART_INSET, current_tab
+from pages.parts.session.browser import current_tab
 from pages.parts.session.workspace import Kept
 from pages.parts.ui.figure_download import figure_download
 
@@ -29,7 +29,8 @@ _REWRITTEN = re.compile(
 )
 _JOINER = "\u2060"
 _SCROLLING_ROWS = 60
-_NARROWEST_CHART = 320
+_INSET = 40  # pixels that a border, its padding and a scroll bar may take
+_NARROWEST = 320
 _CHART_OPTIONS = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
 # Building a figure is most of a redraw. Each is kept as long as its visitor keeps that very chart.
 _figures: WeakKeyDictionary[Chart, Kept] = WeakKeyDictionary()
@@ -79,9 +80,14 @@ def show(blocks: Iterable[Block]) -> None:
                 _show_chart(block)
 
 
+def _room() -> int:
+    """The pixels that a table or chart can count on, also inside a border."""
+    return max((current_tab().width or WIDTH + _INSET) - _INSET, _NARROWEST)
+
+
 def _show_table(table: Table) -> None:
     with st.container(height=600 if len(table.frame) > _SCROLLING_ROWS else "content", border=False):
-        st.html(f"<style>{TABLE_STYLE}</style>{table_html(table, table.title)}")
+        st.html(f"<style>{TABLE_STYLE}</style>{table_html(table, table.title, _room())}")
     if table.caption:
         st.caption(plain(table.caption))
 
@@ -102,7 +108,7 @@ def _show_chart(chart: Chart) -> None:
 
 def _figure(chart: Chart) -> Any:
     dark = st.context.theme.type == "dark"
-    width = min(WIDTH, max((current_tab().width or WIDTH + CHART_INSET) - CHART_INSET, _NARROWEST_CHART))
+    width = min(WIDTH, _room())
     kept = _figures.get(chart)
     if kept is None or kept.fingerprint != (dark, width):
         figure = to_plotly(chart if width == WIDTH else fitted(chart, width), dark)

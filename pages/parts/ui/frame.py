@@ -31,18 +31,12 @@ SECTIONS = {
     "Share and learn": {"report": ("Report", "description"), "learn": ("Learn", "school")},
 }
 
-_SIDEBAR_PIXELS = 230
 _framed = ContextVar("framed", default=False)
 
 
 def run_dashboard() -> None:
     """Draw the frame, and the requested page inside it."""
-    st.set_page_config(
-        page_title="Curecore",
-        page_icon=ROOT / "pages/parts/ui/icon.svg",
-        layout="wide",
-        initial_sidebar_state=_SIDEBAR_PIXELS,
-    )
+    st.set_page_config(page_title="Curecore", page_icon=ROOT / "pages/parts/ui/icon.svg", layout="wide")
     page = st.navigation(_pages(), expanded=True)
     st.logo(ROOT / "pages/parts/ui/logo.svg", icon_image=ROOT / "pages/parts/ui/icon.svg", size="large")
     st.html(ROOT / "pages/parts/ui/frame.css")
