@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.outcome import Footing, Outcome
+from curecore.analysis.outcome import Outcome
 from curecore.analysis.run import run_answer
 from curecore.analysis.topics.table import planned_topics
 from curecore.imputation.comparison import Comparison
@@ -37,7 +37,7 @@ def require_results() -> Comparison:
         if space.is_running(MAIN_RUN):
             st.stop()
         point_to("results", "Go to Results", _NO_RESULTS if space.kept(MAIN_RUN) is None else _STALE)
-    if not _footing(answer).followup.overall.allows_cure:
+    if not answer.footing.followup.overall.allows_cure:
         st.warning(CURE_UNPROVEN, icon=":material/warning:")
     return answer.comparison
 
@@ -47,8 +47,8 @@ def current_words() -> Vocabulary:
     space = workspace()
     trial, analysis = space.trial, space.analysis
     answer = space.result(MAIN_RUN, space.run_key)
-    may_claim_cure = answer is None or _footing(answer).followup.overall.allows_cure
-    key = trial, analysis.variables, analysis.endpoint, may_claim_cure
+    may_claim_cure = answer is None or answer.footing.followup.overall.allows_cure
+    key = trial, analysis.variables, analysis.endpoint, analysis.presentation, space.run_key, may_claim_cure
     return space.memo("words", key, lambda: Vocabulary.of(analysis, trial, may_claim_cure))
 
 
@@ -57,22 +57,9 @@ def current_outcome(comparison: Comparison) -> Outcome:
     space = workspace()
     results = {topic: space.result(topic, space.topic_key(topic)) for topic in planned_topics(space.analysis)}
     topics = {topic: result for topic, result in results.items() if result is not None}
-    footing = _footing(space.result(MAIN_RUN, space.run_key))
+    footing = space.result(MAIN_RUN, space.run_key).footing
     return space.memo(
         "outcome",
         (space.data_key, space.analysis, comparison, [id(result) for result in topics.values()]),
         lambda: Outcome.of(space.analysis, space.trial, comparison, topics, footing=footing),
     )
-
-
-def _footing(answer: Outcome) -> Footing:
-    """That of the run, unless another arm has been named since, which needs no new run."""
-    space = workspace()
-    if space.analysis.arm == answer.analysis.arm:
-        return answer.footing
-    with st.spinner("Checking follow-up"):
-        return space.memo(
-            "footing",
-            (answer, space.analysis.arm),
-            lambda: Footing.of(space.analysis, space.trial, answer.comparison),
-        )
