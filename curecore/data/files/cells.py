@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from curecore.arrays import Flags, Ints
 from curecore.data.suspects import SYSTEM_MARK
 
+_NUMBER_OR_EMPTY = r"^(?:-?[\d.,]+)?$"
 # "None" is absent on purpose: it is an answer, as in "prior therapy: None".
 MISSING_MARKS = (
     *("NA", "N/A", "n/a", "NaN", "nan", "NAN", ".", "<NA>", "NULL", "null", "\\N"),
@@ -50,7 +51,12 @@ class RawColumn:
     @cached_property
     def marked(self) -> Flags:
         """Which of `texts` are a system's words for a gap, such as [Not Available]."""
-        return flags(pc.match_substring_regex(self.texts, SYSTEM_MARK))
+        marked = flags(pc.match_substring_regex(self.texts, SYSTEM_MARK))
+        dashes = flags(pc.equal(self.texts, "--"))
+        # Among words it may be an answer: "none", or the opposite of "++".
+        if dashes.any() and (dashes | flags(pc.match_substring_regex(self.texts, _NUMBER_OR_EMPTY))).all():
+            return marked | dashes
+        return marked
 
     @cached_property
     def absent(self) -> Flags:

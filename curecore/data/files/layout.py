@@ -213,8 +213,9 @@ def _heads_columns(look: _Look, place: int, numeric: Flags) -> bool:
         for later in range(place + 1, len(look.rows))
         if look.values[later].any()
     )
+    gaps = [not str(cell).strip("-–— ") for cell in row]
     # With one column of numbers, a word in it is as likely a patient's; a row of units leaves gaps.
-    enough = len(set(names)) > 1 or (bool(names) and not look.filled[place].all())
+    enough = len(set(names)) > 1 or (bool(names) and any(gaps)) or all(gaps)
     return enough and not look.values[place].any() and not has_level
 
 

@@ -46,6 +46,8 @@ def test_a_header_may_itself_begin_with_a_hash(first):
         "code\tgroup\tage_y\tos\tvital\nCDE_ID:1\tCDE_ID:\tCDE_ID:3\tCDE_ID:\tCDE_ID:5\n",
         "CDE_ID:1\tCDE_ID:\tCDE_ID:3\tCDE_ID:\tCDE_ID:5\n",
         "\t\tyears\t\t\n",
+        "-\t-\tyears\t-\t-\n",
+        "\t\t-\t-\t-\n",
     ],
 )
 def test_further_rows_of_a_header_are_not_patients(rows):
@@ -79,6 +81,14 @@ def test_a_systems_word_for_a_gap_is_missing_with_a_notice(colon, mark):
 def test_a_word_that_may_be_an_answer_stays(word, doubted):
     data = read(f"id;stage\n1;I\n2;{word}\n3;II\n")
     assert (data["stage"][1], len(data.attrs["notices"])) == (word, doubted)
+
+
+def test_two_dashes_are_a_gap_among_numbers_and_doubted_among_words():
+    data = read("id,days,other illness,stain\n1,--,--,++\n2,40,Gout,--\n3,7.5,Asthma,+\n")
+    assert data["days"].isna().tolist() == [True, False, False]
+    assert (data["other illness"][0], data["stain"][1]) == ("--", "--")
+    told, doubted = data.attrs["notices"]
+    assert told == "Read as missing: '--', in 'days'." and "'other illness' holds '--'" in doubted
 
 
 def written(write, tmp_path, frame, **options):
