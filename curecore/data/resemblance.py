@@ -21,7 +21,8 @@ _FEWEST_COPIES = 3
 _FINE = 0.1  # two strangers share a measurement less often than this
 _SLIPS = 0.05  # of the contradictions that chance would give
 _EVIDENCE = 7.0  # about a thousand to one against chance
-_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{2,4}(?:[ T]\d\d?:.*)?|\d\d?[A-Za-z]{3}\d{2,4}")
+# A date, perhaps with a time of day or as the start of a period.
+_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/., ]+\d{2,4}(?:T\d\d?:.*| .*)?|\d\d?[A-Za-z]{3}\d{2,4}")
 _QUANTITY = re.compile(r"[<>≤≥]? ?-?\d+(?:[.,]\d+|(?:[.,]\d+)?(?: ?[-–] ?\d+)? \D+)")
 
 Cells = NDArray[Any]
@@ -199,12 +200,12 @@ def _follows(key: Key, cells: Cells, sample: Ints, codes: Ints) -> bool:
         return False
     known = sample[(codes >= 0) & (key.codes[sample] >= 0)]
     values = cells[known].astype(float)
-    if len(known) == len(sample) and (np.diff(values) > 0).all():
+    if len(known) == len(sample) and (values[1:] > values[:-1]).all():
         return True
     if key.cells.dtype.kind not in "iuf" or len(pd.unique(values)) <= 2:
         return False
-    steps = np.diff(values[np.argsort(key.cells[known], kind="stable")])
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    values = values[np.argsort(key.cells[known], kind="stable")]
+    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
 def _is_measured(cell: object) -> bool:

@@ -114,11 +114,17 @@ def dated(data, rng):
     return data.assign(entry=entry.strftime("%d/%m/%Y"), year=entry.year, left=left, time=left, event=0)
 
 
+def with_periods(data, rng):
+    term = rng.integers(0, len(data) // 2, len(data))
+    starts = pd.Timestamp("2015-01-01") + pd.to_timedelta(term, "D")
+    return data.assign(k=starts.strftime("%Y.%m.%d - 2024.01.01"), start=starts, time=4000 - term)
+
+
 def coarse(data, rng):
     return data.assign(time=rng.integers(1, 13, len(data)), age=rng.integers(1, 18, len(data)))
 
 
-@pytest.mark.parametrize("design", [with_centres, matched, restated, dated, coarse])
+@pytest.mark.parametrize("design", [with_centres, matched, restated, dated, with_periods, coarse])
 @pytest.mark.parametrize("size", [40, 300, 3000])
 def test_sound_tables_raise_no_alarm(design, size):
     for seed in range(8):
