@@ -9,7 +9,7 @@ import pandas as pd
 from curecore.arrays import Floats, Ints
 from curecore.data.metadata import is_reviewed
 from curecore.notices import Notice
-from curecore.wording import listed_values, quoted
+from curecore.wording import level_name, listed_values, quoted
 
 _RUNS = (*range(95, 100), *range(990, 1000), *range(9995, 10_000))
 _HIGH = frozenset({*_RUNS, 8, 9, 77, 88, 99.9, 777, 888, 999.9, 8888, 99999, 999999})
@@ -70,7 +70,14 @@ def suspect_numbers(values: Floats) -> list[float]:
         for code in distinct[:first].tolist()
         if code < min(0, 2 * distinct[first]) and (code < -2 or (distinct[first] >= 0 and distinct[last] > 2))
     ]
-    return sorted({*below, *heaps, *above, *_run_past_a_tail(distinct, counts)})
+    return sorted({*below, *heaps, *above, *_run_past_a_tail(distinct, counts), *_top_heap(distinct, counts)})
+
+
+def _top_heap(distinct: Floats, counts: Ints) -> list[float]:
+    """Nines as the highest value, held by far more patients than all the values just below."""
+    top = float(distinct[-1])
+    near = counts[:-1][distinct[:-1] >= 0.9 * top].sum()
+    return [top] if top in (99, 999, 9999) and counts[-1] >= max(_FEWEST_IN_A_HEAP, 3 * near) else []
 
 
 def _run_past_a_tail(distinct: Floats, counts: Ints) -> list[float]:
@@ -120,8 +127,10 @@ def suspect_notices(data: pd.DataFrame, name: str, suspects: Sequence[object]) -
     if not suspects or is_reviewed(data, name):
         return ()
     text = (
-        f"{quoted(name)} holds {listed_values(suspects)}, which may stand for a missing "
-        "value but was analysed "
-        "as it is. If it means missing, declare it as a missing code."
+        f"{quoted(name)} holds {listed_values(suspects)}, which may stand for a missing value but was "
+        "analysed as it is. If it means missing, declare it as a missing code."
     )
+    codes = list(map(level_name, suspects))
+    if len(codes) > 1 and all(re.fullmatch(r"-\d+", code) for code in codes):
+        text += f" For all columns at once: --missing '*={','.join(codes)}'."
     return (Notice("possible-missing-code", text, "warning"),)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
+from curecore.data.columns import encode_column
 from curecore.data.describe.problems import find_problems, shared_codes
 from curecore.data.prepare.steps import DropUnit, Recode
 from curecore.data.suspects import suspect_numbers
@@ -40,6 +41,9 @@ def test_a_fit_warns_of_a_code_until_the_user_has_looked(colon):
         ([0, 4, 33, -1, 999, np.nan], [-1, 999]),
         ([*range(100, 1400, 7), *[999] * 20], [999]),
         ([45, 70, 88, 99], []),
+        ([0] * 50 + [10, 40, 60] * 4 + [99] * 6, [99]),
+        ([100, 300, 760] * 30 + [950] + [999] * 9, [999]),
+        ([*range(100)] * 6, []),
         ([6.5, 8, 11, -95, -96, -99], [-99, -96, -95]),
         ([*range(12)] * 9 + [61, 90] + [95, 97, 98, 98, 99] * 2, [95, 97, 98, 99]),
         ([88, 91, 93, 94] + [95, 96, 97, 98, 99] * 9, []),
@@ -99,3 +103,10 @@ def test_codes_that_columns_share_are_pointed_out_together():
     assert len(notices) == 4 and "'seen' holds '31-12-2999'" in notices[2]
     frame["lag"] = [-300, -98, 12]
     assert not shared_codes(frame, find_problems(frame))[0].universal
+
+
+def test_the_warning_on_a_run_of_codes_says_how_to_declare_them_everywhere():
+    content = "id,hb,ecog\n1,8.5,-96\n2,-95,1\n3,-96,0\n4,9,3\n"
+    assert "--missing '*=-96,-95'" in encode_column(read(content), "hb").notices[0].text
+    data = read(content, missing={"*": [-96, -95]})
+    assert (data.isna().sum().tolist(), encode_column(data, "hb").notices) == ([0, 2, 1], ())
