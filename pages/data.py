@@ -48,7 +48,8 @@ with st.container():
 wants_adsl = is_time_to_event(trial.frame) and len(space.sources) == 1
 names = " and ".join(source.name for source in space.sources)
 kept = f" ({len(trial.frame):,} kept)" if len(trial.frame) < trial.flow.read else ""
-size = f"{counted(trial.flow.read, 'row')}{kept}, {counted(trial.frame.shape[1], 'column')}"
+width = len({name for table in trial.tables for name in table.frame.columns})
+size = f"{counted(trial.flow.read, 'row')}{kept}, {counted(width, 'column')}"
 with st.expander(
     f"{plain(names)}: {size}. How this was read", icon=":material/description:", key="data-files"
 ):

@@ -1,8 +1,10 @@
 """What the endpoint is called, what it counts, and which of the data's notices bear on an analysis."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
+from pydantic import BaseModel
 
 from curecore.analysis.plan import Analysis
 from curecore.data.adam import endpoint_label
@@ -22,10 +24,10 @@ from curecore.data.roles.topics import (
 )
 from curecore.data.roles.units import stated_unit, unit_named
 from curecore.errors import InputError
-from curecore.model.specification import names_in
 from curecore.notices import Notice
 from curecore.wording import listed, listed_rows, quoted
 
+_OF_THE_DATA = ("preparation", "data_columns", "data_levels")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
 
 
@@ -73,14 +75,8 @@ def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool:
 
 def data_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
     """What reading and preparing had to say of the columns in use, and doubts about the endpoint."""
-    used = [analysis.endpoint.time, analysis.endpoint.event, *analysis.variables]
-    if analysis.followup:
-        used.append(analysis.followup.by)
-    if analysis.selection:
-        used += [name for term in analysis.selection.candidates or () for name in names_in(term)]
-    if analysis.sensitivity:
-        used += [name for shift in analysis.sensitivity.shifts for name in shift.where]
-    return (*trial.notices_on(used), *endpoint_doubts(analysis, trial))
+    choices = [value for name, value in analysis if name not in _OF_THE_DATA]
+    return (*trial.notices_on(_texts_in(choices)), *endpoint_doubts(analysis, trial))
 
 
 def endpoint_doubts(analysis: Analysis, trial: Trial) -> list[Notice]:
@@ -96,6 +92,17 @@ def endpoint_doubts(analysis: Analysis, trial: Trial) -> list[Notice]:
         )
         notices.append(Notice("unit-conflict", text, "warning"))
     return notices
+
+
+def _texts_in(value: object) -> Iterator[str]:
+    """Among them is every column that any topic names, so a new topic needs no entry here."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from _texts_in([field for _, field in value])
+    elif isinstance(value, dict | list | tuple):
+        for item in value.items() if isinstance(value, dict) else value:
+            yield from _texts_in(item)
 
 
 def _topics(analysis: Analysis, trial: Trial) -> Topics:

@@ -63,7 +63,7 @@ def comma_hint(piece: str, names: Iterable[object]) -> str:
     """How to write a name whole, if `piece` is what a list left of it by splitting it at a comma."""
     for name in names:
         if isinstance(name, str) and "," in name and piece in map(str.strip, name.split(",")):
-            return f"A comma separates items, so put double quotes around a name that has one: {protected(name)}."
+            return f"A comma separates items, so put double quotes around this name: {protected(name)}."
     return ""
 
 

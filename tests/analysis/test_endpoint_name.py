@@ -69,6 +69,7 @@ def test_a_notice_comes_with_the_results_only_if_its_column_is_used():
     assert not data_notices(analysis, trial)
     (told,) = data_notices(analysis.with_model(ModelChoice(latency=("stage",))), trial)
     assert "never takes the value 'IV'" in told.text
+    assert data_notices(analysis.changed(subgroups={"by": ["stage"]}), trial) == (told,)
 
 
 ARMS = read("arm,dose,age\nExperimental,1,50\nStandard,2,60\nStandard,3,70\n")

@@ -130,7 +130,7 @@ def _propose_pair(trial: Trial) -> None:
 def _choose_columns(trial: Trial, waiting: bool) -> bool:
     space = workspace()
     before = space.analysis.endpoint
-    time_place, unit_place, event_place, arm_place = st.columns([3, 2, 3, 3])
+    time_place, unit_place, event_place, arm_place = st.columns(4)
     with time_place:
         time = pick_column(
             trial, "Time", before.time, "Time to the event, or to the last contact without it."
@@ -165,10 +165,12 @@ def _doubts(trial: Trial, endpoint: Endpoint) -> list[Notice]:
 def _echo(trial: Trial, endpoint: Endpoint, notices: list[Notice]) -> None:
     """The tick is withheld from counts that a warning puts in doubt."""
     space = workspace()
-    of_dates = [notice for dated in trial.dated if dated.step == dates_step() for notice in dated.notices]
+    chosen = space.analysis.endpoint
+    of_data = trial.notices_on([chosen.time, chosen.event])
+    of_rows = [notice for notice in of_data if notice.columns or notice.code.startswith("adam-")]
     name = plain(endpoint_name(space.analysis, trial))
     text = f"{name}: **{endpoint.counts}**, in {counted(len(endpoint.rows), 'patient')}."
-    if any(notice.level == "warning" for notice in (*notices, *of_dates)):
+    if any(notice.level == "warning" for notice in (*notices, *of_rows)):
         st.info(text)
     else:
         st.success(text, icon=":material/check:")
