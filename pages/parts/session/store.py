@@ -35,6 +35,7 @@ class Tab:
     entry: Entry | None = None  # None until the browser has said which keys it has
     keys: frozenset[str] = frozenset()
     width: int | None = None  # of the page's text column, in pixels
+    shows_own_data: bool = False  # as every page does but Start and Learn
     lost_work: bool = False  # the browser came with a key whose time had ended
     displaced: bool = False  # another tab took over what this one had open
 

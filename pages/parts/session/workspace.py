@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from curecore.analysis.baseline_choices import BaselineChoice
+from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import SAMPLES, Sample
 from curecore.analysis.topics.table import TOPICS
@@ -108,6 +109,17 @@ class Workspace:
             self.endpoint_key,
             lambda: code_endpoint(self.trial.frame, time, event, chosen.event_value),
         )
+
+    @property
+    def endpoint_name(self) -> str:
+        """Empty while there is no endpoint, or the data cannot be prepared."""
+        if not (self.sources and self.analysis.has_endpoint):
+            return ""
+        try:
+            key = self.trial, self.analysis.endpoint
+            return self.memo("endpoint-name", key, lambda: endpoint_name(self.analysis, self.trial))
+        except CureError:
+            return ""
 
     @property
     def data_key(self) -> object:

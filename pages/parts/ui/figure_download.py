@@ -7,6 +7,7 @@ import streamlit as st
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import COLUMN_MILLIMETRES, SMALLEST_POINTS, for_journal
 from curecore.report.export.files import file_stem
+from pages.parts.session.browser import current_tab
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.widgets import bound, remembered
 
@@ -19,8 +20,7 @@ def figure_download(chart: Chart, key: str) -> None:
     menu = st.popover("Save figure", icon=":material/download:", type="tertiary", key=key, on_change="rerun")
     if not menu.open:
         return
-    space = workspace()
-    usual = chart.title + (" (simulated data)" if space.sample and space.sample.simulated else "")
+    space, usual = workspace(), _usual_title(chart)
     with menu, st.container(width=340):
         title = remembered(
             st.text_input,
@@ -52,3 +52,13 @@ def figure_download(chart: Chart, key: str) -> None:
                     width="stretch",
                 )
         st.caption(f"Text is at least {SMALLEST_POINTS:g} pt. The caption is not part of the file.")
+
+
+def _usual_title(chart: Chart) -> str:
+    """A figure on its own must say what its page said: which endpoint it shows, and if it is simulated."""
+    if not current_tab().shows_own_data:
+        return chart.title
+    space, title = workspace(), chart.title
+    if (endpoint := space.endpoint_name).casefold() not in title.casefold():
+        title = f"{endpoint}: {title}"
+    return f"{title} (simulated data)" if space.sample and space.sample.simulated else title

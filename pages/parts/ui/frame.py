@@ -7,7 +7,7 @@ import streamlit as st
 
 from curecore.errors import CureError
 from curecore.locations import ROOT
-from pages.parts.session.browser import greet_browser, tidy_up
+from pages.parts.session.browser import current_tab, greet_browser, tidy_up
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
 from pages.parts.ui.open_work import describe_work, name_endpoint, offer_other_work
@@ -45,6 +45,7 @@ def run_dashboard() -> None:
     except CureError as error:
         show_error(error)
         st.stop()
+    current_tab().shows_own_data = page.url_path not in ("", "learn")
     with st.sidebar:
         endpoint = describe_work(on_close=lambda: go("start"))
     with st.container(key="other-work"):

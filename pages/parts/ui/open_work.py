@@ -1,14 +1,11 @@
 """The work that a visitor has open: naming it, closing it, and taking up their other analyses."""
 
-import contextlib
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from curecore.analysis.endpoint import endpoint_name
-from curecore.errors import CureError
 from pages.parts.session.browser import current_tab
 from pages.parts.session.keeper import keeper
 from pages.parts.session.workspace import workspace
@@ -39,11 +36,7 @@ def describe_work(on_close: Callable[[], None]) -> DeltaGenerator:
 
 
 def name_endpoint(place: DeltaGenerator) -> None:
-    space, name = workspace(), ""
-    if space.sources and space.analysis.has_endpoint:
-        with contextlib.suppress(CureError):  # the page says why the data cannot be prepared
-            name = endpoint_name(space.analysis, space.trial)
-    if name:
+    if name := workspace().endpoint_name:
         place.markdown(f":small[:gray[Endpoint]]  \n**{plain(name)}**")
     else:
         place.empty()
