@@ -258,6 +258,16 @@ class Dashboard:
     def text(self) -> str:
         return self.main.inner_text()
 
+    def illegible(self) -> list[str]:
+        """With everything unfolded, the text that is printed over other text or cut off at a side."""
+        self.main.locator("details:not([open]) > summary").evaluate_all(
+            "all => all.forEach(one => one.click())"
+        )
+        self.finish()
+        # Until they have unfolded and their charts are drawn.
+        self.page.wait_for_function(_UNFOLDED)
+        return self.page.evaluate(Path(__file__).with_name("legibility.js").read_text(encoding="utf-8"))
+
     def screenshot(self, path: str | Path) -> None:
         """The whole page: Streamlit scrolls an inner element, so the window is stretched to fit it."""
         before = self.page.viewport_size
@@ -287,6 +297,11 @@ WebSocket.prototype.send = function (message) {
 new MutationObserver(() => { window.asked = false; }).observe(
     document, {subtree: true, attributeFilter: ["data-test-script-state"]});
 """
+
+_UNFOLDED = """() =>
+    [...document.querySelectorAll("details")].every(one => !one.getAnimations().length) &&
+    [...document.querySelectorAll("[data-testid=stPlotlyChart]")].every(
+        chart => !chart.checkVisibility() || chart.querySelector(".main-svg .xy"))"""
 
 _SETTLED = """call => {
     const state = document.querySelector("[data-testid=stApp]")?.dataset.testScriptState;

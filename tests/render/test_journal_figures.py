@@ -18,6 +18,9 @@ from curecore.render.charts.chart import Axis, Chart, Panel, Points, Texts
 from curecore.render.charts.narrow import fitted
 from curecore.render.charts.static import COLUMN_MILLIMETRES, for_journal
 from curecore.render.charts.text import text_width, wrapped
+from curecore.render.document import Chapter, Document
+from curecore.render.formats.html_file import to_html
+from curecore.render.formats.word_file import to_word
 from curecore.report.document.contents import build_report
 from tests.hostile_trial import hostile_analysis, hostile_csv
 
@@ -108,7 +111,7 @@ def test_a_narrow_forest_plot_keeps_every_estimate_level_with_its_numbers(charts
         series = [mark for mark in marks if isinstance(mark, Points) and mark.name]
         return [(x, printed[round(y, 9)]) for one in series for x, y in zip(one.x, one.y, strict=True)]
 
-    forest = next(chart for chart in charts if chart.title.startswith("Forest"))
+    forest = next(chart for chart in charts if "forest plot" in chart.title.lower())
     narrow = fitted(forest, 400)
     assert narrow.panels[0].y.limits != forest.panels[0].y.limits
     assert rows(narrow) == rows(forest) != []
@@ -125,6 +128,20 @@ def test_the_files_have_the_width_and_title_asked_for(millimetres):
     assert b">$x$ &lt;b&gt;</text>" in svg
     image = Image.open(io.BytesIO(png))
     assert 25.4 * image.width / image.info["dpi"][0] == pytest.approx(millimetres, abs=0.1)
+
+
+@pytest.mark.parametrize("export", [to_html, to_word])
+def test_an_export_reports_each_figure_and_stops_when_cancelled(export):
+    document, reports = Document("Title", "", [Chapter("One", [table_of(1) for _ in range(3)])]), []
+
+    def cancel_at_the_second(share, text):
+        reports.append((share, text))
+        if len(reports) == 2:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        export(document, cancel_at_the_second)
+    assert reports == [(0.2, "Drawing figure 1 of 3"), (0.4, "Drawing figure 2 of 3")]
 
 
 @pytest.mark.parametrize("text", [LONG, "x" * 60, "Mean of\nall chains\nR-hat 1.20"])
