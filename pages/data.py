@@ -9,12 +9,13 @@ from pages.parts.data.changes import change, dates_step, preparation
 from pages.parts.data.columns import edit_columns, preview
 from pages.parts.data.endpoint import choose_endpoint, propose_endpoint
 from pages.parts.data.files import add_file, file_controls
+from pages.parts.data.notices import show_notices
 from pages.parts.data.problems import show_problems
 from pages.parts.data.rows import choose_rows
 from pages.parts.data.steps import add_step, list_steps
 from pages.parts.data.tables import show_baseline, show_missing, show_patients
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain, show, show_error
+from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import begin, link
 from pages.parts.ui.guards import require_sources
 
@@ -41,10 +42,7 @@ except CureError as error:
 with st.container():
     # What there is to say of an endpoint from dates stands beside it.
     beside = step.sets if (step := dates_step()) else None
-    notices = [notice for notice in trial.notices if notice.columns != beside]
-    show(notice for notice in notices if notice.level == "warning")
-    if notes := [f"- {plain(notice.text)}" for notice in notices if notice.level == "info"]:
-        st.info("\n".join(notes))
+    show_notices(notice for notice in trial.notices if notice.columns != beside)
 wants_adsl = is_time_to_event(trial.frame) and len(space.sources) == 1
 names = " and ".join(source.name for source in space.sources)
 kept = f" ({len(trial.frame):,} kept)" if len(trial.frame) < trial.flow.read else ""

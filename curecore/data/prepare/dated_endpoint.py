@@ -125,8 +125,7 @@ def _disorders(frame: pd.DataFrame, step: FromDates, days: Mapping[str, Floats])
 def _disorder_notice(index: pd.Index, found: _Disorder, backwards: Flags) -> Notice:
     lost = int((found.rows & backwards).sum())
     outcome = (
-        f"Follow-up would end before it starts for {lost:,} of them, who are left out until that is "
-        "corrected."
+        f"That leaves out {counted(lost, 'patient')}, whose follow-up would end before it starts."
         if lost
         else "The dates were used as they stand: check them against the source."
     )
@@ -137,7 +136,7 @@ def _disorder_notice(index: pd.Index, found: _Disorder, backwards: Flags) -> Not
 
 def _lacking_notice(index: pd.Index, name: str, blank: Flags) -> Notice:
     rows = listed_rows(index, np.flatnonzero(blank), _MOST_ROWS_NAMED)
-    text = f"{quoted(name)} is blank in {rows}, so there is no time for them. Enter that date if it is known."
+    text = f"{quoted(name)} is blank in {rows}, which leaves no time. Enter that date if it is known."
     return Notice("dates-lacking", text)
 
 

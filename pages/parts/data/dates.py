@@ -13,9 +13,10 @@ from curecore.data.proposals import DateRoles, date_columns, proposed_dates
 from curecore.errors import CureError
 from curecore.wording import counted
 from pages.parts.data.changes import attempt, change, dates_step, preparation
+from pages.parts.data.notices import show_notices
 from pages.parts.data.pickers import choose_arm, pick_column, pick_columns
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain, show, show_error
+from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import bound
 
 _DRAFT = "date-roles"  # what the user has chosen, while it makes no step
@@ -66,7 +67,7 @@ def show_endings(trial: Trial) -> None:
             for name, count in counts.items():
                 role = "First event" if name in dated.step.events else "Censored"
                 st.markdown(f":gray[{role}: {plain(name)}]  \n**{count:,}**")
-        show(dated.notices)
+        show_notices(dated.notices)
         if len(dated.faults):
             with st.expander(f"{counted(len(dated.faults), 'impossible order')} of dates, by row"):
                 st.dataframe(dated.faults.head(_MOST_FAULTS_SHOWN), hide_index=True)
