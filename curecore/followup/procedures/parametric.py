@@ -1,8 +1,4 @@
-"""The parametric fits behind RECeUS, with and without cure and with no covariates.
-
-They go with every answer, and loading scipy.optimize takes longer than all of them, so the search is
-Newton's method on differences.
-"""
+"""The parametric fits behind RECeUS: the model's own baselines, with no covariates, with and without cure."""
 
 import math
 from collections.abc import Callable
@@ -10,22 +6,19 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammaln
+from scipy.special import expit, logit
 
-from curecore.arrays import Floats, Ints
+from curecore.arrays import Flags, Floats, Ints
 from curecore.errors import FitError
 from curecore.followup.tally import Tally
+from curecore.model.baselines.parametric import Parametric
+from curecore.model.engine.newton import Solutions, climb
 
-# Log scale (in units of the longest follow-up), log shape, and an angle whose squared sine is the share
-# cured. "Nobody is cured" is then an ordinary point, not an edge.
-_LOWEST, _HIGHEST = np.array([-30.0, -4.0, -1.57]), np.array([15.0, 6.0, 1.57])
-_NUDGE = 1e-4
-_DIFFERENCES = np.array([[0, 1, 0], [-0.5, 0, 0.5], [1, -2, 1]]) / _NUDGE ** np.arange(3)[:, None]
-_MOST_STEPS, _MOST_TIMES = 200, 3000
+_MOST_TIMES = 3000
+# With expected hazards, events are merged on a grid of this many times by this many hazards.
+_GRID = (200, 25)
 _CLEAR_GAIN = 5.0  # in log-likelihood
-
-# Each parameter's values, on an axis of its own, to the log-likelihood at every combination.
-_Surface = Callable[[Floats, Floats, Floats], Floats]
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,119 +33,101 @@ class ParametricFit:
     uncured_survival: Callable[[float], float] = field(repr=False, compare=False)
 
 
-def fit_family(tally: Tally, family: str) -> tuple[ParametricFit, ParametricFit]:
-    """The fit with cure, and the one without."""
-    surface, events = _log_likelihood(tally, family), tally.events.sum()
-    exposure = tally.times @ (tally.events + tally.censored) / tally.end
-    mean_event_time = tally.times @ tally.events / events / tally.end
-    plateau = math.asin(math.sqrt(max(1 - tally.event_curve.total, 0.01)))
-    has_shape = family != "exponential"
-    plain = _maximise(surface, np.array([math.log(exposure / events), 0, 0]), [True, has_shape, False])
-    cure = _maximise(surface, np.array([math.log(mean_event_time), 0, plateau]), [True, has_shape, True])
-    if cure[0] < plain[0] + _CLEAR_GAIN:
-        # Short follow-up leaves a ridge between "all the rest are cured" and "nobody is": try its other end.
-        other = _maximise(surface, plain[1] + [0, 0, 0.1], [True, has_shape, True])
-        cure = max(cure, other, key=lambda top: top[0])
-    if not math.isfinite(plain[0] + cure[0]):
-        raise FitError(f"the {family} model did not converge")
-    unit_change = tally.events[tally.times > 0].sum() * math.log(tally.end)
+@dataclass(frozen=True)
+class Outcomes:
+    """Each row stands for `counts` patients. Very many times are merged with their neighbours."""
 
-    def described(height: float, parameters: Floats, with_cure: bool) -> ParametricFit:
-        log_scale, log_shape, angle = parameters
-        uncured_survival = partial(_survival, family, tally.end * math.exp(log_scale), math.exp(log_shape))
-        cured, unseen = math.sin(angle) ** 2, uncured_survival(tally.end)
+    time: Floats
+    event: Flags
+    counts: Floats
+    expected: Floats | None
+
+    @classmethod
+    def of(cls, tally: Tally, expected: Floats | None = None) -> "Outcomes":
+        """`expected` has the background hazard of each patient with an event, in order of time."""
+        if expected is None:
+            events = _gathered(tally.times, tally.events.astype(float))
+        else:
+            events = _gathered_by_hazard(tally.times.repeat(tally.events), expected)
+        censored = _gathered(tally.times, tally.censored * (tally.times > 0.0))
+        time, counts = (np.append(events[place], censored[place]) for place in (0, 1))
+        hazards = None if expected is None else np.pad(events[2], (0, len(censored[0])))
+        return cls(time, np.arange(len(time)) < len(events[0]), counts, hazards)
+
+
+class _WithEventsAtZero(Parametric):
+    """They are the first row, and count as events before the first later time, which is twice theirs."""
+
+    def log_a(self, rows: Ints, *parameters: Floats) -> Floats:
+        found = super().log_a(rows, *parameters)
+        if rows[0] == 0:
+            later = self.distribution.log_survival(
+                self._x[:1] + np.log(2), *(one[..., :1] for one in parameters)
+            )
+            found[..., :1] = np.log(np.maximum(-np.expm1(later), 1e-300))
+        return found
+
+
+def fit_family(tally: Tally, outcomes: Outcomes, family: str) -> tuple[ParametricFit, ParametricFit]:
+    """The fit with cure, and the one without."""
+    name = family.lower().replace("-", "")
+    kind = _WithEventsAtZero if outcomes.time[0] == 0 and outcomes.expected is None else Parametric
+    baseline = kind(name, outcomes.time, outcomes.event, outcomes.expected, outcomes.counts)
+    plain = _maximise(baseline, None, baseline.start())
+    cure = _maximise(baseline, logit(min(tally.event_curve.total, 0.99)), baseline.start())
+    if not cure.log_likelihood[0] > plain.log_likelihood[0] + _CLEAR_GAIN:
+        # Short follow-up leaves a ridge between "all the rest are cured" and "nobody is": try its other end.
+        other = _maximise(baseline, logit(0.99), plain.baseline[0])
+        cure = max(cure, other, key=lambda found: np.nan_to_num(found.log_likelihood[0], nan=-np.inf))
+    if not math.isfinite(plain.log_likelihood[0] + cure.log_likelihood[0]):
+        raise FitError(f"the {family} model did not converge")
+
+    def described(found: Solutions, with_cure: bool) -> ParametricFit:
+        parameters = found.baseline[0]
+        uncured_survival = partial(baseline.survival, parameters)
+        cured, unseen = (
+            float(expit(-found.coefficients[0, 0])) if with_cure else 0.0,
+            uncured_survival(tally.end),
+        )
         ratio = unseen / (cured + (1 - cured) * unseen) if cured else 1.0
-        aic = 2 * (1 + has_shape + with_cure - height + unit_change)
+        aic = 2 * (len(parameters) + with_cure - found.log_likelihood[0])
         return ParametricFit(family, with_cure, float(aic), cured, ratio, uncured_survival)
 
-    return described(*cure, with_cure=True), described(*plain, with_cure=False)
+    return described(cure, with_cure=True), described(plain, with_cure=False)
 
 
-def _survival(family: str, scale: float, shape: float, time: float) -> float:
-    return math.exp(_log_survival(family, np.log([max(time / scale, 1e-300)]), np.array([shape]))[0])
+def _maximise(baseline: Parametric, log_odds: float | None, parameters: Floats) -> Solutions:
+    """From these log odds of being uncured; without any, nobody is cured."""
+    likelihood = baseline.without_covariates(with_cure=log_odds is not None)
+    return climb(likelihood, (np.array([[log_odds or 0.0]]), parameters[None]), tolerance=_TOLERANCE)[0]
 
 
-def _log_survival(family: str, log_time: Floats, shape: Floats) -> Floats:
-    """For a scale of 1."""
-    if family == "gamma":
-        shape, time = np.broadcast_arrays(shape, np.exp(log_time))
-        survival = 1 - gammainc(shape, time)  # many times faster than gammaincc, which only the tail needs
-        tail = survival < 0.01
-        survival[tail] = gammaincc(shape[tail], time[tail])
-        return np.asarray(np.log(np.maximum(survival, 1e-300)))
-    if family == "log-logistic":
-        return -np.logaddexp(0, shape * log_time)
-    return -np.exp(np.minimum(shape * log_time, 50))
+def _gathered(times: Floats, counts: Floats) -> tuple[Floats, ...]:
+    times, counts = times[counts > 0], counts[counts > 0]
+    return _means(_cells(times, _MOST_TIMES), counts, times) if len(times) > _MOST_TIMES else (times, counts)
 
 
-def _log_density(family: str, log_time: Floats, shape: Floats) -> Floats:
-    """For a scale of 1."""
-    power = (shape - 1) * log_time
-    if family == "gamma":
-        return np.asarray(power - np.exp(log_time) - gammaln(shape))
-    survivals = 2 if family == "log-logistic" else 1
-    return np.log(shape) + power + survivals * _log_survival(family, log_time, shape)
+def _gathered_by_hazard(times: Floats, hazards: Floats) -> tuple[Floats, ...]:
+    counts = np.ones(len(times))
+    if len(times) <= _MOST_TIMES:
+        return times, counts, hazards
+    return _means(
+        _cells(times, _GRID[0]) * (_GRID[1] + 1) + _cells(hazards, _GRID[1]), counts, times, hazards
+    )
 
 
-def _gathered(log_time: Floats, counts: Ints) -> tuple[Floats, Floats]:
-    """The times that have a count. Very many are merged with their neighbours, which bounds the cost."""
-    log_time, weights = log_time[counts > 0], counts[counts > 0].astype(float)
-    if len(log_time) <= _MOST_TIMES:
-        return log_time, weights
-    firsts = np.unique(log_time.searchsorted(np.linspace(log_time[0], log_time[-1], _MOST_TIMES)))
-    totals = np.add.reduceat(weights, firsts)
-    return np.add.reduceat(weights * log_time, firsts) / totals, totals
+def _cells(values: Floats, count: int) -> Floats:
+    """Numbers from 1 to `count`, for cells that are even on the log scale. Zeros have cell 0."""
+    positive = values[values > 0] if values.any() else np.ones(1)
+    return (
+        np.geomspace(positive.min(), positive.max(), count).searchsorted(values, side="right").astype(float)
+    )
 
 
-def _log_likelihood(tally: Tally, family: str) -> _Surface:
-    """With the longest follow-up as the unit of time."""
-    positive = tally.times > 0
-    log_time = np.log(tally.times[positive] / tally.end)
-    event_times, events = _gathered(log_time, tally.events[positive])
-    censoring_times, censored = _gathered(log_time, tally.censored[positive])
-    at_zero, all_events = int(tally.events[~positive].sum()), int(tally.events.sum())
-
-    def surface(log_scales: Floats, log_shapes: Floats, angles: Floats) -> Floats:
-        log_scale, shape = log_scales[:, None, None, None], np.exp(log_shapes)[:, None, None]
-        cured = np.sin(angles) ** 2
-        total = (_log_density(family, event_times - log_scale, shape) - log_scale) @ events
-        if at_zero:
-            # The density at 0 is zero or infinite, so these count as events before the first later time.
-            early = -np.expm1(_log_survival(family, log_time[:1] - log_scale, shape)[..., 0])
-            total += at_zero * np.log(np.maximum(early, 1e-300))
-        survival = _log_survival(family, censoring_times - log_scale, shape)
-        if cured.any():
-            survival = np.log(np.maximum(cured[:, None] + (1 - cured[:, None]) * np.exp(survival), 1e-300))
-        return np.asarray(total + survival @ censored + all_events * np.log1p(-cured))
-
-    return surface
-
-
-def _maximise(surface: _Surface, start: Floats, free: list[bool]) -> tuple[float, Floats]:
-    """The highest value near `start`, and where it is. Parameters that are not `free` stay."""
-    offsets = [_NUDGE * np.arange(-1.0, 2.0) if moves else np.zeros(1) for moves in free]
-    weights = [_DIFFERENCES if moves else np.ones((1, 1)) for moves in free]
-    orders = np.eye(3, dtype=np.intp)[:, free]
-
-    def derivatives(at: Floats) -> Floats:
-        """Entry (i, j, k) is differentiated that often by each parameter."""
-        values = surface(*(value + offset for value, offset in zip(at, offsets, strict=True)))
-        return np.asarray(np.einsum("ia,jb,kc,abc->ijk", *weights, values))
-
-    at, here = start, derivatives(start)
-    for _ in range(_MOST_STEPS):
-        slope = here[tuple(orders)]
-        bends, axes = np.linalg.eigh(here[tuple(orders[:, :, None] + orders[:, None, :])])
-        step = np.zeros(3)
-        step[free] = axes @ (slope @ axes / np.maximum(np.abs(bends), 1e-6))  # uphill, even at a saddle
-        if slope @ step[free] < 1e-9:
-            break
-        step /= max(np.abs(step).max(), 1)
-        for halvings in range(20):
-            there = derivatives(tried := np.clip(at + step / 2**halvings, _LOWEST, _HIGHEST))
-            if there[0, 0, 0] > here[0, 0, 0]:
-                break
-        else:
-            break
-        at, here = tried, there
-    return float(here[0, 0, 0]), at
+def _means(cells: Floats, counts: Floats, *columns: Floats) -> tuple[Floats, ...]:
+    """For each cell: the first column's geometric mean, the count, and the other columns' means."""
+    place = np.unique(cells, return_inverse=True)[1]
+    totals = np.bincount(place, counts)
+    with np.errstate(divide="ignore"):
+        first, *others = (np.exp(np.bincount(place, counts * np.log(one)) / totals) for one in columns)
+    return first, totals, *others

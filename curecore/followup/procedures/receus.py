@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curecore.arrays import Floats
 from curecore.errors import FitError
-from curecore.followup.procedures.parametric import ParametricFit, fit_family
+from curecore.followup.procedures.parametric import Outcomes, ParametricFit, fit_family
 from curecore.followup.tally import Tally
 
 FAMILIES = ("exponential", "Weibull", "gamma", "log-logistic")
@@ -26,11 +27,15 @@ class Receus:
         return self.best.cured > LEAST_CURED and self.best.ratio < MOST_UNCURED
 
 
-def receus(tally: Tally) -> Receus | str:
-    """The fits, or a reason why there are none that can follow a colon."""
+def receus(tally: Tally, expected: Floats | None = None) -> Receus | str:
+    """The fits, or a reason why there are none that can follow a colon.
+
+    With the `expected` hazard of each patient who died, in order of time, they describe the excess deaths.
+    """
     if np.count_nonzero(tally.event_curve.times) < 3:
         return "the parametric models need events at three or more different times after 0"
+    outcomes = Outcomes.of(tally, expected)
     try:
-        return Receus(tuple(fit for family in FAMILIES for fit in fit_family(tally, family)))
+        return Receus(tuple(fit for family in FAMILIES for fit in fit_family(tally, outcomes, family)))
     except FitError as error:
         return str(error)

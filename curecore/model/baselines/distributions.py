@@ -105,6 +105,15 @@ def _log_logistic_density(x: Floats, m: Floats, log_shape: Floats) -> Floats:
     return log_shape + w - 2 * np.logaddexp(0.0, w)
 
 
+def _gamma_tail(shape: Floats, point: Floats) -> Floats:
+    """`gammainc` is many times faster than `gammaincc`, which only the far tail needs."""
+    shape, point = np.broadcast_arrays(shape, point)
+    survival = 1 - gammainc(shape, point)
+    far = survival < 0.01
+    survival[far] = gammaincc(shape[far], point[far])
+    return survival
+
+
 def _gamma_density(x: Floats, m: Floats, log_shape: Floats) -> Floats:
     shape = np.exp(log_shape)
     return shape * (x - m) - _exp(x - m) - gammaln(shape)
@@ -115,7 +124,7 @@ def _generalised_survival(x: Floats, m: Floats, log_sigma: Floats, q: Floats) ->
     q = _off_zero(q)
     shape, point, upper = np.broadcast_arrays(q**-2, _exp(q * (x - m) * np.exp(-log_sigma)) / q**2, q > 0)
     survival = np.empty(point.shape)
-    survival[upper] = gammaincc(shape[upper], point[upper])
+    survival[upper] = _gamma_tail(shape[upper], point[upper])
     survival[~upper] = gammainc(shape[~upper], point[~upper])
     return np.log(survival + _TINY)
 
@@ -171,7 +180,7 @@ _DISTRIBUTIONS = {
     ),
     "gamma": Distribution(
         ("log_shape",),
-        lambda x, m, log_shape: np.log(gammaincc(np.exp(log_shape), _exp(x - m)) + _TINY),
+        lambda x, m, log_shape: np.log(_gamma_tail(np.exp(log_shape), _exp(x - m)) + _TINY),
         _gamma_density,
         lambda sd: (-np.log(sd**-2), np.log(sd**-2 + 0.5)),
         _later_by,

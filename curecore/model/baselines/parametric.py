@@ -23,18 +23,22 @@ from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
 
 _GAUSS_POINTS = 8
+_REACH = 2.0
 
 
 class Parametric:
     """Its parameters are the latency's intercept and the distribution's shapes.
 
     A time of 0, at which most densities are 0 or infinite, counts as half the shortest time above 0.
+    With `counts`, a row stands for that many patients.
     """
 
-    def __init__(self, name: str, time: Floats, event: Flags, expected: Floats | None) -> None:
-        self.name, self.event = name, event
+    def __init__(
+        self, name: str, time: Floats, event: Flags, expected: Floats | None, counts: Floats | None = None
+    ) -> None:
+        self.name, self.event, self.counts = name, event, counts
         log_time = np.log(np.maximum(time, time[time > 0].min(initial=np.inf) / 2))
-        self.log_unit = float(log_time[event].mean())
+        self.log_unit = self._over_events(log_time)
         self._log_time, self._x = log_time, log_time - self.log_unit
         self._with_background = expected is not None
         with np.errstate(divide="ignore"):
@@ -53,8 +57,23 @@ class Parametric:
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
         return _Likelihood(self, incidence, latency, prior)
 
+    def without_covariates(self, with_cure: bool) -> Likelihood:
+        """Its one coefficient is the log odds of being uncured, which without cure has no effect."""
+        intercept = np.full((1, 1, len(self.event)), float(with_cure))
+        return _Likelihood(self, intercept, intercept[:, :0], None, with_cure)
+
     def start(self) -> Floats:
-        return np.array(self.distribution.start(max(float(self._x[self.event].std()), 0.1)))
+        variance = self._over_events(self._x**2)
+        return np.array(self.distribution.start(max(variance**0.5, 0.1)))
+
+    def _over_events(self, values: Floats) -> float:
+        weights = None if self.counts is None else self.counts[self.event]
+        return float(np.average(values[self.event], weights=weights))
+
+    def survival(self, parameters: Floats, time: float) -> float:
+        """Of the uncured, where the linear predictor is 0."""
+        x = np.log([max(time, 1e-300)]) - self.log_unit
+        return float(np.exp(self.distribution.log_survival(x, *parameters[:, None]))[0])
 
     def log_if_uncured(self, parameters: Floats, rows: Ints) -> Callable[[Floats], Floats]:
         """Each patient's log A as a function of the linear predictor. `parameters` has a row per data set."""
@@ -105,7 +124,15 @@ class Parametric:
 
 
 class _Likelihood(Likelihood):
-    def __init__(self, baseline: Parametric, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
+    def __init__(
+        self,
+        baseline: Parametric,
+        incidence: Floats,
+        latency: Floats,
+        prior: Prior | None,
+        with_cure: bool = True,
+    ) -> None:
+        self._with_cure = with_cure
         order, events = np.argsort(~baseline.event, kind="stable"), int(baseline.event.sum())
         super().__init__(incidence.take(order, axis=2), latency.take(order, axis=2), prior)
         self._baseline, self._order, self._event_share = baseline, order, events / self.patients
@@ -118,7 +145,11 @@ class _Likelihood(Likelihood):
         return coefficients, np.tile(self._baseline.start(), (self.sets, 1))
 
     def moved(self, baseline: Floats, change: Floats, length: Floats | float = 1.0) -> Floats:
-        return baseline + length * change
+        """No further than a short reach. With background mortality, a long step can land where the disease
+        explains no death at all, and the likelihood is flat there.
+        """
+        step, reach = length * change, _REACH + np.abs(baseline) / 2
+        return baseline + step / np.maximum(np.abs(step / reach).max(axis=1, keepdims=True), 1.0)
 
     def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
         blocks = [self._of_block(rows, coefficients, baseline, observed) for rows in self._blocks]
@@ -142,11 +173,17 @@ class _Likelihood(Likelihood):
         log_odds = bounded(linear_predictor(coefficients[:, :split], x))  # a
         location = bounded(linear_predictor(coefficients[:, split:], z)) + intercept  # m
         log_a, slopes, bends = with_hessian(partial(self._baseline.log_a, patients), [location, *shapes])
-        log_b = self._baseline.log_if_cured[patients]
+        log_b = self._baseline.log_if_cured[patients] if self._with_cure else -np.inf
         uncured, posterior = expit(log_odds), expit(log_odds + log_a - log_b)  # pi, q
-        variance = posterior * (1 - posterior)  # v
+        log_likelihood = np.logaddexp(log_odds + log_a, log_b) - np.logaddexp(0.0, log_odds)
+        if not self._with_cure:
+            log_likelihood = log_a
+        variance, before_outcome = posterior * (1 - posterior), uncured * (1 - uncured)  # v
         if observed is not None:
             variance *= observed[:, None]
+        if (counts := self._baseline.counts) is not None:
+            for term in (log_likelihood, uncured, posterior, variance, before_outcome):
+                term *= counts[patients]
 
         def spread(by_parameter: Floats) -> Floats:
             """From the location and shapes to the latency's coefficients and the baseline's parameters."""
@@ -155,7 +192,7 @@ class _Likelihood(Likelihood):
         gradient = spread(slopes)  # g, of log A
         score = np.hstack((weighted_sums(x, posterior - uncured), weighted_sums(gradient, posterior)))
         complete = np.zeros((self.sets, score.shape[1], score.shape[1]))  # as if the cure status were seen
-        complete[:, :split, :split] = (x * (uncured * (1 - uncured))[:, None]) @ x.mT
+        complete[:, :split, :split] = (x * before_outcome[:, None]) @ x.mT
         bends *= -posterior
         complete[:, split:size, split:] = z @ spread(bends[0]).mT
         complete[:, size:, split:size] = complete[:, split:size, size:].mT
@@ -163,5 +200,4 @@ class _Likelihood(Likelihood):
         unseen = (
             np.concatenate((x, gradient), axis=1) * np.sqrt(variance)[:, None]
         )  # Louis: less v (x, g)(x, g)'
-        log_likelihood = np.logaddexp(log_odds + log_a, log_b) - np.logaddexp(0.0, log_odds)
         return log_likelihood.sum(axis=1), score, complete - unseen @ unseen.mT
