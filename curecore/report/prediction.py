@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Axis, Band, Chart, Line, Mark, Panel, Rule, Span, group_colour
@@ -19,23 +18,30 @@ _CURVES = {
     "uncured_survival": "Event-free if not cured",
     "cure_if_event_free": "Cured if still event-free",
 }
+_RELATIVE = (
+    "These chances leave out deaths from other causes: “event-free” is as if nobody died of anything else. "
+    "A patient's own chance is lower, by the share of people of that age and sex who die in that time."
+)
 _MOST_IN_A_SENTENCE = 3
 _LEGEND_CHARACTERS = 60
 
 
 def prediction_section(result: Predictions, words: Vocabulary, unit: str | None) -> Section:
+    result = result.at_level(words.level)
     names, scale = _described(result, words), time_scale(unit, None, result.end)
     body: list[Block] = [
         *_shared_values(result, words),
         _chart(result, names, scale),
         Bullets([_sentence(result, profile, name, scale) for profile, name in names.items()]),
         Paragraph(
-            f"From {METHOD_NAMES[result.method].lower()}. The intervals show how well the trial fixes these "
+            f"From {words.method(result.method).lower()}. The intervals show how well the trial fixes these "
             "chances if the model is right. They describe patients like those in the trial, and have not "
             "been checked on other patients.",
             "caption",
         ),
     ]
+    if result.relative:
+        body.insert(0, Paragraph(_RELATIVE))
     tables = Details("Predictions in numbers", [_profile_table(result, words), _time_table(result, scale)])
     return Section(Paragraph(_answer(result, names), "lead"), body, [tables])
 
@@ -46,7 +52,12 @@ def prediction_methods(result: Predictions, words: Vocabulary) -> str:
         f"Predictions for {counted(len(result.profiles), 'covariate profile')} were derived from the "
         f"log odds of being uncured and the log cumulative hazard of the uncured{pooling}. Their pointwise "
         "intervals allow for the uncertainty of the coefficients and of the baseline hazard."
+        + (" They are relative, and so leave out background mortality." if result.relative else "")
     )
+
+
+def _level(result: Predictions) -> str:
+    return Vocabulary(level=result.level).percent
 
 
 def _varying(result: Predictions) -> list[str]:
@@ -102,38 +113,46 @@ def _duration(time: float, scale: TimeScale) -> str:
 def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale) -> str:
     table = result.at_times
     row = table[(table["profile"] == profile) & (table["time"] == result.time)].iloc[0]
-    cure = _with_interval(result.cure.loc[profile], "cure_probability", "95% CI ")
+    cure = _with_interval(result.cure.loc[profile], "cure_probability", f"{_level(result)} CI ")
     return (
         f"{name}: the chance of cure is {cure}. The chance of being event-free at "
-        f"{_duration(result.time, scale)} is {_with_interval(row, 'survival')}. For a patient who gets that "
-        f"far, the chance of cure is {_with_interval(row, 'cure_if_event_free')}."
+        f"{_duration(result.time, scale)}{', other causes aside,' if result.relative else ''} is "
+        f"{_with_interval(row, 'survival')}. For a patient who gets that far, the chance of cure is "
+        f"{_with_interval(row, 'cure_if_event_free')}."
     )
 
 
 def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Chart:
     last_event, time, end = (one / scale.size for one in (result.last_event, result.time, result.end))
-    panels = []
+    steps, panels = result.baseline == "cox", []
     for place, (column, title) in enumerate(_CURVES.items()):
-        marks: list[Mark] = [Span(x=(last_event, end)), *([Rule(x=time)] if time <= end else [])]
+        marks: list[Mark] = [Span(x=(last_event, end))] if steps else []
+        marks += [Rule(x=time)] if time <= end else []
         for index, (profile, name) in enumerate(names.items()):
             curve = result.curves[result.curves["profile"] == profile]
             colour, legend = group_colour(index), name if len(name) <= _LEGEND_CHARACTERS else profile
             times, low, high = curve["time"] / scale.size, curve[f"{column}_low"], curve[f"{column}_high"]
             marks += [
-                Band(times, low, high, colour=colour, step=True, opacity=0.12),
-                Line(times, curve[column], colour=colour, step=True, name=legend),
+                Band(times, low, high, colour=colour, step=steps, opacity=0.12),
+                Line(times, curve[column], colour=colour, step=steps, name=legend),
             ]
-        y = Axis("" if place else "Chance", limits=(0, 1.02), percent=True)
+        y = Axis(
+            "" if place else "Chance, other causes aside" if result.relative else "Chance",
+            limits=(0, 1.02),
+            percent=True,
+        )
         x = Axis(scale.axis_title, limits=(0, end or 1.0))
         panels.append(Panel(marks, x, y, title=title))
     line = f", and the dashed line is at {_duration(result.time, scale)}" if time <= end else ""
+    shading = (
+        " In the shaded period, after the last event, the model counts everyone still event-free as cured."
+    )
     return Chart(
         "Predicted curves for each profile",
         panels,
         alt="For each profile over time: the chance of being event-free, the same if not cured, and the "
         "chance of being cured if still event-free.",
-        caption=f"Bands are pointwise 95% intervals{line}. In the shaded period, after the last event, the "
-        "model counts everyone still event-free as cured.",
+        caption=f"Bands are pointwise {_level(result)} intervals{line}.{shading if steps else ''}",
         columns=3,
         share_y=True,
     )
@@ -144,7 +163,9 @@ def _profile_table(result: Predictions, words: Vocabulary) -> Table:
     cure = [_with_interval(row, "cure_probability") for _, row in result.cure.iterrows()]
     return Table(
         "The profiles and their chance of cure",
-        pd.DataFrame([*rows, ["Chance of cure (95% CI)", *cure]], columns=["", *result.profiles.index]),
+        pd.DataFrame(
+            [*rows, [f"Chance of cure ({_level(result)} CI)", *cure]], columns=["", *result.profiles.index]
+        ),
         values=result.cure.rename_axis("profile").reset_index(),
         bold_rows=[len(rows)],
     )
@@ -160,7 +181,8 @@ def _time_table(result: Predictions, scale: TimeScale) -> Table:
         for _, row in result.at_times.iterrows()
     ]
     return Table(
-        "Predictions over time, with 95% confidence intervals",
+        f"Predictions over time, with {_level(result)} confidence intervals",
         pd.DataFrame(rows, columns=["Profile", scale.axis_title, *_CURVES.values()]),
+        caption=_RELATIVE if result.relative else "",
         values=result.at_times,
     )

@@ -9,8 +9,11 @@ import pandas as pd
 
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.estimates import Estimates
+from curecore.model.inference import LEVEL
 from curecore.notices import Notice
 from curecore.review.time_grid import time_grid
+
+_SMOOTH_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +22,9 @@ class Predictions:
 
     `at_times` and `curves` are tables of `predict_survival`: at the times asked for, and on a fine grid.
     `time` is the one that the answer quotes, and `end` the longest follow-up. `pooled` says that
-    values were imputed, which an imputation method does not do where nothing is missing.
+    values were imputed, which an imputation method does not do where nothing is missing. Only the Cox
+    `baseline` counts everyone past the `last_event` as cured. With background mortality the curves are
+    `relative`: as if nobody died of other causes.
     """
 
     method: str
@@ -32,6 +37,24 @@ class Predictions:
     at_times: pd.DataFrame
     curves: pd.DataFrame = field(repr=False)
     notices: tuple[Notice, ...]
+    fit: Estimates = field(repr=False)
+    level: float
+
+    @property
+    def baseline(self) -> str:
+        return self.fit.model.baseline
+
+    @property
+    def relative(self) -> bool:
+        return self.fit.model.background is not None
+
+    def at_level(self, level: float) -> "Predictions":
+        """The same, with intervals at another confidence level."""
+        if level == self.level:
+            return self
+        return predict_profiles(
+            self.fit, self.profiles.to_dict("index"), self.time, self.at_times["time"], level
+        )
 
 
 def typical_patient(fit: Estimates) -> dict[str, str | float]:
@@ -55,17 +78,30 @@ def recorded_range(fit: Estimates, name: str) -> tuple[float, float]:
 
 
 def predict_profiles(
-    fit: Estimates, profiles: Mapping[str, Mapping[str, Any]], time: float, other_times: Sequence[float]
+    fit: Estimates,
+    profiles: Mapping[str, Mapping[str, Any]],
+    time: float,
+    other_times: Sequence[float],
+    level: float = LEVEL,
 ) -> Predictions:
     """A covariate that a profile leaves out takes the typical patient's value."""
     typical = typical_patient(fit)
     rows = [[values.get(name, usual) for name, usual in typical.items()] for values in profiles.values()]
     table = pd.DataFrame(rows, index=list(profiles), columns=list(typical), dtype=object)
     times, grid = np.union1d(other_times, time), time_grid(fit.cohort)
-    cure, curves = fit.predict(table), fit.predict_survival(table, np.union1d(times, grid))
+    end, baseline = float(grid[-1]), fit.model.baseline
+    if baseline != "cox":  # a smooth curve also moves between the events, and after the last
+        grid = np.linspace(0, end, _SMOOTH_STEPS)
+    cure, curves = fit.predict(table, level), fit.predict_survival(table, np.union1d(times, grid), level)
     last_event = float(fit.cohort.risk_sets.event_times[-1])
     notices = [*_unused(fit, profiles), *_extrapolations(fit, table), *_undetermined(cure, curves)]
-    if time > last_event:
+    if baseline != "cox" and time > end:
+        text = (
+            "Nobody was followed as long as the chosen time. The chances there are an extrapolation, which "
+            "rests on the shape of the baseline and which the data cannot check."
+        )
+        notices.append(Notice("beyond-followup", text, "warning"))
+    if baseline == "cox" and time > last_event:
         notices.append(
             Notice(
                 "after-last-event",
@@ -77,7 +113,18 @@ def predict_profiles(
     at_times = curves[curves["time"].isin(times)].reset_index(drop=True)
     pooled = isinstance(fit, PooledFit) and fit.imputed
     return Predictions(
-        fit.method, pooled, time, last_event, float(grid[-1]), table, cure, at_times, curves, tuple(notices)
+        fit.method,
+        pooled,
+        time,
+        last_event,
+        end,
+        table,
+        cure,
+        at_times,
+        curves,
+        tuple(notices),
+        fit,
+        level,
     )
 
 

@@ -22,7 +22,9 @@ def run_prediction(
     profiles = choice.profiles or default_profiles(fit, analysis.arm)
     times = landmarks(fit, analysis.endpoint.unit)
     time = default_time(times) if choice.time is None else choice.time
-    return predict_profiles(fit, {profile.name: profile.values for profile in profiles}, time, times)
+    return predict_profiles(
+        fit, {profile.name: profile.values for profile in profiles}, time, times, analysis.presentation.level
+    )
 
 
 def default_profiles(fit: Estimates, arm: str | None) -> tuple[PatientProfile, ...]:
