@@ -118,7 +118,9 @@ def study(name: str, trials: int) -> None:
             pd.DataFrame(np.array(rows)[:, place], columns=["estimate", "ci_low", "ci_high"])
             for rows in found.values()
         )
-        cells = (f"{covers(one, value).mean():.1%} ({one['estimate'].mean() - value:+z.3f})" for one in tables)
+        cells = (
+            f"{covers(one, value).mean():.1%} ({one['estimate'].mean() - value:+z.3f})" for one in tables
+        )
         print(f"| {quantity} | {value:.3f} | {' | '.join(cells)} |", flush=True)
 
 
