@@ -12,6 +12,7 @@ from curecore.notices import Notice
 
 # Beyond this the generalised gamma is all but its limiting form, and the likelihood is flat in q.
 _LARGEST_Q = 4.0
+_NOTABLE_RISE = 0.001
 
 
 def baseline_parameters(fit: FittedModel, level: float) -> pd.DataFrame:
@@ -47,7 +48,22 @@ def baseline_notices(fit: FittedModel) -> list[Notice]:
             "cannot be trusted. Prefer another baseline."
         )
         return [Notice("baseline-boundary", text, "warning")]
+    if fit.model.baseline == "spline" and _rises(fit):
+        text = (
+            "The spline's survival rises over part of follow-up, which no real curve can. Too few events lie "
+            "there to hold it. Prefer another baseline."
+        )
+        return [Notice("baseline-boundary", text, "warning")]
     return []
+
+
+def _rises(fit: FittedModel) -> bool:
+    """Nothing stops a spline from turning back between events, or after the last if deaths have other causes."""
+    events = fit.cohort.time[fit.cohort.event & (fit.cohort.time > 0)]
+    times = np.geomspace(events[0], 2 * events[-1], 100)
+    curves = fit.cohort.baseline.curves(fit.solutions.baseline.mean(axis=0), np.zeros(1), times)
+    survival = curves.survival()[0][0]
+    return bool((survival - np.minimum.accumulate(survival)).max() > _NOTABLE_RISE)
 
 
 def _in_own_units(fit: FittedModel, baseline: Parametric, member: int) -> tuple[Floats, Floats]:

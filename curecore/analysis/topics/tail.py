@@ -1,0 +1,27 @@
+"""The comparison of baselines, as part of a plan."""
+
+from curecore.analysis.plan import Analysis
+from curecore.data.prepare.preparation import Trial
+from curecore.data.prepare.steps import DAYS_IN
+from curecore.imputation.comparison import Comparison
+from curecore.model.estimates import Estimates
+from curecore.progress import Progress, silent
+from curecore.review.tail import BaselineComparison, baselines_beside, default_horizon
+
+
+def run_tail(
+    analysis: Analysis, trial: Trial, comparison: Comparison, progress: Progress = silent
+) -> BaselineComparison:
+    """On the main result's completed data. The arms are compared if the model has them."""
+    main, arm = comparison.primary, analysis.arm
+    if arm not in main.model.covariates or main.cohort.variables[arm].support is None:
+        arm = None
+    return baselines_beside(main, trial.frame, arm, tail_horizon(analysis, main), progress)
+
+
+def tail_horizon(analysis: Analysis, main: Estimates) -> float:
+    if analysis.tail is not None and analysis.tail.horizon is not None:
+        return analysis.tail.horizon
+    end, unit = float(main.cohort.time[-1]), analysis.endpoint.unit
+    year = DAYS_IN["years"] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
+    return default_horizon(end, year if end > year else 1.0)

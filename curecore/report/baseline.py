@@ -1,0 +1,109 @@
+"""A parametric baseline and background mortality, in words and in a table of its parameters."""
+
+import pandas as pd
+
+from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice
+from curecore.model.baselines.table import BASELINES
+from curecore.model.estimates import Estimates
+from curecore.render import numbers
+from curecore.render.blocks import Table
+from curecore.report.vocabulary import Vocabulary
+from curecore.wording import listed
+
+# How each baseline's parameters give the survival S, where m is the intercept plus the linear predictor.
+_FORMULAS = {
+    "exponential": "−log S = exp(m) t",
+    "weibull": "−log S = exp(m) t^shape",
+    "gompertz": "−log S = exp(m) (exp(shape t) − 1) / shape",
+    "lognormal": "log t is normal, with mean m and standard deviation sigma",
+    "loglogistic": "S = 1 / (1 + (t / exp(m))^shape)",
+    "gamma": "t is gamma, with that shape and scale exp(m)",
+    "gengamma": "t is generalised gamma in Prentice's form, with location m",
+    "spline": "log(−log S) is m plus a natural cubic spline in log t",
+}
+
+
+def baseline_name(name: str) -> str:
+    """As in a sentence: "Weibull", but "log-normal"."""
+    title = BASELINES[name].title
+    return title if name in ("cox", "weibull", "gompertz") else title.lower()
+
+
+def background_in_words(choice: BaselineChoice, words: Vocabulary) -> str:
+    """For example "the United States life table, matched by age, sex and calendar year"."""
+    source = choice.background
+    if isinstance(source, LifeTableChoice):
+        table = (
+            "the United States life table"
+            if source.table == "us"
+            else f"the life table “{source.table.title}”"
+        )
+        used = {"age": source.age, "sex": source.sex, "calendar year": source.year}
+        text = f"{table}, matched by {listed(name for name, given in used.items() if given is not None)}"
+        if isinstance(source.year, int | float):
+            text += f" (entry in {source.year:g})"
+    else:
+        text = f"the expected hazards in “{words.label(source or '')}”"
+    multiplier = choice.background_multiplier
+    return text if multiplier == 1 else f"{text}, times {multiplier:g}"
+
+
+def model_name(choice: BaselineChoice) -> str:
+    """For example "a Weibull mixture cure model with background mortality"."""
+    background = "" if choice.background is None else " with background mortality"
+    article = "an" if choice.name == "exponential" else "a"
+    return f"{article} {baseline_name(choice.name)} mixture cure model{background}"
+
+
+def latency_name(choice: BaselineChoice) -> str:
+    return (
+        "an accelerated failure time model"
+        if BASELINES[choice.name].time_ratios
+        else "a proportional hazards model"
+    )
+
+
+def baseline_methods(choice: BaselineChoice, fit: Estimates, words: Vocabulary) -> str:
+    """What the methods say beyond the model's name. The Cox baseline needs nothing."""
+    if choice.name == "cox":
+        return ""
+    sentences = ["No patient was taken to be cured for having outlasted the last event."]
+    if choice.name == "spline":
+        sentences.append(
+            "The log cumulative hazard of the uncured was a natural cubic spline in log time (Royston and "
+            "Parmar), with knots at the first and last event times and at their tertiles."
+        )
+    if fit.model.time_ratios:
+        sentences.append("Latency effects are time ratios: above 1, events come later.")
+    if (fit.cohort.time[fit.cohort.event] == 0).any():
+        sentences.append("An event at time 0 counted as one at half the shortest time above 0.")
+    if (source := choice.background) is not None:
+        sentences.append(
+            f"Every patient, cured or not, also had the hazard of death given by "
+            f"{background_in_words(choice, words)}. It was taken as known, so cure means having no excess "
+            "mortality, and the latency describes the excess."
+        )
+        if isinstance(source, LifeTableChoice):
+            credit = (
+                " The table is survexp.us of R's survival package (Therneau)." if source.table == "us" else ""
+            )
+            sentences.append(f"Patients moved to the next age and year on each birthday.{credit}")
+    return " ".join(sentences)
+
+
+def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
+    """For whoever rebuilds the curve elsewhere. The Cox baseline has none."""
+    if (name := fit.model.baseline) == "cox":
+        return []
+    values = fit.baseline_parameters(words.level)
+    limits = values[["estimate", "ci_low", "ci_high"]].to_numpy()
+    frame = pd.DataFrame(
+        {
+            "Parameter": values["parameter"],
+            f"Estimate ({words.ci})": [
+                "{} ({} to {})".format(*(numbers.number(one, 4) for one in row)) for row in limits
+            ],
+        }
+    )
+    caption = f"With t in the unit of the time column, and m the intercept plus the latency's linear predictor: {_FORMULAS[name]}."
+    return [Table(f"Parameters of the {baseline_name(name)} baseline", frame, caption=caption, values=values)]

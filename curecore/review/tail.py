@@ -1,0 +1,303 @@
+"""Every baseline fitted to the same completed data, to see how far the answer rests on the tail's shape."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from curecore.arrays import Floats, Ints
+from curecore.errors import FitError, InputError, ModelError
+from curecore.followup.tally import Tally, count_times
+from curecore.imputation.comparison import fit_by
+from curecore.imputation.pooled_fit import PooledFit, fit_completed
+from curecore.imputation.settings import FitSettings
+from curecore.methods import METHODS
+from curecore.model.baselines.table import BASELINES
+from curecore.model.cohort import encode
+from curecore.model.engine.newton import maximise
+from curecore.model.estimands.arms import ArmComparison
+from curecore.model.estimands.whole_trial import mean_curves, restricted_mean
+from curecore.model.estimates import Estimates
+from curecore.model.fitting import fit
+from curecore.model.inference import LEVEL, Inference
+from curecore.model.specification import CureModel
+from curecore.notices import Notice
+from curecore.progress import Progress, silent, stage
+from curecore.wording import quoted
+
+EVERYONE = "All patients"
+_GRID_STEPS = 60
+_NOBODY_CURED = 0.005
+_EDGES = {
+    "second-plateau": "its shape is below 0, so some of the uncured never have the event either",
+    "baseline-boundary": "it lies at the edge of what its family allows",
+}
+_NO_COX = "it puts all its hazard on the times of death, and cannot share them with other causes"
+
+
+@dataclass(frozen=True, eq=False)
+class BaselineResult:
+    """`edge` says why its cure fraction cannot be taken at face value, and is empty for a sound fit."""
+
+    fit: Estimates
+    edge: str
+    cure_log_odds: Inference
+    restricted_mean: Inference
+    arms: ArmComparison | None
+    curves: Floats
+
+    @property
+    def parameters(self) -> float:
+        """NaN for the Cox baseline, which has one for each event time and so no comparable AIC."""
+        own = np.nan if self.fit.model.baseline == "cox" else self.fit.solutions.baseline.shape[1]
+        return len(self.fit.layout) + own
+
+    @property
+    def log_likelihood(self) -> float:
+        return np.nan if np.isnan(self.parameters) else float(self.fit.solutions.log_likelihood.mean())
+
+
+@dataclass(frozen=True, eq=False)
+class BaselineComparison:
+    """`main` is the model's own baseline, under which any values were imputed.
+
+    `refusals` says why a baseline has no result. `groups` are the arms, or everyone, as they were observed.
+    `relative` says that survival and means leave out other causes of death.
+    """
+
+    method: str
+    main: str
+    arm: str | None
+    horizon: float
+    imputed: bool
+    relative: bool
+    seed: int | None
+    refusals: Mapping[str, str]
+    notices: tuple[Notice, ...]
+    results: Mapping[str, BaselineResult] = field(repr=False)
+    groups: Mapping[str, Tally] = field(repr=False)
+    times: Floats = field(repr=False)
+
+    @property
+    def fits(self) -> dict[str, Estimates]:
+        return {name: result.fit for name, result in self.results.items()}
+
+    @property
+    def end(self) -> float:
+        """The longest follow-up. Beyond it, every curve is an extrapolation."""
+        return max(tally.end for tally in self.groups.values())
+
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
+        """One row per baseline: its fit, and the whole trial's cure fraction and restricted mean.
+
+        Under imputation, `log_likelihood` and `aic` are means over the completed data sets. `problem` is
+        empty for a sound fit.
+        """
+        rows = []
+        for name in (name for name in BASELINES if name in self.results or name in self.refusals):
+            if (result := self.results.get(name)) is None:
+                rows.append((name, *[np.nan] * 8, self.refusals[name]))
+                continue
+            cure, mean = (
+                np.ravel([one.estimate, *one.interval(level)])
+                for one in (result.cure_log_odds, result.restricted_mean)
+            )
+            rows.append((name, result.parameters, result.log_likelihood, *expit(cure), *mean, result.edge))
+        measures = [f"{measure}{side}" for measure in ("cure", "rmst") for side in ("", "_low", "_high")]
+        table = pd.DataFrame(rows, columns=["baseline", "parameters", "log_likelihood", *measures, "problem"])
+        aic = 2 * (table["parameters"] - table["log_likelihood"])
+        table.insert(3, "aic", aic)
+        table.insert(4, "aic_above_best", aic - aic.min())
+        return table
+
+    def by_arm(self, level: float = LEVEL) -> pd.DataFrame:
+        """`baseline`, then the rows of its `compare_arms().summary()` at the horizon."""
+        tables = {name: one.arms.summary(level) for name, one in self.results.items() if one.arms is not None}
+        if not tables:
+            raise ModelError("No arms were compared. Give `arm`, a covariate of the model that has levels.")
+        return pd.concat(tables, names=["baseline"]).reset_index(level="baseline").reset_index(drop=True)
+
+    def curves(self) -> pd.DataFrame:
+        """A row per `group` and `time`: `extrapolated`, `kaplan_meier`, and each baseline's survival.
+
+        A curve is the mean over that group's own patients, as Kaplan-Meier's is.
+        """
+        tables = []
+        for place, (group, tally) in enumerate(self.groups.items()):
+            beyond = self.times > tally.end
+            observed = np.where(beyond, np.nan, tally.estimate_at(self.times)[0])
+            columns = {"group": group, "time": self.times, "extrapolated": beyond, "kaplan_meier": observed}
+            tables.append(
+                pd.DataFrame(columns | {name: one.curves[place] for name, one in self.results.items()})
+            )
+        return pd.concat(tables, ignore_index=True)
+
+
+def compare_baselines(
+    data: pd.DataFrame,
+    model: CureModel,
+    seed: int | None = None,
+    *,
+    arm: str | None = None,
+    horizon: float | None = None,
+    baselines: Sequence[str] = tuple(BASELINES),
+    method: str = "exact",
+    imputations: int | None = None,
+    iterations: int | None = None,
+    draws: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> BaselineComparison:
+    """Fit the model under every baseline. One that fails does not stop the others.
+
+    Args:
+        data: One row per patient.
+        model: Missing values are imputed once, under its own baseline, so that every AIC is of the same data.
+        seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
+        arm: A covariate whose levels are compared, each with its reference.
+        horizon: The curves and restricted means run to it; by default about twice the longest follow-up.
+        baselines: Those to fit beside the model's own; by default all.
+        method: "exact", "approximate" or "complete-case".
+        imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
+        iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
+        draws: "normal" or "recorded" for any number, as in `fit_imputed`.
+        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        progress: Called with the share done and a text. Raising from it cancels the work.
+
+    Returns:
+        A row for each baseline in `summary()`, the arms in `by_arm()`, and the `curves()` as a table.
+    """
+    if method not in METHODS:
+        raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
+    names = [baselines] if isinstance(baselines, str) else list(baselines)
+    if unknown := [name for name in names if name not in BASELINES]:
+        raise InputError(f"Choose baselines from {', '.join(BASELINES)}; got {quoted(unknown[0])}.")
+    if horizon is not None and (not isinstance(horizon, Real) or not 0 < horizon < np.inf):
+        raise InputError(
+            f"The horizon must be a time above 0, in the unit of the time column; got {horizon!r}."
+        )
+    options = FitSettings([method], imputations, iterations, seed, jobs=jobs, draws=draws).seeded()
+    main = fit_by(data, model, method, options, stage(progress, 0, 0.2))
+    return baselines_beside(main, data, arm, horizon, stage(progress, 0.2, 1), names, jobs)
+
+
+def baselines_beside(
+    main: Estimates,
+    data: pd.DataFrame,
+    arm: str | None,
+    horizon: float | None,
+    progress: Progress,
+    names: Sequence[str] = tuple(BASELINES),
+    jobs: int | None = None,
+) -> BaselineComparison:
+    """On the data sets that `main` was fitted to."""
+    cohort, own = main.cohort, main.model.baseline
+    horizon = default_horizon(cohort.time[-1]) if horizon is None else float(horizon)
+    if arm is not None:
+        main.compare_arms(arm, horizon, ())  # an unusable arm is refused once, not for each baseline
+    groups, times = _groups(main, arm), _grid(cohort.time[-1], horizon)
+    wanted = [name for name in BASELINES if name == own or name in names]
+    results, refusals = {}, {}
+    for place, name in enumerate(wanted):
+        report = stage(progress, place / len(wanted), (place + 1) / len(wanted), BASELINES[name].title)
+        report(0.0, "fitting")
+        if name == "cox" and cohort.background is not None:
+            refusals[name] = _NO_COX
+            continue
+        try:
+            found = _refit(main, data, name, jobs, report)
+        except (FitError, np.linalg.LinAlgError):
+            refusals[name] = "its fit did not converge"
+            continue
+        results[name] = _result(found, arm, horizon, list(groups.values()), times)
+    return BaselineComparison(
+        main.method,
+        own,
+        arm,
+        horizon,
+        isinstance(main, PooledFit) and main.imputed,
+        cohort.background is not None and cohort.background.population is None,
+        main.seed,
+        refusals,
+        _notices(results, refusals),
+        results,
+        {name: count_times(cohort.time[rows], cohort.event[rows]) for name, rows in groups.items()},
+        times,
+    )
+
+
+def default_horizon(end: float, size: float = 1.0) -> float:
+    """A round number of units of that `size`, near twice the longest follow-up."""
+    twice = 2 * end / size
+    power = 10.0 ** math.floor(math.log10(twice))
+    return size * power * min((1, 1.5, 2, 3, 4, 5, 6, 8, 10), key=lambda round_: abs(round_ * power - twice))
+
+
+def _grid(end: float, horizon: float) -> Floats:
+    """Even steps through follow-up, and then to the horizon."""
+    within = np.linspace(0, min(end, horizon), _GRID_STEPS + 1)
+    return np.union1d(within, np.linspace(within[-1], horizon, _GRID_STEPS // 2 + 1))
+
+
+def _groups(main: Estimates, arm: str | None) -> dict[str, Ints]:
+    cohort = main.cohort
+    if arm is None:
+        return {EVERYONE: np.arange(len(cohort))}
+    variable = cohort.variables[arm]
+    members = {
+        name: np.flatnonzero(cohort.values[arm] == code) for name, code in variable.reference_first.items()
+    }
+    return {name: rows for name, rows in members.items() if len(rows)}
+
+
+def _refit(main: Estimates, data: pd.DataFrame, name: str, jobs: int | None, progress: Progress) -> Estimates:
+    if name == main.model.baseline:
+        return main
+    model = replace(main.model, baseline=name)
+    if not (isinstance(main, PooledFit) and main.imputed):
+        return fit(data, model)
+    draws = main.draws
+    rule = encode(data, model, auxiliary=False).baseline_name if name == "cox" else name
+    cohort = replace(draws.cohort, baseline_name=rule)
+    # The other data sets differ little from the first, so they start where it ends.
+    first = maximise(draws.layout.likelihood(cohort, draws.values_of(0)))
+    near = first.coefficients.repeat(len(draws), axis=0), first.baseline.repeat(len(draws), axis=0)
+    draws = replace(draws, model=model, cohort=cohort, near_fit=near, unshifted=None)
+    return fit_completed(draws, jobs=jobs, progress=progress)
+
+
+def _result(
+    found: Estimates, arm: str | None, horizon: float, groups: list[Ints], times: Floats
+) -> BaselineResult:
+    log_odds = found.cure_by_group().log_odds
+    edge = next((_EDGES[notice.code] for notice in found.notices if notice.code in _EDGES), "")
+    if not edge and not expit(log_odds.estimate[0]) > _NOBODY_CURED:
+        edge = "it leaves no cure fraction that the data can determine"
+    return BaselineResult(
+        found,
+        edge,
+        log_odds,
+        restricted_mean(found, horizon),
+        None if arm is None else found.compare_arms(arm, horizon),
+        mean_curves(found, groups, times),
+    )
+
+
+def _notices(results: Mapping[str, BaselineResult], refusals: Mapping[str, str]) -> tuple[Notice, ...]:
+    absent = (
+        Notice("baseline-refused", f"{BASELINES[name].title}: no result, since {why}.")
+        for name, why in refusals.items()
+    )
+    edges = (
+        Notice(
+            "baseline-on-edge",
+            f"{BASELINES[name].title}: shown, but left out of the ranges, since {one.edge}.",
+        )
+        for name, one in results.items()
+        if one.edge
+    )
+    return (*absent, *edges)
