@@ -39,12 +39,17 @@ def background_of(
         return None
     if isinstance(source, str):
         own, what = _from_column(data, source, rows, event), f"The hazards in {quoted(source)}"
+        remedy = (
+            f"Check that they are per unit of {quoted(model.time)}: a yearly hazard is 365.25 times a "
+            "daily one."
+        )
     else:
         population = source.matched(data, rows, time)
         own, what = population.hazard(rows, time), "The life table's hazards"
+        remedy = f"Check the unit of {quoted(model.time)}, and that the ages are in years."
     notices = (
         *(population.notices if population else ()),
-        *_unit_notices(what, own, time, event, model.time),
+        *_unit_notices(what, own, time, event, remedy),
     )
     hazards = np.zeros(len(data))
     hazards[rows] = model.background_multiplier * np.nan_to_num(own)
@@ -67,14 +72,12 @@ def _from_column(data: pd.DataFrame, name: str, rows: Ints, event: Flags) -> Flo
     return hazards
 
 
-def _unit_notices(what: str, hazards: Floats, time: Floats, event: Flags, column: str) -> list[Notice]:
+def _unit_notices(what: str, hazards: Floats, time: Floats, event: Flags, remedy: str) -> list[Notice]:
     if not (deaths := int(event.sum())):
         return []
     expected = float(np.nanmean(hazards) * time.sum())
-    found = (
-        f"{what} imply about {expected:,.3g} deaths from other causes, where the trial has {deaths:,} in all."
-    )
-    remedy = f"Check that they are per unit of {quoted(column)}: a yearly hazard is 365.25 times a daily one."
+    about = float(f"{expected:.3g}")
+    found = f"{what} imply about {about:,.10g} deaths from other causes; the trial has {deaths:,} in all."
     if expected > _MOST_EXPECTED * deaths:
         raise InputError(f"{found} {remedy}")
     return (

@@ -105,5 +105,8 @@ def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
             ],
         }
     )
-    caption = f"With t in the unit of the time column, and m the intercept plus the latency's linear predictor: {_FORMULAS[name]}."
+    caption = (
+        "With t in the unit of the time column, and m the intercept plus the latency's linear predictor: "
+        f"{_FORMULAS[name]}."
+    )
     return [Table(f"Parameters of the {baseline_name(name)} baseline", frame, caption=caption, values=values)]

@@ -158,7 +158,10 @@ def _answer(cure: list[_Quantity], sound: list[str]) -> str:
     if len(cure[0].among(sound)) < 2:
         return "too few baselines give a sound fit to compare them, so the data say little about the tail."
     extent = "depends on" if _depends(cure[0], sound) else "depends little on"
-    text = f"the cure fraction {extent} the shape of the tail: it is {cure[0].span(sound)} under {len(sound)} baselines."
+    text = (
+        f"the cure fraction {extent} the shape of the tail: it is {cure[0].span(sound)} under "
+        f"{len(sound)} baselines."
+    )
     gaps = [one for one in cure if one.is_difference and len(one.among(sound)) > 1]
     if not gaps:
         return text
@@ -167,7 +170,8 @@ def _answer(cure: list[_Quantity], sound: list[str]) -> str:
         return f"{text} The difference between arms depends on it ({listed(moving)})."
     widest = max(np.ptp(one.among(sound)["estimate"]) for one in gaps)
     subject = "The difference between arms moves" if len(gaps) == 1 else "The differences between arms move"
-    return f"{text} {subject} by {numbers.decimal(100 * widest, 1)} points at most, which is within the margin of error."
+    points = numbers.decimal(100 * widest, 1)
+    return f"{text} {subject} by {points} points at most, which is within the margin of error."
 
 
 def _finding(quantity: _Quantity, sound: list[str], close: list[str]) -> str:
@@ -180,7 +184,10 @@ def _finding(quantity: _Quantity, sound: list[str], close: list[str]) -> str:
     excluding = int(((values["ci_low"] > 0) | (values["ci_high"] < 0)).sum())
     if excluding in (0, len(values)):
         return f"{text}. Every interval {'excludes' if excluding else 'includes'} 0."
-    return f"{text}. The interval excludes 0 under {excluding} of the {len(values)}, so the conclusion rests on the choice."
+    return (
+        f"{text}. The interval excludes 0 under {excluding} of the {len(values)}, so the conclusion rests "
+        "on the choice."
+    )
 
 
 def _title(result: BaselineComparison, name: str) -> str:

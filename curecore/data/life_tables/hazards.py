@@ -79,7 +79,9 @@ def _by_single_age(hazards: pd.DataFrame) -> pd.DataFrame:
         raise InputError("It has no usable figure. Check that it is a life table.")
     end = starts[known[-1] + 1] if known[-1] + 1 < len(starts) else starts[-1] + 1
     hazards = hazards.iloc[:, known[0] : known[-1] + 1]
-    gaps = np.argwhere(hazards.isna() & ((hazards.columns < _SPARSE_AGE) | (hazards.columns == hazards.columns[0])))
+    gaps = np.argwhere(
+        hazards.isna() & ((hazards.columns < _SPARSE_AGE) | (hazards.columns == hazards.columns[0]))
+    )
     if len(gaps):
         row, column = gaps[0]
         raise InputError(

@@ -4,7 +4,7 @@ import csv
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
@@ -21,14 +21,14 @@ from curecore.data.table import ReadOptions, Source
 from curecore.errors import InputError
 from curecore.wording import level_name, listed, quoted
 
-Table = str | os.PathLike[str] | IO[Any] | Source | pd.DataFrame
+Table: TypeAlias = str | os.PathLike[str] | IO[Any] | Source | pd.DataFrame
 
 # Several times the longest national series, and far less than a trial's file may be.
 _MOST_BYTES, _MOST_SHEETS, _MOST_COLUMNS = 20_000_000, 150, 400
 
 
 def read_rates(tables: Table | Sequence[Table], sheet: str | None = None) -> Rates:
-    given = tables if isinstance(tables, list | tuple) else [tables]
+    given: Any = tables if isinstance(tables, list | tuple) else [tables]
     loaded = [one if isinstance(one, pd.DataFrame) else Source.load(one) for one in given]
     title = listed(one.name if isinstance(one, Source) else "your own table" for one in loaded)
     try:

@@ -49,7 +49,7 @@ class Outcomes:
             events = _gathered(tally.times, tally.events.astype(float))
         else:
             events = _gathered_by_hazard(tally.times.repeat(tally.events), expected)
-        censored = _gathered(tally.times, tally.censored * (tally.times > 0.0))
+        censored = _gathered(tally.times, np.where(tally.times > 0, tally.censored, 0.0))
         time, counts = (np.append(events[place], censored[place]) for place in (0, 1))
         hazards = None if expected is None else np.pad(events[2], (0, len(censored[0])))
         return cls(time, np.arange(len(time)) < len(events[0]), counts, hazards)

@@ -58,7 +58,7 @@ def baseline_notices(fit: FittedModel) -> list[Notice]:
 
 
 def _rises(fit: FittedModel) -> bool:
-    """Nothing stops a spline from turning back between events, or after the last if deaths have other causes."""
+    """A spline may turn back between events, or after the last if deaths have other causes."""
     events = fit.cohort.time[fit.cohort.event & (fit.cohort.time > 0)]
     times = np.geomspace(events[0], 2 * events[-1], 100)
     curves = fit.cohort.baseline.curves(fit.solutions.baseline.mean(axis=0), np.zeros(1), times)
