@@ -4,7 +4,7 @@ import streamlit as st
 
 from curecore.report.export.script import to_script
 from pages.parts.report.downloads import analysis_download, completed_downloads, document_downloads
-from pages.parts.report.topics import complete_the_topics
+from pages.parts.report.topics import choose_sections
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.start.restore import restore_form
 from pages.parts.ui.frame import begin
@@ -30,7 +30,7 @@ title = bound(
 )
 space.update(title=title)
 downloads = st.container()
-ready = complete_the_topics(comparison)
+ready = choose_sections(comparison)
 outcome = current_outcome(comparison)
 with downloads:
     document_downloads(outcome, ready)

@@ -11,6 +11,7 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import expit, gamma, gammainc
 
 import curecore as cc
+from curecore.arrays import Floats
 from curecore.model.ordinary_cox import adjusted_log_hazard_ratios
 from validation.cure_trials import covers, more_after_an_event, outcomes
 
@@ -37,7 +38,7 @@ def true_values(effects: tuple[float, float]) -> pd.Series:
     cure = expit(-(INTERCEPT + effects[0] * arm + SIZE_ON_ODDS * size))
     scale = SCALE * np.exp(-(effects[1] * arm + SIZE_ON_HAZARD * size) / SHAPE)
     uncured_mean = scale * gamma(1 + 1 / SHAPE) * gammainc(1 / SHAPE, (HORIZON / scale) ** SHAPE)
-    values = {}
+    values: dict[str, Floats] = {}
     for name, (control, treated) in {
         "Cure": cure,
         "Survival": cure + (1 - cure) * np.exp(-((TIME / scale) ** SHAPE)),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.analysis.plan import Analysis
-from curecore.arrays import Floats
 from curecore.imputation.comparison import Comparison
+from curecore.imputation.monte_carlo import MONTE_CARLO_ERRORS, limit_errors
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.imputation.settings import MOST_IMPUTATIONS
 from curecore.model.design import Coefficient
@@ -14,54 +14,47 @@ from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.wording import listed, quoted
 
-MONTE_CARLO_ERRORS = 2.5
-_Z = 1.96
-
 
 @dataclass(frozen=True)
 class Borderline:
-    """The `coefficients`, and the `arms` whose difference in cure from the reference, that are so."""
+    """The `coefficients`, and the `arms` whose difference in cure from the reference, that are so.
+
+    `arm_error` is the largest Monte Carlo error of a limit of the arm's coefficients, in standard errors.
+    """
 
     coefficients: tuple[Coefficient, ...] = ()
     arms: tuple[str, ...] = ()
+    arm_error: float = 0.0
 
 
-def limit_errors(fit: Estimates, resamples: int) -> Floats:
-    """The Monte Carlo error of each coefficient's confidence limits, in standard errors.
-
-    The estimate varies by B/K, the variance between imputations B by 2B²/(K - 1), and a bootstrap variance
-    V by 2V²/resamples in each of the K data sets.
-    """
-    variance, count = np.zeros(len(fit.coefficients)), 1
-    if isinstance(fit, PooledFit) and fit.imputed:
-        table, count = fit.summary(), len(fit.members)
-        share = (table["mc_error"] / table["std_error"]).to_numpy(float) ** 2
-        variance += share + (_Z * (count + 1) * share) ** 2 / (2 * (count - 1))
-    if fit.standard_errors == "bootstrap":
-        variance += _Z**2 / (2 * resamples * count)
-    return np.sqrt(variance)
+def ends_near_zero(low: float, high: float, std_error: float, error: float) -> bool:
+    return bool(min(abs(low), abs(high)) < MONTE_CARLO_ERRORS * error * std_error)
 
 
 def find_borderline(analysis: Analysis, comparison: Comparison) -> Borderline:
-    fit, arm = comparison.primary, analysis.arm
+    fit, arm, level = comparison.primary, analysis.arm, analysis.presentation.level
     errors = limit_errors(fit, analysis.settings.resamples)
     if not errors.any():
         return Borderline()
-
-    def near(row: tuple[float, float, float], error: float) -> bool:
-        low, high, std_error = row
-        return bool(min(abs(low), abs(high)) < MONTE_CARLO_ERRORS * error * std_error)
-
     limits = ["ci_low", "ci_high", "std_error"]
-    rows = list(zip(fit.coefficients, fit.summary()[limits].to_numpy(float), errors, strict=True))
-    coefficients = tuple(one for one, row, error in rows if one.factors and near(row, error))
+    rows = list(
+        zip(fit.coefficients, fit.summary(level)[limits].to_numpy(float), np.nan_to_num(errors), strict=True)
+    )
+    coefficients = tuple(
+        one
+        for one, (low, high, spread), error in rows
+        if one.factors and ends_near_zero(low, high, spread, error)
+    )
+    arm_error = max((error for one, _, error in rows if _involves(one, arm)), default=0.0)
     # A difference in cure is as much at the mercy of the seed as the arm's odds ratios behind it.
     own = [error for one, _, error in rows if one.part == "incidence" and _involves(one, arm)]
     if not own:
-        return Borderline(coefficients)
-    gaps, error = fit.cure_by_group(arm).differences, np.nan_to_num(own).max()
-    pairs = zip(gaps["level"], gaps[limits].to_numpy(float), strict=True)
-    return Borderline(coefficients, tuple(level for level, row in pairs if near(row, error)))
+        return Borderline(coefficients, (), arm_error)
+    gaps = fit.cure_by_group(arm, level).differences.itertuples()
+    arms = tuple(
+        gap.level for gap in gaps if ends_near_zero(gap.ci_low, gap.ci_high, gap.std_error, max(own))
+    )
+    return Borderline(coefficients, arms, arm_error)
 
 
 def borderline_notices(found: Borderline, analysis: Analysis, fit: Estimates) -> tuple[Notice, ...]:

@@ -50,7 +50,10 @@ def other_deaths_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]
         "affect cure. If you can, also analyse an endpoint that censors those deaths."
     )
     if guessed:
-        text += " This is a guess from its name, which you can correct on the Data page, or with --other-deaths or --no-other-deaths."
+        text += (
+            " This is a guess from its name, which you can correct on the Data page, or with --other-deaths "
+            "or --no-other-deaths."
+        )
     return (Notice("other-deaths", text, "warning"),)
 
 

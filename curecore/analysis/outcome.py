@@ -7,6 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
+from curecore.analysis.answer import Answer
+from curecore.analysis.arm_evidence import ArmEvidence, arm_evidence
 from curecore.analysis.borderline import Borderline, borderline_notices, find_borderline
 from curecore.analysis.cautions import (
     adoption_notices,
@@ -19,12 +21,16 @@ from curecore.analysis.data_record import data_changes, with_data_record
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.plan import Analysis
+from curecore.analysis.round_times import rounded_down
 from curecore.analysis.topics.followup import followup_by_arm
 from curecore.analysis.topics.table import TOPICS
+from curecore.analysis.upgrades import upgrade_notices
 from curecore.data.prepare.preparation import Trial
+from curecore.followup.event_free import latest_reliable_time
 from curecore.followup.verdict import Sufficiency
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.pooled_fit import PooledFit
+from curecore.model.inference import LEVEL
 from curecore.notices import Notice, warnings_first
 from curecore.progress import Progress, silent
 
@@ -35,7 +41,7 @@ class Footing:
 
     followup: Sufficiency
     late_event: LateEvent | None
-    borderline: Borderline
+    arms: ArmEvidence | None
 
     @classmethod
     def of(
@@ -44,7 +50,7 @@ class Footing:
         progress(0.0, "Checking follow-up")
         followup = followup_by_arm(analysis, trial)
         late_event = find_late_event(analysis, trial.frame, comparison, followup, progress)
-        return cls(followup, late_event, find_borderline(analysis, comparison))
+        return cls(followup, late_event, arm_evidence(trial.frame, comparison, followup.grouping))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +94,27 @@ class Outcome:
         return self.followup.overall.allows_cure
 
     @cached_property
+    def borderline(self) -> Borderline:
+        return find_borderline(self.analysis, self.comparison)
+
+    @cached_property
+    def usual_horizon(self) -> float:
+        """The last round time at which every arm had a tenth of its patients at risk."""
+        arms, everyone = self.footing.arms, self.followup.grouping.everyone.tally
+        latest = latest_reliable_time(arms.groups.values() if arms else [everyone])
+        return rounded_down(latest, self.analysis.endpoint.unit, everyone.end) or everyone.end
+
+    @cached_property
+    def answer(self) -> Answer | None:
+        """The arms compared, as at the top of Results. None unless there are two or more."""
+        if self.footing.arms is None:
+            return None
+        shown = self.analysis.presentation
+        horizon = shown.horizon or self.usual_horizon
+        times = tuple(sorted(set(shown.times))) or (horizon,)
+        return Answer(self.footing.arms, horizon, times, shown.level, self.may_claim_cure)
+
+    @cached_property
     def main_notices(self) -> tuple[Notice, ...]:
         """Those that bear on the main results: not, for instance, a warning about a rival model."""
         diagnostics, footing = self.topics.get("diagnostics"), self.footing
@@ -97,11 +124,13 @@ class Outcome:
                 followup_notice(self.followup.overall),
                 *late_event_notices(footing.late_event, self.analysis.endpoint.unit, self.may_claim_cure),
                 *other_deaths_notices(self.analysis, self.trial),
+                *(() if self.answer is None else self.answer.notices),
                 *self.changes,
+                *upgrade_notices(self.analysis, self.comparison),
                 *data_notices(self.analysis, self.trial),
                 *self.comparison.notices,
                 *adoption_notices(self.analysis),
-                *borderline_notices(footing.borderline, self.analysis, self.comparison.primary),
+                *borderline_notices(self.borderline, self.analysis, self.comparison.primary),
                 *(() if diagnostics is None else diagnostics.notices),
             ]
         )
@@ -128,6 +157,22 @@ class Outcome:
         """Whether the main result leaves out patients for a missing covariate."""
         return any(notice.code == "incomplete-left-out" for notice in self.comparison.primary.notices)
 
-    def summary(self) -> pd.DataFrame:
-        """One row per method and coefficient."""
-        return self.comparison.summary()
+    def summary(self, level: float = LEVEL) -> pd.DataFrame:
+        """One row per method and coefficient. The plan's conventions do not change it."""
+        return self.comparison.summary(level)
+
+    def estimates(self) -> pd.DataFrame:
+        """`summary()` at the plan's level, as it is exported. Whatever is unusual gets columns of its own."""
+        shown, model = self.analysis.presentation, self.comparison.primary.model
+        table = self.summary(shown.level)
+        incidence = table["part"] == "incidence"
+        if shown.level != LEVEL:
+            table["confidence_level"] = shown.level
+        if shown.odds_of_cure:
+            for ours, theirs in (("", ""), ("_low", "_high"), ("_high", "_low")):
+                table[f"cure_odds_ratio{ours}"] = 1 / table[f"ratio{theirs}"].where(incidence)
+        if model.time_ratios:
+            table["ratio_kind"] = incidence.map({True: "odds ratio", False: "time ratio"})
+        if model.penalty == "weak":
+            table["prior"] = "weak"
+        return table

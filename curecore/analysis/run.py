@@ -6,6 +6,7 @@ from typing import IO, Any
 from curecore.analysis.data_record import check_still_there, in_saved_order
 from curecore.analysis.outcome import Footing, Outcome
 from curecore.analysis.plan import Analysis
+from curecore.analysis.presentation import SECTIONS
 from curecore.analysis.topics.table import TOPICS, planned_topics
 from curecore.analysis.writing import PathLike
 from curecore.data.prepare.preparation import Source, Trial, prepare
@@ -14,6 +15,7 @@ from curecore.imputation.comparison import Comparison, compare_with
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.settings import resolve_seed
+from curecore.wording import quoted
 
 Data = Source | PathLike | IO[Any]
 
@@ -46,9 +48,10 @@ def prepare_for(analysis: Analysis, data: Data | Sequence[Data]) -> Trial:
 def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Outcome:
     """As `run_analysis`, on prepared data. A topic that is refused costs a warning, not the whole run."""
     analysis = analysis.changed(settings=analysis.settings.changed(seed=resolve_seed(analysis.settings.seed)))
+    _check_sections(analysis)
     planned = planned_topics(analysis)
     step = 1 / (1 + len(planned))
-    main = run_answer(analysis, trial, stage(progress, 0, step))
+    main = _with_footing(analysis, trial, stage(progress, 0, step))
     comparison = main.comparison
     topics, refusals = {}, []
     for place, topic in enumerate(planned, 1):
@@ -61,7 +64,21 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
 
 
 def run_answer(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Outcome:
-    """The main model and its footing, without the further topics."""
+    """The main model without the further topics. The arms are compared now, so that no page waits for it."""
+    outcome = _with_footing(analysis, trial, stage(progress, 0, 0.9))
+    if outcome.answer is not None:
+        progress(0.9, "Comparing the arms")
+        _ = outcome.answer.summary(), outcome.answer.evidence.curves
+    return outcome
+
+
+def _check_sections(analysis: Analysis) -> None:
+    known = [*SECTIONS, *TOPICS]
+    if unknown := [name for name in analysis.presentation.sections or () if name not in known]:
+        raise InputError(f"The report has no section {quoted(unknown[0])}. Choose from {', '.join(known)}.")
+
+
+def _with_footing(analysis: Analysis, trial: Trial, progress: Progress) -> Outcome:
     comparison = run_main(analysis, trial, stage(progress, 0, 0.9))
     footing = Footing.of(analysis, trial, comparison, stage(progress, 0.9, 1))
     return Outcome.of(analysis, trial, comparison, {}, footing=footing)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.file import check_analysis_target, save_analysis
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.plan import Analysis
+from curecore.analysis.report_topics import with_report_topics
 from curecore.analysis.run import run_prepared
 from curecore.analysis.topics.table import TOPICS
 from curecore.analysis.writing import check_target, write_whole
@@ -40,8 +40,8 @@ class Outputs:
 def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) -> None:
     if outputs.completed and analysis.settings.methods == ("complete-case",):
         raise InputError("--completed needs an imputation method. Add exact or approximate to the methods.")
-    if outputs.reports and analysis.followup is None:
-        analysis = analysis.changed(followup=FollowupChoice(by=analysis.arm))
+    if outputs.reports:
+        analysis = with_report_topics(analysis)
     with terminal_progress() as progress:
         outcome = run_prepared(analysis, trial, progress)
     model = outcome.comparison.primary.model
@@ -49,7 +49,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) ->
     notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *outcome.notices]
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))
-    emit(outcome.summary(), style, notices, _readable(outcome) if style is Style.table else None)
+    emit(outcome.estimates(), style, notices, _readable(outcome) if style is Style.table else None)
     _write(outcome, outputs)
 
 

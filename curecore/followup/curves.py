@@ -1,4 +1,4 @@
-"""Kaplan-Meier curves with pointwise 95% bands, as they are shown."""
+"""Kaplan-Meier curves with pointwise confidence bands, as they are shown."""
 
 from dataclasses import dataclass
 
@@ -58,12 +58,14 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
     return curve_of(count_times(times, flags.astype(bool)))
 
 
-def curve_of(tally: Tally) -> SurvivalCurve:
+def curve_of(tally: Tally, level: float = 0.95) -> SurvivalCurve:
     from lifelines import KaplanMeierFitter
 
     counts = np.concatenate((tally.events, tally.censored))
     times, event = np.tile(tally.times, 2), np.arange(len(counts)) < len(tally.times)
-    fitted = KaplanMeierFitter().fit(times[counts > 0], event[counts > 0], weights=counts[counts > 0])
+    fitted = KaplanMeierFitter(alpha=1 - level).fit(
+        times[counts > 0], event[counts > 0], weights=counts[counts > 0]
+    )
     steps = np.union1d(tally.event_curve.times, tally.end)
     survival = fitted.survival_function_.loc[steps].to_numpy()[:, 0]
     # The band has no width at 1, where nothing has happened, and at 0, where nobody is left.

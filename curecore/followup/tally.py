@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from curecore.arrays import Flags, Floats, Ints
 
@@ -50,14 +51,13 @@ class Tally:
     def survival(self) -> Floats:
         return np.cumprod(1 - self.events / self.at_risk, dtype=np.float64)
 
-    @cached_property
-    def limits(self) -> tuple[Floats, Floats]:
-        """Greenwood's 95% log-log limits of `survival`. They close on it at 1 and at 0."""
+    def limits(self, level: float = 0.95) -> tuple[Floats, Floats]:
+        """Greenwood's log-log limits of `survival`. They close on it at 1 and at 0."""
         inside = (self.survival > 0) & (self.survival < 1)
         events, at_risk = self.events[inside], self.at_risk[inside]
         greenwood = np.cumsum(events / at_risk / (at_risk - events))
         power = np.ones(len(self.times))
-        power[inside] = np.exp(-NORMAL_975 * np.sqrt(greenwood) / np.log(self.survival[inside]))
+        power[inside] = np.exp(ndtri((1 - level) / 2) * np.sqrt(greenwood) / np.log(self.survival[inside]))
         return self.survival**power, self.survival ** (1 / power)
 
     @cached_property
@@ -70,9 +70,9 @@ class Tally:
         steps = self.events > 0
         return EventCurve(self.times[steps], 1 - self.survival[steps], self.end)
 
-    def estimate_at(self, times: ArrayLike) -> Floats:
+    def estimate_at(self, times: ArrayLike, level: float = 0.95) -> Floats:
         """Kaplan-Meier and its lower and upper limit at each of `times`, on the first axis."""
-        steps = np.pad([self.survival, *self.limits], ((0, 0), (1, 0)), constant_values=1.0)
+        steps = np.pad([self.survival, *self.limits(level)], ((0, 0), (1, 0)), constant_values=1.0)
         return steps[:, self.times.searchsorted(np.asarray(times), side="right")]
 
     def followed_to(self, times: ArrayLike) -> Ints:

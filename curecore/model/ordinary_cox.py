@@ -55,7 +55,7 @@ class _PartialLikelihood:
         for _ in range(_MOST_STEPS):
             step = np.linalg.solve(information, score)
             if step @ score < _TOLERANCE * len(self._events):
-                return solution + step, np.linalg.inv(information).diagonal()
+                return solution + step, np.linalg.inv(information).diagonal().astype(float)
             for _ in range(_MOST_HALVINGS):
                 if (tried := self._derivatives(z, solution + step))[0] >= value:
                     break

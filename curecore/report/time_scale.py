@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curecore.analysis.round_times import usual_unit
 from curecore.arrays import Floats
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.render.numbers import number
@@ -27,17 +28,13 @@ class TimeScale:
     def text(self, time: float) -> str:
         return f"{number(time / self.size)} {self.unit}".strip()
 
-    def rounded_down(self, time: float) -> float:
-        """A round time to quote, in the unit of the time column."""
-        shown = time / self.size * (1 + 1e-12)
-        if shown <= 0:
-            return 0.0
-        step = 10.0 ** math.floor(math.log10(shown))
-        if self.unit == "months" and shown >= 6:
-            step = 12 if shown >= 24 else 6 if shown >= 12 else 3
-        elif shown < 2 * step:
-            step /= 2
-        return min(math.floor(shown / step) * step * self.size, time)
+    def at(self, time: float) -> str:
+        return f"at {self.text(time)}" if self.unit else f"at time {self.text(time)}"
+
+    def for_gains(self, horizon: float) -> "TimeScale":
+        """A gain within a few years is easier to picture in months."""
+        few_years = self.unit == "years" and horizon / self.size <= 15
+        return TimeScale("months", self.size / 12) if few_years else self
 
     def places(self, end: float) -> int:
         """Decimals that give the longest time three figures, for a column of times."""
@@ -67,6 +64,5 @@ def time_scale(unit: str | None, shown: str | None, end: float) -> TimeScale:
     """Show a time column that is in `unit`. By default, days and weeks that run for years become years."""
     if unit not in DAYS_IN:
         return TimeScale(unit or "")
-    if shown is None:
-        shown = "years" if unit in ("days", "weeks") and end * DAYS_IN[unit] > 3 * DAYS_IN["years"] else unit
+    shown = shown or usual_unit(unit, end)
     return TimeScale(shown, DAYS_IN[shown] / DAYS_IN[unit])

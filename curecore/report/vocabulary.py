@@ -110,6 +110,13 @@ class Vocabulary:
     def ci(self) -> str:
         return f"{self.percent} CI"
 
+    @property
+    def odds(self) -> str:
+        """What an odds ratio compares."""
+        if self.may_claim_cure:
+            return "odds of cure" if self.odds_of_cure else "odds of not being cured"
+        return f"odds of {'no' if self.odds_of_cure else 'the'} event within follow-up"
+
     def method(self, method: str) -> str:
         """ "Exact imputation", or "Exact imputation, weak prior"."""
         return METHOD_NAMES[method] + (", weak prior" if self.weak_prior else "")
@@ -119,7 +126,7 @@ class Vocabulary:
         if part != "incidence" or not self.odds_of_cure:
             return ratio, low, high
         with np.errstate(divide="ignore", over="ignore"):
-            return np.divide(1, ratio), np.divide(1, high), np.divide(1, low)  # type: ignore[return-value]
+            return np.divide(1, ratio), np.divide(1, high), np.divide(1, low)
 
     def shown_ratios(self, fit: Estimates) -> pd.DataFrame:
         """The part, term, ratio, ratio_low, ratio_high and p_value of each coefficient, as they are shown."""

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.analysis.borderline import limit_errors
 from curecore.analysis.samples import SAMPLES
 from curecore.data.prepare.preparation import Source
+from curecore.imputation.monte_carlo import limit_errors
 from curecore.render.blocks import Bullets, Table, walk
 from curecore.report.document.contents import build_report, vocabulary
 from curecore.report.results.overview import results_section
@@ -55,7 +55,7 @@ def test_it_warns_of_simulated_data_and_a_selected_model():
 def test_a_sound_trial_claims_cure_and_gets_no_warning():
     outcome = run(trial(1e-4, 1e-4))
     assert (outcome.may_claim_cure, warnings_of(outcome)) == (True, {})
-    assert results_of(outcome).lead.text.startswith("Relapse: the estimated chance of cure is")
+    assert "The estimated chance of cure is" in text_of(results_of(outcome).elaboration)
     assert "Follow-up looks long enough" in text_of(results_of(outcome).elaboration)
 
 
@@ -70,9 +70,10 @@ def test_a_delay_with_nobody_cured_is_never_called_cure():
     section, summary = results_of(outcome), build_report(outcome).chapters[0].blocks
     assert not CLAIMS.search(text_of([*section, *summary]))
     a, b = (KaplanMeierFitter().fit(arm.time, arm.event).predict(1.5) for _, arm in data.groupby("arm"))
-    assert summary[0].text.startswith(f"Relapse: the share event-free at 1.5 years is {a:.1%} with arm A and")
+    assert f"The share event-free at 1.5 years is {a:.1%} with arm A and" in summary[0].text
+    assert not outcome.answer.summary()["measure"].str.contains("cure|delay").any()
     assert f"B against A: {100 * (b - a):+.1f} percentage points" in text_of(section.elaboration)
-    assert any(isinstance(one, Table) and "cure fractions if" in one.title for one in section.body)
+    assert any(isinstance(one, Table) and "cure fractions if" in one.title for one in walk(section.body))
     assert "the share event-free at" in results_of(run(data, arm=None)).lead.text
 
 
@@ -123,7 +124,7 @@ def test_a_limit_that_the_seed_moves_across_no_effect_reads_the_same_on_both_sid
         outcome = run(data, incidence=("arm", "size"), settings=settings)
         sides.add(outcome.summary()["ci_high"][1] < 0)
         headlines.add(
-            next(one for one in results_of(outcome) if isinstance(one, Bullets)).items[0].split(".")[0]
+            [one for one in walk(results_of(outcome)) if isinstance(one, Bullets)][1].items[0].split(".")[0]
         )
         assert "40 imputations" in warnings_of(outcome)["monte-carlo-borderline"]
     assert sides == {True, False}

@@ -69,13 +69,16 @@ class ArmComparison:
 
     def curves(self, times: Sequence[float] | Floats) -> pd.DataFrame:
         """Standardised survival, with `time` as the index and a column for each arm."""
-        fit, at = self.fit, as_times(times)
-        curve = Functional.of(fit, at, np.ones(len(at)))
-        members = [
-            [arm.mean_survival(curve) for arm in _arms(fit, member, self.arm)]
-            for member in range(len(fit.solutions))
-        ]
-        return pd.DataFrame(np.mean(members, axis=0).T, pd.Index(at, name="time"), list(self.levels))
+        return standardised_curves(self.fit, self.arm, times)
+
+
+def standardised_curves(fit: FittedModel, arm: str, times: Sequence[float] | Floats) -> pd.DataFrame:
+    at = as_times(times)
+    curve = Functional.of(fit, at, np.ones(len(at)))
+    members = [
+        [one.mean_survival(curve) for one in _arms(fit, member, arm)] for member in range(len(fit.solutions))
+    ]
+    return pd.DataFrame(np.mean(members, axis=0).T, pd.Index(at, name="time"), list(_levels(fit, arm)))
 
 
 def compare_arms(
@@ -150,9 +153,8 @@ def _member(
     from_model = fit.covariance_of(member, gradients[:, :size], gradients[:, size:]).diagonal()
     # The trial's case mix is itself a sample.
     estimates, variances = values.mean(axis=1), from_model + values.var(axis=1, ddof=1) / fit.patients
-    fixed = (
-        variances < 1e-24 * np.abs(estimates).max() ** 2
-    )  # rounding dust, where the arm is in one part only
+    # Rounding dust, where the arm is in one part only.
+    fixed = variances < 1e-24 * np.abs(estimates).max() ** 2
     return np.where(fixed & (np.abs(estimates) < 1e-9), 0.0, estimates), np.where(fixed, 0.0, variances)
 
 

@@ -14,14 +14,17 @@ def checklist_blocks(outcome: Outcome, chapters: Mapping[str, int]) -> list[Bloc
     """`chapters` gives the number of each chapter, by its title."""
 
     def see(title: str) -> str:
-        return f"Section {chapters[title]}, {title}" if title in chapters else f"Not done: run {title}"
+        return (
+            f"Section {chapters[title]}, {title}" if title in chapters else f"Not in this report: add {title}"
+        )
 
+    why = f"{_AUTHOR}, in section {chapters['Missing data']}" if "Missing data" in chapters else _AUTHOR
     sensitivity = outcome.topics.get("sensitivity")
     shifted = sensitivity is not None and any(shift.effect is not None for shift in sensitivity.shifts)
     rows = {
         "Patients left out, and why": see("Patients"),
         "Missing values in each variable, and the number of complete cases": see("Missing data"),
-        "Reasons why values are missing": f"{_AUTHOR}, in section {chapters['Missing data']}",
+        "Reasons why values are missing": why,
         "Differences between patients with complete and incomplete data": see("Patients"),
         "The method, its assumption, the software and its settings": see("Methods"),
         "The number of imputed data sets, and the variables used to impute": see("Methods"),
@@ -30,10 +33,10 @@ def checklist_blocks(outcome: Outcome, chapters: Mapping[str, int]) -> list[Bloc
         "Complete-case results beside the imputed ones": see("Results")
         if "complete-case" in outcome.comparison.fits
         else "Not done: no complete-case fit",
-        "Whether missing at random is plausible": f"{_AUTHOR}, in section {chapters['Missing data']}",
+        "Whether missing at random is plausible": why,
         "Sensitivity to values missing not at random": see("Sensitivity")
         if shifted
-        else "Not done: shift the imputed values, under Sensitivity",
+        else "Not in this report: shift the imputed values, under Sensitivity",
     }
     return [
         Table(

@@ -1,6 +1,7 @@
 """What the report says, chapter by chapter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 from curecore.analysis.outcome import Outcome
@@ -12,16 +13,22 @@ from curecore.render.document import Chapter, Document
 from curecore.report.data.characteristics import baseline_blocks
 from curecore.report.data.missing import missing_blocks
 from curecore.report.data.patients import patients_blocks, preparation_blocks
+from curecore.report.document.brief import brief_methods, brief_results
 from curecore.report.document.checklist import checklist_blocks
 from curecore.report.document.methods import method_blocks
 from curecore.report.document.provenance import provenance_blocks
-from curecore.report.document.summary import summary_blocks
+from curecore.report.document.summary import checks, summary_blocks
 from curecore.report.followup.overview import reading_section
-from curecore.report.results.overview import results_section
-from curecore.report.topics import topic_section
+from curecore.report.results.answer import answer_section
+from curecore.report.results.overview import model_blocks, results_section
+from curecore.report.topics import WRITE_UPS, topic_section
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
 
+_ASK_QUESTION = (
+    "State the trial's question, design and population, whether this model was specified before the data "
+    "were seen, and what the findings mean for patients."
+)
 _ASK_ENDPOINT = "Define the event, the time origin and the date of the data cut."
 _ASK_MISSING = (
     "Say why values are missing, and whether the variables used to impute make it plausible that they are "
@@ -29,33 +36,37 @@ _ASK_MISSING = (
 )
 
 
-def build_report(outcome: Outcome) -> Document:
-    words = vocabulary(outcome)
-    sections = outcome_sections(outcome, words)
-    chapters = _data_chapters(outcome)
-    # The whole check takes this place, if it was run.
-    reading = () if "followup" in outcome.topics else reading_section(outcome, words)
-    chapters |= {TOPICS["followup"].title: list(reading), "Results": list(sections["results"])}
+def build_report(outcome: Outcome, everything: bool = False) -> Document:
+    """The brief report and the sections that the plan asks for, or else `everything` that was run."""
+    outcome = _with_sections(outcome, None if everything else outcome.analysis.presentation.sections)
+    words, includes = vocabulary(outcome), outcome.analysis.presentation.includes
+    answer, topics = answer_section(outcome, words), _topic_sections(outcome, words)
+    if includes("estimates"):
+        exhibits, results = list(answer.body), [*answer.details, *model_blocks(outcome, words)]
+    else:
+        exhibits, results = brief_results(outcome, words, answer)
+    summary = [*summary_blocks(outcome, answer, exhibits), checks(outcome, words, topics)]
+    chapters: dict[str, Sequence[Block]] = {"Summary": summary}
+    if includes("patients"):
+        chapters |= _data_chapters(outcome)
+    if includes("followup"):  # the whole check takes this place, if it was run
+        chapters[TOPICS["followup"].title] = (
+            [] if "followup" in topics else list(reading_section(outcome, words))
+        )
+    if results:
+        chapters["Results"] = results
     appendix: list[Block] = []
-    for topic in outcome.topics:
-        chapters[TOPICS[topic].title] = _main_text(sections[topic], outcome.topics[topic].notices)
-        if details := sections[topic].details:
-            appendix += [Heading(TOPICS[topic].title), *details]
-    shown = walk(block for blocks in (*chapters.values(), appendix) for block in blocks)
-    raised = {notice for result in outcome.topics.values() for notice in result.notices}
-    inline = [block for block in shown if isinstance(block, Notice) and block not in raised]
-    chapters = {"Summary": summary_blocks(outcome, words, sections), **chapters}
-    notices = warnings_first([*outcome.notices, *inline, *_left_out(outcome)])
-    chapters["Warnings and notes"] = _notice_blocks(notices)
-    chapters["Methods"] = method_blocks(outcome, words)
-    if outcome.imputed_fits:
-        places = {title: number for number, title in enumerate(chapters, 1)}
-        chapters["Reporting checklist"] = checklist_blocks(outcome, places)
-    chapters["Repeating the analysis"] = [
-        *provenance_blocks(outcome),
-        Heading("How the data were read and prepared"),
-        *preparation_blocks(outcome.trial),
-    ]
+    for topic, section in topics.items():
+        chapters[TOPICS[topic].title] = _main_text(section, outcome.topics[topic].notices)
+        if section.details:
+            appendix += [Heading(TOPICS[topic].title), *section.details]
+    if includes("methods"):
+        summary.append(Paragraph(_ASK_QUESTION, "author"))
+        chapters |= _closing_chapters(outcome, words, chapters, appendix)
+    else:
+        summary += _left_out(outcome)
+        own = (WRITE_UPS[topic].methods(result, words) for topic, result in outcome.topics.items())
+        chapters["Methods"] = [*brief_methods(outcome, words), *map(Paragraph, filter(None, own))]
     if appendix:
         chapters["Appendix: further detail"] = appendix
     today = date.today()
@@ -73,11 +84,42 @@ def vocabulary(outcome: Outcome) -> Vocabulary:
 
 def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
     """The "results", and each topic that was run."""
-    analysis = outcome.analysis
-    return {"results": results_section(outcome, words)} | {
-        topic: topic_section(topic, result, words, analysis.endpoint.unit)
-        for topic, result in outcome.topics.items()
+    return {"results": results_section(outcome, words)} | _topic_sections(outcome, words)
+
+
+def _topic_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
+    unit = outcome.analysis.endpoint.unit
+    return {topic: topic_section(topic, result, words, unit) for topic, result in outcome.topics.items()}
+
+
+def _with_sections(outcome: Outcome, sections: tuple[str, ...] | None) -> Outcome:
+    """Without any other topic, so that none adds so much as a sentence for having been looked at."""
+    shown = outcome.analysis.presentation.changed(sections=sections)
+    topics = {topic: result for topic, result in outcome.topics.items() if shown.includes(topic)}
+    return replace(outcome, analysis=outcome.analysis.changed(presentation=shown), topics=topics)
+
+
+def _closing_chapters(
+    outcome: Outcome, words: Vocabulary, earlier: Mapping[str, Sequence[Block]], appendix: Sequence[Block]
+) -> dict[str, Sequence[Block]]:
+    shown = walk(block for blocks in (*earlier.values(), appendix) for block in blocks)
+    raised = {notice for result in outcome.topics.values() for notice in result.notices}
+    inline = [block for block in shown if isinstance(block, Notice) and block not in raised]
+    chapters: dict[str, Sequence[Block]] = {
+        "Warnings and notes": _notice_blocks(
+            warnings_first([*outcome.notices, *inline, *_left_out(outcome)])
+        ),
+        "Methods": method_blocks(outcome, words),
     }
+    if outcome.imputed_fits:
+        places = {title: number for number, title in enumerate([*earlier, *chapters], 1)}
+        chapters["Reporting checklist"] = checklist_blocks(outcome, places)
+    chapters["Repeating the analysis"] = [
+        *provenance_blocks(outcome),
+        Heading("How the data were read and prepared"),
+        *preparation_blocks(outcome.trial),
+    ]
+    return chapters
 
 
 def _data_chapters(outcome: Outcome) -> dict[str, Sequence[Block]]:
@@ -105,13 +147,11 @@ def _main_text(section: Section, notices: Sequence[Notice]) -> list[Block]:
 
 
 def _left_out(outcome: Outcome) -> list[Notice]:
+    sections = outcome.analysis.presentation.sections
     return [
-        Notice(
-            "topic-left-out",
-            f"{TOPICS[topic].title} is in the analysis file, but has no result in this report.",
-        )
-        for topic in planned_topics(outcome.analysis)
-        if topic not in outcome.topics
+        Notice("topic-left-out", f"{TOPICS[topic].title} was asked for, but has no result in this report.")
+        for topic in (planned_topics(outcome.analysis) if sections is None else sections)
+        if topic in TOPICS and topic not in (*outcome.topics, "followup")
     ]
 
 

@@ -8,8 +8,8 @@ from curecore.imputation.sampler.targets import DrawKind
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.report.followup.overview import reading_methods
+from curecore.report.results.answer import answer_methods
 from curecore.report.results.cure_fraction import cure_fraction_methods
-from curecore.report.results.event_free import EVENT_FREE_METHODS
 from curecore.report.topics import WRITE_UPS
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
@@ -43,7 +43,7 @@ def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     blocks: list[Block] = [Paragraph(_model(outcome, words)), Paragraph(_missing(outcome, words))]
     if imputed:
         blocks.append(_imputation_table(outcome, words))
-    blocks.append(Paragraph(_footing(outcome)))
+    blocks.append(Paragraph(_footing(outcome, words)))
     for topic, result in outcome.topics.items():
         if text := WRITE_UPS[topic].methods(result, words):
             blocks.append(Paragraph(text))
@@ -90,10 +90,8 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _footing(outcome: Outcome) -> str:
-    text = reading_methods(outcome.followup)
-    if not outcome.may_claim_cure:
-        text += f" {EVENT_FREE_METHODS}"
+def _footing(outcome: Outcome, words: Vocabulary) -> str:
+    text = f"{answer_methods(outcome, words)} {reading_methods(outcome.followup)}".strip()
     if outcome.footing.late_event is not None:
         text += " The model was fitted again with the last event censored."
     return text

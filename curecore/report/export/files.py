@@ -16,24 +16,23 @@ from curecore.progress import Progress, silent
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import Chart
 from curecore.render.document import Document
-from curecore.report.document.contents import build_report
+from curecore.report.document.contents import build_report, vocabulary
+from curecore.report.results.overview import estimates_note
 
 _ENDINGS = (".html", ".htm", ".docx", ".xlsx", ".zip")
-_ESTIMATES_NOTE = (
-    "Every coefficient at full precision. “estimate” and its limits are on the log scale; “ratio” is the "
-    "odds ratio of not being cured (incidence) or the hazard ratio if not cured (latency)."
-)
+TABLES_AND_FIGURES = (".xlsx", ".zip")  # these hold everything, whatever sections the report has
 
 
 def write_report(outcome: Outcome, path: PathLike) -> None:
     """Write the report, its tables or its figures, never over the data.
 
     Args:
-        outcome: The result of `run_analysis`.
+        outcome: The result of `run_analysis`. Its plan's `presentation.sections` can shorten the report.
         path: Its ending decides: .html or .docx for the report, .xlsx for tables, .zip for figures.
     """
     target = check_report_target(path)
-    content = render(outcome, build_report(outcome), Path(path).suffix.lower())
+    ending = Path(path).suffix.lower()
+    content = render(outcome, build_report(outcome, everything=ending in TABLES_AND_FIGURES), ending)
     write_whole(target, content, hashes=outcome.trial.hashes.values())
 
 
@@ -74,7 +73,7 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
     return to_excel(
         document.title,
         [
-            ("", Table("Estimates", outcome.summary(), caption=_ESTIMATES_NOTE)),
+            ("", Table("Estimates", outcome.estimates(), caption=estimates_note(vocabulary(outcome)))),
             ("", Table("Warnings and notes", notices)),
             *((item.label, item.block) for item in document.numbered(Table)),
         ],

@@ -1,11 +1,14 @@
 """Kaplan-Meier curves over their numbers at risk, and the table of plateaus."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping
 
 import pandas as pd
 
 from curecore.arrays import Floats
+from curecore.followup.curves import curve_of
 from curecore.followup.groups import EVERYONE, Group, Grouping
+from curecore.followup.tally import Tally
 from curecore.render import numbers
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import (
@@ -40,7 +43,11 @@ def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: 
     groups = grouping.levels or (grouping.everyone,)
     breaks, end = scale.breaks(grouping.end, step), grouping.end / scale.size
     limits = (-0.035 * end, 1.02 * end)
-    marks = [mark for index, group in enumerate(groups) for mark in _marks(group, index, len(groups), scale)]
+    marks = [
+        mark
+        for index, group in enumerate(groups)
+        for mark in _marks(group, index, len(groups), scale, words.level)
+    ]
     curves = Panel(
         marks,
         Axis(
@@ -55,19 +62,23 @@ def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: 
     by = "" if grouping.by is None else f" by {words.label(grouping.by)}"
     return Chart(
         words.about_endpoint(f"Kaplan-Meier curves{by}" if by else "Kaplan-Meier curve"),
-        [curves, _at_risk(groups, breaks, limits, scale)],
+        [
+            curves,
+            at_risk_panel({group_title(group.name): group.tally for group in groups}, breaks, limits, scale),
+        ],
         alt=f"Share of patients who are event-free over time{by}. At the end of follow-up: {heights}.",
-        caption=f"Kaplan-Meier estimate{by}, with pointwise 95% confidence bands. Ticks are censored "
-        "patients. A diamond marks the last event, and the shaded stretch after it is the plateau.",
+        caption=f"Kaplan-Meier estimate{by}, with pointwise {words.percent} confidence bands. Ticks are "
+        "censored patients. A diamond marks the last event, and the shaded stretch after it is the plateau.",
         share_x=True,
         height=_CURVE_HEIGHT + _ROW_HEIGHT * len(groups) + 110,
         legend=len(groups) > 1,
     )
 
 
-def _marks(group: Group, index: int, of: int, scale: TimeScale) -> list[Mark]:
-    curve, plateau, colour = group.curve.thinned(), group.plateau, group_colour(index)
-    times, censored = curve.times / scale.size, group.curve.censoring_marks(150)
+def _marks(group: Group, index: int, of: int, scale: TimeScale, level: float) -> list[Mark]:
+    whole = curve_of(group.tally, level)
+    curve, plateau, colour = whole.thinned(), group.plateau, group_colour(index)
+    times, censored = curve.times / scale.size, whole.censoring_marks(150)
     marks: list[Mark] = [
         Band(times, curve.low, curve.high, colour=colour, step=True, opacity=0.13 if of < 4 else 0.07),
         Line(
@@ -78,9 +89,7 @@ def _marks(group: Group, index: int, of: int, scale: TimeScale) -> list[Mark]:
             step=True,
             dash=group_dash(index),
         ),
-        Points(
-            censored / scale.size, group.curve.at(censored), colour=colour, marker="tick", size=6, opacity=0.7
-        ),
+        Points(censored / scale.size, whole.at(censored), colour=colour, marker="tick", size=6, opacity=0.7),
     ]
     stretch = (plateau.last_event / scale.size, plateau.end / scale.size)
     if plateau.length > 0:
@@ -95,11 +104,13 @@ def _marks(group: Group, index: int, of: int, scale: TimeScale) -> list[Mark]:
     return marks
 
 
-def _at_risk(groups: Sequence[Group], breaks: Floats, limits: tuple[float, float], scale: TimeScale) -> Panel:
+def at_risk_panel(
+    groups: Mapping[str, Tally], breaks: Floats, limits: tuple[float, float], scale: TimeScale
+) -> Panel:
     counts = [
-        [numbers.count(count) for count in group.curve.at_risk(breaks * scale.size)] for group in groups
+        [numbers.count(count) for count in tally.followed_to(breaks * scale.size)]
+        for tally in groups.values()
     ]
-    names = [group_title(group.name) for group in groups]
     return Panel(
         [Texts(breaks, row, texts, colour=group_colour(row), size=12) for row, texts in enumerate(counts)],
         Axis(limits=limits, visible=False),
@@ -107,7 +118,7 @@ def _at_risk(groups: Sequence[Group], breaks: Floats, limits: tuple[float, float
             limits=(len(groups) - 0.5, -0.5),
             ticks=range(len(groups)),
             tick_text=[
-                name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in names
+                name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in groups
             ],
             grid=False,
             line=False,
@@ -129,15 +140,17 @@ def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Ta
             "Patients on plateau": plateau.on_plateau,
             "Followed halfway": plateau.halfway,
             "Plateau height": plateau.height,
-            "Lower 95% limit": plateau.height_low,
-            "Upper 95% limit": plateau.height_high,
+            f"Lower {words.percent} limit": low,
+            f"Upper {words.percent} limit": high,
         }
         for group in grouping.groups
-        for plateau in [group.plateau]
+        for plateau, (low, high) in [(group.plateau, _height_limits(group, words.level))]
     ]
     values = pd.DataFrame(rows)
     shown = values.iloc[:, :-3].copy()
-    shown.insert(3, "Plateau height\n(95% CI)", [_height(group) for group in grouping.groups])
+    shown.insert(
+        3, f"Plateau height\n({words.ci})", [_height(group, words.level) for group in grouping.groups]
+    )
     return Table(
         "Plateaus",
         shown,
@@ -150,8 +163,13 @@ def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Ta
     )
 
 
-def _height(group: Group) -> str:
+def _height_limits(group: Group, level: float) -> tuple[float, float]:
+    height, low, high = group.tally.estimate_at(group.tally.end, level).tolist()
+    return (low, high) if 0 < height < 1 else (math.nan, math.nan)
+
+
+def _height(group: Group, level: float) -> str:
     plateau = group.plateau
     if not plateau.length > 0:
         return "no plateau" if plateau.events else "no events"
-    return numbers.percent_interval(plateau.height, plateau.height_low, plateau.height_high)
+    return numbers.percent_interval(plateau.height, *_height_limits(group, level))

@@ -1,26 +1,29 @@
 """Whether complete cases and the imputation methods lead to the same conclusions."""
 
+import re
+
 from curecore.imputation.comparison import Comparison
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Paragraph
-from curecore.report.vocabulary import PART_WORDS, Vocabulary
+from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
 _NOTABLE_GAP = 0.01
+_OPPOSITES = {"higher": "lower", "lower": "higher"}
 _WHY_COMPLETE_CASES_DIFFER = (
     "Complete cases lose precision, and mislead when being incomplete is linked to the outcome. Imputation "
     "corrects for this if the values are missing at random, that is, for reasons that the recorded data show."
 )
 
 
-def agreement_sentence(comparison: Comparison, may_claim_cure: bool = True) -> str:
+def agreement_sentence(comparison: Comparison, words: Vocabulary) -> str:
     fits = comparison.fits
     if len(fits) == 1:
         return f"There is one result, from {_name(next(iter(fits)))}, so there is nothing to compare."
     if not any(getattr(fit, "imputed", False) for fit in fits.values()):
         return "No covariate has a missing value, so nothing was imputed and the methods agree exactly."
-    found, main = comparison.disagreements(), _name(comparison.primary.method)
+    found, main = comparison.disagreements(words.level), _name(comparison.primary.method)
     if not found:
         return (
             f"The {'two' if len(fits) == 2 else 'three'} methods agree: every estimate is within one "
@@ -35,14 +38,16 @@ def agreement_sentence(comparison: Comparison, may_claim_cure: bool = True) -> s
             where = f"from {main} on {differing} of" if differing else f"with {main} on all"
             total = counted(len(comparison.primary.coefficients), "estimate")
             sentences.append(f"{METHOD_NAMES[method]} {verb} {where} {total}.")
-    if may_claim_cure and any(one.term == "Intercept" and one.method == "complete-case" for one in found):
+    if words.may_claim_cure and any(
+        one.term == "Intercept" and one.method == "complete-case" for one in found
+    ):
         sentences.append(_cure_fractions(comparison))
     return " ".join(filter(None, sentences))
 
 
 def agreement_blocks(comparison: Comparison, words: Vocabulary) -> list[Block]:
-    blocks: list[Block] = [Paragraph(agreement_sentence(comparison, words.may_claim_cure))]
-    found = comparison.disagreements()
+    blocks: list[Block] = [Paragraph(agreement_sentence(comparison, words))]
+    found = comparison.disagreements(words.level)
     if not found:
         return blocks
     coefficients = comparison.primary.coefficients
@@ -50,18 +55,22 @@ def agreement_blocks(comparison: Comparison, words: Vocabulary) -> list[Block]:
         (one.part, one.term): words.term(one, coefficients) for one in coefficients
     }
     ratios = {
-        (row.method, row.part, row.term): numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)
-        for row in comparison.summary().itertuples()
+        (method, row.part, row.term): numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)
+        for method, fit in comparison.fits.items()
+        for row in words.shown_ratios(fit).itertuples()
     }
     main, items = comparison.primary.method, []
     for one in found:
         place = one.part, one.term
-        subject = f"{names[place]}, {PART_WORDS[one.part].ratio}"
+        subject = f"{names[place]}, {words.part(one.part).ratio}"
         if names[place] == "Intercept":
-            subject = "The baseline odds of not being cured (intercept)"
+            subject = f"The baseline {words.odds} (intercept)"
+        reason = one.reason
+        if one.part == "incidence" and words.odds_of_cure:
+            reason = re.sub("higher|lower", lambda side: _OPPOSITES[side[0]], reason)
         items.append(
             f"{subject}: {ratios[one.method, *place]} from {_name(one.method)}, against "
-            f"{ratios[main, *place]}. {one.reason[:1].upper()}{one.reason[1:]}"
+            f"{ratios[main, *place]}. {reason[:1].upper()}{reason[1:]}"
         )
     blocks.append(Bullets(items))
     if any(one.method == "complete-case" for one in found):

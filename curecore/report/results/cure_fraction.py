@@ -7,22 +7,21 @@ from dataclasses import replace
 import pandas as pd
 
 from curecore.imputation.comparison import Comparison
-from curecore.methods import METHOD_NAMES
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Chart
-from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.shares import (
     MOST_ARMS_IN_A_SENTENCE,
     Row,
     arm_name,
-    arms_chart,
     by_arm,
+    cure_chart,
     gap_in_words,
-    points_interval,
     share_interval,
+    signed_interval,
 )
+from curecore.report.results.standing import standing
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
@@ -31,22 +30,24 @@ def cure_fraction_section(
     comparison: Comparison, arm: str | None, words: Vocabulary, borderline: Collection[str] = ()
 ) -> Section:
     """The primary method's answer, its picture, and every method's numbers one click deeper."""
-    fractions = {method: fit.cure_by_group(arm) for method, fit in comparison.fits.items()}
+    fractions = {method: fit.cure_by_group(arm, words.level) for method, fit in comparison.fits.items()}
     main = fractions[comparison.primary.method]
     table = Details("Cure fraction under each method", [_table(fractions, words)])
     if main.groups.empty:
-        lead, why = Paragraph(_overall_sentence(main, words), "lead"), _why_no_arms(main, comparison, words)
+        lead, why = (
+            Paragraph(words.about_endpoint(_overall_sentence(main, words)), "lead"),
+            _why_no_arms(main, comparison, words),
+        )
         return Section(lead, [why], [table]) if arm is None else Section(lead, (), [table], [why])
-    differences = [Paragraph(text)] if (text := _difference_sentences(main, words, borderline)) else []
-    return Section(
-        Paragraph(_arms_sentence(main, words), "lead"), [_chart(main, words)], [table], differences
-    )
+    differences = [Paragraph(text)] if (text := difference_sentences(main, words, borderline)) else []
+    lead = Paragraph(words.about_endpoint(arms_sentence(main, words)), "lead")
+    return Section(lead, [_chart(main, words)], [table], differences)
 
 
 def unproven_fractions(comparison: Comparison, arm: str | None, words: Vocabulary) -> Table:
     """The same numbers for when follow-up is too short, under a title that claims nothing."""
-    fractions = {method: fit.cure_by_group(arm) for method, fit in comparison.fits.items()}
-    title = words.about_endpoint("the model's cure fractions if no event were still to come (95% CI)")
+    fractions = {method: fit.cure_by_group(arm, words.level) for method, fit in comparison.fits.items()}
+    title = words.about_endpoint(f"the model's cure fractions if no event were still to come ({words.ci})")
     return replace(_table(fractions, words), title=title)
 
 
@@ -79,15 +80,13 @@ def _differences(fractions: CureFractions, words: Vocabulary) -> list[Row]:
 
 def _overall_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     if math.isnan(fractions.overall[0]):
-        return words.about_endpoint(
-            "the share of patients who are cured cannot be estimated from these data."
-        )
+        return "the share of patients who are cured cannot be estimated from these data."
     cure, low, high = (numbers.percent(share, 1) for share in fractions.overall)
-    return words.about_endpoint(f"an estimated {cure} of patients are cured (95% CI {low} to {high}).")
+    return f"an estimated {cure} of patients are cured ({words.ci} {low} to {high})."
 
 
 def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabulary) -> Paragraph:
-    source = f"From {METHOD_NAMES[fractions.method].lower()}, {counted(fractions.patients, 'patient')}."
+    source = f"From {words.method(fractions.method).lower()}, {counted(fractions.patients, 'patient')}."
     if fractions.column is None:
         return Paragraph(f"{source} Name the treatment arm to see the cure fraction of each.", "caption")
     label, model = words.label(fractions.column), comparison.primary.model
@@ -104,14 +103,14 @@ def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabu
     )
 
 
-def _arms_sentence(fractions: CureFractions, words: Vocabulary) -> str:
+def arms_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     known = [row for row in _arms(fractions, words) if not math.isnan(row[1])]
     if not known:
         return _overall_sentence(fractions, words)
-    return words.about_endpoint(f"the estimated chance of cure {by_arm(known, fractions.column, words)}.")
+    return f"the estimated chance of cure {by_arm(known, fractions.column, words)}."
 
 
-def _difference_sentences(fractions: CureFractions, words: Vocabulary, borderline: Collection[str]) -> str:
+def difference_sentences(fractions: CureFractions, words: Vocabulary, borderline: Collection[str]) -> str:
     if len(fractions.groups) > MOST_ARMS_IN_A_SENTENCE:
         return ""
     reference, *others = (name for name, *_ in _arms(fractions, words))
@@ -125,27 +124,29 @@ def _difference_sentences(fractions: CureFractions, words: Vocabulary, borderlin
         verdict = "more are cured" if value > 0 else "fewer are cured"
         if level in borderline:
             verdict = f"the evidence that {verdict} is borderline"
-        elif low <= 0 <= high:
+        elif (sureness := standing(low, high)) == "leaning":
+            verdict = f"the data lean towards {verdict.replace(' are', '')}, but just allow no difference"
+        elif sureness == "open":
             verdict = "compatible with more or with fewer cured"
-        sentences.append(f"{name} against {reference}: {gap_in_words(value, low, high)}, so {verdict}.")
+        sentences.append(
+            f"{name} against {reference}: {gap_in_words(value, low, high, words)}, so {verdict}."
+        )
     return " ".join(sentences)
 
 
 def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
-    style, label = METHOD_STYLES[fractions.method], words.label(fractions.column or "")
-    return arms_chart(
+    label = words.label(fractions.column or "")
+    return cure_chart(
         _arms(fractions, words),
         _differences(fractions, words),
+        words,
+        method=fractions.method,
         title=words.about_endpoint(f"cure fraction by {label}"),
-        axis="Chance of cure",
-        state="cured",
-        alt=_arms_sentence(fractions, words),
-        caption=f"From {style.name.lower()}. Each figure is the chance of cure averaged over all "
-        f"{counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
+        alt=words.about_endpoint(arms_sentence(fractions, words)),
+        caption=f"From {words.method(fractions.method).lower()}. Each figure is the chance of cure averaged "
+        f"over all {counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
         "groups are alike in the model's other covariates. A difference shows cause only if the groups were "
         "randomised.",
-        colour=style.colour,
-        marker=style.marker,
     )
 
 
@@ -155,13 +156,13 @@ def _table(by_method: Mapping[str, CureFractions], words: Vocabulary) -> Table:
     for method, fractions in by_method.items():
         shares = [("All patients", *fractions.overall), *_arms(fractions, words)]
         gaps = _differences(fractions, words)
-        cells[METHOD_NAMES[method]] = {row[0]: share_interval(*row[1:]) for row in shares} | {
-            f"{row[0]}, points": points_interval(*row[1:]) for row in gaps
+        cells[words.method(method)] = {row[0]: share_interval(*row[1:]) for row in shares} | {
+            f"{row[0]}, points": signed_interval(*row[1:]) for row in gaps
         }
         values += [(method, "cure fraction", *row) for row in shares]
         values += [(method, "difference", name, *(end / 100 for end in rest)) for name, *rest in gaps]
     return Table(
-        "Cure fractions with 95% confidence intervals",
+        words.about_endpoint(f"cure fractions with {words.percent} confidence intervals"),
         pd.DataFrame(cells).fillna("not estimable").rename_axis("Group").reset_index(),
         caption="Each method averages over the patients that it analyses, so the complete cases may describe "
         "a different mix of patients.",

@@ -110,13 +110,12 @@ def _effect(
 
 
 def _incidence_phrases(words: Vocabulary) -> _Phrases:
+    claim = f"The {words.odds} are"
     if words.may_claim_cure:
-        odds = "odds of cure" if words.odds_of_cure else "odds of not being cured"
-        return _Phrases(f"The {odds} are", odds, "better chance of cure", "worse chance of cure")
-    odds = f"odds of {'no' if words.odds_of_cure else 'the'} event within follow-up"
+        return _Phrases(claim, words.odds, "better chance of cure", "worse chance of cure")
     return _Phrases(
-        f"The {odds} are",
-        odds,
+        claim,
+        words.odds,
         "fewer events so far, whether prevented or only delayed",
         "more events so far, whether added or only brought forward",
     )

@@ -9,7 +9,6 @@ from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.charts.chart import Chart
 from curecore.report.forest_layout import Entry, Row, Scale, Style, events_of, forest_chart
-from curecore.report.forest_layout import even_intervals as even_intervals
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed

@@ -1,10 +1,7 @@
 """The main results: the forest plots with their sentences, who was analysed, and the tables behind them."""
 
-from dataclasses import replace
-
 import pandas as pd
 
-from curecore.analysis.cautions import followup_notice
 from curecore.analysis.outcome import Outcome
 from curecore.imputation.comparison import Comparison
 from curecore.methods import METHOD_NAMES
@@ -13,68 +10,69 @@ from curecore.model.specification import Part
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, Table
 from curecore.report.results.agreement import agreement_blocks
-from curecore.report.results.cure_fraction import cure_fraction_section, unproven_fractions
+from curecore.report.results.answer import answer_section
 from curecore.report.results.effects import effect_bullets, effects
-from curecore.report.results.event_free import event_free_section
 from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 
-_HOW_TO_READ = {
-    "incidence": "Odds ratios of not being cured. Below 1 is better: more patients are cured.",
-    "latency": "Hazard ratios among patients who are not cured. Below 1 is better: the event comes later.",
-}
-_UNPROVEN = (
-    "The model takes everyone who is event-free after the last event as cured. With this follow-up that is "
-    "unproven: its cure fractions may be far too high, and a delay can pass for an effect on cure."
-)
-_HOW_TO_READ_WITHOUT_CURE = {
-    "incidence": "The model's odds ratios of not being cured, which here are of an event within follow-up. "
-    "Below 1 is better.",
-    "latency": "Hazard ratios among those whom the model takes as not cured. Below 1 is better: the event "
-    "comes later.",
-}
 _NO_COVARIATES = {
     "incidence": "This part has no covariates, so the model gives every patient the same chance of cure.",
     "latency": "This part has no covariates, so all uncured patients have the same survival curve.",
 }
 
 
-def headline_section(outcome: Outcome, words: Vocabulary) -> Section:
-    """The answer: cure fractions if follow-up allows, and otherwise event-free survival."""
-    comparison, arm = outcome.comparison, outcome.analysis.arm
-    if not outcome.may_claim_cure:
-        section = event_free_section(outcome, words)
-        estimates = Paragraph(_UNPROVEN), unproven_fractions(comparison, arm, words)
-        return replace(section, body=[*section.body, Heading("What the cure model estimates"), *estimates])
-    section = cure_fraction_section(comparison, arm, words, outcome.footing.borderline.arms)
-    followup = followup_notice(outcome.followup.overall)
-    if followup.level == "warning":  # and so is shown with the other warnings
-        return section
-    return replace(section, elaboration=[*section.elaboration, Paragraph(followup.text, "caption")])
-
-
 def results_section(outcome: Outcome, words: Vocabulary) -> Section:
     """Everything but the notices."""
-    comparison, answer = outcome.comparison, headline_section(outcome, words)
-    tables = [estimates_table(comparison, words), *_factor_tests(comparison.primary, words)]
-    body: list[Block] = [
-        *answer.body,
-        *answer.details,
+    answer = answer_section(outcome, words)
+    body = [*answer.body, *answer.details, *model_blocks(outcome, words)]
+    return Section(answer.lead, body, elaboration=answer.elaboration)
+
+
+def model_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
+    """What follows the answer: the forest plots, and how the methods compare."""
+    comparison = outcome.comparison
+    return [
         *_part_blocks(outcome, "incidence", words),
         *_part_blocks(outcome, "latency", words),
         Heading("Do the methods agree?"),
         *agreement_blocks(comparison, words),
-        _patients_table(comparison),
+        _patients_table(comparison, words),
+        Details(
+            "All estimates", [estimates_table(comparison, words), *_factor_tests(comparison.primary, words)]
+        ),
     ]
-    return Section(answer.lead, body, [Details("All estimates", tables)], answer.elaboration)
+
+
+def how_to_read(part: Part, words: Vocabulary) -> str:
+    better = f"{'Above' if words.higher_is_better(part) else 'Below'} 1 is better"
+    if part == "latency":
+        who = (
+            "patients who are not cured"
+            if words.may_claim_cure
+            else "those whom the model takes as not cured"
+        )
+        return f"{words.part(part).ratio.capitalize()}s among {who}. {better}: the event comes later."
+    if words.may_claim_cure:
+        return f"Ratios of the {words.odds}. {better}: more patients are cured."
+    return f"The model's ratios for cure, which here compare only the {words.odds}. {better}."
+
+
+def estimates_note(words: Vocabulary) -> str:
+    """What the columns of `Outcome.estimates()` mean."""
+    prior = ", under a weak prior" if words.weak_prior else ""
+    return (
+        f"Every coefficient at full precision{prior}, with {words.percent} limits. “estimate” and its limits "
+        "are on the log scale; “ratio” is the odds ratio of not being cured (incidence) or the "
+        f"{words.part('latency').ratio} if not cured (latency)."
+    )
 
 
 def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
     """A row for each coefficient, the intercept included, and a column for each method."""
     ratios = {
-        METHOD_NAMES[method]: [
+        words.method(method): [
             numbers.ratio_interval(*row)
-            for row in fit.summary()[["ratio", "ratio_low", "ratio_high"]].to_numpy()
+            for row in words.shown_ratios(fit)[["ratio", "ratio_low", "ratio_high"]].to_numpy()
         ]
         for method, fit in comparison.fits.items()
     }
@@ -90,11 +88,13 @@ def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
             headings.append(len(rows))
             rows += [[words.part(part).axis, *[""] * len(ratios)], *terms]
     return Table(
-        "Ratios with 95% confidence intervals",
+        words.about_endpoint(f"ratios with {words.percent} confidence intervals"),
         pd.DataFrame(rows, columns=["Term", *ratios]),
-        caption="The intercept is the odds of not being cured with every category at its reference level and "
+        caption=f"The intercept is the {words.odds} with every category at its reference level and "
         "every number at 0.",
-        values=comparison.summary(),
+        values=pd.concat(
+            {method: words.shown_ratios(fit) for method, fit in comparison.fits.items()}, names=["method"]
+        ).reset_index(level="method"),
         bold_rows=headings,
         indented_rows=[row for row in range(len(rows)) if row not in headings],
     )
@@ -105,18 +105,18 @@ def _part_blocks(outcome: Outcome, part: Part, words: Vocabulary) -> list[Block]
     chart = forest(method_series(outcome.comparison.fits), part, words)
     if chart is None:
         return [heading, Paragraph(_NO_COVARIATES[part])]
-    source = f"The sentences quote {METHOD_NAMES[primary.method].lower()}."
+    source = f"The sentences quote {words.method(primary.method).lower()}."
     if len(primary.model.covariates_of(part)) > 1:
         source += " Each ratio compares patients who are alike in this part's other covariates."
     source += " It shows cause only for a randomised treatment."
-    sentences = effect_bullets(effects(primary, part, words, outcome.footing.borderline.coefficients))
-    how_to_read = _HOW_TO_READ if words.may_claim_cure else _HOW_TO_READ_WITHOUT_CURE
-    return [heading, Paragraph(how_to_read[part]), chart, sentences, Paragraph(source, "caption")]
+    sentences = effect_bullets(effects(primary, part, words, outcome.borderline.coefficients))
+    folded = Details("Each ratio in words", [sentences, Paragraph(source, "caption")])
+    return [heading, Paragraph(how_to_read(part, words)), chart, folded]
 
 
-def _patients_table(comparison: Comparison) -> Table:
+def _patients_table(comparison: Comparison, words: Vocabulary) -> Table:
     rows = [
-        (METHOD_NAMES[method], fit.patients, fit.events, *_chain_size(fit))
+        (words.method(method), fit.patients, fit.events, *_chain_size(fit))
         for method, fit in comparison.fits.items()
     ]
     rows += [(f"{METHOD_NAMES[method]}: no result", *[float("nan")] * 4) for method in comparison.refusals]
@@ -147,5 +147,5 @@ def _factor_tests(fit: Estimates, words: Vocabulary) -> list[Block]:
             "p": tests["p_value"],
         }
     )
-    caption = f"Wald tests that all of a covariate's ratios are 1, from {METHOD_NAMES[fit.method].lower()}."
+    caption = f"Wald tests that all of a covariate's ratios are 1, from {words.method(fit.method).lower()}."
     return [Table("Joint tests", frame, formats={"p": numbers.p_value}, caption=caption)]

@@ -3,15 +3,16 @@
 import math
 
 from curecore.render import numbers
-from curecore.render.charts.chart import INK, Axis, Chart, Colour, Marker, Panel, Points, Rule, Texts
+from curecore.render.charts.chart import Axis, Chart, Panel, Points, Rule, Texts
 from curecore.render.charts.panels import shortened
+from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import listed
 
 MOST_ARMS_IN_A_SENTENCE = 4
 _LABEL_CHARACTERS = 20
 
-# A label, an estimate and its 95% limits. A difference is in percentage points.
+# A label, an estimate and its limits. A difference is in percentage points.
 Row = tuple[str, float, float, float]
 
 
@@ -34,37 +35,38 @@ def by_arm(arms: list[Row], column: str | None, words: Vocabulary) -> str:
     return f"is {listed(shares)}" if few else f"ranges from {shares[0]} to {shares[1]}"
 
 
-def gap_in_words(value: float, low: float, high: float) -> str:
-    return f"{_points(value)} percentage points (95% CI {_points(low)} to {_points(high)})"
+def gap_in_words(value: float, low: float, high: float, words: Vocabulary) -> str:
+    return f"{signed(value)} percentage points ({words.ci} {signed(low)} to {signed(high)})"
 
 
-def _points(value: float) -> str:
-    """One decimal, or as many as it takes for a limit not to be rounded onto 0."""
-    places = next((places for places in (1, 2, 3) if round(value, places)), 1)
+def signed(value: float, places: int = 1) -> str:
+    """With up to two more decimals, if it takes them for a limit not to be rounded onto 0."""
+    places = next((more for more in range(places, places + 3) if round(value, more)), places)
     return ("+" if round(value, places) > 0 else "") + numbers.decimal(value, places)
 
 
-def points_interval(value: float, low: float, high: float) -> str:
-    return "not estimable" if math.isnan(value) else f"{_points(value)} ({_points(low)} to {_points(high)})"
+def signed_interval(value: float, low: float, high: float, places: int = 1) -> str:
+    if math.isnan(value):
+        return "not estimable"
+    return "{} ({} to {})".format(*(signed(one, places) for one in (value, low, high)))
 
 
 def share_interval(value: float, low: float, high: float) -> str:
     return "not estimable" if math.isnan(value) else numbers.percent_interval(value, low, high, 1)
 
 
-def arms_chart(
+def cure_chart(
     arms: list[Row],
     differences: list[Row],
+    words: Vocabulary,
     *,
+    method: str,
     title: str,
-    axis: str,
-    state: str,
     alt: str,
     caption: str,
-    colour: Colour = INK,
-    marker: Marker = "circle",
 ) -> Chart:
-    """The reference comes first. `state` is what the patients in the share are, as "cured"."""
+    """The reference comes first."""
+    style = METHOD_STYLES[method]
     y = Axis(limits=(len(arms) - 0.5, -0.5), visible=False)
     reach = 1.15 * max([1.0, *(abs(end) for row in differences for end in row[2:] if math.isfinite(end))])
     names = [shortened(name, _LABEL_CHARACTERS) for name, *_ in arms]
@@ -72,7 +74,9 @@ def arms_chart(
     def points(rows: list[Row]) -> Points:
         _, value, low, high = zip(*rows, strict=True)
         places = range(len(arms) - len(rows), len(arms))
-        return Points(value, places, x_interval=(low, high), colour=colour, marker=marker, size=10)
+        return Points(
+            value, places, x_interval=(low, high), colour=style.colour, marker=style.marker, size=10
+        )
 
     def column(title: str, texts: list[str]) -> Panel:
         marks = [Texts(0.02, range(len(arms)), texts, align="left")]
@@ -81,16 +85,16 @@ def arms_chart(
     panels = [
         Panel(
             [points(arms)],
-            Axis(axis, limits=(0, 1), percent=True, ticks=(0, 0.5, 1)),
+            Axis("Chance of cure", limits=(0, 1), percent=True, ticks=(0, 0.5, 1)),
             Axis(limits=y.limits, ticks=range(len(arms)), tick_text=names, grid=False),
         ),
-        column(f"{state.capitalize()} (95% CI)", [share_interval(*row[1:]) for row in arms]),
+        column(f"Cured ({words.ci})", [share_interval(*row[1:]) for row in arms]),
         Panel(
             [Rule(x=0.0), points(differences)],
-            Axis(f"← fewer | more {state} →", limits=(-reach, reach), grid=False),
+            Axis("← fewer | more cured →", limits=(-reach, reach), grid=False),
             y,
         ),
-        column("Difference, points", ["reference", *(points_interval(*row[1:]) for row in differences)]),
+        column("Difference, points", ["reference", *(signed_interval(*row[1:]) for row in differences)]),
     ]
     return Chart(
         title,

@@ -16,7 +16,7 @@ from curecore.methods import METHOD_NAMES
 from curecore.progress import Progress
 from curecore.report.document.contents import build_report
 from curecore.report.export.completed import check_completable, completed_csv
-from curecore.report.export.files import file_stem, render
+from curecore.report.export.files import TABLES_AND_FIGURES, file_stem, render
 from pages.parts.session.background import Work
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
@@ -27,7 +27,7 @@ _PRESS = Path(__file__).with_name("press.js").read_text(encoding="utf-8")
 _DOCUMENTS = {
     ".html": ("Report (HTML)", "article", "report", "One file that opens offline and prints well."),
     ".docx": ("Report (Word)", "description", "report", "The same report, with text and tables to edit."),
-    ".xlsx": ("Tables (Excel)", "table", "tables", "Every table, with numbers as numbers."),
+    ".xlsx": ("Tables (Excel)", "table", "tables", "Every table, ticked or not, with numbers as numbers."),
     ".zip": ("Figures (ZIP)", "image", "figures", "Every figure as SVG, and as PNG for print."),
 }
 
@@ -37,7 +37,7 @@ def document_downloads(outcome: Outcome, ready: bool) -> None:
 
     def make(ending: str, progress: Progress) -> bytes:
         progress(0.0, "Writing the report")
-        return render(outcome, document(), ending, progress)
+        return render(outcome, document(ending in TABLES_AND_FIGURES), ending, progress)
 
     buttons = st.container(key="documents")
     for ending, (label, icon, name, purpose) in _DOCUMENTS.items():

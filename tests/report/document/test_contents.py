@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from dataclasses import replace
 
 import docx
 import numpy as np
@@ -12,8 +13,10 @@ import pytest
 import curecore as cc
 from curecore.analysis.choices import ModelChoice
 from curecore.analysis.samples import SAMPLES
+from curecore.analysis.topics.table import TOPICS
 from curecore.data.prepare.preparation import Source
 from curecore.locations import SAMPLE_DATA
+from curecore.progress import silent
 from curecore.render.blocks import Bullets, Paragraph, Table, walk
 from curecore.render.charts.chart import Chart
 from curecore.render.document import Document
@@ -41,7 +44,7 @@ def text_of(report, title=None):
 
 @pytest.fixture(scope="module")
 def outcome():
-    return run(matching=("nodes",), metropolis_steps=7)
+    return run(matching=("nodes",), metropolis_steps=7, default_draws="normal")
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +85,7 @@ def test_every_notice_the_hash_and_the_authors_places_are_there(outcome, report)
     assert outcome.notices
     assert all(notice.text in text_of(report, "Warnings and notes") for notice in outcome.notices)
     assert "Follow-up is borderline" in text_of(report, "Summary")
-    assert "Recurrence: the estimated chance of cure" in text_of(report, "Summary")
+    assert "recurrence: Lev+5FU did better than Obs" in text_of(report, "Summary")
     assert "Events have slowed" in text_of(report, "Follow-up")
     assert hashlib.sha256((SAMPLE_DATA / "colon.csv").read_bytes()).hexdigest() in text_of(report)
     assert sum(isinstance(item, Paragraph) and item.style == "author" for item in report.items()) >= 3
@@ -147,6 +150,36 @@ def test_completed_data_never_replace_a_column(outcome):
 
 
 def test_the_methods_name_no_matching_for_a_factor_which_is_drawn_by_regression():
-    methods = text_of(build_report(run(matching=("differ",), methods=("approximate",))), "Methods")
+    methods = text_of(build_report(run(matching=("differ",), default_draws="normal", methods=("approximate",))), "Methods")
     assert "Multinomial logistic regression" in methods
     assert "mean matching" not in methods
+
+
+def with_sections(outcome, *sections, **changes):
+    return replace(outcome, analysis=outcome.analysis.changed(presentation={"sections": sections}), **changes)
+
+
+def test_the_brief_report_gains_a_topic_only_when_it_is_ticked(outcome):
+    diagnostics = TOPICS["diagnostics"].run(
+        COLON.changed(diagnostics={}), outcome.trial, outcome.comparison, silent
+    )
+    seen = {"topics": {"diagnostics": diagnostics}}
+    brief = build_report(with_sections(outcome))
+    assert [chapter.title for chapter in brief.chapters] == ["Summary", "Results", "Methods"]
+    assert text_of(build_report(with_sections(outcome, **seen))) == text_of(brief)
+    ticked = build_report(with_sections(outcome, "diagnostics", "methods", "selection", **seen))
+    assert text_of(ticked, "Diagnostics") and not text_of(ticked, "Patients")
+    assert "Variable selection was asked for, but has no result" in text_of(ticked)
+    assert text_of(build_report(with_sections(outcome), everything=True), "Patients")
+
+
+def test_a_large_model_gives_up_forest_rows_to_stay_brief():
+    terms = ("rx", "nodes", "differ", "extent", "sex", "age", "obstruct", "perfor", "adhere", "surg")
+    plan = COLON.with_model(COLON.models["Main"].changed(incidence=terms, latency=terms))
+    report = build_report(with_sections(run(analysis=plan, methods=("complete-case",))))
+    assert "For room, only Treatment is shown" in text_of(report, "Results")
+
+
+def test_a_misspelt_section_is_refused():
+    with pytest.raises(cc.InputError, match=r"no section 'method'\. Choose from patients"):
+        run(analysis=COLON.changed(presentation={"sections": ["method"]}))

@@ -12,9 +12,10 @@ from curecore.model.cohort import encode
 from curecore.model.design import Coefficient, Factor
 from curecore.render import numbers
 from curecore.render.charts.chart import Points, Texts
+from curecore.report.forest_layout import even_intervals
 from curecore.report.results.agreement import agreement_blocks, agreement_sentence
 from curecore.report.results.effects import effects
-from curecore.report.results.forest import even_intervals, forest, method_series
+from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import Vocabulary
 
 WORDS = Vocabulary({"rx": "Treatment"})
@@ -175,7 +176,7 @@ def test_a_part_without_covariates_has_no_forest(colon):
 
 def test_agreement_is_exact_when_nothing_is_missing(colon):
     comparison = cc.compare_methods(colon, cc.CureModel("time", "status", ["rx"]))
-    assert "agree exactly" in agreement_sentence(comparison)
+    assert "agree exactly" in agreement_sentence(comparison, WORDS)
 
 
 def test_biased_complete_cases_are_named_with_their_numbers(wilms):

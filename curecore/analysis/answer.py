@@ -1,0 +1,147 @@
+"""Does the arm matter, by how much, and is it cure or delay? Every figure of the answer, by source."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from curecore.analysis.arm_evidence import UNADJUSTED, ArmEvidence
+from curecore.followup.event_free import difference, event_free_at, restricted_mean
+from curecore.model.inference import Inference
+from curecore.model.specification import PARTS
+from curecore.notices import Notice
+
+SPLIT = ("rmst-cure", "rmst-delay")
+
+
+class Figure(NamedTuple):
+    """A row of the summary. `reference` is None on an arm's own row."""
+
+    source: str
+    measure: str
+    level: str | None
+    reference: str | None = None
+    time: float = math.nan
+    estimate: float = math.nan
+    std_error: float = math.nan
+    ci_low: float = math.nan
+    ci_high: float = math.nan
+    p_value: float = math.nan
+
+    @property
+    def interval(self) -> tuple[float, float, float]:
+        return self.estimate, self.ci_low, self.ci_high
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The arms compared up to `horizon` and at `times`, with intervals at `level`."""
+
+    evidence: ArmEvidence
+    horizon: float
+    times: tuple[float, ...]
+    level: float
+    may_claim_cure: bool
+
+    @property
+    def reference(self) -> str:
+        return next(iter(self.evidence.groups))
+
+    @property
+    def others(self) -> list[str]:
+        return list(self.evidence.groups)[1:]
+
+    @property
+    def sources(self) -> list[str]:
+        return [*self.evidence.fits, UNADJUSTED]
+
+    @property
+    def has_cure(self) -> bool:
+        return self.may_claim_cure and "incidence" in self.evidence.parts
+
+    @property
+    def has_split(self) -> bool:
+        """With the arm in one part only, the split would be an assumption."""
+        return self.may_claim_cure and self.evidence.parts == PARTS
+
+    @property
+    def quoted(self) -> str:
+        """The headline's source: the model, unless it assumes or lacks a part of the arms' difference."""
+        primary = self.sources[0]
+        sound = self.has_split and not math.isnan(self.evidence.joint_p_values[primary])
+        return primary if sound else UNADJUSTED
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        compared = self.evidence.compared(self.horizon, self.times)
+        return next((one.notices for one in compared.values()), ())
+
+    def summary(self) -> pd.DataFrame:
+        """The columns of `compare_arms().summary()` after `source`, which is a method or "unadjusted".
+
+        Two more measures are `test` (the joint test, or unadjusted the log-rank test) and `hazard-ratio` (of
+        an ordinary Cox model; its `std_error` is of the log). What cannot be claimed has no row.
+        """
+        return pd.DataFrame(self._figures)
+
+    def gap(self, source: str, measure: str, arm: str | None, time: float | None = None) -> Figure:
+        """An arm against the reference; all NaN where the source has no such figure."""
+        return self._find(source, measure, arm, None if arm is None else self.reference, time)
+
+    def own(self, source: str, measure: str, arm: str, time: float | None = None) -> Figure:
+        return self._find(source, measure, arm, None, time)
+
+    def _find(
+        self, source: str, measure: str, arm: str | None, reference: str | None, time: float | None
+    ) -> Figure:
+        key = source, measure, arm, reference
+        return next(
+            (one for one in self._figures if one[:4] == key and time in (None, one.time)), Figure(*key)
+        )
+
+    @cached_property
+    def _figures(self) -> list[Figure]:
+        evidence = self.evidence
+        figures = [
+            Figure(source, "test", None, p_value=p_value) for source, p_value in evidence.p_values.items()
+        ]
+        for source, logs in evidence.log_hazard_ratios.items():
+            ratios, lows, highs = np.exp([logs.estimate, *logs.interval(self.level)])
+            rows = zip(self.others, ratios, logs.std_error, lows, highs, logs.p_value(), strict=True)
+            figures += [
+                Figure(source, "hazard-ratio", arm, self.reference, math.nan, *row) for arm, *row in rows
+            ]
+        withheld = (*(() if self.has_cure else ("cure",)), *(() if self.has_split else SPLIT))
+        for method, compared in evidence.compared(self.horizon, self.times).items():
+            for measure, arm, reference, *row in compared.summary(self.level).itertuples(index=False):
+                if measure not in withheld:
+                    figures.append(
+                        Figure(method, measure, arm, None if pd.isna(reference) else reference, *row)
+                    )
+        return [*figures, *self._event_free(), *self._restricted_means()]
+
+    def _event_free(self) -> Iterator[Figure]:
+        for time in self.times:
+            own = {arm: event_free_at(tally, time, self.level) for arm, tally in self.evidence.groups.items()}
+            rows = [(arm, None, interval) for arm, interval in own.items()]
+            gaps = [(arm, self.reference, difference(own[arm], own[self.reference])) for arm in self.others]
+            for arm, reference, (share, low, high) in (*rows, *gaps):
+                yield Figure(UNADJUSTED, "survival", arm, reference, time, share, math.nan, low, high)
+
+    def _restricted_means(self) -> Iterator[Figure]:
+        groups = self.evidence.groups
+        means, variances = np.transpose([restricted_mean(tally, self.horizon) for tally in groups.values()])
+        estimates = np.append(means, means[1:] - means[0])
+        errors = np.sqrt(np.append(variances, variances[1:] + variances[0]))
+        inference = Inference(estimates, errors, np.full(len(errors), np.inf))
+        with np.errstate(invalid="ignore", divide="ignore"):  # before the first event
+            p_values = np.append(np.full(len(groups), math.nan), inference.p_value()[len(groups) :])
+        pairs = [*((arm, None) for arm in groups), *((arm, self.reference) for arm in self.others)]
+        for (arm, reference), *row in zip(
+            pairs, estimates, errors, *inference.interval(self.level), p_values, strict=True
+        ):
+            yield Figure(UNADJUSTED, "rmst", arm, reference, self.horizon, *row)

@@ -1,0 +1,138 @@
+"""The answer, as it stands at the top of Results, of the report and of the command line's output."""
+
+from dataclasses import replace
+
+from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.cautions import followup_notice
+from curecore.analysis.outcome import Outcome
+from curecore.followup.event_free import event_free_at
+from curecore.model.ordinary_cox import adjusting_terms
+from curecore.model.specification import names_in
+from curecore.render import numbers
+from curecore.render.blocks import Block, Details, Paragraph, Section
+from curecore.report.followup.curves import curves_chart as kaplan_meier_chart
+from curecore.report.results.arm_charts import curves_chart, split_chart
+from curecore.report.results.arm_tables import arms_table, differences_table
+from curecore.report.results.arm_words import ArmWords, outcome_scale
+from curecore.report.results.cure_fraction import cure_fraction_section, unproven_fractions
+from curecore.report.results.questions import questions
+from curecore.report.results.verdict import CURE_UNKNOWN, verdict
+from curecore.report.vocabulary import Vocabulary
+from curecore.wording import counted, listed
+
+_UNPROVEN = (
+    "The model takes those who are still event-free at the end as cured. With this follow-up that is "
+    "unproven: its cure fractions may be far too high, and a delay can pass for an effect on cure."
+)
+
+
+def answer_section(outcome: Outcome, words: Vocabulary) -> Section:
+    """It speaks of cure only if follow-up allows."""
+    answer = outcome.answer
+    section = (
+        _one_group(outcome, words) if answer is None else _arms(outcome, ArmWords.of(answer, outcome, words))
+    )
+    if not outcome.may_claim_cure:
+        fractions = unproven_fractions(outcome.comparison, outcome.analysis.arm, words)
+        unproven = Details("What the cure model estimates", [Paragraph(_UNPROVEN), fractions])
+        return replace(section, details=[*section.details, unproven])
+    followup = followup_notice(outcome.followup.overall)
+    if followup.level == "warning":  # and so is shown with the other warnings
+        return section
+    return replace(section, elaboration=[*section.elaboration, Paragraph(followup.text, "caption")])
+
+
+def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
+    answer, scale = outcome.answer, outcome_scale(outcome)
+    if answer is None:
+        if outcome.may_claim_cure:
+            return ""
+        return "As follow-up was not shown to be sufficient, the main result is Kaplan-Meier survival."
+    chosen = "set by the analyst"
+    if outcome.analysis.presentation.horizon is None:
+        chosen = "chosen from the data: the last round time with a tenth of each arm at risk"
+    sentences = [
+        f"The arms were compared by the restricted mean time event-free, to a horizon of "
+        f"{scale.text(answer.horizon)} ({chosen}), by the log-rank test, and by Cox models with Efron's rule "
+        f"for ties.",
+        "Kaplan-Meier shares have log-log intervals, and their differences Newcombe's.",
+    ]
+    if answer.evidence.fits:
+        terms = adjusting_terms(outcome.comparison.primary.model, answer.evidence.arm)
+        names = listed(words.heading(names_in(term)) for term in terms)
+        sentences += [
+            "The cure model's figures are means over the analysed patients, each put in every arm in turn, "
+            "with delta-method intervals; its test is the Wald test of all the arm's coefficients.",
+            f"The adjusted Cox model held {names}, and was fitted to the same data sets." if names else "",
+        ]
+    if answer.has_split:
+        sentences.append(
+            "The gain was split into cure and delay by changing each with the other held midway between the "
+            "arms."
+        )
+    if len(answer.others) > 1:
+        sentences.append("Intervals are not adjusted for the number of arms.")
+    return " ".join(filter(None, sentences))
+
+
+def _arms(outcome: Outcome, told: ArmWords) -> Section:
+    answer, words = told.answer, told.words
+    body: list[Block] = [
+        curves_chart(told),
+        *([split_chart(told)] if answer.has_split else []),
+        differences_table(told),
+    ]
+    own: list[Block] = [arms_table(told)]
+    if outcome.may_claim_cure:
+        cure = cure_fraction_section(outcome.comparison, answer.evidence.arm, words)
+        own += [*cure.body, *(block for folded in cure.details for block in folded.blocks)]
+    return Section(
+        Paragraph(words.about_endpoint(verdict(told)), "lead"),
+        body,
+        [Details("Each arm's own figures", own)],
+        [questions(told), Paragraph(_basis(outcome, told), "caption")],
+    )
+
+
+def _basis(outcome: Outcome, told: ArmWords) -> str:
+    answer, primary = told.answer, outcome.comparison.primary
+    if answer.quoted == UNADJUSTED:
+        events = sum(int(tally.events.sum()) for tally in answer.evidence.groups.values())
+        source = "Kaplan-Meier, not adjusted for covariates"
+    else:
+        events, source = primary.events, "the cure model"
+        if outcome.imputed_fits or outcome.rests_on_complete_cases:
+            source += f" ({told.words.method(primary.method).lower()})"
+        elif told.words.weak_prior:
+            source += " (weak prior)"
+    patients = counted(told.patients(answer.quoted), "patient")
+    return (
+        f"The headline is from {source}: {patients}, {counted(events, 'event')}. A difference shows cause "
+        "only if the groups were randomised."
+    )
+
+
+def _one_group(outcome: Outcome, words: Vocabulary) -> Section:
+    grouping, scale, shown = outcome.followup.grouping, outcome_scale(outcome), outcome.analysis.presentation
+    curve = kaplan_meier_chart(replace(grouping, by=None, levels=()), words, scale, None)
+    times = sorted(set(shown.times)) or [shown.horizon or outcome.usual_horizon]
+    shares = []
+    for time in times:
+        share, low, high = (
+            numbers.percent(one, 1) for one in event_free_at(grouping.everyone.tally, time, words.level)
+        )
+        size = (
+            "unknown, as nobody was followed that long"
+            if share == numbers.ABSENT
+            else f"{share} ({words.ci} {low} to {high})"
+        )
+        shares.append(f"{scale.at(time)} is {size}")
+    event_free = f"share event-free {listed(shares)}, by Kaplan-Meier."
+    if not outcome.may_claim_cure:
+        return Section(Paragraph(words.about_endpoint(f"the {event_free} {CURE_UNKNOWN}"), "lead"), [curve])
+    section = cure_fraction_section(outcome.comparison, outcome.analysis.arm, words, outcome.borderline.arms)
+    return replace(
+        section,
+        body=[*section.body, curve],
+        elaboration=[*section.elaboration, Paragraph(f"The {event_free}")],
+    )

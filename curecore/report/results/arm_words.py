@@ -1,0 +1,106 @@
+"""What the sentences and exhibits on the arms share: names, units, and how sure each figure is."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from curecore.analysis.answer import Answer, Figure
+from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.borderline import Borderline, ends_near_zero
+from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.outcome import Outcome
+from curecore.render import numbers
+from curecore.report.results.shares import arm_name, signed, signed_interval
+from curecore.report.results.standing import Standing, standing
+from curecore.report.time_scale import TimeScale, time_scale
+from curecore.report.vocabulary import Vocabulary
+
+
+def outcome_scale(outcome: Outcome) -> TimeScale:
+    shown = (outcome.analysis.followup or FollowupChoice()).shown_unit
+    return time_scale(outcome.analysis.endpoint.unit, shown, outcome.followup.grouping.end)
+
+
+@dataclass(frozen=True, eq=False)
+class ArmWords:
+    answer: Answer
+    words: Vocabulary
+    scale: TimeScale
+    borderline: Borderline
+
+    @classmethod
+    def of(cls, answer: Answer, outcome: Outcome, words: Vocabulary) -> Self:
+        return cls(answer, words, outcome_scale(outcome), outcome.borderline)
+
+    @property
+    def label(self) -> str:
+        return self.words.label(self.answer.evidence.arm)
+
+    def name(self, arm: str) -> str:
+        return arm_name(self.answer.evidence.arm, arm, self.words)
+
+    def contrast(self, arm: str) -> str:
+        return f"{self.name(arm)} against {self.name(self.answer.reference)}"
+
+    def source(self, source: str) -> str:
+        if source == UNADJUSTED:
+            return "Unadjusted"
+        fit = self.answer.evidence.fits[source]
+        if source == "complete-case" or getattr(fit, "imputed", False):
+            return self.words.method(source)
+        return "Model, weak prior" if self.words.weak_prior else "Model"
+
+    def patients(self, source: str) -> int:
+        evidence = self.answer.evidence
+        if source == UNADJUSTED:
+            return sum(tally.patients for tally in evidence.groups.values())
+        return evidence.fits[source].patients
+
+    @property
+    def period(self) -> str:
+        """ "over the first 5 years"."""
+        horizon = self.scale.text(self.answer.horizon)
+        return f"over the first {horizon}" if self.scale.unit else f"up to time {horizon}"
+
+    @property
+    def gains(self) -> TimeScale:
+        return self.scale.for_gains(self.answer.horizon)
+
+    @property
+    def gain_unit(self) -> str:
+        return self.gains.unit or "units of time"
+
+    def in_gain_units(self, figure: Figure) -> tuple[float, float, float]:
+        size = self.gains.size
+        return figure.estimate / size, figure.ci_low / size, figure.ci_high / size
+
+    def gain(self, figure: Figure, of: str = "") -> str:
+        """ "+3.4 months (95% CI +0.7 to +6.1)", with `of` after the unit."""
+        value, low, high = (signed(one, self._places) for one in self.in_gain_units(figure))
+        return f"{value} {self.gain_unit}{of} ({self.words.ci} {low} to {high})"
+
+    def mean_cell(self, figure: Figure) -> str:
+        """An arm's restricted mean, or a gain, in a table."""
+        if figure.reference is None:
+            return numbers.interval(*self.in_gain_units(figure), self._places)
+        return signed_interval(*self.in_gain_units(figure), self._places)
+
+    def sureness(self, figure: Figure) -> Standing:
+        """Of a difference."""
+        error = 0.0 if figure.source == UNADJUSTED else self.borderline.arm_error
+        near = ends_near_zero(figure.ci_low, figure.ci_high, figure.std_error, error)
+        return standing(figure.ci_low, figure.ci_high, near)
+
+    def sureness_of_cure(self, arm: str) -> Standing:
+        """Of the difference in cure and of the gain from it, which must not be worded against each other."""
+        primary = self.answer.sources[0]
+        own = self.sureness(self.answer.gap(primary, "cure", arm))
+        if arm in self.borderline.arms:
+            return "borderline"
+        gain = self.sureness(self.answer.gap(primary, "rmst-cure", arm))
+        return "borderline" if gain != "unknown" and (own == "settled") != (gain == "settled") else own
+
+    @property
+    def _places(self) -> int:
+        """Decimals that give the horizon three figures."""
+        return max(0, 2 - math.floor(math.log10(0.8 * self.answer.horizon / self.gains.size)))

@@ -1,0 +1,89 @@
+"""The conventions and the horizon. They hold for every page and export, and need no new run."""
+
+import math
+from functools import partial
+
+import streamlit as st
+
+from curecore.analysis.outcome import Outcome
+from curecore.analysis.presentation import MOST_TIMES
+from curecore.render import numbers
+from curecore.report.results.arm_words import outcome_scale
+from curecore.report.time_scale import TimeScale
+from pages.parts.session.workspace import workspace
+from pages.parts.ui.display import plain, show_error
+from pages.parts.ui.widgets import bound
+
+_LEVELS = (0.8, 0.9, 0.95, 0.975, 0.99)
+_ODDS = {False: "not being cured", True: "cure"}
+
+
+def choose_presentation(outcome: Outcome) -> None:
+    """`outcome` gives the unit of time and the usual horizon."""
+    space, scale = workspace(), outcome_scale(outcome)
+    shown = space.analysis.presentation
+    left, right = st.columns(2)
+    with left:
+        level = bound(
+            st.selectbox,
+            "Confidence level",
+            sorted({*_LEVELS, shown.level}),
+            key="level",
+            value=shown.level,
+            format_func=lambda level: f"{100 * level:g}%",
+        )
+        horizon = _horizon(shown.horizon, outcome.usual_horizon, scale)
+    with right:
+        odds_of_cure = bound(
+            st.selectbox,
+            "Odds ratios are of",
+            list(_ODDS),
+            key="odds",
+            value=shown.odds_of_cure,
+            format_func=_ODDS.get,
+        )
+        times = _times(shown.times, scale)
+    st.caption("These hold for every page and export, and need no new run. Use the horizon of your protocol.")
+    space.update(
+        presentation=shown.changed(level=level, odds_of_cure=odds_of_cure, horizon=horizon, times=times)
+    )
+
+
+def _horizon(saved: float | None, usual: float, scale: TimeScale) -> float | None:
+    before = None if saved is None else saved / scale.size
+    typed = bound(
+        partial(st.number_input, value=None),
+        plain(scale.heading("Horizon")),
+        key=f"horizon-{scale.unit}",
+        value=before,
+        step=1.0,
+        format="%g",
+        placeholder=numbers.number(usual / scale.size),
+        help="The mean time event-free (restricted mean) is counted up to here.",
+    )
+    if typed is not None and not 0 < typed * scale.size < math.inf:
+        show_error("The horizon must be a time above 0.")
+        return saved
+    return saved if typed == before else typed and typed * scale.size
+
+
+def _times(saved: tuple[float, ...], scale: TimeScale) -> tuple[float, ...]:
+    before = ", ".join(f"{time / scale.size:g}" for time in saved)
+    typed = bound(
+        st.text_input,
+        plain(scale.heading("Compare survival at")),
+        key=f"times-{scale.unit}",
+        value=before,
+        placeholder="the horizon",
+        help="One or more times, such as 2, 5 or 1.5, 3.",
+    )
+    if typed == before:
+        return saved
+    try:
+        times = tuple(float(text) * scale.size for text in typed.replace(",", " ").split())
+    except ValueError:
+        times = (math.nan,)
+    if len(times) > MOST_TIMES or not all(0 < time < math.inf for time in times):
+        show_error(f"Give up to {MOST_TIMES} times above 0, with commas between them, such as 2, 5.")
+        return saved
+    return times
