@@ -19,7 +19,7 @@ import curecore as cc
 from curecore.methods import IMPUTING
 from validation.cure_trials import covers, more_after_an_event, outcomes
 
-SEED, IMPUTATIONS = 20_261, 10
+SEED, IMPUTATIONS = 20_263, 10
 Maker = Callable[[Generator, int], pd.DataFrame]
 
 

@@ -11,6 +11,7 @@ from curecore.imputation.batches import Advance, processes_for, run_batches, spl
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.link_finding import encode_linked
 from curecore.imputation.sampler.approximate import ApproximatePlan
+from curecore.imputation.sampler.auxiliaries import net_of_the_event
 from curecore.imputation.sampler.chain import Chains, Ending, Plan
 from curecore.imputation.sampler.exact import ExactPlan
 from curecore.imputation.sampler.priors import thin_factors
@@ -107,7 +108,9 @@ def impute_with(
     )
     if not targets:
         return empty
-    start = starting_point(cohort, model, layout, with_auxiliary=method == "exact")
+    chained = net_of_the_event(cohort, model, links) if method == "exact" else cohort
+    empty = replace(empty, cohort=chained)
+    start = starting_point(chained, model, layout, with_auxiliary=method == "exact")
     plans = [_plan(target, empty, start, target.name in recorded) for target in targets]
     longest = settings.iterations
     if options.iterations is None and options.run_on:
@@ -115,7 +118,7 @@ def impute_with(
     while True:
         draws = _with_chains_run(empty, plans, start, options.jobs, progress)
         if settings.iterations >= longest or not any(trace.drifts for trace in draws.traces):
-            return draws
+            return replace(draws, cohort=cohort)
         text = (
             f"The chains still drifted after the usual {default_iterations(cohort.incomplete_share)} "
             "iterations, so they ran on."

@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from lifelines import KaplanMeierFitter
 
 import curecore as cc
@@ -132,7 +130,7 @@ def test_a_covariate_missing_for_one_outcome_is_a_warning(colon, status, who):
 def test_times_coarse_enough_to_bias_the_cure_fraction_are_a_warning(colon, days):
     time = np.ceil(colon.time / days)
     plateau = KaplanMeierFitter().fit(time, colon.status).survival_function_.iloc[-1, 0]
-    fit = cc.fit(colon.assign(time=time), cc.CureModel("time", "status"))
+    fit = cc.fit(colon.assign(time=time), cc.CureModel("time", "status", ties="breslow"))
     shortfall = plateau - 1 / (1 + fit.summary().ratio[0])
     assert bool(said(fit, "coarse-times")) == (shortfall > 0.01)
 
@@ -214,9 +212,7 @@ def test_a_level_too_rare_to_resample_is_refused(colon):
         )
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(4, 60), st.sampled_from([0.0, 0.2, 0.6]))
-def test_a_tiny_trial_gives_sound_numbers_or_a_refusal(seed, patients, missing):
+def tiny_trial(seed, patients, missing):
     random = np.random.default_rng(seed)
     data = pd.DataFrame(
         {
@@ -227,13 +223,23 @@ def test_a_tiny_trial_gives_sound_numbers_or_a_refusal(seed, patients, missing):
         }
     )
     data[["number", "level"]] = data[["number", "level"]].mask(random.random((patients, 2)) < missing)
-    model = cc.CureModel("time", "event", ["number", "level"], ["number"])
-    try:
-        comparison = cc.compare_methods(data, model, imputations=2, iterations=4, seed=seed)
-    except cc.CureError:
-        return
-    for fit in comparison.fits.values():
-        summary = fit.summary()
-        shown = summary.dropna(subset="estimate")
-        assert np.isfinite(shown[["estimate", "std_error", "p_value"]]).all(axis=None)
-        assert (len(shown) < len(summary)) == bool(said(fit, "not-estimable"))
+    return data
+
+
+def test_a_tiny_trial_gives_sound_numbers_or_a_refusal():
+    model, fitted = cc.CureModel("time", "event", ["number", "level"], ["number"]), {}
+    for seed, (patients, missing) in enumerate(itertools.product(range(4, 62, 3), [0.0, 0.2, 0.6])):
+        try:
+            fits = cc.compare_methods(
+                tiny_trial(seed, patients, missing), model, imputations=2, iterations=4, seed=seed
+            ).fits
+        except cc.CureError:
+            fits = {}
+        fitted[patients, missing] = sum(fit.summary().estimate.notna().any() for fit in fits.values())
+        for fit in fits.values():
+            summary = fit.summary()
+            shown = summary.dropna(subset="estimate")
+            assert np.isfinite(shown[["estimate", "std_error", "p_value"]]).all(axis=None)
+            assert (len(shown) < len(summary)) == bool(said(fit, "not-estimable"))
+    larger = [count for (patients, missing), count in fitted.items() if patients >= 30 and missing < 0.5]
+    assert sum(larger) >= 0.9 * 3 * len(larger)

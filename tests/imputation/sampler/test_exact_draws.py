@@ -9,11 +9,12 @@ from scipy.special import expit
 
 import curecore as cc
 from curecore.imputation.sampler.outcome import OutcomeLikelihood
+from curecore.imputation.sampler.recorded import Bins, RecordedPlan
 from curecore.imputation.sampler.state import State
 from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import encode
-from curecore.model.design import Layout
+from curecore.model.design import Design, Layout
 
 PLACEMENTS = {
     "incidence": (["W", "V"], ["V"]),
@@ -115,3 +116,23 @@ def test_numbers_follow_the_target_by_quadrature(placement):
         assert stats.kstest(np.interp(draws.ravel(), grid, area / area[-1]), "uniform").pvalue > 1e-4
         if placement in ("incidence", "both"):
             assert stats.kstest(draws.ravel(), stats.norm(mean, sd).cdf).pvalue < 1e-10
+
+
+@pytest.mark.parametrize("placement", ["incidence", "both", "interaction"])
+@pytest.mark.parametrize("distinct", [6, 40])
+def test_recorded_values_follow_the_enumerated_target(placement, distinct):
+    """With 40 distinct values they are binned, and the draw within a bin takes a few rounds to settle."""
+    found, terms = evidence("continuous", placement)
+    values, counts = np.linspace(0, 2, distinct) ** 2, 5 + np.arange(distinct) % 3
+    bins = Bins.of(values.repeat(counts))
+    of_bins = np.linspace(1, 3, len(bins.sizes))
+    prior = (of_bins / bins.sizes)[bins.holding(values)] * counts
+    imputer = RecordedPlan(Target("W", *[None] * 5), None, Design((), [], []), bins).start(CHAINS)
+    log_odds, streams = np.tile(np.log(of_bins)[:, None], (CHAINS, 1, 3 * COPIES)), Streams(1, range(CHAINS))
+    for _ in range(1 if distinct == 6 else 6):
+        drawn = imputer.draw_gaps(log_odds, found, streams)
+    for patient, draws in by_patient(drawn):
+        target = prior * [likelihood(patient, w, terms) for w in values]
+        seen = (draws.ravel() == values[:, None]).sum(axis=1)
+        assert seen.sum() == draws.size
+        assert stats.chisquare(seen, target / target.sum() * draws.size).pvalue > 1e-4

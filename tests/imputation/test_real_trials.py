@@ -1,0 +1,126 @@
+"""Auxiliaries, shapes, derived columns and drifting chains, on trials of the validation study's designs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import curecore as cc
+from curecore.imputation import imputing
+from curecore.imputation.shapes import unlike_normal
+from validation.real_trials import DESIGNS
+
+METHODS = pytest.mark.parametrize("method", ["exact", "approximate"])
+
+
+def trial(name, patients=None):
+    design, random = DESIGNS[name], np.random.default_rng(1)
+    full = design.make(random, patients or design.patients)
+    return full, design.with_gaps(random, full), design.model
+
+
+def codes(result):
+    return {notice.code for notice in result.notices}
+
+
+@pytest.mark.parametrize("name", ["prognostic-auxiliary", "auxiliary-after-outcome", "log-normal", "square"])
+def test_the_exact_method_comes_near_the_fit_to_the_full_data(name):
+    full, data, model = trial(name, 6000)
+    whole, pooled = cc.fit(full, model).summary(), cc.fit_imputed(data, model, "exact", 3, 12, 1).summary()
+    assert ((pooled.estimate - whole.estimate).abs() < 2.5 * whole.std_error).all()
+
+
+def test_completed_data_keep_an_auxiliary_as_it_was():
+    _, data, model = trial("auxiliary-after-outcome")
+    draws = cc.impute(data, model, "exact", 2, 3, seed=1)
+    assert draws.completed(0).A.equals(data.A)
+    assert np.array_equal(draws.cohort.values["A"], data.A.iloc[draws.cohort.rows])
+
+
+@METHODS
+def test_many_centres_do_not_inflate_a_rare_level(method):
+    _, data, model = trial("45-centres", 300)
+    with_centres, without = (
+        cc.impute(data, own, method, 20, 10, seed=1).cells["W"].mean()
+        for own in (model, replace(model, auxiliary=[]))
+    )
+    assert with_centres < 1.35 * without
+
+
+@pytest.mark.parametrize(
+    ("make", "shape"),
+    [
+        (lambda random: random.normal(60, 10, 500).round(), None),
+        (lambda random: random.normal(0, 1, 500), None),
+        (lambda random: random.poisson(3, 500).astype(float), "a count or score"),
+        (lambda random: random.lognormal(5, 0.6, 500), "skewed"),
+        (lambda random: random.uniform(50, 100, 500), "bounded"),
+    ],
+)
+def test_a_numbers_shape_is_told_from_its_values(make, shape):
+    assert [unlike_normal(make(np.random.default_rng(seed))) for seed in range(20)] == [shape] * 20
+
+
+@METHODS
+@pytest.mark.parametrize("name", ["count", "log-normal", "bounded"])
+def test_only_recorded_values_are_imputed_by_default(name, method):
+    _, data, model = trial(name)
+    draws = cc.impute(data, model, method, 2, 3, seed=1)
+    assert np.isin(draws.cells["W"], data.W.dropna()).all()
+    assert "recorded-draws" in codes(draws)
+
+
+@METHODS
+def test_a_bell_curve_for_a_count_is_named_by_the_fit_and_by_the_diagnostics(method):
+    _, data, model = trial("count")
+    bell, usual = (cc.fit_imputed(data, model, method, 3, 5, 1, draws=own) for own in ({"W": "normal"}, None))
+    assert "normal-draws" in codes(bell)
+    assert cc.diagnose(bell).impossible == {"W": pytest.approx((bell.draws.cells["W"] < 0).mean())}
+    assert "impossible-values" in codes(cc.diagnose(bell)) - codes(cc.diagnose(usual))
+
+
+@pytest.mark.parametrize("draws", [{"W": "poisson"}, ["W"], {"absent": "normal"}])
+def test_wrong_draws_are_refused(draws):
+    _, data, model = trial("count")
+    with pytest.raises(cc.CureError, match="`draws`"):
+        cc.impute(data, model, draws=draws)
+
+
+@METHODS
+@pytest.mark.parametrize(
+    ("name", "agree"),
+    [
+        ("log-and-group", lambda rows: (rows.large == (rows.W > 3)).all()),
+        ("square", lambda rows: np.allclose(rows.squared, rows.W**2)),
+        ("body-mass", lambda rows: np.allclose(rows["index"], 100 * rows.weight / rows.height**2, atol=0.01)),
+    ],
+)
+def test_a_derived_column_follows_its_source_also_when_shifted(name, agree, method):
+    _, data, model = trial(name)
+    draws = cc.impute(data, model, method, 2, 3, seed=1)
+    assert "derived-column" in codes(draws)
+    for own in (draws, draws.shifted({draws.shiftable[0]: 0.5})):
+        assert own.completed(1).notna().all(axis=None)
+        assert agree(own.completed(1))
+
+
+def test_columns_that_are_merely_missing_together_are_not_linked():
+    _, data, model = trial("normal")
+    data = data.assign(Z=data.Z.mask(data.W.isna()))
+    assert not cc.impute(data, model, "exact", 2, 2, seed=1).links
+
+
+def test_chains_that_drift_run_on_up_to_a_limit_unless_their_length_is_given(monkeypatch):
+    real, lengths = imputing.traces_of, []
+
+    def drifting(history, *others):
+        lengths.append(history.shape[1])
+        return real(history + 50 * np.arange(history.shape[1])[:, None], *others)
+
+    monkeypatch.setattr(imputing, "traces_of", drifting)
+    _, data, model = trial("normal", 100)
+    data = pd.concat([data.dropna(), data[data.W.isna()][:2]])
+    assert "chains-ran-on" in codes(cc.impute(data, model, "approximate", 4, seed=1))
+    assert "chains-ran-on" not in codes(cc.impute(data, model, "approximate", 4, 15, seed=1))
+    assert lengths == [15, 45, 135, 15]
