@@ -152,8 +152,11 @@ def _follows(cohort: Cohort, source: str, name: str) -> bool:
     functions = len(np.unique(keys)) * math.log(len(counts))
     changes = np.diff(results)
     changes = changes[changes != 0]
-    if len(changes) < len(counts) or np.count_nonzero(np.diff(np.sign(changes))) <= 1:  # ranges, or one turn
-        functions = min(functions, (len(changes) + 1) * math.log(len(keys)), len(keys) * math.log(2))
+    by_ranges = (len(changes) + 1) * math.log(len(keys))
+    if len(changes) < len(counts):  # each result holds one range
+        functions = min(functions, by_ranges)
+    if np.count_nonzero(np.diff(np.sign(changes))) <= 1:  # it turns once at most
+        functions = min(functions, by_ranges, len(keys) * math.log(2))
     return bool(orders - functions > _LEAST_EVIDENCE)
 
 

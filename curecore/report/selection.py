@@ -86,13 +86,14 @@ def _chart(result: Selection, words: Vocabulary) -> Chart:
         ]
         panels.append(Panel(marks, x, y, title=PART_WORDS[part].title))
     return Chart(
-        "How often each candidate was kept",
+        words.about_endpoint("how often each candidate was kept"),
         panels,
         alt="Bars of the share of completed data sets in which each candidate was kept, in each part.",
         caption=f"{counted(len(result.kept), 'data set')}. A candidate is selected where its bar "
         "reaches the threshold γ.",
         columns=3,
         share_y=True,
+        gap=36,
         height=_ROW_PIXELS * (len(labels) + 1) + 130,
     )
 

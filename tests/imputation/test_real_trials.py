@@ -1,5 +1,6 @@
 """Auxiliaries, shapes, derived columns and drifting chains, on trials of the validation study's designs."""
 
+from curecore.imputation.link_finding import encode_linked
 from dataclasses import replace
 
 import numpy as np
@@ -105,10 +106,12 @@ def test_a_derived_column_follows_its_source_also_when_shifted(name, agree, meth
         assert agree(own.completed(1))
 
 
-def test_columns_that_are_merely_missing_together_are_not_linked():
-    _, data, model = trial("normal")
-    data = data.assign(Z=data.Z.mask(data.W.isna()))
-    assert not cc.impute(data, model, "exact", 2, 2, seed=1).links
+@pytest.mark.parametrize("patients", [30, 600])
+@pytest.mark.parametrize("places", [(9, 9), (9, 3), (9, 1), (9, 0), (1, 1), (0, 0)])
+def test_columns_that_are_merely_missing_together_are_not_linked(patients, places):
+    _, data, model = trial("normal", patients)
+    data = data.assign(W=data.W.round(places[0]), Z=data.Z.mask(data.W.isna()).round(places[1]))
+    assert not encode_linked(data, model).links
 
 
 def test_chains_that_drift_run_on_up_to_a_limit_unless_their_length_is_given(monkeypatch):

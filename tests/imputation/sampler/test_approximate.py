@@ -73,8 +73,7 @@ def test_matching_is_per_variable_and_gives_recorded_values(colon):
 
 def test_matching_where_it_does_not_apply_is_reported(colon):
     model = cc.CureModel("time", "status", ["nodes"])
-    assert (
-        "not used for 'nodes'" in cc.impute(colon, model, "exact", 2, 4, matching=["nodes"]).notices[-1].text
-    )
+    notices = cc.impute(colon, model, "exact", 2, 4, seed=1, matching=["nodes"]).notices
+    assert any("not used for 'nodes'" in notice.text for notice in notices)
     with pytest.raises(cc.ModelError, match="'node', which the model does not use"):
         cc.impute(colon, model, "approximate", matching=["node"])
