@@ -64,11 +64,16 @@ def faults(chart, millimetres):
 def table_of(columns):
     rows, y, across = (
         np.arange(4.0),
-        Axis(limits=(3.5, -0.5), visible=False),
+        Axis(limits=(3.9, -0.5), visible=False),
         Axis(limits=(0, 1), visible=False),
     )
     names = Panel(
-        [Texts(0.05, rows, [LONG, "x" * 60, "Short", "组织学反应良好的患者与反应不良的患者"], align="left")],
+        [
+            Texts(
+                0.05, rows, [LONG, "x" * 60, "Short", "组织学反应良好的患者与反应不良的患者"], align="left"
+            ),
+            Texts(1, rows + 0.4, ["1,349 / 2,625"] * 4, align="right"),  # not level with the names
+        ],
         across,
         y,
     )
@@ -111,7 +116,7 @@ def test_a_narrow_forest_plot_keeps_every_estimate_level_with_its_numbers(charts
         series = [mark for mark in marks if isinstance(mark, Points) and mark.name]
         return [(x, printed[round(y, 9)]) for one in series for x, y in zip(one.x, one.y, strict=True)]
 
-    forest = next(chart for chart in charts if "forest plot" in chart.title.lower())
+    forest = next(chart for chart in charts if "forest plot" in chart.alt.lower())
     narrow = fitted(forest, 400)
     assert narrow.panels[0].y.limits != forest.panels[0].y.limits
     assert rows(narrow) == rows(forest) != []

@@ -133,8 +133,13 @@ def _heights(panels: Sequence[Panel]) -> Floats:
     return np.concatenate([found, *map(np.atleast_1d, bars)])
 
 
+def _level(y: float, other: float) -> bool:
+    """Rows are 1 apart, and a name that stands between two rows meets both."""
+    return abs(y - other) < 0.7
+
+
 def _run_on(y: float, taken: Floats) -> float:
-    return 0.0 if not len(taken) or (np.abs(taken - y) < 0.7).any() else _RUN_ON
+    return 0.0 if not len(taken) or any(_level(y, other) for other in taken) else _RUN_ON
 
 
 def _packed(panel: Panel, beside: Sequence[Panel] = ()) -> Panel:
@@ -145,7 +150,10 @@ def _packed(panel: Panel, beside: Sequence[Panel] = ()) -> Panel:
     ends: dict[float, float] = {}  # how far each row is filled
     for x in sorted({item.x for item in items}):
         column = [item for item in items if item.x == x]
-        after = [(ends[item.y] + _GAP if item.y in ends else 3) + item.before for item in column]
+        after = [
+            max((end + _GAP for y, end in ends.items() if _level(y, item.y)), default=3) + item.before
+            for item in column
+        ]
         places[x] = max(*after, max(places.values()) + _INDENT if places else first + column[0].before)
         ends |= {item.y: places[x] + item.after for item in column}
     taken = _heights(beside)
@@ -160,20 +168,31 @@ def _packed(panel: Panel, beside: Sequence[Panel] = ()) -> Panel:
     return replace(panel, marks=marks, x=replace(panel.x, limits=(0, width)), size=width)
 
 
+def _kept_for_others(names: Panel, beside: Sequence[Panel]) -> Callable[[float, float], float]:
+    """For a name at x and y: what the counts after it take, less how far it may run into the next panel."""
+    taken, items = _heights(beside), [item for mark in names.marks for item in _items(mark)]
+
+    def kept(x: float, y: float) -> float:
+        later = (item for item in items if item.x > x and _level(item.y, y))
+        return max((item.before + item.after + _GAP for item in later), default=-_run_on(y, taken))
+
+    return kept
+
+
 def _least_width(names: Panel, beside: Sequence[Panel]) -> float:
-    taken = _heights(beside)
-    words = [
-        widest_word(text, mark.bold) - _run_on(y, taken)
+    kept = _kept_for_others(names, beside)
+    widths = [
+        min(widest_word(text, mark.bold), _LONGEST_WORD) + kept(x, y)
         for mark in names.marks
         if isinstance(mark, Texts)
-        for _, y, text in _placed(mark)
+        for x, y, text in _placed(mark)
     ]
-    return min(max(words), _LONGEST_WORD) + _INDENT + _GAP
+    return max(widths) + _INDENT + _GAP
 
 
 def _wrap_names(names: Panel, beside: Sequence[Panel], width: float) -> Panel:
-    taken = _heights(beside)
-    return _rewrapped(names, lambda mark, x, y: width - _INDENT - _GAP + _run_on(y, taken) + 0.01)
+    kept = _kept_for_others(names, beside)
+    return _rewrapped(names, lambda mark, x, y: width - _INDENT - _GAP - kept(x, y) + 0.01)
 
 
 def _wrap_notes(row: list[Panel]) -> list[Panel]:
@@ -194,7 +213,7 @@ def _wrap_notes(row: list[Panel]) -> list[Panel]:
 
 
 def _blank_start(panel: Panel, y: float) -> float:
-    items = (item for mark in panel.marks for item in _items(mark) if abs(item.y - y) < 0.7)
+    items = (item for mark in panel.marks for item in _items(mark) if _level(item.y, y))
     return min((item.x - item.before for item in items), default=0.0) - _GAP if _is_text(panel) else 0.0
 
 
