@@ -26,6 +26,6 @@ def test_an_export_is_merged_its_codes_declared_and_its_gaps_explained(dashboard
 
     lacking = int((once["age"] == -95).sum())
     open_tab(dashboard, "Missing values").see(f"age is missing for {lacking} ")
-    dashboard.see("where Outcome is Event")
+    dashboard.see("in patients with the event")
     table = open_tab(dashboard, "Baseline").download("Download this table", tmp_path).read_text("utf-8")
     assert "nodes" in table and "comments" not in table

@@ -19,9 +19,11 @@ from curecore.wording import counted, listed
 
 _LEVEL = 0.05
 _FEW_GAPS = 10
-_MOST_NAMED = 3
+_MARGIN = 1.15
+_MOST_NAMED = 2
 # No column can have these names.
 _OUTCOME, _TIME = "", " "
+_EVENT = "Event"
 
 Namer = Callable[[str], str]
 
@@ -41,7 +43,7 @@ def who_lacks_blocks(
         gaps_in(frame[name])[rows],
         [
             *arms,
-            Column(_OUTCOME, endpoint.event.astype(float), ("Censored", "Event")),
+            Column(_OUTCOME, endpoint.event.astype(float), ("Censored", _EVENT)),
             Column(_TIME, endpoint.time),
             *described_columns(frame, others, rows, categorical),
         ],
@@ -56,7 +58,7 @@ def who_lacks_blocks(
     linked = sorted((one for one in found.predictors if one.holm < _LEVEL), key=lambda one: one.holm)
     return [
         Paragraph(f"{count} {_links(linked, found, label)}", "lead"),
-        Paragraph(_meaning(linked)),
+        Paragraph(_explained(linked, label) + _meaning(linked)),
         *_chart(found, label(name), label),
         Details("The counts and odds ratios", [_table(found, label(name), label)]),
     ]
@@ -64,12 +66,14 @@ def who_lacks_blocks(
 
 def _links(linked: list[Predictor], found: WhoLacks, label: Namer) -> str:
     if not linked:
-        few = f" With {counted(found.lacking, 'gap')}, only a strong one could show." * (
-            found.lacking < _FEW_GAPS
-        )
-        return f"No clear link shows with the {counted(len(found.predictors), 'variable')} below.{few}"
-    parts = (_link(one, label(one.name)) for one in linked[:_MOST_NAMED])
-    return f"It is missing more often {listed(parts, _MOST_NAMED, len(linked))}."
+        text = f"No clear link shows with the {counted(len(found.predictors), 'variable')} below."
+        if found.lacking < _FEW_GAPS:
+            text += f" With {counted(found.lacking, 'gap')}, only a strong one could show."
+        return text
+    text = f"It is missing more often {listed(_link(one, label(one.name)) for one in linked[:_MOST_NAMED])}."
+    if others := [label(one.name) for one in linked[_MOST_NAMED:]]:
+        text += f" It also goes with {listed(others, 3)}."
+    return text
 
 
 def _link(predictor: Predictor, label: str) -> str:
@@ -77,13 +81,32 @@ def _link(predictor: Predictor, label: str) -> str:
     if not first.level:
         if np.isnan(first.alone[0]):
             return f"at one end of {label}"
+        if predictor.name == _TIME:
+            return f"with {'longer' if first.alone[0] > 1 else 'shorter'} follow-up"
         return f"where {label} is {'higher' if first.alone[0] > 1 else 'lower'}"
     # By excess of gaps, so that a level of two patients does not lead.
     patients, lacking = np.array([(one.patients, one.lacking) for one in predictor.contrasts]).T
     at = int(np.argmax(lacking - patients * lacking.sum() / patients.sum()))
     rest = (lacking.sum() - lacking[at]) / (patients.sum() - patients[at])
     shares = f"{numbers.percent(lacking[at] / patients[at])} against {numbers.percent(rest)}"
-    return f"where {label} is {predictor.contrasts[at].level} ({shares})"
+    level = predictor.contrasts[at].level
+    if predictor.name == _OUTCOME:
+        return f"in patients {'with' if level == _EVENT else 'without'} the event ({shares})"
+    return f"where {label} is {level} ({shares})"
+
+
+def _explained(linked: list[Predictor], label: Namer) -> str:
+    """The links whose adjusted intervals all hold 1."""
+    names = [
+        label(one.name)
+        for one in linked
+        if all(level.is_reference or level.adjusted[1] < 1 < level.adjusted[2] for level in one.contrasts)
+    ]
+    return (
+        f"Allowing for the other variables, no clear link is left with {listed(names, 4, last='or')}. "
+        if names
+        else ""
+    )
 
 
 def _meaning(linked: list[Predictor]) -> str:
@@ -130,16 +153,26 @@ def _chart(found: WhoLacks, lacked: str, label: Namer) -> list[Chart]:
     down = Axis(
         limits=(len(rows) - 0.5, -0.5), ticks=places.tolist(), tick_text=names, grid=False, line=False
     )
-    across = Axis("Odds ratio: right of 1, missing more often", log=True)
+    limits = min(low.min(), 1) / _MARGIN, max(high.max(), 1) * _MARGIN
+    across = Axis("Odds ratio: right of 1, missing more often", limits=limits, log=True)
+    caption = (
+        "Each variable is taken alone, with 95% confidence intervals. A number is compared per standard "
+        "deviation. A link is clear if p < 0.05 after allowing for the number of variables."
+    )
+    undrawn = [
+        f"{label(one.name)} ({level.level})" if level.level else label(one.name)
+        for one in found.predictors
+        for level in one.contrasts
+        if not (level.is_reference or np.isfinite(level.alone).all())
+    ]
+    if undrawn:
+        caption += f" Not drawn, since none or all in a group lack the value: {listed(undrawn, 4)}."
     return [
         Chart(
             f"Who lacks {lacked}",
             [Panel([Rule(x=1), *marks], across, down)],
             alt=f"A forest plot of the odds of lacking {lacked}, with a row for each comparison.",
-            caption=(
-                "Each variable is taken alone, with 95% confidence intervals. A number is compared per "
-                "standard deviation. A link is clear if p < 0.05 after allowing for the number of variables."
-            ),
+            caption=caption,
             height=130 + 28 * len(rows),
         )
     ]

@@ -20,7 +20,7 @@ from curecore.report.data.characteristics import baseline_blocks
 from curecore.report.data.missing import missing_blocks
 from curecore.report.data.patients import patients_blocks
 from curecore.report.data.who_lacks import who_lacks_blocks
-from pages.parts.data.endpoint import column_namer
+from pages.parts.data.pickers import column_namer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.widgets import remembered

@@ -1,5 +1,7 @@
 """The odds of lacking a value, against counts worked by hand and a separate maximisation."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -7,6 +9,7 @@ from scipy.optimize import minimize
 from curecore.data.columns import Column
 from curecore.data.describe.who_lacks import who_lacks
 from curecore.data.endpoint import code_endpoint
+from curecore.locations import SAMPLE_DATA
 from curecore.report.data.who_lacks import who_lacks_blocks
 from tests.data.trial_files import trial_of
 
@@ -57,7 +60,7 @@ def test_the_words_follow_the_evidence(colon):
     by_outcome = lead_and_advice(
         colon.assign(crp=colon["age"].mask(every(3) & (colon["status"] == 1))), "crp"
     )
-    assert "where Outcome is Event" in by_outcome and "complete cases alone may be biased" in by_outcome
+    assert "in patients with the event" in by_outcome and "complete cases alone may be biased" in by_outcome
     by_arm = lead_and_advice(colon.assign(crp=colon["age"].mask(colon["rx"] == "Lev")), "crp")
     assert "where rx is Lev (100% against 0%)" in by_arm
     assert "at one end of age" in lead_and_advice(
@@ -65,3 +68,13 @@ def test_the_words_follow_the_evidence(colon):
     )
     assert "only a strong one" in lead_and_advice(colon.assign(crp=colon["age"].mask(every(900))), "crp")
     assert "nobody to compare" in lead_and_advice(colon.assign(crp=np.nan), "crp")
+
+
+def test_a_case_cohort_design_shows_as_a_link_with_the_outcome_alone():
+    """The Wilms sample has central histology for every relapse, and for a random share of the rest."""
+    trial = trial_of((SAMPLE_DATA / "wilms.csv").read_bytes())
+    endpoint = code_endpoint(trial.frame, "edrel", "rel")
+    lead, meaning, chart, _ = who_lacks_blocks(trial, endpoint, "histology", "stage_group", ["age_years"])
+    assert "in patients without the event (83% against 0%)" in lead.text
+    assert re.match("Allowing for .* no clear link is left with .*stage_group", meaning.text)
+    assert chart.caption.endswith("lack the value: Outcome (Event).")
