@@ -10,6 +10,7 @@ from curecore.analysis.file import load_analysis
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.presentation import Presentation
 from curecore.analysis.run import prepare_for
+from curecore.cli.baseline_flags import BaselineFlags
 from curecore.cli.delivery import Outputs, deliver
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
@@ -42,6 +43,7 @@ def analyse(
     file: File,
     endpoint: EndpointFlags,
     model: ModelFlags,
+    baseline: BaselineFlags,
     reading: ReadingFlags,
     presentation: PresentationFlags,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
@@ -53,7 +55,7 @@ def analyse(
 ) -> None:
     """Fit a cure model to complete cases and under multiple imputation."""
     outputs = Outputs(save, report or (), completed)
-    outputs.check(reading.paths(file))
+    outputs.check([*reading.paths(file), *baseline.paths])
     plan, trial = endpoint.open(file, reading)
     columns = set(trial.frame.columns)
     arms = () if arm is None else encode_column(trial.frame, arm, categorical=True).levels
@@ -61,6 +63,8 @@ def analyse(
         title=title or "",
         arm=arm,
         models={MAIN: model.choice(columns)},
+        baseline=baseline.choice(columns),
+        tail=baseline.tail(),
         settings=model.settings(columns),
         presentation=presentation.over(Presentation()),
     )

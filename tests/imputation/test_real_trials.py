@@ -1,6 +1,5 @@
 """Auxiliaries, shapes, derived columns and drifting chains, on trials of the validation study's designs."""
 
-from curecore.imputation.link_finding import encode_linked
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 
 import curecore as cc
 from curecore.imputation import imputing
+from curecore.imputation.link_finding import encode_linked
 from curecore.imputation.shapes import unlike_normal
 from validation.real_trials import DESIGNS
 

@@ -150,7 +150,9 @@ def test_completed_data_never_replace_a_column(outcome):
 
 
 def test_the_methods_name_no_matching_for_a_factor_which_is_drawn_by_regression():
-    methods = text_of(build_report(run(matching=("differ",), default_draws="normal", methods=("approximate",))), "Methods")
+    methods = text_of(
+        build_report(run(matching=("differ",), default_draws="normal", methods=("approximate",))), "Methods"
+    )
     assert "Multinomial logistic regression" in methods
     assert "mean matching" not in methods
 
