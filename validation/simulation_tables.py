@@ -1,4 +1,4 @@
-"""Rewrite the tables of docs/validation.md from the saved results: python -m validation.simulation_tables"""
+"""Rewrite the manual's tables from the saved results: python -m validation.simulation_tables"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -16,7 +16,7 @@ from curecore.simulation.evidence import evidence
 from curecore.simulation.scenarios import ADDED_SCENARIOS, PAPER_SCENARIOS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs/validation.md"
+PAGES = (ROOT / "docs/validation.md", ROOT / "validation/tables.md")
 KEY = ["scenario", "method", "part", "term"]
 MATCHING = "approximate-pmm"
 
@@ -140,7 +140,8 @@ def with_tables(page: str) -> str:
 
 
 def rewrite_tables() -> None:
-    PAGE.write_text(with_tables(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":

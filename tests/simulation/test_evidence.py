@@ -1,13 +1,17 @@
 """The saved validation results against outside figures, and the texts that quote them."""
 
 import numpy as np
+import pandas as pd
+import pytest
 from scipy.stats import norm
 
 from curecore.render.numbers import percent
 from curecore.report.learn.advice import limits
 from curecore.simulation.evidence import MISSPECIFIED, evidence
+from curecore.simulation.replicate import Analyses, StudyDesign, run_replicate
 from curecore.simulation.scenarios import SCENARIOS
 from validation import simulation_tables as tables
+from validation.simulation_study import FIRST_REPLICATES, cases
 
 
 def test_every_scenario_is_there_with_its_present_truth_and_no_failure_but_of_thin_complete_cases():
@@ -52,6 +56,21 @@ def test_every_shortfall_is_stated():
 
 
 def test_the_manuals_tables_are_up_to_date():
-    page = tables.PAGE.read_text(encoding="utf-8")
+    page = "".join(one.read_text(encoding="utf-8") for one in tables.PAGES)
     assert all(f"<!-- {name} -->" in page for name in tables.TABLES)
     assert tables.with_tables(page) == page
+
+
+@pytest.mark.parametrize(
+    ("variant", "scenario", "seed", "options"),
+    [case for case in cases() if case[0] != "uncorrelated"],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_the_engine_still_gives_the_first_replicate_of_the_saved_study(variant, scenario, seed, options):
+    """If this fails, run `python -m validation.simulation_study` for that scenario."""
+    saved = pd.read_csv(FIRST_REPLICATES)
+    saved = saved[(saved.variant == variant) & (saved.scenario == scenario.name)]
+    analyses = Analyses(tuple(saved.method.unique()), matching=options.get("matching", False))
+    attempts = run_replicate(StudyDesign((scenario,), seed, analyses), scenario, 0).attempts.values()
+    now = np.array([limits for attempt in attempts for limits in attempt.intervals])
+    assert now == pytest.approx(saved[["estimate", "ci_low", "ci_high"]].to_numpy(), abs=1e-5)

@@ -66,14 +66,18 @@ def limits() -> tuple[str, ...]:
             for row in own.itertuples()
         ]
         sentences.append(f"{_title(name)}: the {method} method covered {listed(terms)}.")
-    skewed = evidence().query("scenario == 'skewed' and method == 'approximate' and term == 'W'")
-    widths = skewed.groupby("variant")["ci_width"].mean()
-    matched = skewed.loc[skewed["variant"] == "matching", "coverage"]
+    plain, matched = (
+        evidence().query(
+            f"scenario == 'C' and method == 'approximate' and term == 'W' and variant == '{one}'"
+        )
+        for one in ("plain", "matching")
+    )
+    wider = matched["ci_width"].mean() / plain["ci_width"].mean() - 1
     return (
         *sentences,
-        "Both methods draw a number as if it were normal, so consider transforming a skewed one. Predictive "
-        f"mean matching covered {_range(matched)} for the skewed W, with intervals "
-        f"{numbers.percent(widths['matching'] / widths['plain'] - 1)} wider than the approximate method's.",
+        "A count, or a skewed or bounded number, is filled with recorded values. The approximate method does "
+        f"that by predictive mean matching, which widened the intervals of a normal W by "
+        f"{numbers.percent(wider)}.",
         "Neither method mends values that are missing because of what they are, nor a follow-up that is too "
         "short.",
     )
