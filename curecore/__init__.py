@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from curecore.analysis.file import load_analysis, save_analysis
     from curecore.analysis.plan import Analysis
     from curecore.analysis.run import run_analysis
+    from curecore.data.life_tables.life_table import LifeTable
     from curecore.data.reading import read_table
     from curecore.followup.assessment import check_followup
     from curecore.imputation.comparison import compare_methods
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from curecore.review.sensitivity.models import compare_models, full_model
     from curecore.review.sensitivity.shifts import shift_grid
     from curecore.review.subgroups import subgroups
+    from curecore.review.tail import compare_baselines
     from curecore.simulation.scenarios import Scenario
     from curecore.simulation.study import simulate
     from curecore.simulation.trials import simulate_trial
@@ -37,6 +39,8 @@ _LATER = {
     "run_analysis": "analysis.run",
     "write_report": "report.export.files",
     "read_table": "data.reading",
+    "LifeTable": "data.life_tables.life_table",
+    "compare_baselines": "review.tail",
     "impute": "imputation.imputing",
     "fit_imputed": "imputation.pooled_fit",
     "fit_completed": "imputation.pooled_fit",
@@ -62,12 +66,14 @@ __all__ = [
     "Fit",
     "FitError",
     "InputError",
+    "LifeTable",
     "ModelError",
     "Notice",
     "PooledFit",
     "Scenario",
     "__version__",
     "check_followup",
+    "compare_baselines",
     "compare_methods",
     "compare_models",
     "cut_followup",

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from curecore.analysis.edits import interactions
+from pages.parts.model.baseline import baseline_controls
 from pages.parts.model.grid import chosen, faults, interaction_list, role_grid, save
 from pages.parts.model.summary import describe_loss, describe_model
 from pages.parts.ui.frame import begin, go
@@ -16,13 +17,16 @@ overview = st.container(border=True)
 role_grid()
 with st.expander("Interactions", expanded=bool(interactions(chosen()))):
     interaction_list()
+unfinished = baseline_controls()
 
 with overview:
     words, action = st.columns([7, 2], vertical_alignment="center")
     with words:
         describe_model(chosen())
         describe_loss(chosen())
-    broken = bool(faults())
+        if unfinished:
+            st.caption("To run, finish the choices on deaths from other causes at the foot of this page.")
+    broken = bool(faults()) or unfinished
     if action.button(
         "Run the analysis", type="primary", icon=":material/play_arrow:", disabled=broken, width="stretch"
     ):

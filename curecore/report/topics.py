@@ -11,6 +11,7 @@ from curecore.report.prediction import prediction_methods, prediction_section
 from curecore.report.selection import selection_methods, selection_section
 from curecore.report.sensitivity.overview import sensitivity_methods, sensitivity_section
 from curecore.report.subgroups import subgroups_methods, subgroups_section
+from curecore.report.tail import tail_methods, tail_section
 from curecore.report.vocabulary import Vocabulary
 
 
@@ -31,6 +32,7 @@ WRITE_UPS = {
     "diagnostics": WriteUp(diagnostics_section, diagnostics_methods, quotes_cure=False),
     "sensitivity": WriteUp(sensitivity_section, sensitivity_methods),
     "subgroups": WriteUp(subgroups_section, subgroups_methods, quotes_cure=False),
+    "tail": WriteUp(tail_section, tail_methods),
     "prediction": WriteUp(prediction_section, prediction_methods),
     "selection": WriteUp(selection_section, selection_methods),
 }

@@ -11,6 +11,7 @@ from curecore.analysis.topics.prediction import run_prediction
 from curecore.analysis.topics.selection import run_selection
 from curecore.analysis.topics.sensitivity import run_sensitivity
 from curecore.analysis.topics.subgroups import run_subgroups
+from curecore.analysis.topics.tail import run_tail
 from curecore.data.prepare.preparation import Trial
 from curecore.imputation.comparison import Comparison
 from curecore.progress import Progress
@@ -31,7 +32,7 @@ TOPICS = {
         "Follow-up",
         "Is follow-up long enough to speak of cure?",
         lambda analysis, trial, _, progress: run_followup(analysis, trial, progress),
-        reads=(),
+        reads=("baseline", "endpoint"),
     ),
     "diagnostics": Topic(
         "Diagnostics", "Did the imputation settle, and does the model fit?", run_diagnostics
@@ -40,6 +41,12 @@ TOPICS = {
         "Sensitivity", "Do other models or assumptions change the answer?", run_sensitivity, ("arm", "models")
     ),
     "subgroups": Topic("Subgroups", "Is the arm's effect the same in every kind of patient?", run_subgroups),
+    "tail": Topic(
+        "Shape of the tail",
+        "Does the answer depend on the curve of the uncured?",
+        run_tail,
+        ("arm", "endpoint"),
+    ),
     "prediction": Topic(
         "Prediction", "The outlook for particular kinds of patient.", run_prediction, ("arm", "endpoint")
     ),

@@ -7,6 +7,7 @@ from curecore.data.endpoint import obvious_event_values
 from curecore.imputation.sampler.targets import DrawKind
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
+from curecore.report.baseline import baseline_methods, latency_name, model_name
 from curecore.report.followup.overview import reading_methods
 from curecore.report.results.answer import answer_methods
 from curecore.report.results.cure_fraction import cure_fraction_methods
@@ -57,7 +58,7 @@ def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
 
 def _model(outcome: Outcome, words: Vocabulary) -> str:
     primary, settings = outcome.comparison.primary, outcome.analysis.settings
-    model = primary.model
+    model, baseline = primary.model, outcome.analysis.baseline
     references = [
         f"{levels[0]} for {words.label(name)}"
         for name, levels in primary.levels.items()
@@ -72,18 +73,18 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         else "the observed information, allowing for the estimated baseline hazard"
     )
     sentences = [
-        "Time to the event was analysed with a Cox mixture cure model, fitted by maximum likelihood.",
+        f"Time to the event was analysed with {model_name(baseline)}, fitted by maximum likelihood.",
         _WEAK_PRIOR if model.penalty == "weak" else "",
         _endpoint(outcome, words),
         "The odds of not being cured (incidence) followed a logistic model "
         f"{words.depending_on(model.incidence)}.",
-        "The time to event of patients who were not cured (latency) followed a proportional hazards model "
+        f"The time to event of patients who were not cured (latency) followed {latency_name(baseline)} "
         f"{words.depending_on(model.latency)}.",
         f"Levels were compared with {listed(references)}." * bool(references),
         f"{listed(slopes)} entered linearly." * bool(slopes),
         f"{_TIES[primary.ties]}, and patients censored after the last event were taken to be cured."
         if primary.ties
-        else "",
+        else baseline_methods(baseline, primary, words),
         f"Standard errors came from {errors}.",
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
     ]

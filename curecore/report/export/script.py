@@ -28,7 +28,7 @@ outcome = cc.run_analysis(analysis, sys.argv[1:] or {files})
 
 for notice in outcome.notices:
     print(f"{{notice.level}}: {{notice}}", file=sys.stderr)
-print(outcome.summary().to_csv(index=False), end="")
+print(outcome.estimates().to_csv(index=False), end="")
 
 # Each method's fit: outcome.comparison.fits
 # Cure fractions: outcome.comparison.primary.cure_by_group(analysis.arm)

@@ -8,6 +8,7 @@ from curecore.model.specification import names_in
 from curecore.render import numbers
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.wording import counted
+from pages.parts.model.baseline import baseline_lines
 from pages.parts.model.candidates import candidate, incomplete_patients
 from pages.parts.model.grid import chosen, save
 from pages.parts.session.workspace import workspace
@@ -24,7 +25,7 @@ def describe_model(choice: ModelChoice) -> None:
         f":gray[{title}:] {plain(', '.join(map(words.heading, map(names_in, terms))) or 'no covariates')}"
         for title, terms in roles.items()
     ]
-    st.markdown("  \n".join(lines))
+    st.markdown("  \n".join([*lines, *baseline_lines()]))
 
 
 def describe_loss(choice: ModelChoice) -> None:

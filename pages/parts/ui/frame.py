@@ -25,6 +25,7 @@ SECTIONS = {
         "diagnostics": ("Diagnostics", "troubleshoot"),
         "sensitivity": ("Sensitivity", "balance"),
         "subgroups": ("Subgroups", "groups"),
+        "tail": ("Shape of the tail", "show_chart"),
         "prediction": ("Prediction", "person"),
         "selection": ("Variable selection", "checklist"),
     },
