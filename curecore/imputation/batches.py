@@ -8,12 +8,13 @@ import math
 import multiprocessing
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Executor, Future, wait
+from contextlib import ExitStack, suppress
 from itertools import pairwise
-from typing import Any, TypeVar
+from multiprocessing.connection import Connection
+from typing import Self, TypeVar
 
 from curecore.progress import Progress
 from curecore.settings import whole_number
@@ -21,6 +22,8 @@ from curecore.settings import whole_number
 Result = TypeVar("Result")
 # Reports that this share of one batch has just been done.
 Advance = Callable[[float], None]
+# One batch's work. It is pickled for another process, so it should hold only what it reads.
+Task = Callable[[Advance], Result]
 
 _BATCH_CELLS = 200_000
 _LARGEST_BATCH = 25
@@ -31,9 +34,6 @@ _MOST_PROCESSES = 8
 _SECONDS_BETWEEN_REPORTS = 0.05
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-# In a worker process, its work. It is sent once, as it carries the data.
-_work: Callable[[slice, Advance], Any]
-
 
 def split(count: int, cells: int) -> list[slice]:
     """Even batches of `count` data sets with `cells` numbers each. The machine has no say in them."""
@@ -41,68 +41,91 @@ def split(count: int, cells: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise(count * edge // batches for edge in range(batches + 1))]
 
 
-def processes_for(cells: int, passes: int, jobs: int | None) -> int:
-    """How many processes suit that many passes over a data set of `cells` numbers."""
-    if jobs is not None:
-        return whole_number("The number of jobs", jobs, 1, 1024)
-    if cells < _BATCH_CELLS or cells * passes < _CELLS_WORTH_PROCESSES:
-        return 1
-    from joblib import cpu_count
+class Workers:
+    """This process, and others that start when large data first need them and serve every later stage.
 
-    return min(cpu_count(), max(_CELLS_AT_ONCE // cells, 2), _MOST_PROCESSES)
+    Not joblib's shared pool: cancelling one visitor's work must not end another's, nor leave data behind.
+    """
 
+    def __init__(self, jobs: int | None) -> None:
+        self._jobs = None if jobs is None else whole_number("The number of jobs", jobs, 1, 1024)
+        self._pool: Executor | None = None
+        self._others = 0
+        self._cleanup = ExitStack()
 
-def run_batches(
-    work: Callable[[slice, Advance], Result],
-    batches: Sequence[slice],
-    processes: int,
-    progress: Progress,
-    text: str,
-) -> list[Result]:
-    """The results in order. The first exception, from the work or from `progress`, stops all of it."""
-    done = 0.0
+    def __enter__(self) -> Self:
+        return self
 
-    def advance(share: float) -> None:
-        nonlocal done
-        done += share / len(batches)
-        progress(min(done, 1.0), text)
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
 
-    processes = min(processes, len(batches))
-    if processes == 1 or multiprocessing.current_process().daemon:  # a daemon may have no children
-        return [work(batch, advance) for batch in batches]
-    from joblib.externals.loky import ProcessPoolExecutor
+    def run(
+        self, tasks: Sequence[Task[Result]], cells: int, passes: int, progress: Progress, text: str
+    ) -> list[Result]:
+        """The results in order, of tasks that together pass this often over a data set of `cells` numbers.
 
-    # Not joblib's shared pool: cancelling one visitor's work must not end another's, nor leave data behind.
-    pool = ProcessPoolExecutor(processes, initializer=_receive, initargs=(work,), env=_ONE_THREAD)
-    try:
-        results: list[Result] = []
-        running: deque[Future[Result]] = deque()
-        while len(results) < len(batches):
+        The first exception, from a task or from `progress`, stops all of it.
+        """
+        done = 0.0
+
+        def advance(share: float) -> None:
+            nonlocal done
+            done += share / len(tasks)
+            progress(min(done, 1.0), text)
+
+        if self._pool is None and (others := min(self._processes(cells, passes), len(tasks)) - 1):
+            self._start(others)
+        results: dict[int, Result] = {}
+        waiting, sent = deque(enumerate(tasks)), dict[int, Future[Result]]()
+        while waiting or sent:
             # No more than the pool's own queue takes: it cannot shut down cleanly with a backlog.
-            for batch in batches[len(results) + len(running) : len(results) + 2 * processes]:
-                running.append(pool.submit(_run, batch))
-            time.sleep(_SECONDS_BETWEEN_REPORTS)
-            before = len(results)
-            while running and running[0].done():
-                results.append(running.popleft().result())
-            advance(len(results) - before)
-        return results
-    finally:
-        pool.shutdown(kill_workers=True)
+            while self._pool is not None and len(sent) < min(2 * self._others, len(waiting)):
+                place, task = waiting.popleft()
+                sent[place] = self._pool.submit(task, _unreported)
+            if waiting:
+                place, task = waiting.popleft()
+                results[place] = task(advance)
+            else:
+                wait(sent.values(), _SECONDS_BETWEEN_REPORTS)
+            finished = [place for place, future in sent.items() if future.done()]
+            results |= {place: sent.pop(place).result() for place in finished}
+            if self._pool is not None:
+                advance(len(finished))
+        return [results[place] for place in range(len(tasks))]
+
+    def _processes(self, cells: int, passes: int) -> int:
+        if multiprocessing.current_process().daemon:  # a daemon may have no children
+            return 1
+        if self._jobs is not None:
+            return self._jobs
+        if cells < _BATCH_CELLS or cells * passes < _CELLS_WORTH_PROCESSES:
+            return 1
+        from joblib import cpu_count
+
+        return min(cpu_count(), max(_CELLS_AT_ONCE // cells, 2), _MOST_PROCESSES)
+
+    def _start(self, others: int) -> None:
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        theirs, _ours = map(self._cleanup.enter_context, multiprocessing.Pipe(duplex=False))
+        pool = ProcessPoolExecutor(others, initializer=_watch_parent, initargs=(theirs,), env=_ONE_THREAD)
+        self._cleanup.callback(pool.shutdown, kill_workers=True)
+        self._pool, self._others = pool, others
 
 
-def _receive(work: Callable[[slice, Advance], Any]) -> None:
-    global _work
-    _work = work
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+def _watch_parent(lifeline: Connection) -> None:
+    """A killed program must not leave workers that hold its patients' data.
+
+    Nothing is sent down the pipe. It closes when the parent ends, also where a process keeps its parent's id.
+    """
+
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _end_with_parent(parent: int) -> None:
-    """A killed program must not leave workers that hold its patients' data."""
-    while os.getppid() == parent:
-        time.sleep(1)
-    os._exit(1)
-
-
-def _run(batch: slice) -> Any:
-    return _work(batch, lambda share: None)
+def _unreported(share: float) -> None:
+    """A worker's task counts when it is done."""

@@ -1,13 +1,14 @@
 """Fit the cure model to each completed data set."""
 
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from curecore.arrays import Ints
 from curecore.errors import FitError
-from curecore.imputation.batches import Advance, processes_for, run_batches, split
+from curecore.imputation.batches import Advance, Workers, split
 from curecore.imputation.imputations import Imputations
 from curecore.model.bootstrap import MOST_FAILED, bootstrap, failed_resamples
 from curecore.model.engine.newton import Solutions, maximise
@@ -24,20 +25,16 @@ class CompletedFits:
     notices: tuple[Notice, ...]
 
 
-def fit_each(draws: Imputations, jobs: int | None, progress: Progress) -> CompletedFits:
+def fit_each(draws: Imputations, workers: Workers, progress: Progress) -> CompletedFits:
     size = len(draws.cohort) * (len(draws.layout) + len(draws.cohort.variables))
-    # A worker process is sent only what a fit reads.
-    lean = replace(draws, data=pd.DataFrame(), categorical_draws={}, unshifted=None)
 
-    def run(batch: slice, advance: Advance) -> Solutions:
-        found = _fit_batch(lean, batch)
+    def run(own: Imputations, advance: Advance) -> Solutions:
+        found = _fit_batch(own)
         advance(1.0)
         return found
 
-    batches = run_batches(
-        run, split(len(draws), size), processes_for(size, len(draws), jobs), progress, "fitting"
-    )
-    solutions = Solutions.join(batches)
+    tasks = [partial(run, _only(draws, batch)) for batch in split(len(draws), size)]
+    solutions = Solutions.join(workers.run(tasks, size, len(draws), progress, "fitting"))
     members = np.flatnonzero(solutions.converged)
     failures = len(draws) - len(members)
     failed = f"The fit failed in {failures} of {len(draws)} imputations"
@@ -73,13 +70,27 @@ def with_bootstrap(
     return CompletedFits(solutions, fits.members, (*fits.notices, *notices))
 
 
-def _fit_batch(draws: Imputations, batch: slice) -> Solutions:
+def _only(draws: Imputations, batch: slice) -> Imputations:
+    """What the fits of one batch read."""
+    # Contiguous, as after pickling: an array's layout can change the last digit of a product.
+    start = [part[batch].copy(order="K") for part in draws.near_fit or ()]
+    return replace(
+        draws,
+        settings=replace(draws.settings, imputations=batch.stop - batch.start),
+        cells={name: cells[batch] for name, cells in draws.cells.items()},
+        near_fit=(start[0], start[1]) if start else None,
+        data=pd.DataFrame(),
+        categorical_draws={},
+        unshifted=None,
+    )
+
+
+def _fit_batch(draws: Imputations) -> Solutions:
     """Start where each chain ended, and give a fit that fails from there one try from no effects."""
-    cohort, layout = draws.cohort, draws.layout
-    start = None if draws.near_fit is None else (draws.near_fit[0][batch], draws.near_fit[1][batch])
-    found = maximise(layout.likelihood(cohort, draws.values_of(batch), batch.stop - batch.start), start)
+    cohort, layout, start = draws.cohort, draws.layout, draws.near_fit
+    found = maximise(layout.likelihood(cohort, draws.values_of(slice(None)), len(draws)), start)
     if start is not None and len(failed := np.flatnonzero(~found.converged)):
-        again = maximise(layout.likelihood(cohort, draws.values_of(batch.start + failed), len(failed)))
+        again = maximise(layout.likelihood(cohort, draws.values_of(failed), len(failed)))
         for field in fields(found):
             getattr(found, field.name)[failed] = getattr(again, field.name)
     return found

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from curecore.errors import FitError, ModelError
-from curecore.imputation.batches import Advance, processes_for, run_batches, split
+from curecore.imputation.batches import Advance, Workers, split
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.link_finding import encode_linked
 from curecore.imputation.sampler.approximate import ApproximatePlan
@@ -74,11 +75,17 @@ def impute(
         jobs=jobs,
         draws=draws,
     )
-    return impute_with(data, model, method, options, progress)
+    with Workers(jobs) as workers:
+        return impute_with(data, model, method, options, workers, progress)
 
 
 def impute_with(
-    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
+    data: pd.DataFrame,
+    model: CureModel,
+    method: str,
+    options: FitSettings,
+    workers: Workers,
+    progress: Progress,
 ) -> Imputations:
     linked = encode_linked(data, model)
     cohort, links = linked.cohort, linked.links
@@ -116,7 +123,7 @@ def impute_with(
     if options.iterations is None and options.run_on:
         longest = min(LONGER**2 * longest, _LONGEST_RUN_ON)
     while True:
-        draws = _with_chains_run(empty, plans, start, options.jobs, progress)
+        draws = _with_chains_run(empty, plans, start, workers, progress)
         if settings.iterations >= longest or not any(trace.drifts for trace in draws.traces):
             return replace(draws, cohort=cohort)
         text = (
@@ -128,7 +135,7 @@ def impute_with(
 
 
 def _with_chains_run(
-    draws: Imputations, plans: Sequence[Plan], start: Start, jobs: int | None, progress: Progress
+    draws: Imputations, plans: Sequence[Plan], start: Start, workers: Workers, progress: Progress
 ) -> Imputations:
     cohort, layout, settings = draws.cohort, draws.layout, draws.settings
     targets = [plan.target for plan in plans]
@@ -142,9 +149,9 @@ def _with_chains_run(
         return chains.run(settings.iterations, lambda: advance(1 / settings.iterations))
 
     size = len(cohort) * (len(start.layout) + len(cohort.variables))
-    processes = processes_for(size, len(draws) * settings.iterations, jobs)
+    tasks = [partial(run, batch) for batch in split(len(draws), size)]
     try:
-        endings = run_batches(run, split(len(draws), size), processes, progress, "imputing")
+        endings = workers.run(tasks, size, len(draws) * settings.iterations, progress, "imputing")
     except np.linalg.LinAlgError:
         raise _breakdown(targets) from None
     history = np.concatenate([ending.history for ending in endings])

@@ -10,6 +10,7 @@ import pandas as pd
 from curecore.arrays import Flags, Floats, Ints
 from curecore.errors import InputError
 from curecore.imputation import pooling
+from curecore.imputation.batches import Workers
 from curecore.imputation.completed_fits import fit_each, with_bootstrap
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.imputing import impute_with
@@ -184,14 +185,13 @@ def fit_imputed_with(
     data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
 ) -> PooledFit:
     halfway = 0.05 if resamples_wanted(options.standard_errors, options.resamples) else 0.8
-    draws = impute_with(data, model, method, options, stage(progress, 0, halfway))
-    return fit_completed(
-        draws.shifted(options.shift, options.shift_where) if options.shift else draws,
-        standard_errors=options.standard_errors,
-        resamples=options.resamples,
-        jobs=options.jobs,
-        progress=stage(progress, halfway, 1),
-    )
+    with Workers(options.jobs) as workers:
+        draws = impute_with(data, model, method, options, workers, stage(progress, 0, halfway))
+        if options.shift:
+            draws = draws.shifted(options.shift, options.shift_where)
+        return _pooled(
+            draws, options.standard_errors, options.resamples, workers, stage(progress, halfway, 1)
+        )
 
 
 def fit_completed(
@@ -214,6 +214,13 @@ def fit_completed(
     Returns:
         The pooled fit, as from `fit_imputed`.
     """
+    with Workers(jobs) as workers:
+        return _pooled(draws, standard_errors, resamples, workers, progress)
+
+
+def _pooled(
+    draws: Imputations, standard_errors: str, resamples: int, workers: Workers, progress: Progress
+) -> PooledFit:
     model, seed = draws.model, draws.settings.seed
     described = (model, draws.settings.method, standard_errors, seed)
     if not draws.imputed:
@@ -232,7 +239,7 @@ def fit_completed(
             *described, notices, plain.cohort, plain.layout, plain.solutions, draws, members, resamples
         )
     resampling = resamples_wanted(standard_errors, resamples)
-    fits = fit_each(draws, jobs, stage(progress, 0, 0 if resampling else 1))
+    fits = fit_each(draws, workers, stage(progress, 0, 0 if resampling else 1))
     if resampling:
         fits = with_bootstrap(fits, draws, resamples, progress)
     notices = (*draws.notices, *cautions(draws.cohort, model, draws.layout), *fits.notices)
