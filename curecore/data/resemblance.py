@@ -214,6 +214,6 @@ def _is_measured(cell: object) -> bool:
 
 def _factorized(cells: Cells) -> tuple[Ints, Cells]:
     try:
-        return pd.factorize(cells)  # type: ignore[no-any-return]
+        return pd.factorize(cells)
     except TypeError:  # lists in the cells
         return np.full(len(cells), -1), cells[:0]

@@ -104,7 +104,7 @@ def problem_texts(frame: pd.DataFrame) -> list[str]:
     shared = shared_codes(frame, problems)
     told = {(name, code) for group in shared for name, codes in group.found.items() for code in codes}
     alone = (one for one in problems if not all((one.column, value) in told for value in one.values))
-    return [found.text for found in (*shared, *alone)]
+    return [group.text for group in shared] + [one.text for one in alone]
 
 
 def _problem(column: pd.Series) -> Problem | None:
@@ -134,10 +134,10 @@ def _problem(column: pd.Series) -> Problem | None:
         if stray:
             where = np.flatnonzero(np.isin(codes, stray))
             text = f"{quoted(name)} holds numbers, but also {listed_cells(column, where)}."
-            words = tuple(level_name(cells[at]) for at in stray)
-            if limit := next(filter(is_limit, words), None):
+            strays = tuple(level_name(cells[at]) for at in stray)
+            if limit := next(filter(is_limit, strays), None):
                 text += f" {quoted(limit)} is a result beyond a limit, not a missing one."
-            return Problem("stray-text", name, words, text, len(cells))
+            return Problem("stray-text", name, strays, text, len(cells))
     if len(cells) > MOST_LEVELS:
         return None
     present = np.unique(codes[codes >= 0]).tolist()
