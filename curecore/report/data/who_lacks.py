@@ -1,6 +1,6 @@
 """Who lacks a value, in a sentence, a picture and a table of odds ratios."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from textwrap import shorten
 
 import numpy as np
@@ -15,7 +15,7 @@ from curecore.data.prepare.preparation import Trial
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Table
 from curecore.render.charts.chart import AMBER, MUTED, Axis, Chart, Panel, Points, Rule
-from curecore.wording import counted, listed
+from curecore.wording import counted, level_name, listed
 
 _LEVEL = 0.05
 _FEW_GAPS = 10
@@ -35,19 +35,19 @@ def who_lacks_blocks(
     arm: str | None,
     covariates: Sequence[str],
     categorical: Collection[str] = (),
+    reference: Mapping[str, object] | None = None,
 ) -> list[Block]:
     frame, rows = trial.frame, endpoint.rows
     arms = [] if arm in (None, name) else [encode_column(frame, str(arm), categorical=True, rows=rows)]
     others = [other for other in covariates if other not in (name, arm)]
-    found = who_lacks(
-        gaps_in(frame[name])[rows],
-        [
-            *arms,
-            Column(_OUTCOME, endpoint.event.astype(float), ("Censored", _EVENT)),
-            Column(_TIME, endpoint.time),
-            *described_columns(frame, others, rows, categorical),
-        ],
-    )
+    columns = [
+        *arms,
+        Column(_OUTCOME, endpoint.event.astype(float), ("Censored", _EVENT)),
+        Column(_TIME, endpoint.time),
+        *described_columns(frame, others, rows, categorical),
+    ]
+    predictors = [_against(column, (reference or {}).get(column.name)) for column in columns]
+    found = who_lacks(gaps_in(frame[name])[rows], predictors)
 
     def label(column: str) -> str:
         return {_OUTCOME: "Outcome", _TIME: "Time to event or censoring"}.get(column) or trial.label(column)
@@ -62,6 +62,15 @@ def who_lacks_blocks(
         *_chart(found, label(name), label),
         Details("The counts and odds ratios", [_table(found, label(name), label)]),
     ]
+
+
+def _against(column: Column, reference: object) -> Column:
+    """With the model's reference level first, so that the comparisons are the model's."""
+    if reference is None or level_name(reference) not in column.levels:
+        return column
+    at = column.levels.index(level_name(reference))
+    values = np.where(column.values == at, 0, column.values + (column.values < at))
+    return Column(column.name, values, (column.levels[at], *column.levels[:at], *column.levels[at + 1 :]))
 
 
 def _links(linked: list[Predictor], found: WhoLacks, label: Namer) -> str:
@@ -153,8 +162,7 @@ def _chart(found: WhoLacks, lacked: str, label: Namer) -> list[Chart]:
     down = Axis(
         limits=(len(rows) - 0.5, -0.5), ticks=places.tolist(), tick_text=names, grid=False, line=False
     )
-    limits = min(low.min(), 1) / _MARGIN, max(high.max(), 1) * _MARGIN
-    across = Axis("Odds ratio: right of 1, missing more often", limits=limits, log=True)
+    across = _odds_axis(low.min(), high.max())
     caption = (
         "Each variable is taken alone, with 95% confidence intervals. A number is compared per standard "
         "deviation. A link is clear if p < 0.05 after allowing for the number of variables."
@@ -176,6 +184,15 @@ def _chart(found: WhoLacks, lacked: str, label: Namer) -> list[Chart]:
             height=130 + 28 * len(rows),
         )
     ]
+
+
+def _odds_axis(low: float, high: float) -> Axis:
+    low, high = min(low, 0.5) / _MARGIN, max(high, 2) * _MARGIN
+    base = 2.0 if high / low < 64 else 10.0
+    powers = np.arange(np.ceil(np.emath.logn(base, low)), np.emath.logn(base, high))
+    ticks = (base**powers).tolist()
+    title = "Odds ratio: right of 1, missing more often"
+    return Axis(title, limits=(low, high), log=True, ticks=ticks, tick_text=[f"{tick:g}" for tick in ticks])
 
 
 def _table(found: WhoLacks, lacked: str, label: Namer) -> Table:

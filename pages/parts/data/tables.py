@@ -59,7 +59,10 @@ def _show_who_lacks(trial: Trial, endpoint: Endpoint) -> None:
         format_func=column_namer(trial),
         width=400,
     )
-    choice = name, arm, covariates, _factors()
+    reference = {
+        column: level for model in space.analysis.models.values() for column, level in model.reference.items()
+    }
+    choice = name, arm, covariates, _factors(), reference
     _show_once("who-lacks", choice, lambda: who_lacks_blocks(trial, endpoint, *choice))
 
 

@@ -78,3 +78,12 @@ def test_a_case_cohort_design_shows_as_a_link_with_the_outcome_alone():
     assert "in patients without the event (83% against 0%)" in lead.text
     assert re.match("Allowing for .* no clear link is left with .*stage_group", meaning.text)
     assert chart.caption.endswith("lack the value: Outcome (Event).")
+
+
+def test_the_arms_are_compared_with_the_models_reference(colon):
+    trial = trial_of(colon.to_csv(index=False))
+    endpoint = code_endpoint(trial.frame, "time", "status")
+    details = who_lacks_blocks(trial, endpoint, "nodes", "rx", [], reference={"rx": "Obs"})[-1]
+    rows = details.blocks[0].frame.set_index("Variable")["Odds ratio"]
+    # Nodes are missing for 3 of 315 under observation, and 9 of 304 on Lev+5FU.
+    assert (rows["Obs"], rows["Lev+5FU"][:4]) == ("reference", f"{9 / 295 / (3 / 312):.2f}")
