@@ -1,4 +1,7 @@
-"""The smoothed Grenander bootstrap on colon.csv, beside R's cureSFUTest: python -m benchmarks.followup"""
+"""The follow-up reading at 100,000 rows, and the smoothed Grenander bootstrap beside R's cureSFUTest.
+
+python -m benchmarks.followup
+"""
 
 import numpy as np
 
@@ -6,14 +9,31 @@ import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
 from curecore.followup.groups import group_patients
 from curecore.followup.procedures.smoothed import smoothed_test
+from curecore.followup.verdict import read_followup
 from curecore.locations import SAMPLE_DATA
+from curecore.simulation.trials import simulate_trial
 
 COLON = SAMPLE_DATA / "colon.csv"
+ROWS = 100_000
 DRAWS, TAU, EPSILON = 1000, 7300, 0.01
 _R_CALL = f'sfu.test(data$time, data$status, tau = {TAU}, eps = {EPSILON}, method = "sg", n.boot = {DRAWS})'
 
 
-def main() -> None:
+def reading_of_a_large_trial() -> None:
+    trial = simulate_trial("C", seed=1, patients=ROWS)
+    data, model = trial.data, trial.model
+    reading = warm_seconds(
+        lambda: read_followup(group_patients(data, model.time, model.event, by="X")).overall, 3
+    )
+    exact = warm_seconds(lambda: cc.fit_imputed(data, model, "exact", 10, 10, seed=1, jobs=1), 1)
+    print(
+        f"{ROWS:,} rows, processor time: the reading by arm {reading:.2f} s, an exact analysis with "
+        f"K = M = 10 {exact:.2f} s, ratio {reading / exact:.2f}\n",
+        flush=True,
+    )
+
+
+def bootstrap_beside_r() -> None:
     data = cc.read_table(COLON)
 
     def one_test() -> float:
@@ -41,4 +61,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    reading_of_a_large_trial()
+    bootstrap_beside_r()

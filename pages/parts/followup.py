@@ -10,7 +10,7 @@ from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau, 
 from curecore.followup.groups import MOST_GROUPS, grouping_columns
 from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
 from curecore.settings import LARGEST_SEED
-from pages.parts.data.endpoint import column_namer
+from pages.parts.data.pickers import column_namer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound
@@ -74,7 +74,7 @@ def _choose_tau(tau: float | None, scale: TimeScale, end: float) -> float | None
     shown = checked_tau(None, end) / scale.size if tau is None else tau / scale.size
     entered = bound(
         st.number_input,
-        _label("Tau: no events after", scale),
+        time_label("Tau: no events after", scale),
         key="followup-tau",
         value=shown,
         step=scale.step(end),
@@ -114,7 +114,7 @@ def _choose_axis(choice: FollowupChoice, end: float) -> FollowupChoice:
     step = scale.step(end, choice.axis_step)
     entered = bound(
         st.number_input,
-        _label("Axis breaks every", scale),
+        time_label("Axis breaks every", scale),
         key="followup-step",
         value=step,
         step=1.0,
@@ -138,6 +138,6 @@ def _choose_bootstrap(choice: FollowupChoice) -> FollowupChoice:
     return choice.changed(draws=draws, seed=seed)
 
 
-def _label(text: str, scale: TimeScale) -> str:
+def time_label(text: str, scale: TimeScale) -> str:
     """Only the unit is escaped, because a screen reader gets the label with its backslashes."""
     return TimeScale(plain(scale.unit)).heading(text)

@@ -10,8 +10,9 @@ from curecore.analysis.presentation import MOST_TIMES
 from curecore.render import numbers
 from curecore.report.results.arm_words import outcome_scale
 from curecore.report.time_scale import TimeScale
+from pages.parts.followup import time_label
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import plain, show_error
+from pages.parts.ui.display import show_error
 from pages.parts.ui.widgets import bound
 
 _LEVELS = (0.8, 0.9, 0.95, 0.975, 0.99)
@@ -53,7 +54,7 @@ def _horizon(saved: float | None, usual: float, scale: TimeScale) -> float | Non
     before = None if saved is None else saved / scale.size
     typed = bound(
         partial(st.number_input, value=None),
-        plain(scale.heading("Horizon")),
+        time_label("Horizon", scale),
         key=f"horizon-{scale.unit}",
         value=before,
         step=1.0,
@@ -71,7 +72,7 @@ def _times(saved: tuple[float, ...], scale: TimeScale) -> tuple[float, ...]:
     before = ", ".join(f"{time / scale.size:g}" for time in saved)
     typed = bound(
         st.text_input,
-        plain(scale.heading("Compare survival at")),
+        time_label("Compare survival at", scale),
         key=f"times-{scale.unit}",
         value=before,
         placeholder="the horizon",
