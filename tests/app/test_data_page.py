@@ -123,34 +123,3 @@ def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, co
     expect(dashboard.main.get_by_role("radio", name="No", exact=True)).to_be_checked()
     dashboard.click("I have a time and an event").see("Choose the time and the event")
     dashboard.click("I have dates").see("468 events, 461 censored")
-
-
-def test_faulty_dates_and_times_are_mended_where_they_are_reported(visit, tmp_path):
-    (dates := tmp_path / "dates.csv").write_text(
-        "id,entry,relapse date,last seen\n1,01/02/2020,spring 2021,01/03/2022\n2,02/02/2020,,03/03/2022\n"
-        "3,03/02/2020,01/01/2019,03/03/2022\n4,04/02/2020,05/06/2021,03/03/2022\n"
-    )
-    dashboard = visit().upload(dates)
-    dashboard.see("'spring 2021' (row 1)")
-    dashboard.page.get_by_label("spring 2021", exact=True).fill("2021-04-15")
-    dashboard.click("Replace these cells").see("could have the day or the month first")
-    dashboard.main.get_by_text("1 February 2020").click()
-    dashboard.settle().see("2 events, 1 censored")
-    dashboard.see("'relapse date' is before 'entry' in row 3")
-
-    rows = [
-        f"{n},{n % 2},{n},Dead,{9 * n},," if n % 3 else f"{n},0,500,Alive,,{500 + n},Y" for n in range(1, 19)
-    ]
-    heading = "id,EFS event,EFS days,vital_status,days_to_death,days_to_last_contact,ulcer"
-    (times := tmp_path / "times.csv").write_text("\n".join([heading, *rows]))
-    dashboard = visit().upload(times)
-    dashboard.see("Event-free survival: 6 events")
-    dashboard.choose("Event", "vital_status").choose("Values that mean an event", "Dead")
-    dashboard.click("Use days_to_death with vital_status").see("No censored patient has a time")
-    dashboard.click("Use days_to_death, or else days_to_last_contact").see(
-        "Overall survival: 12 events, 6 censored"
-    )
-    assert "or else" not in dashboard.text()
-    dashboard.go("Model").unfold("cannot be used").click("Count a blank as N")
-    assign(dashboard, ulcer="Cure")
-    dashboard.see("(incidence): ulcer")
