@@ -28,7 +28,7 @@ key, unit, words = space.topic_key("followup"), space.analysis.endpoint.unit, cu
 
 # A new epsilon, tau or axis is read from the bootstrap samples that are already there.
 kept = space.kept("followup")
-same_data = kept is not None and kept.fingerprint == (space.endpoint_key, kept.value.choice)
+same_data = kept is not None and kept.fingerprint == (key[0], kept.value.choice, *key[2:])
 if kept is not None and same_data and (reread := kept.value.under(choice)):
     space.keep("followup", key, reread)
 
@@ -39,7 +39,7 @@ elif space.is_running("followup"):
     try:
         grouping = space.memo(
             "followup-groups",
-            (space.endpoint_key, choice.by),
+            (space.endpoint_key, space.analysis.baseline, unit, choice.by),
             lambda: followup_groups(space.analysis, space.trial, choice.by),
         )
     except CureError as error:

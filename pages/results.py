@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from curecore.render.blocks import Details
+from curecore.render.blocks import Details, Heading
+from curecore.render.charts.chart import Chart
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.document.contents import vocabulary
 from curecore.report.export.files import file_stem
@@ -70,7 +71,8 @@ notices = outcome.main_notices
 show([answer.lead, *answer.elaboration])
 show_warnings([notice for notice in notices if notice.level == "warning"], stale)
 st.markdown("[:material/south: Skip to the forest plots](#forest-plots)")
-show([*answer.body, *answer.details])
+for block in (*answer.body, *answer.details):
+    show([Heading(block.title, 2), block] if isinstance(block, Chart) else [block])
 st.html('<div id="forest-plots" style="scroll-margin-top:4rem"></div>')
 show(further)
 if notes := [notice for notice in notices if notice.level != "warning"]:

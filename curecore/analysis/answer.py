@@ -76,6 +76,11 @@ class Answer:
         return primary if sound else UNADJUSTED
 
     @property
+    def relative(self) -> bool:
+        """Whether the model's survival and means leave out other causes of death, unlike Kaplan-Meier's."""
+        return any(one.relative for one in self.evidence.compared(self.horizon, self.times).values())
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
         compared = self.evidence.compared(self.horizon, self.times)
         return next((one.notices for one in compared.values()), ())

@@ -2,6 +2,7 @@
 
 from curecore.analysis.endpoint import counts_other_deaths, endpoint_name
 from curecore.analysis.named_models import same_terms
+from curecore.analysis.other_deaths import background_notices
 from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import sample_with
 from curecore.analysis.topics.followup import FollowupResult
@@ -40,6 +41,8 @@ def adoption_notices(analysis: Analysis) -> tuple[Notice, ...]:
 
 
 def other_deaths_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
+    if analysis.baseline.background is not None:
+        return background_notices(analysis, trial)
     if not counts_other_deaths(analysis, trial):
         return ()
     guessed = analysis.endpoint.other_deaths is None
@@ -47,7 +50,8 @@ def other_deaths_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]
         f"The endpoint {quoted(endpoint_name(analysis, trial))} {'seems to count' if guessed else 'counts'} "
         "deaths from other causes as events. A cured patient who dies of something else then passes for "
         "uncured, so the cure fraction is understated, the more so in older patients, and age can seem to "
-        "affect cure. If you can, also analyse an endpoint that censors those deaths."
+        "affect cure. Allow for them with background mortality (on the Model page, or --life-table), "
+        "or also analyse an endpoint that censors them."
     )
     if guessed:
         text += (

@@ -51,7 +51,7 @@ def find_late_event(
     last = int(np.flatnonzero(cohort.event)[-1])
     time = float(cohort.time[last])
     at_risk = int((cohort.time >= time).sum())
-    if _last_step(followup, time) < _WORTH_A_REFIT:
+    if cohort.background is not None or _last_step(followup, time) < _WORTH_A_REFIT:
         return None
     # A censored patient's cell censors this one, however the column is coded.
     sources = np.arange(len(data))

@@ -42,5 +42,11 @@ def run_battery(
     if group.name != EVERYONE:
         level = level_test(tally, draws, for_level, stage(progress, 0.6, 1, "test across groups"))
     return Battery(
-        smoothed, grenander_test(tally), maller_zhou(tally), shen(tally), xie, receus(tally), level
+        smoothed,
+        grenander_test(tally),
+        maller_zhou(tally),
+        shen(tally),
+        xie,
+        receus(tally, group.expected),
+        level,
     )

@@ -19,13 +19,21 @@ from curecore.wording import quoted
 EVERYONE = "all"
 MISSING = "(missing)"
 MOST_GROUPS = 12
+_EXCESS = Notice(
+    "excess-deaths",
+    "With background mortality, the reading and RECeUS judge the deaths in excess of those expected. The "
+    "curves and the other tests cannot: they count every death, so they need show no plateau.",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """With background mortality, `expected` has the hazard of each patient who died, in order of time."""
+
     name: str
     tally: Tally
     plateau: Plateau
+    expected: Floats | None = None
 
     @cached_property
     def curve(self) -> SurvivalCurve:
@@ -51,14 +59,22 @@ class Grouping:
 
 
 def group_patients(
-    data: pd.DataFrame, time: str, event: str, event_value: object = None, by: str | None = None
+    data: pd.DataFrame,
+    time: str,
+    event: str,
+    event_value: object = None,
+    by: str | None = None,
+    hazards: Floats | None = None,
 ) -> Grouping:
+    """`hazards` has each row's background hazard, if the reading is to judge excess deaths."""
     endpoint = code_endpoint(data, time, event, event_value)
-    everyone = _group(EVERYONE, endpoint.time, endpoint.event)
+    expected = None if hazards is None else hazards[endpoint.rows]
+    notices = endpoint.notices if hazards is None else (*endpoint.notices, _EXCESS)
+    everyone = _group(EVERYONE, endpoint.time, endpoint.event, expected)
     if everyone.plateau.end == 0:
         raise InputError(f"Every time in {quoted(time)} is 0, so there is no follow-up. Check the column.")
     if by is None:
-        return Grouping(everyone, None, (), endpoint.notices)
+        return Grouping(everyone, None, (), notices)
     if by in (time, event):
         raise InputError(f"{quoted(by)} is part of the endpoint. Group by something known at the start.")
     _refuse_many_groups(data, by, endpoint.rows)
@@ -68,11 +84,16 @@ def group_patients(
         for code, level in enumerate(column.levels)
     } | {MISSING: np.isnan(column.values)}
     levels = tuple(
-        _group(name, endpoint.time[inside], endpoint.event[inside])
+        _group(
+            name,
+            endpoint.time[inside],
+            endpoint.event[inside],
+            None if expected is None else expected[inside],
+        )
         for name, inside in members.items()
         if inside.any()
     )
-    return Grouping(everyone, by, levels, (*endpoint.notices, *column.notices))
+    return Grouping(everyone, by, levels, (*notices, *column.notices))
 
 
 def grouping_columns(data: pd.DataFrame, time: str | None, event: str | None) -> list[str]:
@@ -86,9 +107,10 @@ def grouping_columns(data: pd.DataFrame, time: str | None, event: str | None) ->
     ]
 
 
-def _group(name: str, time: Floats, event: Flags) -> Group:
+def _group(name: str, time: Floats, event: Flags, expected: Floats | None) -> Group:
     tally = count_times(time, event)
-    return Group(name, tally, describe_plateau(tally))
+    of_deaths = None if expected is None else expected[event][np.argsort(time[event])]
+    return Group(name, tally, describe_plateau(tally), of_deaths)
 
 
 def _refuse_many_groups(data: pd.DataFrame, by: str, rows: Ints) -> None:

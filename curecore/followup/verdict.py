@@ -87,7 +87,9 @@ class Sufficiency:
 
 
 def read_followup(grouping: Grouping) -> Sufficiency:
-    fits = {group.name: why_untestable(group) or receus(group.tally) for group in grouping.groups}
+    fits = {
+        group.name: why_untestable(group) or receus(group.tally, group.expected) for group in grouping.groups
+    }
     return Sufficiency(grouping, fits)
 
 
@@ -108,25 +110,34 @@ def _read(group: Group, fits: Receus | str, epsilon: float) -> Reading:
         return Reading(NOT_COMPUTED, fits)
     best = fits.best
     verdict: Verdict = "not supported"
-    if group.plateau.length == 0:
+    # The cured go on dying of other causes, so with background mortality no plateau is looked for.
+    excess = group.expected is not None
+    events = "excess deaths" if excess else "events"
+    if group.plateau.length == 0 and not excess:
         reason = "no plateau: follow-up ends with an event"
     elif best.cured <= LEAST_CURED:
         reason = "a curve on which almost nobody is cured fits best"
     elif _most_unseen(group, fits) >= MOST_UNSEEN or best.ratio >= LARGEST_RATIO:
-        reason = "the data do not show that events have died down"
-    elif group.plateau.halfway < FEWEST_FOLLOWED:
+        reason = f"the data do not show that {events} have died down"
+    elif group.plateau.halfway < FEWEST_FOLLOWED and not excess:
         verdict, reason = "borderline", "events have died down, but few patients were followed that long"
     elif fits.supported and best.uncured_survival(_well_followed(group)) < epsilon:
-        verdict, reason = "supported", "events have died down, and the plateau is well observed"
+        verdict = "supported"
+        reason = (
+            "excess deaths have died down"
+            if excess
+            else "events have died down, and the plateau is well observed"
+        )
     else:
-        verdict, reason = "borderline", "events have slowed, but a few may be still to come"
+        verdict, reason = "borderline", f"{events} have slowed, but a few may be still to come"
     return Reading(verdict, reason, at_stake=_at_stake(group, fits))
 
 
 def _well_followed(group: Group) -> float:
     """The end of follow-up, as far as a few stray late times cannot move it."""
     tally = group.tally
-    return float(tally.times[(tally.at_risk >= FEWEST_FOLLOWED) | (tally.events > 0)][-1])
+    followed = tally.at_risk >= min(FEWEST_FOLLOWED, tally.patients)
+    return float(tally.times[followed | (tally.events > 0) if group.expected is None else followed][-1])
 
 
 def _most_unseen(group: Group, fits: Receus) -> float:
@@ -138,4 +149,5 @@ def _at_stake(group: Group, fits: Receus) -> float:
     """The most that any fit with cure leaves to come, or any without that is about as good as the best."""
     end, close = _well_followed(group), fits.best.aic + _CLOSE_AIC
     credible = [fit for fit in fits.fits if fit.with_cure or fit.aic <= close]
-    return min(max((1 - fit.cured) * fit.uncured_survival(end) for fit in credible), group.plateau.height)
+    most = max((1 - fit.cured) * fit.uncured_survival(end) for fit in credible)
+    return min(most, group.plateau.height) if group.expected is None else most

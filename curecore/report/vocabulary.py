@@ -18,7 +18,7 @@ from curecore.model.design import Coefficient, Factor
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LEVEL
 from curecore.model.specification import Term, names_in
-from curecore.wording import listed
+from curecore.wording import level_name, listed
 
 Ratio = TypeVar("Ratio", float, Floats)
 _RATIO_COLUMNS = ["ratio", "ratio_low", "ratio_high"]
@@ -58,13 +58,8 @@ _TIME_RATIOS = replace(
     below="earlier event",
     above="later event",
 )
-# With short follow-up, the model's "uncured" are those whose event comes before the last one seen.
-_WITHOUT_CURE = PartWords(
-    "Cure or long delay (incidence)",
-    "odds ratio",
-    "Odds ratio of the event within follow-up",
-    "fewer events",
-    "more events",
+_EXCESS_HAZARDS = replace(
+    PART_WORDS["latency"], ratio="excess hazard ratio", axis="Excess hazard ratio if not cured"
 )
 
 
@@ -73,7 +68,7 @@ class Vocabulary:
     """Readable names of columns and of the endpoint, and which numeric columns hold only 0 and 1.
 
     Unless it `may_claim_cure`, follow-up is too short for any sentence to say that someone is cured.
-    `level` and `odds_of_cure` are the user's conventions; `time_ratios` and `weak_prior` are the model's.
+    `level` and `odds_of_cure` are the user's conventions; the fields after them describe the main model.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -84,6 +79,9 @@ class Vocabulary:
     odds_of_cure: bool = False
     time_ratios: bool = False
     weak_prior: bool = False
+    parametric: bool = False
+    background: bool = False
+    references: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, analysis: Analysis, trial: Trial, may_claim_cure: bool = True) -> Self:
@@ -99,6 +97,9 @@ class Vocabulary:
             shown.odds_of_cure,
             BASELINES[analysis.baseline.name].time_ratios,
             main is not None and main.penalty == "weak",
+            analysis.baseline.name != "cox",
+            analysis.baseline.background is not None,
+            {name: level_name(level) for name, level in main.reference.items()} if main else {},
         )
 
     @property
@@ -115,7 +116,12 @@ class Vocabulary:
         """What an odds ratio compares."""
         if self.may_claim_cure:
             return "odds of cure" if self.odds_of_cure else "odds of not being cured"
-        return f"odds of {'no' if self.odds_of_cure else 'the'} event within follow-up"
+        return f"odds of {'no' if self.odds_of_cure else 'the'} event {self.reach}"
+
+    @property
+    def reach(self) -> str:
+        """With short follow-up, the events that make a patient uncured. A Cox model knows those seen."""
+        return "ever, as extrapolated" if self.parametric else "within follow-up"
 
     def method(self, method: str) -> str:
         """ "Exact imputation", or "Exact imputation, weak prior"."""
@@ -149,13 +155,15 @@ class Vocabulary:
         return f"{self.endpoint}: {text}"
 
     def part(self, part: str) -> PartWords:
+        usual = PART_WORDS[part]
         if part == "latency":
-            return _TIME_RATIOS if self.time_ratios else PART_WORDS[part]
-        usual = PART_WORDS[part] if self.may_claim_cure else _WITHOUT_CURE
-        if not self.odds_of_cure:
-            return usual
-        axis = "Odds ratio of cure" if self.may_claim_cure else "Odds ratio of no event within follow-up"
-        return replace(usual, axis=axis, below=usual.above, above=usual.below)
+            return _TIME_RATIOS if self.time_ratios else _EXCESS_HAZARDS if self.background else usual
+        if not self.may_claim_cure:
+            usual = replace(
+                usual, title="Cure or long delay (incidence)", below="fewer events", above="more events"
+            )
+        usual = replace(usual, axis=f"Odds ratio {self.odds.removeprefix('odds ')}")
+        return replace(usual, below=usual.above, above=usual.below) if self.odds_of_cure else usual
 
     def label(self, variable: str) -> str:
         return self.labels.get(variable) or variable

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.other_deaths import expected_hazards
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
@@ -69,7 +70,8 @@ def followup_groups(analysis: Analysis, trial: Trial, by: str | None) -> Groupin
     endpoint = analysis.endpoint
     if endpoint.time is None or endpoint.event is None:
         raise InputError("The follow-up check needs an endpoint. Choose the time and event columns first.")
-    return group_patients(trial.frame, endpoint.time, endpoint.event, endpoint.event_value, by)
+    hazards = expected_hazards(analysis, trial)
+    return group_patients(trial.frame, endpoint.time, endpoint.event, endpoint.event_value, by, hazards)
 
 
 def _usable_tau(choice: FollowupChoice, end: float) -> float | None:

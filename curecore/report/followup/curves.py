@@ -40,7 +40,9 @@ def group_heading(grouping: Grouping, words: Vocabulary) -> str:
 
 
 def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: float | None) -> Chart:
-    groups = grouping.levels or (grouping.everyone,)
+    # The reference comes first, as in the results, so that an arm has one colour everywhere.
+    reference = words.references.get(grouping.by or "")
+    groups = sorted(grouping.levels, key=lambda group: group.name != reference) or [grouping.everyone]
     breaks, end = scale.breaks(grouping.end, step), grouping.end / scale.size
     limits = (-0.035 * end, 1.02 * end)
     marks = [

@@ -35,8 +35,10 @@ def reading_section(outcome: Outcome, words: Vocabulary) -> Section:
 
 def reading_methods(sufficiency: Sufficiency) -> str:
     arms = f", and under {MOST_UNSEEN_IN_A_GROUP:.0%} in each arm" if sufficiency.grouping.levels else ""
+    excess = sufficiency.grouping.everyone.expected is not None
+    basis = "for the excess deaths," if excess else "from the plateau of the Kaplan-Meier curve and"
     return (
-        "Whether follow-up was sufficient was judged from the plateau of the Kaplan-Meier curve and from "
+        f"Whether follow-up was sufficient was judged {basis} from "
         "exponential, Weibull, gamma and log-logistic cure models without covariates, as in RECeUS (Selukar "
         "and Othus). Cure was claimed only if the best fit by AIC had a cured fraction, and all four put "
         f"under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median follow-up was "
@@ -82,11 +84,12 @@ def _readings_table(sufficiency: Sufficiency, words: Vocabulary, check: Followup
         }
     )
     formats = {"Points at stake": lambda points: numbers.decimal(points, 1)}
+    plateau = ", and the plateau is well observed" if sufficiency.grouping.everyone.expected is None else ""
     caption = (
         "Four families of curves are fitted. Not supported, which means unproven: one of them puts "
         f"{MOST_UNSEEN:.0%} or more of the events after the end of follow-up, or the best shows no clear "
-        f"cure. Supported: the best puts under {share_text(sufficiency.epsilon)} there (epsilon), and the "
-        "plateau is well observed. Points at stake are the most by which they lower the cure fraction."
+        f"cure. Supported: the best puts under {share_text(sufficiency.epsilon)} there (epsilon)"
+        f"{plateau}. Points at stake are the most by which they lower the cure fraction."
     )
     if sufficiency.grouping.levels:
         caption += (

@@ -24,6 +24,10 @@ _UNPROVEN = (
     "The model takes those who are still event-free at the end as cured. With this follow-up that is "
     "unproven: its cure fractions may be far too high, and a delay can pass for an effect on cure."
 )
+_EXTRAPOLATED = (
+    "The model's cure fractions rest on the assumed shape of its tail, which this follow-up cannot check. "
+    "They may be far too high or too low, and a delay can pass for an effect on cure."
+)
 
 
 def answer_section(outcome: Outcome, words: Vocabulary) -> Section:
@@ -34,12 +38,16 @@ def answer_section(outcome: Outcome, words: Vocabulary) -> Section:
     )
     if not outcome.may_claim_cure:
         fractions = unproven_fractions(outcome.comparison, outcome.analysis.arm, words)
-        unproven = Details("What the cure model estimates", [Paragraph(_UNPROVEN), fractions])
+        unproven = Details(
+            "What the cure model estimates",
+            [Paragraph(_EXTRAPOLATED if words.parametric else _UNPROVEN), fractions],
+        )
         return replace(section, details=[*section.details, unproven])
-    followup = followup_notice(outcome.followup.overall)
-    if followup.level == "warning":  # and so is shown with the other warnings
-        return section
-    return replace(section, elaboration=[*section.elaboration, Paragraph(followup.text, "caption")])
+    # What "cured" means, and whether it may be said. A warning is shown with the other warnings.
+    notices = [one for one in outcome.comparison.primary.notices if one.code == "background-mortality"]
+    notices.append(followup_notice(outcome.followup.overall))
+    notes = [Paragraph(notice.text, "caption") for notice in notices if notice.level != "warning"]
+    return replace(section, elaboration=[*section.elaboration, *notes])
 
 
 def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
@@ -100,11 +108,7 @@ def _basis(outcome: Outcome, told: ArmWords) -> str:
         events = sum(int(tally.events.sum()) for tally in answer.evidence.groups.values())
         source = "Kaplan-Meier, not adjusted for covariates"
     else:
-        events, source = primary.events, "the cure model"
-        if outcome.imputed_fits or outcome.rests_on_complete_cases:
-            source += f" ({told.words.method(primary.method).lower()})"
-        elif told.words.weak_prior:
-            source += " (weak prior)"
+        events, source = primary.events, told.model
     patients = counted(told.patients(answer.quoted), "patient")
     return (
         f"The headline is from {source}: {patients}, {counted(events, 'event')}. A difference shows cause "

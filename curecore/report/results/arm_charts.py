@@ -3,6 +3,7 @@
 import numpy as np
 
 from curecore.analysis.answer import Figure
+from curecore.analysis.arm_evidence import UNADJUSTED
 from curecore.followup.curves import curve_of
 from curecore.render import numbers
 from curecore.render.charts.chart import (
@@ -31,7 +32,9 @@ _GAINS = {"rmst": "Total", "rmst-cure": "from cure", "rmst-delay": "from delay"}
 
 def curves_chart(told: ArmWords) -> Chart:
     answer, scale, evidence = told.answer, told.scale, told.answer.evidence
-    breaks, end, model = scale.breaks(evidence.end), evidence.end / scale.size, evidence.curves
+    breaks, end = scale.breaks(evidence.end), evidence.end / scale.size
+    # Relative survival is not what Kaplan-Meier estimates, so only the headline's curves are then drawn.
+    model = None if answer.relative and answer.quoted == UNADJUSTED else evidence.curves
     limits = (-0.035 * end, 1.02 * end)
     marks: list[Mark] = []
     for place, (arm, tally) in enumerate(evidence.groups.items()):
@@ -40,7 +43,9 @@ def curves_chart(told: ArmWords) -> Chart:
         if model is None:
             marks.append(Line(*steps, colour=colour, name=told.name(arm), step=True, dash=dash))
         else:
-            marks.append(Line(*steps, colour=colour, step=True, width=1.1, opacity=0.65))
+            marks += (
+                [] if answer.relative else [Line(*steps, colour=colour, step=True, width=1.1, opacity=0.65)]
+            )
             times = model.index.to_numpy() / scale.size
             marks.append(
                 Line(times, model[arm].to_numpy(), colour=colour, name=told.name(arm), dash=dash, width=2.6)
@@ -52,7 +57,12 @@ def curves_chart(told: ArmWords) -> Chart:
         Axis(
             scale.axis_title, limits=limits, ticks=list(breaks), tick_text=[f"{time:,g}" for time in breaks]
         ),
-        Axis("Event-free", limits=(0, 1.02), ticks=(0, 0.25, 0.5, 0.75, 1), percent=True),
+        Axis(
+            "Relative survival" if answer.relative and model is not None else "Event-free",
+            limits=(0, 1.02),
+            ticks=(0, 0.25, 0.5, 0.75, 1),
+            percent=True,
+        ),
         size=_CURVE_HEIGHT,
     )
     at_risk = at_risk_panel(
@@ -67,26 +77,23 @@ def curves_chart(told: ArmWords) -> Chart:
         told.words.about_endpoint(f"share event-free over time, by {told.label}"),
         [curves, at_risk],
         alt=f"Share of patients who are event-free over time, by {told.label}; {scale.at(time)}: {shares}.",
-        caption=_curves_caption(told),
+        caption=_curves_caption(told, modelled=model is not None),
         share_x=True,
         height=round(_CURVE_HEIGHT + at_risk.size + 110),
     )
 
 
-def _curves_caption(told: ArmWords) -> str:
+def _curves_caption(told: ArmWords, modelled: bool) -> str:
     answer = told.answer
     area = "The gain in time event-free is the area between two curves, up to the horizon."
-    if not answer.evidence.fits:
+    if not modelled:
         return f"Kaplan-Meier curves. {area}"
     primary = answer.sources[0]
-    text = (
-        f"Thick lines are the cure model's ({told.words.method(primary).lower()}), as if all "
-        f"{numbers.count(told.patients(primary))} patients were in that arm; thin steps are Kaplan-Meier. "
-        f"{area}"
+    others = " and nobody died of other causes" if answer.relative else "; thin steps are Kaplan-Meier"
+    return (
+        f"Thick lines are from {told.model}, as if all "
+        f"{numbers.count(told.patients(primary))} patients were in that arm{others}. {area}"
     )
-    if answer.evidence.compared(answer.horizon, answer.times)[primary].relative:
-        text += " The model's curves leave out deaths from other causes, and so lie higher."
-    return text
 
 
 def split_chart(told: ArmWords) -> Chart:

@@ -29,6 +29,8 @@ def differences_table(told: ArmWords) -> Table:
             "The model's p tests all of the arm's coefficients at once. Its figures, and the Cox hazard "
             f"ratio beside them, allow for the model's other covariates. {caption}"
         )
+    if told.words.background:
+        caption += " The ordinary Cox model counts every death."
     if told.words.weak_prior:
         caption += " The ordinary Cox model has no prior."
     caption += " A hazard ratio below 1 and a difference above 0 favour the first arm named."
@@ -75,7 +77,11 @@ def _table(
             [label, *(_cell(told, find(source, measure, arm, time)) for source in sources)]
             for label, (measure, time) in measures.items()
         ]
-    columns = [f"{told.source(source)}\n(n = {numbers.count(told.patients(source))})" for source in sources]
+    scopes = ("\nother deaths left out", "\nall deaths") if told.answer.relative else ("", "")
+    columns = [
+        f"{told.source(source)}\n(n = {numbers.count(told.patients(source))}){scopes[source == UNADJUSTED]}"
+        for source in sources
+    ]
     return Table(
         title,
         pd.DataFrame(rows, columns=["Measure", *columns]),

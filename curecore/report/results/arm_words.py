@@ -50,6 +50,12 @@ class ArmWords:
             return self.words.method(source)
         return "Model, weak prior" if self.words.weak_prior else "Model"
 
+    @property
+    def model(self) -> str:
+        """ "the cure model (exact imputation)"."""
+        source = self.source(self.answer.sources[0]).lower().removeprefix("model").removeprefix(", ")
+        return f"the cure model ({source})" if source else "the cure model"
+
     def patients(self, source: str) -> int:
         evidence = self.answer.evidence
         if source == UNADJUSTED:

@@ -47,7 +47,8 @@ def cure_fraction_section(
 def unproven_fractions(comparison: Comparison, arm: str | None, words: Vocabulary) -> Table:
     """The same numbers for when follow-up is too short, under a title that claims nothing."""
     fractions = {method: fit.cure_by_group(arm, words.level) for method, fit in comparison.fits.items()}
-    title = words.about_endpoint(f"the model's cure fractions if no event were still to come ({words.ci})")
+    condition = "if its tail has the assumed shape" if words.parametric else "if no event were still to come"
+    title = words.about_endpoint(f"the model's cure fractions {condition} ({words.ci})")
     return replace(_table(fractions, words), title=title)
 
 

@@ -113,21 +113,22 @@ def _incidence_phrases(words: Vocabulary) -> _Phrases:
     claim = f"The {words.odds} are"
     if words.may_claim_cure:
         return _Phrases(claim, words.odds, "better chance of cure", "worse chance of cure")
+    events = "events" if words.parametric else "events so far"
     return _Phrases(
         claim,
         words.odds,
-        "fewer events so far, whether prevented or only delayed",
-        "more events so far, whether added or only brought forward",
+        f"fewer {events}, whether prevented or only delayed",
+        f"more {events}, whether added or only brought forward",
     )
 
 
 def _latency_phrases(words: Vocabulary) -> _Phrases:
     directions = "later events, which is better", "earlier events, which is worse"
-    what = "time to the event" if words.time_ratios else "event rate"
-    one = "a time to the event" if words.time_ratios else "an event rate"
+    rate = "excess death rate" if words.background else "event rate"
+    what, one = ("time to the event", "a time to the event") if words.time_ratios else (rate, f"an {rate}")
     if words.may_claim_cure:
         return _Phrases(f"The {what} among the uncured is", f"{one} among the uncured", *directions)
-    among = "those with the event within follow-up"
+    among = f"those with the event {words.reach}"
     return _Phrases(f"Among {among}, the {what} is", f"{one}, among {among},", *directions)
 
 

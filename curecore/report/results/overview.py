@@ -9,6 +9,7 @@ from curecore.model.estimates import Estimates
 from curecore.model.specification import Part
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, Table
+from curecore.report.baseline import parameter_tables
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.answer import answer_section
 from curecore.report.results.effects import effect_bullets, effects
@@ -38,7 +39,12 @@ def model_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
         *agreement_blocks(comparison, words),
         _patients_table(comparison, words),
         Details(
-            "All estimates", [estimates_table(comparison, words), *_factor_tests(comparison.primary, words)]
+            "All estimates",
+            [
+                estimates_table(comparison, words),
+                *_factor_tests(comparison.primary, words),
+                *parameter_tables(comparison.primary, words),
+            ],
         ),
     ]
 
@@ -101,7 +107,10 @@ def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
 
 
 def _part_blocks(outcome: Outcome, part: Part, words: Vocabulary) -> list[Block]:
-    heading, primary = Heading(words.part(part).title), outcome.comparison.primary
+    heading, primary = (
+        Heading(words.about_endpoint(words.part(part).title.lower())),
+        outcome.comparison.primary,
+    )
     chart = forest(method_series(outcome.comparison.fits), part, words)
     if chart is None:
         return [heading, Paragraph(_NO_COVARIATES[part])]

@@ -3,6 +3,7 @@
 import math
 import re
 
+from curecore.analysis.arm_evidence import UNADJUSTED
 from curecore.report.results.arm_words import ArmWords
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE, by_arm, gap_in_words
 from curecore.report.results.standing import Standing
@@ -24,6 +25,8 @@ def verdict(told: ArmWords) -> str:
         sentences = [_one_arm(told, arm, first=arm == arms[0]) for arm in arms]
     else:
         sentences = [_many_arms(told)]
+    if answer.relative and answer.quoted != UNADJUSTED:
+        sentences.append("These figures are as if nobody died of other causes.")
     if not answer.may_claim_cure:
         sentences += [event_free_sentence(told, answer.times[-1]), CURE_UNKNOWN]
     return " ".join(filter(None, sentences))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from curecore.notices import Notice
+from pages.parts.model.baseline import offer_background
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.main_run import request_run
@@ -28,4 +29,7 @@ def _offer_weak_prior() -> None:
         st.rerun()
 
 
-_REMEDIES: dict[str, Callable[[], None]] = {"not-estimable": _offer_weak_prior}
+_REMEDIES: dict[str, Callable[[], None]] = {
+    "not-estimable": _offer_weak_prior,
+    "other-deaths": offer_background,
+}
