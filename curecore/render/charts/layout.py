@@ -72,11 +72,13 @@ def pixels(axis: Axis, values: ArrayLike, length: float) -> Floats:
     """How far along an axis these values lie. One without limits is taken to reach half a step past them."""
     (places,) = floats(values)
     scale = np.log if axis.log else np.asarray
-    places, limits = scale(places), axis.limits and scale(axis.limits)
-    if limits is None:
+    places = scale(places)
+    if axis.limits is None:
         half = np.ptp(places) / max(len(places) - 1, 1) / 2
-        limits = places.min() - half, places.max() + half
-    return length * (places - limits[0]) / ((limits[1] - limits[0]) or 1.0)
+        start, end = places.min() - half, places.max() + half
+    else:
+        start, end = scale(axis.limits)
+    return length * (places - start) / ((end - start) or 1.0)
 
 
 def _tick_labels(axis: Axis) -> list[str]:

@@ -8,7 +8,7 @@ from typing import TypeGuard
 import numpy as np
 
 from curecore.render.charts import layout
-from curecore.render.charts.chart import Axis, Chart, Mark, Panel, Texts
+from curecore.render.charts.chart import Axis, Band, Bars, Chart, Line, Mark, Panel, Points, Texts
 from curecore.render.charts.narrow_rows import fit_rows, is_table, spread_rows
 from curecore.render.charts.text import LINE_HEIGHT, line_count, text_width, widest_word, wrapped
 
@@ -51,7 +51,9 @@ def fitted(chart: Chart, width: float) -> Chart:
 def _wrap_names(panel: Panel, width: float) -> Panel:
     """The legend's entries, and the names along the y axis."""
     marks = [
-        replace(mark, name=wrapped(mark.name, width - _LEGEND_SYMBOL)) if hasattr(mark, "name") else mark  # type: ignore[call-arg]
+        replace(mark, name=wrapped(mark.name, width - _LEGEND_SYMBOL))
+        if isinstance(mark, Line | Band | Points | Bars)
+        else mark
         for mark in panel.marks
     ]
     y = panel.y

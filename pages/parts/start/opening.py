@@ -87,7 +87,7 @@ def _open(uploads: Sequence[UploadedFile]) -> None:
 
 
 def _replace_work(
-    sources: list[Source], analysis: Analysis | None = None, purpose: str = "open this"
+    sources: Sequence[Source], analysis: Analysis | None = None, purpose: str = "open this"
 ) -> None:
     space = workspace()
     if space.sources:
