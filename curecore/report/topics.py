@@ -37,8 +37,8 @@ WRITE_UPS = {
     "selection": WriteUp(selection_section, selection_methods),
 }
 CURE_UNPROVEN = (
-    "Follow-up is not shown to be long enough to speak of cure. Read “cured” in this analysis as “event-free "
-    "so far”."
+    "Follow-up is not shown to be long enough to speak of cure. Every figure for cure in this analysis rests "
+    "on what the model assumes beyond follow-up."
 )
 
 

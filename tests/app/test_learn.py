@@ -23,13 +23,23 @@ def percents(dashboard, pattern):
 def test_the_lessons_show_what_they_claim(dashboard):
     dashboard.open("learn").see("A treatment that cures raises the plateau")
 
-    dashboard.click("Next lesson").finish().see("Far from the truth: complete cases")
-    everyone, complete = percents(dashboard, "levels off at #, and that of the complete cases at #")
-    assert complete < everyone - 8
+    dashboard.click("Next lesson").see("an ordinary Cox model gives")
+    cures, delays = map(float, re.findall(r"(?:of|and) (0\.\d+) \(", dashboard.text()))
+    assert cures == pytest.approx(delays, abs=0.06)
 
     dashboard.click("Next lesson").see("Closed after 2 years")
     estimate, truth = percents(dashboard, r"cure fraction at # \(.*\)\. The truth is #")
     assert estimate > truth + 15
+
+    dashboard.click("Next lesson").see("finds the trial too short")
+    assert int(re.search(r"cured at \d+ \((\d+) to", dashboard.text())[1]) > 10
+    slide(dashboard, "Close the simulated trial", "End").see("lets the answer speak of cure")
+    assert re.search(r"cured at −?\d \(−", dashboard.text())
+
+    dashboard.click("Next lesson").finish().see("With no marker lost")
+    full, complete, exact = percents(dashboard, "says that # are cured. Complete cases say #, .* says #")
+    assert complete < full - 8
+    assert abs(exact - full) <= 1
 
     dashboard.click("Next lesson").finish().see("With nothing hidden")
     full, complete, exact = percents(dashboard, "hidden, # of .* Complete cases say #, .* says #")

@@ -35,7 +35,7 @@ _WEAK_PRIOR = (
 _DRAWS = {
     "exact": "The exact method drew each missing value from the distribution that the cure model implies",
     "approximate": "The approximate method drew each missing value from a regression that also included the "
-    "current cure status, the event indicator and the cumulative baseline hazard",
+    "current cure status, the event indicator and a summary of the time to event",
 }
 
 

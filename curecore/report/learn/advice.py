@@ -130,7 +130,7 @@ def _chart(rows: pd.DataFrame) -> Chart:
     named = Axis(limits=limits, ticks=range(len(names)), tick_text=titles, grid=False, line=False)
     accepted = Span(x=ACCEPTED_COVERAGE, colour=GREEN)
     return Chart(
-        "Exact against approximate imputation",
+        "Exact against approximate imputation (simulated)",
         [
             Panel([accepted, *dots("coverage")], Axis("Coverage of 95% intervals", percent=True), named),
             Panel([Rule(x=0.0), *dots("bias")], Axis("Bias (log scale)"), Axis(limits=limits, visible=False)),

@@ -86,7 +86,7 @@ def _performance_chart(rows: pd.DataFrame) -> Chart:
 
     unnamed = term_axis(terms, named=False)
     return Chart(
-        "Coverage, bias and interval width",
+        "Coverage, bias and interval width (simulated)",
         [
             Panel(
                 [Rule(x=NOMINAL), *marks("coverage", (0, 1))],
@@ -137,7 +137,7 @@ def running_coverage(study: Study, term: PartAndTerm, replicates: int) -> Chart:
         )
     x, y = Axis("Trials analysed", limits=(1, replicates)), Axis("Coverage", limits=(0, 1.02), percent=True)
     return Chart(
-        f"Coverage as the study runs: {term_name(term)}",
+        f"Coverage as the simulated study runs: {term_name(term)}",
         [Panel(marks, x, y, title=f"Coverage so far for “{term_name(term)}”")],
         alt="The running share of trials in which each method's interval holds the true value.",
         caption="The share of trials so far whose 95% interval held the truth. A sound method stays mostly "

@@ -7,7 +7,7 @@ import numpy as np
 from curecore.arrays import Floats
 from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
-from curecore.render.charts.chart import Axis, Mark, Points, Span
+from curecore.render.charts.chart import Axis, Line, Mark, Points, Span
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.scenarios import INTERCEPT, Scenario
 from curecore.wording import counted, listed
@@ -80,7 +80,14 @@ def term_axis(terms: Sequence[PartAndTerm], *, named: bool = True) -> Axis:
     )
 
 
-def method_rows(intervals: Mapping[str, Floats]) -> list[Mark]:
+def truth_ticks(truth: Floats) -> Line:
+    """A stroke across each row."""
+    rows = np.arange(len(truth))
+    heights = np.column_stack([rows - 0.45, rows + 0.45, np.full(len(truth), np.nan)])
+    return Line(np.repeat(truth, 3), heights.ravel(), name="Truth")
+
+
+def method_rows(intervals: Mapping[str, Floats], places: int = 3) -> list[Mark]:
     """Each method's (value, low, high) for every term, side by side within the term's row."""
     count = len(next(iter(intervals.values())))
     marks: list[Mark] = [Span(y=(row - 0.5, row + 0.5), opacity=0.07) for row in range(0, count, 2)]
@@ -94,7 +101,9 @@ def method_rows(intervals: Mapping[str, Floats]) -> list[Mark]:
                 colour=style.colour,
                 name=style.name,
                 marker=style.marker,
-                hover=[f"{style.name}: {numbers.interval(mid, start, end, 3)}" for mid, start, end in values],
+                hover=[
+                    f"{style.name}: {numbers.interval(mid, start, end, places)}" for mid, start, end in values
+                ],
             )
         )
     return marks

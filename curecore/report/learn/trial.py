@@ -25,7 +25,7 @@ from curecore.render.charts.chart import (
     Panel,
     Rule,
 )
-from curecore.report.learn.terms import TERM_KEY, method_rows, rows_height, term_axis, term_name
+from curecore.report.learn.terms import TERM_KEY, method_rows, rows_height, term_axis, term_name, truth_ticks
 from curecore.simulation.replicate import Attempt
 from curecore.simulation.trials import SimulatedTrial
 from curecore.wording import counted, listed
@@ -77,7 +77,7 @@ def hidden_cure_blocks(trial: SimulatedTrial) -> list[Block]:
             "lead",
         ),
         Chart(
-            "The plateau and the hidden cure status",
+            "The plateau and the hidden cure status (simulated)",
             [
                 Panel(curve, Axis("Years", limits=years), EVENT_FREE, title="What the analyst sees"),
                 Panel(
@@ -102,9 +102,6 @@ def against_truth_blocks(trial: SimulatedTrial, attempts: Mapping[str, Attempt])
         method: np.array([interval or [np.nan] * 3 for interval in attempt.intervals])
         for method, attempt in attempts.items()
     }
-    gaps = np.full(len(terms), np.nan)
-    rows = np.arange(len(terms))
-    ticks = Line(np.repeat(truth, 3), np.column_stack([rows - 0.45, rows + 0.45, gaps]).ravel(), name="Truth")
     table = {"Term": [term_name(term) for term in terms], "Truth": truth} | {
         METHOD_NAMES[method]: [numbers.interval(*row) for row in values]
         for method, values in intervals.items()
@@ -119,8 +116,14 @@ def against_truth_blocks(trial: SimulatedTrial, attempts: Mapping[str, Attempt])
     return [
         Paragraph(_misses(trial, intervals)),
         Chart(
-            "Each method against the truth",
-            [Panel([ticks, *method_rows(intervals)], Axis("Estimate and 95% interval"), term_axis(terms))],
+            "Each method against the truth (simulated)",
+            [
+                Panel(
+                    [truth_ticks(truth), *method_rows(intervals)],
+                    Axis("Estimate and 95% interval"),
+                    term_axis(terms),
+                )
+            ],
             alt="Each method's estimate and 95% interval for every coefficient, beside the true value.",
             caption=f"“Full data” is the same trial before any value was removed. {TERM_KEY}",
             height=rows_height(len(terms)),

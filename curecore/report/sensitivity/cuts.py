@@ -49,10 +49,12 @@ def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
 
 def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Section:
     scale = _scale(cuts, unit)
-    reading = (
-        "A cure model counts as cured everyone who is followed past the last event. So an early cut "
-        "overstates cure, and the line should level off. Even a level line cannot rule out much later events."
-    )
+    early = "At an early cut the cure fraction rests on the assumed shape of the tail"
+    if cuts.fit.model.baseline == "cox":
+        early = (
+            "The model counts as cured everyone followed past the last event, so an early cut overstates cure"
+        )
+    reading = f"{early}. The line should level off. Even a level line cannot rule out much later events."
     allowance = numbers.decimal(100 * cuts.allowance, 1)
     rule = (
         f"The cure fraction counts as settled if it moves by at most {allowance} "

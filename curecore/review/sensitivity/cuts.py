@@ -24,6 +24,7 @@ from curecore.review.sensitivity.refits import (
     rows_of,
     two_figures,
 )
+from curecore.wording import quoted
 
 # Settled: over the last third of the usable follow-up, the cure fraction moves by at most this share of the
 # uncured fraction. A limit in percentage points would pass any trial whose events are rare.
@@ -123,7 +124,10 @@ def cut_followup(
     def refit(cut: float, report: Progress) -> Estimates:
         return fit if cut == longest else _refit(fit, cut, report)
 
-    refits, notices = refit_over(cuts, "cut", refit, fit, group, "Follow-up cut at {:g}".format, progress)
+    def described(cut: float) -> str:
+        return f"Follow-up cut where {quoted(fit.model.time)} is {cut:g}"
+
+    refits, notices = refit_over(cuts, "cut", refit, fit, group, described, progress)
     events = tuple(np.searchsorted(time[event], cuts, side="right").tolist())
     return FollowupCuts(group, horizon, notices, cuts, events, fit, refits)
 

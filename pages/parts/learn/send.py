@@ -1,10 +1,11 @@
 """Open a simulated trial, or a sample, from the Learn page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from curecore.analysis.choices import EndpointChoice, ModelChoice
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.samples import Sample
+from curecore.data.prepare.preparation import Preparation
 from curecore.data.table import Source
 from curecore.report.learn.terms import describe
 from curecore.simulation.trials import SimulatedTrial
@@ -17,8 +18,10 @@ LEARN = "learn-"
 STUDY = f"{LEARN}study"
 
 
-def offer_trial(trial: SimulatedTrial, label: str = "Send this trial to Data") -> None:
-    offer(label, lambda: _open_trial(trial))
+def offer_trial(
+    trial: SimulatedTrial, label: str = "Send this trial to Data", labels: Mapping[str, str] | None = None
+) -> None:
+    offer(label, lambda: _open_trial(trial, labels or {}))
 
 
 def offer(label: str, open_data: Callable[[], None]) -> None:
@@ -34,10 +37,11 @@ def offer(label: str, open_data: Callable[[], None]) -> None:
         go("data")
 
 
-def _open_trial(trial: SimulatedTrial) -> None:
+def _open_trial(trial: SimulatedTrial, labels: Mapping[str, str]) -> None:
     source = Source("simulated_trial.csv", trial.data.to_csv(index=False).encode())
     analysis = Analysis(
         title="Simulated trial",
+        preparation=Preparation(labels={name: labels[name] for name in trial.data if name in labels}),
         endpoint=EndpointChoice(time="time", event="event", unit="years"),
         arm="X",
         models={MAIN: ModelChoice.of(trial.model)},
@@ -45,4 +49,5 @@ def _open_trial(trial: SimulatedTrial) -> None:
     space = workspace()
     space.open_sources([source], analysis)
     credit = f"Simulated by Curecore, with seed {trial.seed}."
-    space.sample = Sample((source.name,), describe(trial.scenario), credit, analysis, simulated=True)
+    about = "A trial from a lesson." if labels else describe(trial.scenario)
+    space.sample = Sample((source.name,), about, credit, analysis, simulated=True)

@@ -1,6 +1,6 @@
 """Sliders that design a trial, and that trial analysed by each method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -91,20 +91,18 @@ def show_trial() -> None:
     trial = simulate_trial(scenario, seed)
     show(hidden_cure_blocks(trial))
     st.subheader("Each method against the truth", anchor=False)
-    show_methods(trial, f"{LEARN}trial")
-
-
-def show_methods(trial: SimulatedTrial, name: str) -> None:
     attempts = automatic(
-        name,
-        (trial.scenario, trial.seed),
-        lambda progress: attempt_all(trial, Analyses(), trial.seed, progress),
+        f"{LEARN}trial", (scenario, seed), lambda progress: attempt_all(trial, Analyses(), seed, progress)
     )
     if attempts is not None:
         show(against_truth_blocks(trial, attempts))
+    offer_another(trial)
+
+
+def offer_another(trial: SimulatedTrial, labels: Mapping[str, str] | None = None) -> None:
     with st.container(horizontal=True):
         st.button("Draw another trial", icon=":material/casino:", on_click=_next_seed)
-        offer_trial(trial)
+        offer_trial(trial, labels=labels)
 
 
 def current_seed() -> int:
