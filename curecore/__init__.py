@@ -4,8 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from curecore.errors import CureError, FitError, InputError, ModelError
-from curecore.model.fitting import Fit, fit
-from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.version import __version__
 
@@ -19,6 +17,8 @@ if TYPE_CHECKING:
     from curecore.imputation.comparison import compare_methods
     from curecore.imputation.imputing import impute
     from curecore.imputation.pooled_fit import PooledFit, fit_completed, fit_imputed
+    from curecore.model.fitting import Fit, fit
+    from curecore.model.specification import CureModel
     from curecore.report.export.files import write_report
     from curecore.review.diagnostics.diagnosis import diagnose
     from curecore.review.selection.selecting import select_variables
@@ -33,6 +33,9 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that a script pays only for what it calls.
 _LATER = {
+    "CureModel": "model.specification",
+    "Fit": "model.fitting",
+    "fit": "model.fitting",
     "Analysis": "analysis.plan",
     "load_analysis": "analysis.file",
     "save_analysis": "analysis.file",

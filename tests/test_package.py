@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -32,11 +33,29 @@ def test_a_type_checker_is_shown_every_public_name():
     assert (ROOT / "curecore" / "py.typed").exists()
 
 
-def test_importing_the_package_loads_no_slow_library():
-    script = "import sys, curecore; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
+def loaded_by(script):
+    script = f"import atexit, sys; atexit.register(lambda: print(*sys.modules)); {script}"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split())
+
+
+def test_a_fit_loads_no_slow_library():
+    loaded = loaded_by("import curecore; curecore.fit")
     assert "pandas" in loaded
-    assert not {"lifelines", "statsmodels", "matplotlib", "plotly", "scipy.stats", "pydantic"} & set(loaded)
+    assert not {"lifelines", "statsmodels", "matplotlib", "plotly", "scipy.stats", "pydantic"} & loaded
+
+
+def test_help_lists_every_command_without_loading_numpy():
+    loaded = loaded_by("from curecore.cli import main; main(['--help'])")
+    assert {"typer", "analyse", "simulate"} <= loaded
+    assert "numpy" not in loaded
+
+
+def test_a_refusal_is_in_utf8_whatever_the_code_page():
+    command = [sys.executable, "-m", "curecore", "run", "≥.json", "trial.csv"]
+    ran = subprocess.run(
+        command, capture_output=True, cwd=ROOT, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert "'≥.json'" in ran.stderr.decode()
 
 
 def test_no_two_classes_share_a_name():

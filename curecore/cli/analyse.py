@@ -14,9 +14,10 @@ from curecore.cli.baseline_flags import BaselineFlags
 from curecore.cli.delivery import Outputs, deliver
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
+from curecore.cli.messages import tell
 from curecore.cli.model_flags import Jobs, ModelFlags
 from curecore.cli.options import File
-from curecore.cli.output import Format, Style, tell
+from curecore.cli.output import Format, Style
 from curecore.cli.presentation_flags import PresentationFlags
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import encode_column
@@ -53,7 +54,6 @@ def analyse(
     completed: Completed = None,
     style: Format = Style.table,
 ) -> None:
-    """Fit a cure model to complete cases and under multiple imputation."""
     outputs = Outputs(save, report or (), completed)
     outputs.check([*reading.paths(file), *baseline.paths])
     plan, trial = endpoint.open(file, reading)
@@ -93,7 +93,6 @@ def run(
     completed: Completed = None,
     style: Format = Style.table,
 ) -> None:
-    """Run a saved analysis again, with its follow-up check and review analyses."""
     outputs = Outputs(save, report or (), completed)
     outputs.check([analysis, *files])
     plan = load_analysis(analysis)

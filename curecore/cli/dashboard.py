@@ -11,7 +11,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from curecore.cli.output import tell
+from curecore.cli.messages import tell
 from curecore.errors import InputError
 from curecore.locations import ROOT
 from curecore.retention import HOURS_VARIABLE, Retention
@@ -30,7 +30,6 @@ def app(
         Option(min=0, metavar="H", help="How long work stays in memory after its tab closes. Default: 8."),
     ] = None,
 ) -> None:
-    """Open the dashboard. It listens on this computer only."""
     if keep_hours is not None:
         os.environ[HOURS_VARIABLE] = str(keep_hours)
     Retention.from_environment()  # refuses a bad setting before any visitor meets it

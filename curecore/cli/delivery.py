@@ -11,7 +11,8 @@ from curecore.analysis.report_topics import with_report_topics
 from curecore.analysis.run import run_prepared
 from curecore.analysis.topics.table import TOPICS
 from curecore.analysis.writing import check_target, write_whole
-from curecore.cli.output import Style, emit, tell, terminal_progress
+from curecore.cli.messages import tell, terminal_progress
+from curecore.cli.output import Style, emit
 from curecore.data.endpoint import code_endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError

@@ -10,8 +10,9 @@ from curecore.analysis.endpoint import data_notices
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
+from curecore.cli.messages import terminal_progress
 from curecore.cli.options import File, Seed
-from curecore.cli.output import Format, Style, emit, terminal_progress
+from curecore.cli.output import Format, Style, emit
 from curecore.cli.reading import ReadingFlags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
@@ -52,7 +53,6 @@ def followup(
     grid: Grid = False,
     style: Format = Style.table,
 ) -> None:
-    """Check whether follow-up is long enough for a cure model."""
     plan, trial = endpoint.open(file, reading)
     model = plan.with_model(ModelChoice()).cure_model()
     with terminal_progress() as progress:

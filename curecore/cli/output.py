@@ -1,27 +1,22 @@
-"""Results go to standard output; notices, progress and refusals to standard error."""
+"""Results, which go to standard output."""
 
 import json
 import math
-import re
-import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import Annotated
 
 import pandas as pd
 from typer import Option
 
+from curecore.cli.messages import printable, tell
 from curecore.notices import Notice
-from curecore.progress import Progress
 from curecore.render.blocks import Block, Bullets, Code, Details, Heading, Paragraph, Table, walk
 from curecore.render.formats.csv_file import to_csv
 
 _WIDEST_TEXT = 100
-# A terminal would obey these if they came from a column name.
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class Style(StrEnum):
@@ -46,33 +41,7 @@ def emit(
         rows = frame.to_dict("records")
         print(json.dumps([{key: _for_json(cell) for key, cell in row.items()} for row in rows], indent=2))
     else:
-        print(_CONTROL.sub(" ", "\n\n".join(filter(None, map(_as_text, readable)))))
-
-
-def tell(text: str) -> None:
-    print(_CONTROL.sub(" ", text), file=sys.stderr)
-
-
-@contextmanager
-def terminal_progress() -> Iterator[Progress]:
-    """One line that rewrites itself and is erased at the end; in a log, a line for each quarter."""
-    interactive, quarters = sys.stderr.isatty(), 0
-    width = shutil.get_terminal_size().columns - 1
-
-    def report(share: float, text: str) -> None:
-        nonlocal quarters
-        line = f"{share:4.0%} {text}"
-        if interactive:
-            print(f"\r{line[:width]:{width}}", end="", file=sys.stderr, flush=True)
-        elif int(4 * share) > quarters:
-            quarters = int(4 * share)
-            tell(line)
-
-    try:
-        yield report
-    finally:
-        if interactive:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+        print(printable("\n\n".join(filter(None, map(_as_text, readable)))))
 
 
 def _for_json(cell: object) -> object:

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from curecore.cli.messages import tell, terminal_progress
 from curecore.cli.options import Seed, split_list
-from curecore.cli.output import Format, Style, emit, tell, terminal_progress
+from curecore.cli.output import Format, Style, emit
 from curecore.errors import InputError
 from curecore.methods import SIMULATION_METHODS
 from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses
@@ -53,10 +54,7 @@ def simulate(
     ] = None,
     style: Format = Style.table,
 ) -> None:
-    """Compare the methods on simulated trials.
-
-    The options from --patients to --mechanism replace the scenario's own settings.
-    """
+    """The options from --patients to --mechanism replace the scenario's own settings."""
     from curecore.report.learn.study import study_blocks
     from curecore.simulation import study
 

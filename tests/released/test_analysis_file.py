@@ -8,7 +8,6 @@ import pandas as pd
 
 import curecore as cc
 from curecore.analysis.file import to_json
-from curecore.analysis.topics.table import TOPICS
 from curecore.locations import SAMPLE_DATA
 
 SAVED = Path(__file__).with_name("analysis_1.json")
@@ -31,7 +30,7 @@ def test_every_choice_is_read():
 
 def test_it_runs_every_topic_and_means_what_it_meant(colon):
     outcome = cc.run_analysis(cc.load_analysis(SAVED), SAMPLE_DATA / "colon.csv")
-    assert list(outcome.topics) == list(TOPICS)
+    assert list(outcome.topics) == ["followup", "diagnostics", "sensitivity", "prediction", "selection"]
     assert not [notice for notice in outcome.notices if "refused" in notice.code]
     assert (outcome.comparison.seed, outcome.comparison.primary.imputations) == (11, 3)
 

@@ -81,7 +81,7 @@ def test_every_member_of_every_result(results):
 
 @pytest.mark.parametrize("name", RELEASED["flags"])
 def test_every_flag(name):
-    group = typer.main.get_command(commands)
+    group = typer.main.get_command(commands())
     flags = {
         flag for parameter in (group.commands[name] if name else group).params for flag in parameter.opts
     }

@@ -107,7 +107,7 @@ def short_answer_blocks(closings: Mapping[int, Fitted], years: int) -> list[Bloc
                 panel("rmst", 12, "Does it help?", "Months gained without relapse"),
             ],
             alt="A false gain in cure fades as follow-up grows. The gain in time without relapse stays.",
-            caption="Treated against control, with 95% intervals. Shading marks where follow-up is too short.",
+            caption="Treated against control, with 95% intervals. Where shaded, follow-up is too short.",
             columns=2,
             height=310,
         ),
