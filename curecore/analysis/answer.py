@@ -16,6 +16,7 @@ from curecore.model.specification import PARTS
 from curecore.notices import Notice
 
 SPLIT = ("rmst-cure", "rmst-delay")
+_LEAST_SHARE_OF_EVENTS = 0.05
 
 
 class Figure(NamedTuple):
@@ -83,7 +84,7 @@ class Answer:
     @property
     def notices(self) -> tuple[Notice, ...]:
         compared = self.evidence.compared(self.horizon, self.times)
-        return next((one.notices for one in compared.values()), ())
+        return (*self._early_horizon(), *next((one.notices for one in compared.values()), ()))
 
     def summary(self) -> pd.DataFrame:
         """The columns of `compare_arms().summary()` after `source`, which is a method or "unadjusted".
@@ -99,6 +100,18 @@ class Answer:
 
     def own(self, source: str, measure: str, arm: str, time: float | None = None) -> Figure:
         return self._find(source, measure, arm, None, time)
+
+    def _early_horizon(self) -> Iterator[Notice]:
+        """As when years were given for times in days."""
+        groups = self.evidence.groups.values()
+        events = sum(tally.events.sum() for tally in groups)
+        before = sum(tally.events[tally.times <= self.horizon].sum() for tally in groups)
+        if before < _LEAST_SHARE_OF_EVENTS * events and self.horizon < self.evidence.end / 10:
+            text = (
+                f"Only {before:,} of the {events:,} events came by the horizon, {self.horizon:g} in the unit "
+                "of the time column, so the restricted means say little. Check it, or choose a later one."
+            )
+            yield Notice("early-horizon", text, "warning")
 
     def _find(
         self, source: str, measure: str, arm: str | None, reference: str | None, time: float | None

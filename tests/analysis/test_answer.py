@@ -117,3 +117,7 @@ def test_a_horizon_that_nobody_reached_is_a_warning_and_has_no_kaplan_meier_figu
     outcome = run(colon, horizon=20 * YEAR)
     assert "beyond-followup" in [notice.code for notice in outcome.notices]
     assert rows(outcome.answer, "unadjusted", "rmst")["estimate"].isna().all()
+
+
+def test_a_horizon_in_years_for_times_in_days_is_a_warning(colon):
+    assert any(notice.text.startswith("Only 0 of the 468 events") for notice in run(colon, horizon=5).notices)

@@ -92,7 +92,9 @@ class ArmWords:
         return signed_interval(*self.in_gain_units(figure), self._places)
 
     def sureness(self, figure: Figure) -> Standing:
-        """Of a difference."""
+        """Of a difference. One without any error, as before the first event, shows nothing."""
+        if figure.std_error == 0:
+            return "unknown"
         error = 0.0 if figure.source == UNADJUSTED else self.borderline.arm_error
         near = ends_near_zero(figure.ci_low, figure.ci_high, figure.std_error, error)
         return standing(figure.ci_low, figure.ci_high, near)

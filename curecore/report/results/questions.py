@@ -110,7 +110,7 @@ def cure_or_delay(told: ArmWords) -> str:
         text = _split(told, answer.others[0])
         return text[:1].upper() + text[1:]
     if len(answer.others) >= MOST_ARMS_IN_A_SENTENCE:
-        return "The figure splits each arm's gain into the two."
+        return "The table splits each arm's gain into the two."
     arms = sorted(answer.others, key=lambda arm: sureness_of_gain(told, arm) != "settled")
     return " ".join(f"With {told.name(arm)}, {_split(told, arm)}" for arm in arms)
 
@@ -135,6 +135,8 @@ def _split(told: ArmWords, arm: str) -> str:
     cure, delay = (answer.gap(answer.sources[0], measure, arm) for measure in _AS_A_PART)
     if math.isnan(cure.estimate):
         return "the two cannot be told apart, because the chance of cure is not estimable."
+    if told.sureness(cure) == "unknown":
+        return "the horizon is too early to tell."
     sureness = {"rmst-cure": told.sureness_of_cure(arm), "rmst-delay": told.sureness(delay)}
     claims = {part.measure: _AS_A_PART[part.measure][part.estimate < 0] for part in (cure, delay)}
     sizes = f"Cure accounts for {told.gain(cure)} and delay for {told.gain(delay)}."

@@ -60,7 +60,7 @@ def _one_arm(told: ArmWords, arm: str, first: bool) -> str:
     name, reference = _full_name(told, arm), _full_name(told, answer.reference)
     side = "better" if total.estimate > 0 else "worse"
     if sureness == "unknown":
-        return f"{name} cannot be compared with {reference} {told.period}: choose an earlier horizon."
+        return f"{name} cannot be compared with {reference} {told.period}: choose another horizon."
     size = told.gain(total, f" event-free, on average, {told.period}" if first else "")
     the = "the" if first else "The"
     claim = {

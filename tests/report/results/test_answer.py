@@ -139,6 +139,11 @@ def test_many_arms_are_summed_up_and_no_arm_gives_the_cure_fraction():
     assert answer_section(outcome, vocabulary(outcome)).lead.text.startswith("Relapse: an estimated 40.0%")
 
 
+def test_a_horizon_before_any_event_is_not_read_as_no_difference():
+    lead, _, sizes, split = told(trial(-0.8), presentation={"horizon": 1e-5})
+    assert "choose another horizon" in lead and "so more are cured" in sizes and "too early" in split
+
+
 def test_an_arm_coded_as_numbers_or_with_gaps_is_compared():
     data = trial(-0.8).assign(
         arm=lambda table: table["arm"].map({"Control": 1, "New": 2}).mask(table.index % 50 == 0)
