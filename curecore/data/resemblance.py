@@ -118,6 +118,8 @@ def copied_rows(columns: dict[object, Cells]) -> Ints:
     none = np.zeros(0, np.intp)
     numbers = [name for name, cells in columns.items() if cells.dtype.kind in "iuf"]
     size = len(next(iter(columns.values())))
+    if any(_hardly_repeats(columns[name]) for name in numbers if columns[name].dtype.kind == "f"):
+        return none
     rows, whole = np.arange(size), np.zeros(size, np.intp)
     for name in dict.fromkeys([*numbers, *columns]):
         whole = _refined(whole, columns[name][rows])
@@ -140,6 +142,11 @@ def copied_rows(columns: dict[object, Cells]) -> Ints:
         if _pair_count(whole) < 10 * _pair_count(rest) * alike[name]:
             return none
     return again
+
+
+def _hardly_repeats(cells: Cells) -> bool:
+    ordered = np.sort(cells)
+    return len(cells) - 1 - np.count_nonzero(ordered[1:] > ordered[:-1]) < _FEWEST_COPIES
 
 
 def _refined(groups: Ints, cells: Cells) -> Ints:

@@ -25,7 +25,8 @@ Advance = Callable[[float], None]
 # One batch's work. It is pickled for another process, so it should hold only what it reads.
 Task = Callable[[Advance], Result]
 
-_BATCH_CELLS = 200_000
+_BATCH_CELLS = 500_000
+_FEWEST_CELLS_FOR_PROCESSES = 200_000
 _LARGEST_BATCH = 25
 # Starting processes takes about a second, and one pass over this many cells takes about three.
 _CELLS_WORTH_PROCESSES = 30_000_000
@@ -98,7 +99,7 @@ class Workers:
             return 1
         if self._jobs is not None:
             return self._jobs
-        if cells < _BATCH_CELLS or cells * passes < _CELLS_WORTH_PROCESSES:
+        if cells < _FEWEST_CELLS_FOR_PROCESSES or cells * passes < _CELLS_WORTH_PROCESSES:
             return 1
         from joblib import cpu_count
 

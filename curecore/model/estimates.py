@@ -50,8 +50,8 @@ class Estimates(FittedModel):
         with np.errstate(over="ignore"):  # a tiny unit can put a sound ratio past the largest float
             return pd.DataFrame(
                 {
-                    "part": [coefficient.part for coefficient in coefficients],
-                    "term": [coefficient.term for coefficient in coefficients],
+                    "part": np.array([coefficient.part for coefficient in coefficients], dtype=object),
+                    "term": np.array([coefficient.term for coefficient in coefficients], dtype=object),
                     "estimate": inference.estimate,
                     "std_error": inference.std_error,
                     "df": inference.df,
@@ -62,7 +62,8 @@ class Estimates(FittedModel):
                     "ratio_low": np.exp(low),
                     "ratio_high": np.exp(high),
                     **self._further_columns(estimates, variances, kept),
-                }
+                },
+                copy=False,
             )
 
     def _further_columns(self, estimates: Floats, variances: Floats, kept: Flags) -> dict[str, Any]:

@@ -4,6 +4,7 @@ Predictors have the shape (chains, columns, patients), and coefficients (chains,
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from curecore.model.engine.risk_sets import RiskSets
 # From coefficients to the log-likelihood, the score and the information.
 Regression = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
-_MULTINOMIAL_CELLS = 1_000_000
+_MULTINOMIAL_CELLS = 2_000_000
 _CACHED_CELLS = 65_536
 
 
@@ -39,31 +40,49 @@ def multinomial(predictors: Floats, outcome: Ints, levels: int) -> Regression:
     if levels == 2:
         return logistic(predictors, outcome.astype(float))
     chains, columns, patients = predictors.shape
-    size = (levels - 1) * columns
-    chosen = outcome[..., None, :] == np.arange(levels)[:, None]
-    length = max(_MULTINOMIAL_CELLS // (chains * size), 256)
+    chosen = outcome[..., None, :] == np.arange(1, levels)[:, None]
+    observed = (chosen @ predictors.mT).reshape(chains, -1)
+    # The information sums p_a (1[a = b] - p_b) x_i x_j, which is symmetric in (a, b) and in (i, j).
+    level_pair, column_pair = _pair_places(levels - 1), _pair_places(columns)
+    length = max(_MULTINOMIAL_CELLS // (chains * (columns**2 + levels**2)), 256)
+    blocks = [slice(start, start + length) for start in range(0, patients, length)]
+    kept = _pair_products(predictors) if len(blocks) == 1 else None
 
     def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        log_chances = level_log_odds(coefficients, predictors)
-        chances = np.exp(log_chances)
-        total = chances.sum(axis=1, keepdims=True)
-        chances /= total
-        information = np.zeros((chains, size, size))
-        for start in range(0, patients, length):
-            rows = slice(start, start + length)
-            weighted = (chances[:, 1:, None, rows] * predictors[:, None, :, rows]).reshape(chains, size, -1)
-            information -= weighted @ weighted.mT
-            own = weighted @ predictors[:, :, rows].mT
-            for first in range(0, size, columns):
-                run = slice(first, first + columns)
-                information[:, run, run] += own[:, run]
+        chances = bounded(coefficients.reshape(chains, -1, columns) @ predictors)
+        np.exp(chances, out=chances)
+        total = 1 + chances.sum(axis=1)
+        chances /= total[:, None]
+        sums: Floats = np.zeros(1)
+        for rows in blocks:
+            weights = _pair_products(chances[:, :, rows])
+            weights[:, level_pair.diagonal()] -= chances[:, :, rows]
+            sums = sums - weights @ (_pair_products(predictors[:, :, rows]) if kept is None else kept).mT
+        information = sums[:, level_pair[:, None, :, None], column_pair[None, :, None, :]]
         return (
-            (log_chances * chosen).sum(axis=(1, 2)) - np.log(total).sum(axis=(1, 2)),
-            ((chosen - chances)[:, 1:] @ predictors.mT).reshape(chains, size),
-            information,
+            np.vecdot(coefficients, observed) - np.log(total).sum(axis=1),
+            observed - (chances @ predictors.mT).reshape(chains, -1),
+            information.reshape(chains, observed.shape[1], -1),
         )
 
     return evaluate
+
+
+def _pair_products(rows: Floats) -> Floats:
+    """Of each row on the middle axis with itself and each later one."""
+    chains, count, patients = rows.shape
+    products = np.empty((chains, count * (count + 1) // 2, patients))
+    for row, first in enumerate(_pair_places(count).diagonal().tolist()):
+        np.multiply(rows[:, row, None], rows[:, row:], out=products[:, first : first + count - row])
+    return products
+
+
+@cache
+def _pair_places(count: int) -> Ints:
+    """Where `_pair_products` puts each pair."""
+    places, (rows, columns) = np.empty((count, count), dtype=np.intp), np.triu_indices(count)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return places
 
 
 def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
