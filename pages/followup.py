@@ -1,6 +1,7 @@
 """Follow-up: is it long enough for a cure model?"""
 
 from functools import partial
+from typing import cast
 
 import streamlit as st
 
@@ -28,7 +29,8 @@ key, unit, words = space.topic_key("followup"), space.analysis.endpoint.unit, cu
 
 # A new epsilon, tau or axis is read from the bootstrap samples that are already there.
 kept = space.kept("followup")
-same_data = kept is not None and kept.fingerprint == (key[0], kept.value.choice, *key[2:])
+upstream, _, *reads = cast(tuple[object, ...], key)
+same_data = kept is not None and kept.fingerprint == (upstream, kept.value.choice, *reads)
 if kept is not None and same_data and (reread := kept.value.under(choice)):
     space.keep("followup", key, reread)
 

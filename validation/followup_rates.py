@@ -31,7 +31,6 @@ COUNTED = [
     *((test, "sufficient") for test in ("grenander", "maller-zhou", "qn", "shen", "receus")),
     ("xie", "insufficient"),
     ("xie", "extrapolation not possible"),
-    *(("reading", verdict) for verdict in ("supported", "borderline", "not supported")),
 ]
 
 
@@ -52,7 +51,6 @@ def verdicts(shape: float, entry: float, unseen: float, replicates: int) -> Coun
         data = simulated_trial(shape, entry, unseen, rng)
         check = cc.check_followup(data, "time", "event", draws=DRAWS, seed=seed)
         counts.update((finding.test, finding.verdict) for finding in check.findings("all"))
-        counts["reading", check.readings["all"].verdict] += 1
         # Not through `by`, which would run every other test in each arm too.
         arms = group_patients(data, "time", "event", by="arm").levels
         across = CovariateTest({arm.name: level_test(arm.tally, DRAWS, rng) for arm in arms})

@@ -12,7 +12,7 @@ from curecore.followup.verdict import NOT_COMPUTED
 LEVEL = 0.05
 TESTS = ("smoothed-grenander", "grenander", "xie", "maller-zhou", "qn", "shen", "receus")
 # Some of their formulas could not be checked against the authors' article: see docs/followup.md.
-PROVISIONAL = frozenset({"grenander", "xie", "qn"})
+PROVISIONAL = frozenset({"xie", "qn"})
 SUFFICIENT, NOT_SHOWN = "sufficient", "not shown"
 INSUFFICIENT, NOT_CONTRADICTED, NO_EXTRAPOLATION = (
     "insufficient",

@@ -19,7 +19,7 @@ def reading_of(dashboard, group):
 def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
     dashboard.open_sample("colon").go("Follow-up").finish()
     check = cc.check_followup(colon, "time", "status", by="rx", seed=1)
-    dashboard.see("Recurrence: follow-up is borderline")
+    dashboard.see("Time to recurrence: follow-up is borderline")
     dashboard.see("Number at risk")
     expect(reading_of(dashboard, "Obs")).to_contain_text("Borderline")
     expect(reading_of(dashboard, "Obs")).to_contain_text(p_value(check.readings["Obs"].p_value))

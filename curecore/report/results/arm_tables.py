@@ -97,6 +97,8 @@ def _cell(told: ArmWords, figure: Figure) -> str:
         return numbers.ABSENT
     if math.isnan(figure.estimate):
         return "not estimable"
+    if figure.reference is not None and figure.std_error == 0 and len(told.answer.evidence.parts) == 1:
+        return "0, by assumption" if figure.source != UNADJUSTED else "0"
     if figure.measure == "hazard-ratio":
         return numbers.ratio_interval(*figure.interval)
     if figure.measure.startswith("rmst"):

@@ -71,7 +71,9 @@ def _hazard_ratio(told: ArmWords) -> str:
             ratios.append(f"{size} {kind} ({told.words.ci} {low} to {high})")
     if not ratios:
         return ""
-    return f" The ordinary Cox hazard ratio is {listed(ratios)}; below 1 favours {told.name(arm)}."
+    return (
+        f" The ordinary Cox hazard ratio of {told.contrast(arm)}, where lower is better, is {listed(ratios)}."
+    )
 
 
 def _sizes(told: ArmWords) -> str:

@@ -38,7 +38,7 @@ def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colo
     assert {
         "Xie et al. (provisional)",
         "qₙ (provisional)",
-        "Grenander (provisional)",
+        "Grenander",
         "Shen",
     } <= tables.keys()
     assert "tau = 7,305" in followup_methods(by_arm, Vocabulary())
