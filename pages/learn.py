@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from curecore.report.glossary import glossary
 from curecore.report.learn.advice import method_advice
 from pages.parts.learn.lessons import show_lessons
 from pages.parts.learn.send import LEARN
@@ -18,6 +19,7 @@ sections = {
     "Simulate a trial": show_trial,
     "Run a study": show_study,
     "Exact or approximate?": lambda: show(method_advice()),
+    "Glossary": lambda: show([glossary()]),
 }
 section = remembered(
     st.segmented_control,

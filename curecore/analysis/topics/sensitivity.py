@@ -8,6 +8,7 @@ from curecore.data.prepare.preparation import Trial
 from curecore.errors import CureError, ModelError
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.pooled_fit import PooledFit
+from curecore.model.design import Factors
 from curecore.model.specification import PartAndTerm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -127,12 +128,15 @@ def _effect(choice: ShiftChoice, grid: ShiftGrid) -> PartAndTerm:
         assert choice.effect is not None
         return choice.effect
 
-    def rank(variables: tuple[str, ...]) -> int:
-        return 0 if variables == (grid.group,) else 1 if variables == (grid.variable,) else 2
+    def rank(factors: Factors) -> int:
+        first, *others = factors
+        if not others and first.variable == grid.group:  # the shifted arm's own comparison comes first
+            return int(grid.where.get(first.variable) not in (None, first.level, first.reference))
+        return 2 if not others and first.variable == grid.variable else 3
 
     p_values = grid.fit.summary()["p_value"].fillna(1.0)
     *_, part, term = min(
-        (rank(tuple(factor.variable for factor in one.factors)), p_value, one.part, one.term)
+        (rank(one.factors), p_value, one.part, one.term)
         for one, p_value in zip(grid.fit.coefficients, p_values, strict=True)
         if one.factors
     )

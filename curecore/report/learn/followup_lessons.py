@@ -79,7 +79,7 @@ def short_answer_blocks(closings: Mapping[int, Fitted], years: int) -> list[Bloc
         marks: list[Mark] = [
             Span(x=(closed - 0.5, closed + 0.5), colour=AMBER, opacity=0.15)
             for closed in closings
-            if not allowed[closed]
+            if measure == "cure" and not allowed[closed]
         ]
         marks += [
             Rule(y=0.0),

@@ -95,7 +95,7 @@ def cured_by_method_blocks(trial: SimulatedTrial, fits: Mapping[str, Estimates])
             [
                 Panel(
                     [truth_ticks(truth), *method_rows(shares, 0)],
-                    Axis("Percent cured, with 95% interval"),
+                    Axis("Percent cured, with 95% interval", limits=(0, 80)),
                     rows,
                 )
             ],

@@ -15,6 +15,7 @@ from curecore.data.roles.pairs import endpoint_pairs
 from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError
 from curecore.notices import Notice
+from curecore.report.glossary import GLOSSARY
 from curecore.wording import counted, level_name
 from pages.parts.data.changes import dates_step
 from pages.parts.data.dates import choose_dates, drop_dates, show_endings
@@ -238,7 +239,7 @@ def _choose_event_values(trial: Trial, event: str) -> bool:
         key=f"data-event-values-{event}",
         value=shown,
         placeholder="Choose",
-        help="Every other value counts as censored.",
+        help=f"Every other value counts as censored. {GLOSSARY['Censored']}",
     )
     if picked != shown:
         values = None if picked == obvious else tuple(picked)

@@ -7,6 +7,7 @@ from curecore.analysis.choices import ModelChoice
 from curecore.data.matching import MISSING
 from curecore.data.prepare.steps import Recode
 from curecore.render import numbers
+from curecore.report.glossary import GLOSSARY
 from curecore.report.vocabulary import PART_WORDS
 from curecore.wording import counted, level_name
 from pages.parts.data.changes import attempt, dates_step, preparation
@@ -23,10 +24,10 @@ _ROLES = {
     "auxiliary": "Auxiliary",
 }
 _ROLES_HELP = (
-    "**Cure**: it may change the chance of cure (incidence).  \n"
-    "**Time to event**: it may change how soon the event comes if not cured (latency).  \n"
-    "**Both**: the safe choice when you are unsure, at the price of wider intervals.  \n"
-    "**Auxiliary**: in neither part, but it helps to fill in missing values."
+    f"**Cure** (incidence). {GLOSSARY['Incidence']}  \n"
+    f"**Time to event** (latency). {GLOSSARY['Latency']}  \n"
+    "**Both.** The safe choice when you are unsure, at the price of wider intervals.  \n"
+    f"**Auxiliary.** {GLOSSARY['Auxiliary variable']}"
 )
 _WIDTHS = (3.4, 1.4, 5.7, 2.2)
 _MOST_ROWS = 25

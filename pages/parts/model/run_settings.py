@@ -15,6 +15,7 @@ from curecore.imputation.settings import (
 )
 from curecore.imputation.shapes import DRAWS
 from curecore.methods import METHOD_NAMES, METHODS
+from curecore.report.glossary import GLOSSARY
 from curecore.report.learn.advice import ADVICE
 from curecore.settings import LARGEST_SEED
 from curecore.wording import listed
@@ -44,9 +45,7 @@ def run_settings(model: CureModel) -> None:
         format_func=lambda method: METHOD_NAMES[method],
         key="methods",
         value=list(_settings().methods),
-        help="**Exact** imputation draws each missing value from the distribution that the cure model "
-        "implies. **Approximate** imputation uses a simpler regression. **Complete cases** leaves those "
-        "patients out.",
+        help=f"**Imputation.** {GLOSSARY['Imputation']}  \n**Complete cases.** {GLOSSARY['Complete cases']}",
     )
     if methods:
         _change(methods=tuple(method for method in METHODS if method in methods))
@@ -68,10 +67,10 @@ def _chain(model: CureModel) -> None:
             "Imputations (K)", "imputations", 2, MOST_IMPUTATIONS, note, automatic=default_imputations(share)
         )
     with iterations:
-        note = "Rounds of each imputation chain. The more is missing, the more are needed."
+        note = GLOSSARY["Iteration"]
         _number("Iterations (M)", "iterations", 1, MOST_ITERATIONS, note, automatic=default_iterations(share))
     with seed:
-        _number("Seed", "seed", 0, LARGEST_SEED, "The same data, settings and seed give the same numbers.")
+        _number("Seed", "seed", 0, LARGEST_SEED, GLOSSARY["Seed"])
     with st.container(horizontal=True):
         st.button(
             f"Use the paper's K = M = {_PAPER_COUNT}",
@@ -136,15 +135,14 @@ def _fitting() -> None:
             key="ties",
             value=choice.ties,
             width=240,
-            help="Grouped suits events that are found at scheduled visits. Automatic takes it when many "
-            "events share a time.",
+            help=f"**Grouped.** {GLOSSARY['Grouped times']} Automatic looks for that.",
         )
         weak = bound(
             st.checkbox,
             "Use a weak prior",
             key="penalty",
             value=choice.penalty == "weak",
-            help="For small trials and rare levels. It pulls extreme ratios towards 1.",
+            help=GLOSSARY["Weak prior"],
         )
     _change_model(ties=ties, penalty="weak" if weak else "none")
     kind, resamples = st.columns([2, 1])
