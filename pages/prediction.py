@@ -57,4 +57,4 @@ if result is not None:
     with answer:
         show([section.lead])
     show([*result.notices, *section.body, *section.details])
-next_step("report", "Go to Report", "These profiles will be in it.")
+next_step("report", "Go to Report", "You can add these profiles to it there.")

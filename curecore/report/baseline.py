@@ -3,6 +3,8 @@
 import pandas as pd
 
 from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice
+from curecore.imputation.pooled_fit import PooledFit
+from curecore.model.baselines.parametric import Parametric
 from curecore.model.baselines.table import BASELINES
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
@@ -19,7 +21,8 @@ _FORMULAS = {
     "loglogistic": "S = 1 / (1 + (t / exp(m))^shape)",
     "gamma": "t is gamma, with that shape and scale exp(m)",
     "gengamma": "t is generalised gamma in Prentice's form, with location m",
-    "spline": "log(−log S) is m plus a natural cubic spline in log t",
+    "spline": "log(−log S) = m + gamma1 log t + (gamma2 v1 + gamma3 v2) / w², where v1 and v2 are Royston "
+    "and Parmar's basis functions of log t, and w is the distance between the outer knots",
 }
 
 
@@ -73,6 +76,11 @@ def baseline_methods(choice: BaselineChoice, fit: Estimates, words: Vocabulary) 
             "The log cumulative hazard of the uncured was a natural cubic spline in log time (Royston and "
             "Parmar), with knots at the first and last event times and at their tertiles."
         )
+    if isinstance(fit, PooledFit) and fit.imputed:
+        sentences.append(
+            "The imputation drew the model's parameters from its observed likelihood, with the cure status "
+            "summed out."
+        )
     if fit.model.time_ratios:
         sentences.append("Latency effects are time ratios: above 1, events come later.")
     if (fit.cohort.time[fit.cohort.event] == 0).any():
@@ -109,4 +117,8 @@ def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
         "With t in the unit of the time column, and m the intercept plus the latency's linear predictor: "
         f"{_FORMULAS[name]}."
     )
+    baseline = fit.cohort.baseline
+    if isinstance(baseline, Parametric) and (knots := baseline.distribution.knots):
+        places = listed(numbers.decimal(knot + baseline.log_unit, 5) for knot in knots)
+        caption += f" The knots are at log t = {places}."
     return [Table(f"Parameters of the {baseline_name(name)} baseline", frame, caption=caption, values=values)]

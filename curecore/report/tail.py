@@ -63,6 +63,7 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
     headline = [one for one in (*cure, *means) if one.is_difference or one in (cure[0], means[0])]
     findings = [one for one in headline if len(one.among(sound)) > 1]
     body: list[Block] = [
+        _chart(result, words, scale),
         *(
             [
                 Bullets(
@@ -73,7 +74,6 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
             else []
         ),
         *result.notices,
-        _chart(result, words, scale),
         _table(f"Cure fraction under each baseline ({words.ci})", result, summary, cure, with_aic=True),
         _table(f"{_mean_title(result, scale)} under each baseline ({words.ci})", result, summary, means),
     ]
@@ -159,7 +159,7 @@ def _answer(cure: list[_Quantity], sound: list[str]) -> str:
         return "too few baselines give a sound fit to compare them, so the data say little about the tail."
     extent = "depends on" if _depends(cure[0], sound) else "depends little on"
     text = (
-        f"the cure fraction {extent} the shape of the tail: it is {cure[0].span(sound)} under "
+        f"the cure fraction {extent} the shape of the tail. It is {cure[0].span(sound)} under "
         f"{len(sound)} baselines."
     )
     gaps = [one for one in cure if one.is_difference and len(one.among(sound)) > 1]

@@ -32,6 +32,7 @@ class Distribution:
     start: Callable[[float], tuple[float, ...]]
     in_unit: Callable[..., tuple[Floats, ...]]
     sharpness: Callable[..., float] = lambda *parameters: 1.0
+    knots: tuple[float, ...] = ()
 
 
 def distribution(name: str, event_log_times: Floats) -> Distribution:
@@ -45,6 +46,7 @@ def distribution(name: str, event_log_times: Floats) -> Distribution:
         shapes=tuple(f"gamma{place}" for place in range(1, inner + 2)),
         start=lambda sd: (-0.5, 1.2 / sd, *[0.0] * inner),
         in_unit=lambda log_unit, m, slope, *bends: (m - slope * log_unit, slope, *bends),
+        knots=tuple(knots.tolist()),
     )
 
 

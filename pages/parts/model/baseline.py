@@ -272,7 +272,7 @@ def _column(label: str, key: str, value: str | None, note: str | None = None) ->
         value=value if value in names else None,
         index=None,
         placeholder="Choose a column",
-        width=220,
+        width=200,
         help=note,
     )
 
@@ -309,7 +309,7 @@ def _entry(place: str, draft: _Draft) -> _Draft:
         format_func=lambda name: column_title(name) if name else "The same for everyone",
         key=f"{place}-entry",
         value=draft.year_column if draft.year_column in names else _SAME_YEAR,
-        width=220,
+        width=200,
     )
     if column:
         return replace(draft, year_column=column)
@@ -323,7 +323,7 @@ def _entry(place: str, draft: _Draft) -> _Draft:
         step=1.0,
         format="%.6g",
         placeholder="Mid-recruitment",
-        width=200,
+        width=180,
     )
     return replace(draft, year_column=None, year=year)
 
