@@ -19,7 +19,9 @@ _MOST_CELLS = 150_000
 
 def rates_from(title: str, figures: pd.DataFrame) -> Rates:
     """`figures` has sex, year (0 where there is none), age, measure and value."""
-    figures = figures.dropna(subset="value").astype({"age": int, "year": float})
+    # A single blank stays, or the age before it would pass for a wider band.
+    filled = figures.groupby(["sex", "year", "measure"])["value"].transform("count").to_numpy() > 0
+    figures = figures[filled].astype({"age": int, "year": float})
     if {FEMALE, MALE} <= (sexes := set(figures["sex"])):
         figures = figures[figures["sex"].isin((FEMALE, MALE))]
     elif len(sexes) > 1 and (len(sexes) > 2 or sexes & {FEMALE, MALE, BOTH}):
