@@ -15,6 +15,7 @@ from curecore.wording import counted, quoted
 
 # In a trial of a deadly disease, other causes explain neither nearly all the deaths nor next to none.
 _MOST_EXPECTED, _LEAST_EXPECTED = 3.0, 0.002
+_ROWS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,11 @@ class Background:
 
     def survival(self, rows: Ints, times: Floats) -> Floats:
         assert self.population is not None
-        return np.exp(-self.multiplier * self.population.cumulative_hazard(rows, times))
+        found = np.empty((len(rows), len(times)))
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            some = slice(first, first + _ROWS_AT_ONCE)
+            found[some] = np.exp(-self.multiplier * self.population.cumulative_hazard(rows[some], times))
+        return found
 
 
 def background_of(

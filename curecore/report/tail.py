@@ -15,11 +15,12 @@ from curecore.render.charts.panels import panel_title
 from curecore.report.baseline import baseline_name, parameter_tables
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
-from curecore.review.tail import BaselineComparison
+from curecore.review.tail import UNDETERMINED, BaselineComparison
 from curecore.wording import listed
 
 # Burnham and Anderson: a model whose AIC is further above the best has next to no support.
 _CLOSE_AIC = 10.0
+_NOTABLE_SPREAD = 0.05
 _MOST_PANELS, _SOLID_LINES = 6, 5
 _ESTIMATE = ["estimate", "ci_low", "ci_high"]
 
@@ -79,7 +80,10 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
     ]
     parameters = [table for fit in result.fits.values() for table in parameter_tables(fit, words)]
     return Section(
-        Paragraph(words.about_endpoint(_answer(cure, sound)), "lead"),
+        Paragraph(
+            words.about_endpoint(_answer(cure, sound, int((summary["problem"] == UNDETERMINED).sum()))),
+            "lead",
+        ),
         body,
         [Details("Each baseline's own parameters", parameters)] if parameters else [],
     )
@@ -121,6 +125,8 @@ def _quantities(
     places = max(scale.places(result.horizon), 1)
     arms = result.by_arm(words.level).set_index("baseline") if result.arm else None
 
+    in_incidence = result.fits[result.main].model.covariates_of("incidence")
+
     def time(value: float) -> str:
         return numbers.decimal(value / scale.size, places)
 
@@ -137,7 +143,7 @@ def _quantities(
             for (level, reference), values in rows.groupby(["level", "reference"], dropna=False, sort=False):
                 if pd.isna(reference):
                     found.append(_Quantity(level, values[_ESTIMATE], own, unit))
-                elif values["std_error"].ne(0).any():  # not one that the model fixes at 0
+                elif measure != "cure" or result.arm in in_incidence:  # otherwise the model fixes it at 0
                     name = f"{title}, {level} minus {reference}"
                     found.append(_Quantity(name, values[_ESTIMATE], gap, unit, is_difference=True))
         return found
@@ -149,28 +155,28 @@ def _quantities(
 
 
 def _depends(quantity: _Quantity, baselines: list[str]) -> bool:
-    """Whether the baselines differ by more than the margin that chance alone leaves under a typical one."""
+    """Whether the baselines differ notably, or by more than the margin of error under a typical one."""
     values = quantity.among(baselines)
-    return bool(np.ptp(values["estimate"]) > (values["ci_high"] - values["ci_low"]).median() / 2)
+    margin = (values["ci_high"] - values["ci_low"]).median() / 2
+    return bool(np.ptp(values["estimate"]) > min(margin, _NOTABLE_SPREAD))
 
 
-def _answer(cure: list[_Quantity], sound: list[str]) -> str:
+def _answer(cure: list[_Quantity], sound: list[str], undetermined: int) -> str:
     if len(cure[0].among(sound)) < 2:
         return "too few baselines give a sound fit to compare them, so the data say little about the tail."
-    extent = "depends on" if _depends(cure[0], sound) else "depends little on"
+    extent = "depends on" if undetermined or _depends(cure[0], sound) else "depends little on"
+    lost = f", and cannot be determined under {undetermined} more" if undetermined else ""
     text = (
         f"the cure fraction {extent} the shape of the tail. It is {cure[0].span(sound)} under "
-        f"{len(sound)} baselines."
+        f"{len(sound)} baselines{lost}."
     )
     gaps = [one for one in cure if one.is_difference and len(one.among(sound)) > 1]
     if not gaps:
         return text
-    moving = [one.name.removeprefix("Cure fraction, ") for one in gaps if _depends(one, sound)]
-    if moving:
-        return f"{text} The difference between arms depends on it ({listed(moving)})."
-    widest = max(np.ptp(one.among(sound)["estimate"]) for one in gaps)
+    points = numbers.decimal(max(100 * max(np.ptp(one.among(sound)["estimate"]) for one in gaps), 0.1), 1)
     subject = "The difference between arms moves" if len(gaps) == 1 else "The differences between arms move"
-    points = numbers.decimal(100 * widest, 1)
+    if any(_depends(one, sound) for one in gaps):
+        return f"{text} {subject} by as much as {points} points, so quote the range."
     return f"{text} {subject} by {points} points at most, which is within the margin of error."
 
 

@@ -36,6 +36,7 @@ _EDGES = {
     "second-plateau": "its shape is below 0, so some of the uncured never have the event either",
     "baseline-boundary": "it lies at the edge of what its family allows",
 }
+UNDETERMINED = "it leaves no cure fraction that the data can determine"
 _NO_COX = "it puts all its hazard on the times of death, and cannot share them with other causes"
 
 
@@ -276,7 +277,7 @@ def _result(
     log_odds = found.cure_by_group().log_odds
     edge = next((_EDGES[notice.code] for notice in found.notices if notice.code in _EDGES), "")
     if not edge and not expit(log_odds.estimate[0]) > _NOBODY_CURED:
-        edge = "it leaves no cure fraction that the data can determine"
+        edge = UNDETERMINED
     return BaselineResult(
         found,
         edge,

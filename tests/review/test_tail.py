@@ -176,3 +176,13 @@ def test_the_spline_can_be_rebuilt_from_its_table(compared):
 def test_a_wrong_request_is_refused(colon, options, message):
     with pytest.raises(cc.CureError, match=message):
         cc.compare_baselines(colon, MODEL, method="complete-case", **options)
+
+
+def test_a_wide_spread_is_not_called_little_because_the_intervals_are_wider(colon):
+    early = colon[:150].assign(years=colon.years.clip(upper=2.5), status=colon.status * (colon.years < 2.5))
+    model = replace(MODEL, incidence=[])
+    result = cc.compare_baselines(early, model, arm="rx", baselines=["weibull", "lognormal"])
+    summary, lead = result.summary(), tail_section(result, Vocabulary(), None).lead.text
+    assert np.ptp(summary.cure) > 0.05
+    assert "depends on the shape" in lead
+    assert "between arms" not in lead  # the model fixes that difference at 0

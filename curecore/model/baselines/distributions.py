@@ -33,6 +33,7 @@ class Distribution:
     in_unit: Callable[..., tuple[Floats, ...]]
     sharpness: Callable[..., float] = lambda *parameters: 1.0
     knots: tuple[float, ...] = ()
+    largest_shape: float = np.inf  # of its last shape, in size
 
 
 def distribution(name: str, event_log_times: Floats) -> Distribution:
@@ -195,5 +196,6 @@ _DISTRIBUTIONS = {
         lambda sd: (0.2 * sd, np.log(sd), 0.4),
         _later_by,
         lambda m, log_sigma, q: np.exp(-log_sigma) * max(abs(q), 1.0),
+        largest_shape=8.0,
     ),
 }

@@ -154,6 +154,8 @@ class _Likelihood(Likelihood):
     def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
         blocks = [self._of_block(rows, coefficients, baseline, observed) for rows in self._blocks]
         log_likelihood, score, information = (np.sum(part, axis=0) for part in zip(*blocks, strict=True))
+        # A shape this large is on its way to infinity. Ending the search here saves thousands of steps.
+        information[np.abs(baseline[:, -1]) > self._baseline.distribution.largest_shape] = np.nan
         size, insist = self.size, observed is not None and observed == 0
         return Derivatives(
             log_likelihood,
