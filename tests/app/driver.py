@@ -259,7 +259,7 @@ class Dashboard:
         return self.main.inner_text()
 
     def illegible(self) -> list[str]:
-        """With everything unfolded, the text that is printed over other text or cut off at a side."""
+        """With everything unfolded, the text that is printed over other text or cut off."""
         self.main.locator("details:not([open]) > summary").evaluate_all(
             "all => all.forEach(one => one.click())"
         )

@@ -1,4 +1,4 @@
-// Text in the page that is printed over other text, or that reaches past the side of what holds it.
+// Text in the page that is printed over other text, or that is cut off by what holds it.
 () => {
     const main = document.querySelector("[data-testid=stMain]");
     const walker = document.createTreeWalker(main, NodeFilter.SHOW_TEXT);
@@ -9,14 +9,17 @@
         if (!text || !shown || owner.closest("canvas")) continue;
         const range = document.createRange();
         range.selectNodeContents(node);
-        const frames = [];
+        const frames = [], unscrolled = [];
         for (let outer = owner; outer !== main.parentElement; outer = outer.parentElement) {
-            if (getComputedStyle(outer).overflowX !== "visible") frames.push(outer.getBoundingClientRect());
+            const { overflowX, overflowY } = getComputedStyle(outer);
+            if (overflowX !== "visible") frames.push(outer.getBoundingClientRect());
+            if (overflowY === "hidden") unscrolled.push(outer.getBoundingClientRect());
         }
         if (frames.some(frame => frame.width < 2 || frame.height < 2)) continue; // for screen readers
         const slanted = /rotate\(-?[1-8]\d\b/.test(owner.closest("text")?.getAttribute("transform"));
         for (const box of range.getClientRects()) {
-            if (frames.some(frame => box.left < frame.left - 2 || box.right > frame.right + 2)) {
+            const beside = frames.some(frame => box.left < frame.left - 2 || box.right > frame.right + 2);
+            if (beside || unscrolled.some(frame => box.bottom > frame.bottom + 7)) {
                 faults.add(`out of sight: ${text}`);
             }
             const scrolledAway = frames.slice(0, -1).some(frame => box.bottom > frame.bottom + 4);
