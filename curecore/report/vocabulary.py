@@ -116,12 +116,10 @@ class Vocabulary:
         """What an odds ratio compares."""
         if self.may_claim_cure:
             return "odds of cure" if self.odds_of_cure else "odds of not being cured"
-        return f"odds of {'no' if self.odds_of_cure else 'the'} event {self.reach}"
-
-    @property
-    def reach(self) -> str:
-        """With short follow-up, the events that make a patient uncured. A Cox model knows those seen."""
-        return "ever, as extrapolated" if self.parametric else "within follow-up"
+        # With short follow-up, a Cox model's "uncured" are those whose event comes before the last one seen.
+        if self.parametric:
+            return f"odds of {'never' if self.odds_of_cure else 'ever'} having the event"
+        return f"odds of {'no' if self.odds_of_cure else 'the'} event within follow-up"
 
     def method(self, method: str) -> str:
         """ "Exact imputation", or "Exact imputation, weak prior"."""
@@ -162,7 +160,8 @@ class Vocabulary:
             usual = replace(
                 usual, title="Cure or long delay (incidence)", below="fewer events", above="more events"
             )
-        usual = replace(usual, axis=f"Odds ratio {self.odds.removeprefix('odds ')}")
+        caveat = ", extrapolated" if self.parametric and not self.may_claim_cure else ""
+        usual = replace(usual, axis=f"Odds ratio {self.odds.removeprefix('odds ')}{caveat}")
         return replace(usual, below=usual.above, above=usual.below) if self.odds_of_cure else usual
 
     def label(self, variable: str) -> str:

@@ -128,7 +128,7 @@ def _latency_phrases(words: Vocabulary) -> _Phrases:
     what, one = ("time to the event", "a time to the event") if words.time_ratios else (rate, f"an {rate}")
     if words.may_claim_cure:
         return _Phrases(f"The {what} among the uncured is", f"{one} among the uncured", *directions)
-    among = f"those with the event {words.reach}"
+    among = "those who ever have the event" if words.parametric else "those with the event within follow-up"
     return _Phrases(f"Among {among}, the {what} is", f"{one}, among {among},", *directions)
 
 
