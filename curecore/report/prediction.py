@@ -43,7 +43,7 @@ def prediction_section(result: Predictions, words: Vocabulary, unit: str | None)
     if result.relative:
         body.insert(0, Paragraph(_RELATIVE))
     tables = Details("Predictions in numbers", [_profile_table(result, words), _time_table(result, scale)])
-    return Section(Paragraph(_answer(result, names), "lead"), body, [tables])
+    return Section(Paragraph(words.about_endpoint(_answer(result, names)), "lead"), body, [tables])
 
 
 def prediction_methods(result: Predictions, words: Vocabulary) -> str:
@@ -89,12 +89,12 @@ def _shared_values(result: Predictions, words: Vocabulary) -> list[Block]:
 def _answer(result: Predictions, names: dict[str, str]) -> str:
     cure = result.cure["cure_probability"].dropna()
     if cure.empty:
-        return "The chance of cure cannot be estimated for these profiles."
+        return "the chance of cure cannot be estimated for these profiles."
     brief = sum(map(len, names.values())) < 150
     shares = {key: f"{numbers.percent(cure[key])} for {names[key] if brief else key}" for key in cure.index}
     if len(shares) <= _MOST_IN_A_SENTENCE:
-        return f"The estimated chance of cure is {listed(list(shares.values()))}."
-    return f"The estimated chance of cure ranges from {shares[cure.idxmin()]} to {shares[cure.idxmax()]}."
+        return f"the estimated chance of cure is {listed(list(shares.values()))}."
+    return f"the estimated chance of cure ranges from {shares[cure.idxmin()]} to {shares[cure.idxmax()]}."
 
 
 def _with_interval(row: Any, name: str, opening: str = "") -> str:

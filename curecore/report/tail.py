@@ -15,7 +15,7 @@ from curecore.render.charts.panels import panel_title
 from curecore.report.baseline import baseline_name, parameter_tables
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
-from curecore.review.tail import UNDETERMINED, BaselineComparison
+from curecore.review.tail import BaselineComparison
 from curecore.wording import listed
 
 # Burnham and Anderson: a model whose AIC is further above the best has next to no support.
@@ -81,7 +81,7 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
     parameters = [table for fit in result.fits.values() for table in parameter_tables(fit, words)]
     return Section(
         Paragraph(
-            words.about_endpoint(_answer(cure, sound, int((summary["problem"] == UNDETERMINED).sum()))),
+            words.about_endpoint(_answer(cure, sound, len(result.undetermined))),
             "lead",
         ),
         body,

@@ -36,7 +36,8 @@ _EDGES = {
     "second-plateau": "its shape is below 0, so some of the uncured never have the event either",
     "baseline-boundary": "it lies at the edge of what its family allows",
 }
-UNDETERMINED = "it leaves no cure fraction that the data can determine"
+_FAILED = "its fit did not converge"
+_UNDETERMINED = "it leaves no cure fraction that the data can determine"
 _NO_COX = "it puts all its hazard on the times of death, and cannot share them with other causes"
 
 
@@ -91,6 +92,12 @@ class BaselineComparison:
     def end(self) -> float:
         """The longest follow-up. Beyond it, every curve is an extrapolation."""
         return max(tally.end for tally in self.groups.values())
+
+    @property
+    def undetermined(self) -> list[str]:
+        """The baselines that find no cure fraction. The generalised gamma often fails in sound data too."""
+        failed = [name for name, why in self.refusals.items() if why == _FAILED and name != "gengamma"]
+        return failed + [name for name, one in self.results.items() if one.edge == _UNDETERMINED]
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """One row per baseline: its fit, and the whole trial's cure fraction and restricted mean.
@@ -212,7 +219,7 @@ def baselines_beside(
         try:
             found = _refit(main, data, name, jobs, report)
         except (FitError, np.linalg.LinAlgError):
-            refusals[name] = "its fit did not converge"
+            refusals[name] = _FAILED
             continue
         results[name] = _result(found, arm, horizon, list(groups.values()), times)
     return BaselineComparison(
@@ -277,7 +284,7 @@ def _result(
     log_odds = found.cure_by_group().log_odds
     edge = next((_EDGES[notice.code] for notice in found.notices if notice.code in _EDGES), "")
     if not edge and not expit(log_odds.estimate[0]) > _NOBODY_CURED:
-        edge = UNDETERMINED
+        edge = _UNDETERMINED
     return BaselineResult(
         found,
         edge,

@@ -117,7 +117,7 @@ def test_a_failure_and_a_boundary_are_named_and_the_rest_still_show(colon, monke
     assert "did not converge" in problems["gamma"]
     assert "shape is below 0" in problems["gompertz"]
     section = tail_section(result, Vocabulary(), None)
-    assert "under 2 baselines" in section.lead.text
+    assert "under 2 baselines, and cannot be determined under 1 more" in section.lead.text
     table = next(block for block in section if isinstance(block, Table))
     assert table.frame["Baseline"].tolist() == ["Cox (main)", "Weibull", "Gompertz †"]
     assert [notice.text.split(":")[0] for notice in result.notices] == ["Gamma", "Gompertz"]
