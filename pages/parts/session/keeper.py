@@ -18,6 +18,8 @@ from pages.parts.session.store import Store, Tab
 _POLL_SECONDS = 0.5
 # Once its time is up, Streamlit can no longer find a session to close, yet holds on to it.
 _SHARE_OF_SESSION_LIFE = 0.75
+# Streamlit lets go of the page that last showed the data a little later, and much later on a busy server.
+_TIDY_AFTER_SECONDS = (0.5, 3, 10, 60)
 _OWN_COMPUTER = ("127.0.0.1", "localhost", "::1")
 
 _log = logging.getLogger(__name__)
@@ -40,6 +42,7 @@ class Keeper:
         session_life = _SHARE_OF_SESSION_LIFE * st.get_option("server.disconnectedSessionTTL")
         self._session_seconds = min(session_life, self.store.retention.seconds)
         self._sessions: dict[str, _Watched] = {}
+        self._closed: list[str] = []
         self._untidy = threading.Event()
         threading.Thread(target=self._watch, name="curecore-keeper", daemon=True).start()
 
@@ -55,16 +58,23 @@ class Keeper:
         self._untidy.set()
 
     def _watch(self) -> None:
+        tidy_at: list[float] = []
         while True:
-            # Tidying waits a round, for Streamlit to finish with the page that last showed the data.
-            due = self._untidy.is_set()
-            self._untidy.clear()
+            if self._untidy.is_set():
+                self._untidy.clear()
+                tidy_at = [time.monotonic() + wait for wait in _TIDY_AFTER_SECONDS]
             time.sleep(_POLL_SECONDS)
             try:
                 self._close_sessions()
                 if self.store.prune():
                     self.tidy_soon()
-                if due:
+                if tidy_at and tidy_at[0] <= time.monotonic():
+                    del tidy_at[0]
+                    # A page that was still running when its session closed has offered downloads since.
+                    for session in self._closed:
+                        self._server.media_file_mgr.clear_session_refs(session)
+                    if not tidy_at and not self._untidy.is_set():
+                        self._closed.clear()
                     self._server.media_file_mgr.remove_orphaned_files()
                     release_memory()
             except Exception:
@@ -78,6 +88,7 @@ class Keeper:
                 loop = asyncio.ensure_future(self._server.stopped).get_loop()
                 if asyncio.run_coroutine_threadsafe(self._close(session), loop).result():
                     del self._sessions[session]
+                    self._closed.append(session)
                     self.store.leave(tab, watched.away_since)
                     self.tidy_soon()
 
