@@ -34,7 +34,7 @@ class ParametricFit:
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class GatheredTimes:
     """Each row stands for `counts` patients. Very many times are merged with their neighbours."""
 
     time: Floats
@@ -43,7 +43,7 @@ class Outcomes:
     expected: Floats | None
 
     @classmethod
-    def of(cls, tally: Tally, expected: Floats | None = None) -> "Outcomes":
+    def of(cls, tally: Tally, expected: Floats | None = None) -> "GatheredTimes":
         """`expected` has the background hazard of each patient with an event, in order of time."""
         if expected is None:
             events = _gathered(tally.times, tally.events.astype(float))
@@ -68,11 +68,11 @@ class _WithEventsAtZero(Parametric):
         return found
 
 
-def fit_family(tally: Tally, outcomes: Outcomes, family: str) -> tuple[ParametricFit, ParametricFit]:
+def fit_family(tally: Tally, gathered: GatheredTimes, family: str) -> tuple[ParametricFit, ParametricFit]:
     """The fit with cure, and the one without."""
     name = family.lower().replace("-", "")
-    kind = _WithEventsAtZero if outcomes.time[0] == 0 and outcomes.expected is None else Parametric
-    baseline = kind(name, outcomes.time, outcomes.event, outcomes.expected, outcomes.counts)
+    kind = _WithEventsAtZero if gathered.time[0] == 0 and gathered.expected is None else Parametric
+    baseline = kind(name, gathered.time, gathered.event, gathered.expected, gathered.counts)
     plain = _maximise(baseline, None, baseline.start())
     cure = _maximise(baseline, logit(min(tally.event_curve.total, 0.99)), baseline.start())
     if not cure.log_likelihood[0] > plain.log_likelihood[0] + _CLEAR_GAIN:

@@ -6,7 +6,7 @@ import numpy as np
 
 from curecore.arrays import Floats
 from curecore.errors import FitError
-from curecore.followup.procedures.parametric import Outcomes, ParametricFit, fit_family
+from curecore.followup.procedures.parametric import GatheredTimes, ParametricFit, fit_family
 from curecore.followup.tally import Tally
 
 FAMILIES = ("exponential", "Weibull", "gamma", "log-logistic")
@@ -34,8 +34,8 @@ def receus(tally: Tally, expected: Floats | None = None) -> Receus | str:
     """
     if np.count_nonzero(tally.event_curve.times) < 3:
         return "the parametric models need events at three or more different times after 0"
-    outcomes = Outcomes.of(tally, expected)
+    gathered = GatheredTimes.of(tally, expected)
     try:
-        return Receus(tuple(fit for family in FAMILIES for fit in fit_family(tally, outcomes, family)))
+        return Receus(tuple(fit for family in FAMILIES for fit in fit_family(tally, gathered, family)))
     except FitError as error:
         return str(error)

@@ -55,12 +55,12 @@ class Parametric:
         self.distribution = distribution(self.name, self._x[self.event])
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
-        return _Likelihood(self, incidence, latency, prior)
+        return _ParametricLikelihood(self, incidence, latency, prior)
 
     def without_covariates(self, with_cure: bool) -> Likelihood:
         """Its one coefficient is the log odds of being uncured, which without cure has no effect."""
         intercept = np.full((1, 1, len(self.event)), float(with_cure))
-        return _Likelihood(self, intercept, intercept[:, :0], None, with_cure)
+        return _ParametricLikelihood(self, intercept, intercept[:, :0], None, with_cure)
 
     def start(self) -> Floats:
         variance = self._over_events(self._x**2)
@@ -123,7 +123,7 @@ class Parametric:
         return max(float(self.distribution.sharpness(*parameters)), 1.0)
 
 
-class _Likelihood(Likelihood):
+class _ParametricLikelihood(Likelihood):
     def __init__(
         self,
         baseline: Parametric,
