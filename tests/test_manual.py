@@ -47,7 +47,7 @@ def opening():
 
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if any(examples(text))])
 def test_the_examples_run(name, opening, tmp_path, monkeypatch, capsys):
-    """Studies are cut to two trials. What needs a server, a cluster or the reader's own file is only parsed."""
+    """Studies are cut to two trials. A command that needs a server or a cluster has its flags checked."""
     shutil.copytree(SAMPLE_DATA, tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
     simulate = cc.simulate
