@@ -7,7 +7,7 @@ import numpy as np
 
 import curecore as cc
 from benchmarks.timing import warm_seconds
-from curecore.analysis.arm_evidence import arm_evidence
+from curecore.analysis.answer.evidence import arm_evidence
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.run import run_main
 from curecore.analysis.samples import SAMPLES

@@ -7,24 +7,24 @@ from typing import Any, Self
 
 import pandas as pd
 
-from curecore.analysis.answer import Answer
-from curecore.analysis.arm_evidence import ArmEvidence, arm_evidence
-from curecore.analysis.borderline import Borderline, borderline_notices, find_borderline
-from curecore.analysis.cautions import (
+from curecore.analysis.answer.evidence import ArmEvidence, arm_evidence
+from curecore.analysis.answer.figures import Answer
+from curecore.analysis.answer.round_times import rounded_down
+from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
+from curecore.analysis.cautions.general import (
     adoption_notices,
     followup_notice,
     other_deaths_notices,
     simulated_notices,
 )
+from curecore.analysis.cautions.late_event import LateEvent, find_late_event, late_event_notices
+from curecore.analysis.cautions.upgrades import upgrade_notices
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.data_record import data_changes, with_data_record
 from curecore.analysis.endpoint import data_notices
-from curecore.analysis.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.plan import Analysis
-from curecore.analysis.round_times import rounded_down
 from curecore.analysis.topics.followup import followup_by_arm
 from curecore.analysis.topics.table import TOPICS
-from curecore.analysis.upgrades import upgrade_notices
 from curecore.data.prepare.preparation import Trial
 from curecore.followup.event_free import latest_reliable_time
 from curecore.followup.verdict import Sufficiency

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from curecore.analysis.arm_evidence import UNADJUSTED
-from curecore.analysis.cautions import followup_notice
+from curecore.analysis.answer.evidence import UNADJUSTED
+from curecore.analysis.cautions.general import followup_notice
 from curecore.analysis.outcome import Outcome
 from curecore.followup.event_free import event_free_at
 from curecore.model.ordinary_cox import adjusting_terms

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from curecore.analysis.answer import Figure
-from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.answer.evidence import UNADJUSTED
+from curecore.analysis.answer.figures import Figure
 from curecore.followup.curves import curve_of
 from curecore.render import numbers
 from curecore.render.charts.chart import (

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from curecore.analysis.answer import SPLIT, Figure
-from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.answer.evidence import UNADJUSTED
+from curecore.analysis.answer.figures import SPLIT, Figure
 from curecore.render import numbers
 from curecore.render.blocks import Table
 from curecore.report.results.arm_words import ArmWords

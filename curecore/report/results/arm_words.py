@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from curecore.analysis.answer import Answer, Figure
-from curecore.analysis.arm_evidence import UNADJUSTED
-from curecore.analysis.borderline import Borderline, ends_near_zero
+from curecore.analysis.answer.evidence import UNADJUSTED
+from curecore.analysis.answer.figures import Answer, Figure
+from curecore.analysis.cautions.borderline import Borderline, ends_near_zero
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.outcome import Outcome
 from curecore.render import numbers

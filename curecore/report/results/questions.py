@@ -2,7 +2,7 @@
 
 import math
 
-from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.answer.evidence import UNADJUSTED
 from curecore.model.ordinary_cox import adjusting_terms
 from curecore.render import numbers
 from curecore.render.blocks import Bullets

@@ -3,7 +3,7 @@
 import math
 import re
 
-from curecore.analysis.arm_evidence import UNADJUSTED
+from curecore.analysis.answer.evidence import UNADJUSTED
 from curecore.report.results.arm_words import ArmWords
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE, by_arm, gap_in_words
 from curecore.report.results.standing import Standing

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import curecore as cc
-from curecore.analysis.cautions import adoption_notices
+from curecore.analysis.cautions.general import adoption_notices
 from curecore.analysis.choices import CutsChoice, ModelChoice, SelectionChoice, SensitivityChoice, ShiftChoice
 from curecore.analysis.named_models import with_named_model, with_new_main
 from curecore.analysis.run import run_main

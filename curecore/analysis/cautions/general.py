@@ -1,4 +1,4 @@
-"""The warnings that come from an analysis as a whole, and from no single stage of it."""
+"""Warnings about follow-up, deaths from other causes, a selected model and simulated data."""
 
 from curecore.analysis.endpoint import counts_other_deaths, endpoint_name
 from curecore.analysis.named_models import same_terms

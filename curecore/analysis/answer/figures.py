@@ -1,4 +1,4 @@
-"""Does the arm matter, by how much, and is it cure or delay? Every figure of the answer, by source."""
+"""Every figure of the answer, by source."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.arm_evidence import UNADJUSTED, ArmEvidence
+from curecore.analysis.answer.evidence import UNADJUSTED, ArmEvidence
 from curecore.followup.event_free import difference, event_free_at, restricted_mean
 from curecore.model.inference import Inference
 from curecore.model.specification import PARTS

@@ -1,0 +1,1 @@
+"""Does the arm matter, by how much, and is it cure or delay?"""
