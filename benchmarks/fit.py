@@ -1,12 +1,8 @@
 """A fit and an imputation analysis of 500 patients, beside R's cure packages: python -m benchmarks.fit"""
 
-import subprocess
-import sys
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 from lifelines import CoxPHFitter
 from threadpoolctl import threadpool_limits
@@ -57,18 +53,6 @@ def compare_with_peers(trial: SimulatedTrial) -> None:
         print(f"Imputation, {name}, K = M = 10, fitted and pooled: {seconds:.4f} s{ratio}")
 
 
-def compare_imports() -> None:
-    spent: dict[str, list[float]] = {"import curecore": [], "import pandas, scipy.linalg": []}
-    for _ in range(11):
-        for statement, timings in spent.items():
-            start = time.perf_counter()
-            subprocess.run([sys.executable, "-c", statement], check=True)
-            timings.append(time.perf_counter() - start)
-    ours, floor = map(median, spent.values())
-    print(f"import curecore: {ours:.3f} s, {ours / floor:.2f} times pandas and scipy.linalg")
-
-
 if __name__ == "__main__":
     with threadpool_limits(1):
         compare_with_peers(simulate_trial("C", seed=1))
-    compare_imports()

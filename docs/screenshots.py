@@ -1,6 +1,5 @@
 """Follow the tutorial in a real browser, and retake the manual's pictures: python -m docs.screenshots"""
 
-import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Locator, sync_playwright
@@ -9,30 +8,49 @@ from curecore.locations import SAMPLE_DATA
 from tests.app.driver import Dashboard, Server, launch_browser
 
 IMAGES = Path(__file__).with_name("images")
+_WIDTH, _SIDEBAR, _MARGIN = 1280, 300, 14
 
 
-def shoot(dashboard: Dashboard, name: str, height: int, top: Locator | None = None) -> None:
-    """The window from its top, or the page's column from `top`."""
-    page = dashboard.page
-    page.mouse.move(0, 0)
-    page.wait_for_timeout(1500)
-    box = None if top is None else top.bounding_box()
-    left, upper = (0, 0) if box is None else (300, box["y"] - 12)
-    page.screenshot(
-        path=IMAGES / f"{name}.png", clip={"x": left, "y": upper, "width": 1280 - left, "height": height}
-    )
+def shoot(dashboard: Dashboard, name: str, first: Locator | None, last: Locator) -> None:
+    """The page's column from one element to another. Without a `first`, the window from its top."""
+    dashboard.page.mouse.move(0, 0)
+    dashboard.page.wait_for_timeout(1500)
+    left, top = (0, 0) if first is None else (_SIDEBAR, first.first.bounding_box()["y"] - _MARGIN)
+    end = last.first.bounding_box()
+    clip = {"x": left, "y": top, "width": _WIDTH - left, "height": end["y"] + end["height"] + 2 - top}
+    dashboard.page.screenshot(path=IMAGES / f"{name}.png", clip=clip)
 
 
 def main() -> None:
-    with Server() as server, sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        dashboard = Dashboard(launch_browser(playwright), server, height=3600)
-        dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").finish()
-        shoot(dashboard, "data", 1800)
-        dashboard.go("Follow-up").finish()
-        shoot(dashboard, "followup", 1800)
-        dashboard.go("Model")
-        shoot(dashboard, "model", 1800)
-        print(dashboard.text())
+    with Server() as server, sync_playwright() as playwright:
+        dashboard = Dashboard(launch_browser(playwright), server, width=_WIDTH, height=4000)
+        page, charts = dashboard.main, dashboard.main.locator(".js-plotly-plot")
+
+        dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").choose("Dates that censor", "Date of death")
+        page.locator("h1").click()
+        shoot(
+            dashboard,
+            "data",
+            page.get_by_role("heading", name="Endpoint"),
+            page.locator("button, a").filter(has_text="Skip to the"),
+        )
+
+        dashboard.click("Check the follow-up").finish()
+        shoot(dashboard, "followup", page.get_by_text("follow-up is borderline"), charts)
+
+        dashboard.click("Choose the model").assign({"Positive nodes": "Both", "Differentiation": "Both"})
+        shoot(
+            dashboard,
+            "model",
+            page.get_by_text("Say what may"),
+            page.get_by_role("combobox").last.locator(".."),
+        )
+
+        dashboard.click("Run the analysis").page.wait_for_url("**/results")
+        dashboard.finish()
+        shoot(dashboard, "results", None, charts)
+        forest = charts.filter(has_text="Odds ratio (95% CI)")
+        shoot(dashboard, "forest", forest, forest)
 
 
 if __name__ == "__main__":

@@ -122,4 +122,4 @@ if arm and arm in result.full_fit.model.covariates and arm not in result.model.c
     text = f"{words.label(arm)} is left out, so this model cannot compare the arms. You can force it in."
     show([Notice("arm-not-selected", text)])
 show([*sorted(result.notices, key=lambda notice: notice.code != "selection-optimistic"), *section.details])
-next_step("report", "Go to Report", "This selection will be in it." if fresh else "")
+next_step("report", "Go to Report", "You can add this selection to it there." if fresh else "")

@@ -45,4 +45,4 @@ elif section == "shifts":
     show_shifts(comparison.primary, result)
 else:
     show_cuts(comparison.primary, result)
-next_step("prediction", "Go to Prediction", "Whatever you add here will be in the report.")
+next_step("prediction", "Go to Prediction", "On Report, you can add these analyses to the document.")

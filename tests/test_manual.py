@@ -69,6 +69,16 @@ def test_the_examples_run(name, opening, tmp_path, monkeypatch, capsys):
             assert {word for word in example if word.startswith("--")} <= FLAGS[example[0]]
 
 
+def test_the_tutorial_quotes_what_its_command_prints(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    with pytest.raises(SystemExit):
+        main(next(examples(TEXTS["tutorial.md"])))
+    printed = " ".join(capsys.readouterr().out.replace("+", "").split())
+    quoted = re.findall(r"−?\d+\.\d(?: to \d+\.\d)?", TEXTS["tutorial.md"])
+    assert len(quoted) > 6
+    assert [figure for figure in quoted if figure not in printed] == []
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_commands_read_the_same_in_windows_shells(name):
     for code in re.findall(r"(?ms)^```sh\n(.*?)^```", TEXTS[name]):

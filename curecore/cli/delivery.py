@@ -50,8 +50,10 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) ->
     notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *outcome.notices]
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))
-    emit(outcome.estimates(), style, notices, _readable(outcome) if style is Style.table else None)
-    _write(outcome, outputs)
+    try:
+        emit(outcome.estimates(), style, notices, _readable(outcome) if style is Style.table else None)
+    finally:  # a reader such as `head` may close the pipe
+        _write(outcome, outputs)
 
 
 def _readable(outcome: Outcome) -> list[Block]:

@@ -146,7 +146,7 @@ def copied_rows(columns: dict[object, Cells]) -> Ints:
 
 def _hardly_repeats(cells: Cells) -> bool:
     ordered = np.sort(cells)
-    return len(cells) - 1 - np.count_nonzero(ordered[1:] > ordered[:-1]) < _FEWEST_COPIES
+    return len(cells) - 1 - int(np.count_nonzero(ordered[1:] > ordered[:-1])) < _FEWEST_COPIES
 
 
 def _refined(groups: Ints, cells: Cells) -> Ints:

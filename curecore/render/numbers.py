@@ -60,7 +60,7 @@ def ratio_interval(value: float, low: float, high: float) -> str:
     return "not estimable" if _absent(value) else "{} ({} to {})".format(*ratio_texts(value, low, high))
 
 
-def interval(value: float, low: float, high: float, places: int = 2) -> str:
+def interval(value: float, low: float, high: float, *, places: int = 2) -> str:
     if _absent(value):
         return ABSENT
     return f"{decimal(value, places)} ({decimal(low, places)} to {decimal(high, places)})"

@@ -174,7 +174,7 @@ def even_intervals(rows: Sequence[tuple[float, float, float]]) -> list[str]:
 
 
 def _difference(value: float, low: float, high: float) -> str:
-    return "not estimable" if math.isnan(value) else numbers.interval(value, low, high, 1)
+    return "not estimable" if math.isnan(value) else numbers.interval(value, low, high, places=1)
 
 
 def _both_sides(positions: Floats, usual: float) -> tuple[float, float, float]:

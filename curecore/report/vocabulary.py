@@ -12,6 +12,7 @@ from curecore.analysis.plan import Analysis
 from curecore.arrays import Floats
 from curecore.data.columns import numbers_of
 from curecore.data.prepare.preparation import Trial
+from curecore.data.roles.arms import control_level
 from curecore.methods import METHOD_NAMES
 from curecore.model.baselines.table import BASELINES
 from curecore.model.design import Coefficient, Factor
@@ -99,7 +100,7 @@ class Vocabulary:
             main is not None and main.penalty == "weak",
             analysis.baseline.name != "cox",
             analysis.baseline.background is not None,
-            {name: level_name(level) for name, level in main.reference.items()} if main else {},
+            _references(analysis, frame),
         )
 
     @property
@@ -221,3 +222,13 @@ def _is_indicator(column: pd.Series) -> bool:
         return False
     values = numbers_of(column)
     return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+
+
+def _references(analysis: Analysis, frame: pd.DataFrame) -> dict[str, str]:
+    """Until there is a model, the arm has the reference that it will start with."""
+    if main := analysis.models.get(analysis.main_model):
+        return {name: level_name(level) for name, level in main.reference.items()}
+    if analysis.arm is None or analysis.arm not in frame:
+        return {}
+    control = control_level([level_name(level) for level in frame[analysis.arm].dropna().unique()])
+    return {analysis.arm: control} if control else {}

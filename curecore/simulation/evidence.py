@@ -7,8 +7,6 @@ import pandas as pd
 # Written by `python -m validation.simulation_study`.
 RESULTS = Path(__file__).with_name("evidence.csv")
 ACCEPTED_COVERAGE = (0.93, 0.97)
-# The imputation takes W for normal, so only here is its model wrong by design.
-MISSPECIFIED = ("skewed",)
 
 
 def evidence() -> pd.DataFrame:

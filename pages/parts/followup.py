@@ -8,6 +8,7 @@ from curecore.analysis.choices import FollowupChoice
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau, is_beyond
 from curecore.followup.groups import MOST_GROUPS, grouping_columns
+from curecore.report.glossary import GLOSSARY
 from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
 from curecore.settings import LARGEST_SEED
 from pages.parts.data.pickers import column_namer
@@ -25,16 +26,15 @@ def choose_followup() -> FollowupChoice:
     """Draw the settings and return them."""
     analysis, end = workspace().analysis, longest_followup()
     choice = analysis.followup or FollowupChoice(by=analysis.arm)
-    by_place, tau_place, epsilon_place, more_place = st.columns([4, 3, 3, 3], vertical_alignment="bottom")
+    by_place, more_place = st.columns([2, 1], vertical_alignment="bottom")
     with by_place:
         choice = choice.changed(by=_choose_by(choice.by))
-    with more_place.popover("Axis and bootstrap", width="stretch"):
-        choice = _choose_bootstrap(_choose_axis(choice, end))
-    scale = time_scale(analysis.endpoint.unit, choice.shown_unit, end)
-    with tau_place:
-        tau = _choose_tau(choice.tau, scale, end)
-    with epsilon_place:
+    with more_place.popover("Axis and assumptions", width="stretch"):
+        choice = _choose_axis(choice, end)
+        scale = time_scale(analysis.endpoint.unit, choice.shown_unit, end)
         choice = choice.changed(epsilon=_choose_epsilon(choice.epsilon))
+        tau = _choose_tau(choice.tau, scale, end)
+        choice = _choose_bootstrap(choice)
     if tau is not None and not is_beyond(tau, end):
         places = scale.places(2 * end)
         least = (math.floor(end / scale.size * 10**places) + 1) / 10**places
@@ -79,9 +79,8 @@ def _choose_tau(tau: float | None, scale: TimeScale, end: float) -> float | None
         value=shown,
         step=scale.step(end),
         format=f"%.{scale.places(2 * end)}f",
-        help="A time, later than the longest follow-up, by which anyone who will ever have the event has "
-        "practically had it. It is prefilled as twice the longest follow-up. Only the Grenander tests use "
-        "it, and a later tau makes them harder to pass.",
+        help=f"{GLOSSARY['Tau']} It is prefilled as twice the longest follow-up. Only the Grenander tests "
+        "use it, and a later tau makes them harder to pass.",
     )
     return tau if math.isclose(entered, shown) else entered * scale.size
 
@@ -96,8 +95,7 @@ def _choose_epsilon(epsilon: float) -> float:
         value=100 * epsilon,
         step=1.0,
         format="%g",
-        help="Of all patients who will ever have the event, the share that you can accept having it after "
-        "follow-up has ended. 1% or 2% is usual. A smaller epsilon is harder to pass.",
+        help=f"{GLOSSARY['Epsilon']} A smaller epsilon is harder to pass.",
     )
     return round(percent / 100, 12)
 

@@ -239,8 +239,16 @@ class Dashboard:
             self.settle()
         return self
 
+    def assign(self, roles: Mapping[str, str]) -> "Dashboard":
+        """Give columns their roles, on Model."""
+        for name, role in roles.items():
+            group = self.main.get_by_role("radiogroup", name=f"Role of {name}", exact=True)
+            group.get_by_text(role, exact=True).click()
+            self.settle()
+        return self
+
     def fill(self, label: str, value: object) -> "Dashboard":
-        field = self.main.locator("input").and_(self.page.get_by_label(label, exact=True))
+        field = self.page.locator("input").and_(self.page.get_by_label(label, exact=True))
         field.fill(str(value))
         field.press("Enter")
         return self.settle()

@@ -20,13 +20,6 @@ MODEL = cc.CureModel(
 )
 
 
-def assign(dashboard, **roles):
-    for name, role in roles.items():
-        group = dashboard.main.get_by_role("radiogroup", name=f"Role of {name}", exact=True)
-        group.get_by_text(role, exact=True).click()
-        dashboard.settle()
-
-
 def read(content):
     return pd.read_csv(io.StringIO(content), float_precision="round_trip")
 
@@ -47,7 +40,7 @@ def forest_numbers(dashboard, part):
 @pytest.mark.main_job
 def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, colon):
     dashboard = visit().upload(COLON).go("Model")
-    assign(dashboard, rx="Both", nodes="Cure", differ="Time to event", node4="Auxiliary")
+    dashboard.assign({"rx": "Both", "nodes": "Cure", "differ": "Time to event", "node4": "Auxiliary"})
     dashboard.choose("Reference level of rx", "Obs").choose("Reference level of differ", "Level 1")
     dashboard.see("would lose 41 of 929 patients")
     dashboard.click("Run the analysis").page.wait_for_url("**/results")
@@ -67,7 +60,8 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
     on_the_page = dashboard.download("Download the estimates", tmp_path).read_text()
     pd.testing.assert_frame_equal(read(on_the_page), expected.reset_index(drop=True), check_exact=True)
 
-    dashboard.go("Report").finish().unfold("Show the code")
+    dashboard.go("Report").finish().main.get_by_text("All estimates", exact=True).click()
+    dashboard.finish().unfold("Show the code")
     saved, script, report = (
         dashboard.download(name, tmp_path) for name in ("Analysis file", "Python script", "Report (HTML)")
     )

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import curecore as cc
 from curecore.locations import SAMPLE_DATA
-from tests.app.test_analysis_journey import assign, forest_numbers
+from tests.app.test_analysis_journey import forest_numbers
 from tests.data.trial_files import workbook
 
 pytestmark = pytest.mark.browser
@@ -50,7 +50,7 @@ def test_from_the_adam_pair_to_a_forest_plot(dashboard, colon, tmp_path):
     dashboard.see("Left out: ITTFL is not Y")
     baseline = open_tab(dashboard, "Baseline").download("Download this table", tmp_path)
     assert "Missing,18 (2%),6 (2%),9 (3%),3 (1%)" in baseline.read_text(encoding="utf-8")
-    assign(dashboard.go("Model"), TRT01P="Cure", NODES="Both")
+    dashboard.go("Model").assign({"TRT01P": "Cure", "NODES": "Both"})
     run_and_find_the_fit(dashboard, colon)
     dashboard.see("Positive Lymph Nodes")
 
@@ -86,7 +86,7 @@ def test_from_an_untidy_excel_sheet_to_a_forest_plot(dashboard, colon, tmp_path)
     dashboard.see("time_days = days from Entry to Seen")
     dashboard.choose("Event", "Outcome").see("does not guess")
     dashboard.choose("Values that mean an event", "Relapsed").see("468 events, 461 censored")
-    assign(dashboard.go("Model"), Arm="Cure", Nodes="Both")
+    dashboard.go("Model").assign({"Arm": "Cure", "Nodes": "Both"})
     run_and_find_the_fit(dashboard, colon)
 
 
@@ -111,7 +111,7 @@ def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, co
     dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").see("Event-free survival: 506 events, 423 censored")
     dashboard.see("Censored: Date last seen")
     expect(dashboard.main.get_by_role("radio", name="Yes")).to_be_checked()
-    assign(dashboard.click("Skip to the model"), **{"Positive nodes": "Both"})
+    dashboard.click("Skip to the model").assign({"Positive nodes": "Both"})
     endpoints = pd.read_sas(SAMPLE_DATA / "colon_adtte.xpt").groupby("USUBJID")[["AVAL", "CNSR"]].min()
     ready = colon.assign(time=endpoints["AVAL"].to_numpy(), status=endpoints["CNSR"].to_numpy() < 0.5)
     terms = {"incidence": ["rx", "nodes"], "latency": ["rx", "nodes"], "reference": {"rx": "Obs"}}

@@ -24,6 +24,7 @@ def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
     expect(reading_of(dashboard, "Obs")).to_contain_text("Borderline")
     expect(reading_of(dashboard, "Obs")).to_contain_text(p_value(check.readings["Obs"].p_value))
 
+    dashboard.click("Axis and assumptions")
     dashboard.fill("Tau: no events after (years)", 5).see("enter 9.2 years or more")
     dashboard.see("Number at risk")
     dashboard.fill("Tau: no events after (years)", 12).see("practically impossible after 12 years")
@@ -31,8 +32,6 @@ def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
     expect(reading_of(dashboard, "Lev")).to_contain_text(p_value(earlier.p_value))
     assert "Tau must be" not in dashboard.text()
 
-    # First drawn several runs after its values were set.
-    dashboard.click("Axis and bootstrap")
     expect(dashboard.page.get_by_label("Bootstrap samples", exact=True)).to_have_value("1000")
     dashboard.page.get_by_role("combobox", name="Show time in").click()
     dashboard.page.get_by_role("option", name="months").click()

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from curecore.render.numbers import percent
-from curecore.report.learn.advice import limits
-from curecore.simulation.evidence import MISSPECIFIED, evidence
+from curecore.report.learn import advice
+from curecore.simulation.evidence import evidence
 from curecore.simulation.replicate import Analyses, StudyDesign, run_replicate
 from curecore.simulation.scenarios import SCENARIOS
 from validation import simulation_tables as tables
@@ -37,22 +36,22 @@ def test_widths_are_the_papers_at_the_correlation_that_it_seems_to_have_used():
 
 
 def test_the_exact_method_covers_93_to_97_percent_with_a_correct_model():
-    rows = evidence().query(f"method == 'exact' and scenario not in {MISSPECIFIED}")
+    rows = evidence().query("method == 'exact'")
     assert rows.coverage.between(0.93, 0.97).all()
 
 
 def test_the_advice_follows_from_the_results():
-    rows = evidence().query(f"variant == 'plain' and scenario not in {MISSPECIFIED}")
+    rows = evidence().query("variant == 'plain'")
     timing = rows.query("scenario in ('B', 'C', 'D', 'F') and part == 'latency' and term == 'W'")
     assert (timing.query("method == 'approximate'").bias < -0.03).all()
     assert (timing.query("method == 'exact'").bias.abs() < 0.02).all()
 
 
-def test_every_shortfall_is_stated():
-    short = evidence().query("variant == 'plain' and method in ('exact', 'approximate') and coverage < 0.93")
-    assert len(short)
-    for row in short.itertuples():
-        assert any(row.method in text and percent(row.coverage, 1) in text for text in limits())
+def test_a_shortfall_in_the_results_would_be_stated(monkeypatch):
+    rows = evidence()
+    rows.loc[rows.query("scenario == 'B' and method == 'exact' and term == 'X'").index, "coverage"] = 0.912
+    monkeypatch.setattr(advice, "evidence", lambda: rows)
+    assert "the exact method covered 91.2%" in advice.limits.__wrapped__()[0]
 
 
 def test_the_manuals_tables_are_up_to_date():

@@ -11,7 +11,7 @@ from curecore.render.blocks import Block, Bullets, Heading, Paragraph
 from curecore.render.charts.chart import GREEN, Axis, Chart, Mark, Panel, Points, Rule, Span
 from curecore.report.learn.terms import SCENARIO_TITLES, term_name
 from curecore.report.method_styles import METHOD_STYLES
-from curecore.simulation.evidence import ACCEPTED_COVERAGE, MISSPECIFIED, evidence
+from curecore.simulation.evidence import ACCEPTED_COVERAGE, evidence
 from curecore.wording import listed
 
 ADVICE = (
@@ -39,9 +39,8 @@ def method_advice() -> list[Block]:
 @cache
 def findings() -> tuple[str, ...]:
     rows = _plain()
-    sound = rows[~rows["scenario"].isin(MISSPECIFIED)]
-    exact, approximate = (sound[sound["method"] == method] for method in IMPUTING)
-    timing = sound.query("scenario in ('B', 'C', 'D', 'F') and part == 'latency' and term == 'W'")
+    exact, approximate = (rows[rows["method"] == method] for method in IMPUTING)
+    timing = rows.query("scenario in ('B', 'C', 'D', 'F') and part == 'latency' and term == 'W'")
     shrinkage = (timing["bias"] / timing["truth"]).groupby(timing["method"]).mean()
     worst = rows[rows["method"] == "complete-case"]["coverage"].min()
     return (

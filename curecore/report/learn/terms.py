@@ -102,7 +102,8 @@ def method_rows(intervals: Mapping[str, Floats], places: int = 3) -> list[Mark]:
                 name=style.name,
                 marker=style.marker,
                 hover=[
-                    f"{style.name}: {numbers.interval(mid, start, end, places)}" for mid, start, end in values
+                    f"{style.name}: {numbers.interval(mid, start, end, places=places)}"
+                    for mid, start, end in values
                 ],
             )
         )

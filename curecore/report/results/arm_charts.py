@@ -1,5 +1,7 @@
 """The answer's two pictures: the arms' curves, and the gain split into cure and delay."""
 
+import textwrap
+
 import numpy as np
 
 from curecore.analysis.answer.evidence import UNADJUSTED
@@ -20,7 +22,6 @@ from curecore.render.charts.chart import (
     group_colour,
     group_dash,
 )
-from curecore.render.charts.panels import shortened
 from curecore.report.followup.curves import at_risk_panel
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.arm_words import ArmWords
@@ -104,12 +105,9 @@ def split_chart(told: ArmWords) -> Chart:
     lines: list[tuple[Figure, float]] = []
     top = 0.0
     for place, arm in enumerate(answer.others):
-        start, top = top, top + 1.2
-        labels.append(
-            Texts(
-                0.02, start + 0.7, [shortened(told.contrast(arm), _LABEL_CHARACTERS)], align="left", bold=True
-            )
-        )
+        heading = textwrap.wrap(told.contrast(arm), _LABEL_CHARACTERS, max_lines=3, placeholder="…")
+        start, top = top, top + len(heading) + 0.2
+        labels.append(Texts(0.02, start + 0.7 + np.arange(len(heading)), heading, align="left", bold=True))
         for measure, name in _GAINS.items():
             labels.append(
                 Texts(0.07 if measure == "rmst" else 0.14, top + len(methods) / 2, [name], align="left")

@@ -88,8 +88,8 @@ class ArmWords:
     def mean_cell(self, figure: Figure) -> str:
         """An arm's restricted mean, or a gain, in a table."""
         if figure.reference is None:
-            return numbers.interval(*self.in_gain_units(figure), self._places)
-        return signed_interval(*self.in_gain_units(figure), self._places)
+            return numbers.interval(*self.in_gain_units(figure), places=self._places)
+        return signed_interval(*self.in_gain_units(figure), places=self._places)
 
     def sureness(self, figure: Figure) -> Standing:
         """Of a difference. One without any error, as before the first event, shows nothing."""

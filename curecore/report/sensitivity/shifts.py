@@ -126,7 +126,7 @@ def _shown(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> Floats:
 
 def _intervals(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> list[str]:
     return [
-        numbers.interval(value, low, high, 1)
+        numbers.interval(value, low, high, places=1)
         if effect[0] == DIFFERENCE
         else numbers.ratio_interval(value, low, high)
         for value, low, high in _shown(grid, effect, words).T.tolist()

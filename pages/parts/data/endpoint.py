@@ -20,12 +20,10 @@ from curecore.wording import counted, level_name
 from pages.parts.data.changes import dates_step
 from pages.parts.data.dates import choose_dates, drop_dates, show_endings
 from pages.parts.data.mending import MENDABLE, offer_remedies
-from pages.parts.data.pickers import choose_arm, column_namer, pick_column
+from pages.parts.data.pickers import choose_arm, pick_column
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.widgets import bound
-
-__all__ = ["choose_endpoint", "column_namer", "propose_endpoint"]
 
 _ROUTES = {"ready": "I have a time and an event", "dates": "I have dates"}
 

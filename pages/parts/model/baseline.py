@@ -22,6 +22,7 @@ from curecore.model.baselines.table import BASELINES
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.report.baseline import background_in_words
+from curecore.report.glossary import GLOSSARY
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import level_name
 from pages.parts.model.grid import column_title
@@ -140,8 +141,7 @@ def _form(place: str, draft: _Draft, sources: list[str]) -> BaselineChoice | Non
         value=draft.source,
         index=None,
         horizontal=True,
-        help="For an endpoint that counts every death. Without it, a cured patient who dies of something "
-        "else passes for uncured.",
+        help=GLOSSARY["Background mortality"],
     )
     draft = replace(draft, source=source)
     background: str | LifeTableChoice | None = None
@@ -176,8 +176,7 @@ def _curve(place: str, draft: _Draft) -> _Draft:
             key=f"{place}-baseline-{len(names)}",
             value=draft.name if draft.name in names else _USUAL_BASELINE,
             width=300,
-            help="Cox assumes no shape, but counts everyone past the last event as cured, and cannot allow "
-            "for other deaths. The page “Shape of the tail” compares them all.",
+            help=f"{GLOSSARY['Baseline']} The page “Shape of the tail” compares them all.",
         )
         if draft.source == "none":
             return replace(draft, name=name)

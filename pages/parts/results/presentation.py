@@ -8,6 +8,7 @@ import streamlit as st
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.presentation import MOST_TIMES
 from curecore.render import numbers
+from curecore.report.glossary import GLOSSARY
 from curecore.report.results.arm_words import outcome_scale
 from curecore.report.time_scale import TimeScale
 from pages.parts.followup import time_label
@@ -60,7 +61,7 @@ def _horizon(saved: float | None, usual: float, scale: TimeScale) -> float | Non
         step=1.0,
         format="%g",
         placeholder=numbers.number(usual / scale.size),
-        help="The mean time event-free (restricted mean) is counted up to here.",
+        help=f"{GLOSSARY['Horizon']}  \n**Restricted mean.** {GLOSSARY['Restricted mean']}",
     )
     if typed is not None and not 0 < typed * scale.size < math.inf:
         show_error("The horizon must be a time above 0.")

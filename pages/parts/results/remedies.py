@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from curecore.notices import Notice
+from curecore.report.glossary import GLOSSARY
 from pages.parts.model.baseline import offer_background
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
@@ -22,7 +23,7 @@ def show_warnings(warnings: Sequence[Notice], stale: bool) -> None:
 def _offer_weak_prior() -> None:
     space = workspace()
     main = space.analysis.models[space.analysis.main_model]
-    purpose = "It pulls extreme ratios towards 1 and keeps them finite. Results are labelled with it."
+    purpose = f"{GLOSSARY['Weak prior']} Results are labelled with it."
     if main.penalty == "none" and st.button("Use a weak prior", icon=":material/anchor:", help=purpose):
         space.analysis = space.analysis.with_model(main.changed(penalty="weak"))
         request_run()
