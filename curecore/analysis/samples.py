@@ -9,6 +9,9 @@ from curecore.data.prepare.preparation import Preparation, Source
 from curecore.data.prepare.steps import Filter, FromDates, Recode
 from curecore.locations import SAMPLE_DATA
 
+# A trial from the Learn page has no fixed contents to be known by.
+SIMULATED_FILE = "simulated_trial.csv"
+
 
 @dataclass(frozen=True)
 class Sample:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.analysis.samples import SAMPLES
+from curecore.analysis.samples import SAMPLES, SIMULATED_FILE
 from curecore.data.prepare.preparation import Source
 from curecore.imputation.monte_carlo import limit_errors
 from curecore.render.blocks import Bullets, Table, walk
@@ -18,13 +18,13 @@ from validation.followup_trials import FollowupDesign
 CLAIMS = re.compile(r"(more|fewer|patients) are cured|(estimated|better|worse) chance of cure|often cured")
 
 
-def run(data, endpoint=None, incidence=("arm",), **fields):
+def run(data, endpoint=None, incidence=("arm",), file="trial.csv", **fields):
     plan = cc.Analysis(
         endpoint={"time": "time", "event": "event", "name": "Relapse", "unit": "years"} | (endpoint or {}),
         models={"Main": {"incidence": incidence, "latency": ["arm"]}},
         **{"arm": "arm", "settings": {"methods": ["complete-case"], "seed": 1}} | fields,
     )
-    return cc.run_analysis(plan, Source("trial.csv", data.to_csv(index=False).encode()))
+    return cc.run_analysis(plan, Source(file, data.to_csv(index=False).encode()))
 
 
 def trial(*unseen, **design):
@@ -50,6 +50,10 @@ def test_it_warns_of_simulated_data_and_a_selected_model():
         settings={"methods": ["complete-case"]}, selection={"adopted": sample.analysis.models["Main"]}
     )
     assert {"simulated-data", "model-selected"} <= warnings_of(cc.run_analysis(plan, sample.sources())).keys()
+
+
+def test_a_trial_from_a_lesson_is_called_simulated():
+    assert list(warnings_of(run(trial(1e-4, 1e-4), file=SIMULATED_FILE))) == ["simulated-data"]
 
 
 def test_a_sound_trial_claims_cure_and_gets_no_warning():

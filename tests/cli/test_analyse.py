@@ -34,6 +34,20 @@ def test_every_model_flag_gives_the_packages_numbers(curecore, colon):
     assert "leaves out 41 of 929" in printed.err
 
 
+def test_shifts_and_draws_give_the_packages_numbers(curecore, colon):
+    flags = "--incidence rx,nodes,differ --categorical differ --methods exact --seed 5 --format csv"
+    flags += " --shift nodes=2,differ:3=1 --shift-where rx=Obs --draws nodes=normal --jobs 1"
+    found = pd.read_csv(io.StringIO(curecore(*ANALYSE, *QUICK, *flags.split()).out))
+    model = cc.CureModel("time", "status", ["rx", "nodes", "differ"], [], ["differ"])
+    options = {
+        "shift": {"nodes": 2, "differ": {3: 1}},
+        "shift_where": {"rx": "Obs"},
+        "draws": {"nodes": "normal"},
+    }
+    fit = cc.fit_imputed(colon, model, "exact", 3, 2, seed=5, **options)
+    assert found["estimate"].tolist() == pytest.approx(fit.summary()["estimate"].tolist(), abs=1e-12)
+
+
 def test_a_saved_analysis_repeats_a_run_that_had_no_seed(curecore, tmp_path):
     saved = tmp_path / "analysis.json"
     first = curecore(*ANALYSE, *QUICK, "--incidence", "nodes", "--save", saved, "--format", "json")
@@ -62,6 +76,7 @@ def test_the_table_is_in_words_and_the_files_are_written(curecore, tmp_path):
         ("--methods best", "'complete-case', 'exact' or 'approximate'"),
         ("--incidence nodes --imputations 1", "number of imputations"),
         ("--seed -1", "seed"),
+        ("--incidence nodes --shift nodes=much", "needs a number"),
         ("--arm arm", "'arm'"),
         ("--arm age", "62 different values"),
         ("--unit fortnights", "days, weeks, months or years"),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import curecore as cc
 from curecore.analysis.file import to_json
@@ -44,4 +45,36 @@ def test_it_runs_every_topic_and_means_what_it_meant(colon):
     found = outcome.comparison.fits["complete-case"].summary()
     np.testing.assert_allclose(
         found[["estimate", "std_error"]], expected[["estimate", "std_error"]], atol=1e-6
+    )
+
+
+def saved_with(tmp_path, data, **model):
+    """The outcome of a file of format 1 with this model."""
+    data.to_csv(trial := tmp_path / "trial.csv", index=False)
+    saved = {key: json.loads(SAVED.read_bytes())[key] for key in ("format", "curecore", "version")} | {
+        "endpoint": {"time": "time", "event": "status"},
+        "arm": "rx",
+        "models": {"Main": model},
+        "settings": {"methods": ["exact"], "imputations": 2, "iterations": 2, "seed": 1},
+    }
+    (path := tmp_path / "saved.json").write_text(json.dumps(saved))
+    return {notice.code: notice.text for notice in cc.run_analysis(cc.load_analysis(path), trial).notices}
+
+
+def test_it_keeps_its_old_settings_and_is_told_of_the_better_ones(tmp_path, colon):
+    notices = saved_with(tmp_path, colon, incidence=["nodes"])
+    assert {"normal-draws", "arm-not-imputing"} <= notices.keys()
+    assert "result-corrected" not in notices
+
+
+@pytest.mark.parametrize(
+    ("model", "fault"),
+    [
+        ({"incidence": ["rx", "differ"], "auxiliary": ["age"]}, "said nothing about the outcome"),
+        ({"incidence": ["rx", "nodes", "squared"]}, "apart from the source column"),
+    ],
+)
+def test_a_result_that_was_wrong_says_that_it_has_changed(tmp_path, colon, model, fault):
+    assert (
+        fault in saved_with(tmp_path, colon.assign(squared=colon["nodes"] ** 2), **model)["result-corrected"]
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from curecore.analysis.choices import EndpointChoice, ModelChoice
 from curecore.analysis.plan import MAIN, Analysis
-from curecore.analysis.samples import Sample
+from curecore.analysis.samples import SIMULATED_FILE, Sample
 from curecore.data.prepare.preparation import Preparation
 from curecore.data.table import Source
 from curecore.report.learn.terms import describe
@@ -38,7 +38,7 @@ def offer(label: str, open_data: Callable[[], None]) -> None:
 
 
 def _open_trial(trial: SimulatedTrial, labels: Mapping[str, str]) -> None:
-    source = Source("simulated_trial.csv", trial.data.to_csv(index=False).encode())
+    source = Source(SIMULATED_FILE, trial.data.to_csv(index=False).encode())
     analysis = Analysis(
         title="Simulated trial",
         preparation=Preparation(labels={name: labels[name] for name in trial.data if name in labels}),

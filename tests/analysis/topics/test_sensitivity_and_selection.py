@@ -157,5 +157,12 @@ def test_adoption_keeps_the_old_model_the_candidates_and_a_warning(trial):
     assert "Not penalised: rx (latency)." in selection_methods(selection, Vocabulary())
 
 
+@pytest.mark.parametrize("kept", [True, False])
+def test_selection_keeps_an_arm_without_effect_unless_told_not_to(trial, kept):
+    plan = PLAN.changed(arm="sex", selection=SelectionChoice(candidates=("sex", "node4"), keep_arm=kept))
+    model = run_selection(plan, trial).model
+    assert ("sex" in model.incidence, "sex" in model.latency) == (kept, kept)
+
+
 def test_a_taken_name_is_numbered():
     assert list(with_named_model(PLAN, ModelChoice(), "Main").models) == ["Main", "Small", "Main 2"]

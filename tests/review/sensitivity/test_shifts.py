@@ -87,6 +87,12 @@ def test_tipping_points_are_interpolated_on_the_limit_that_crosses():
     assert tipping_points(both_sides) == [TippingPoint(0.5, 0, 1, 0, 1), TippingPoint(-1.75, -1, -2, 0, -1)]
 
 
+def test_a_flat_limit_that_crosses_within_the_noise_tips_nothing():
+    flat = rows([-9] * 5, [-0.03, -0.02, -0.01, 0.01, 0.02])
+    assert tipping_points(flat, noise=0.05) == []
+    assert [point.shift for point in tipping_points(flat, noise=0.02)] == [0.5]
+
+
 def test_the_first_change_counts_and_failed_fits_are_passed_over():
     assert tipping_points(rows([1, -1, 1, np.nan, -3], [9] * 5)) == [
         TippingPoint(-0.5, 0, -1, 1, 0),
