@@ -89,9 +89,12 @@ def tour(browser: Browser, pupil: Pupil) -> dict[str, Cost]:
             )
             if page == "Results":
                 dashboard.unfold("Settings")
+            if page == "Follow-up":
+                dashboard.click("Axis and assumptions")
             if page in WIDGETS:
                 changes = [partial(WIDGETS[page], dashboard, turn % 2 == 1) for turn in range(REPEATS)]
                 costs[f"{page}: widget"] = cost_of(dashboard, server, changes, dashboard.settle)
+                dashboard.page.keyboard.press("Escape")
         dashboard.close()
     return costs
 

@@ -17,7 +17,7 @@ from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.messages import tell
 from curecore.cli.model_flags import Jobs, ModelFlags
 from curecore.cli.options import File
-from curecore.cli.output import Format, Style
+from curecore.cli.output import Format, OutputStyle
 from curecore.cli.presentation_flags import PresentationFlags
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import encode_column
@@ -52,7 +52,7 @@ def analyse(
     save: Save = None,
     report: Report = None,
     completed: Completed = None,
-    style: Format = Style.table,
+    style: Format = OutputStyle.table,
 ) -> None:
     outputs = Outputs(save, report or (), completed)
     outputs.check([*reading.paths(file), *baseline.paths])
@@ -91,7 +91,7 @@ def run(
     save: Save = None,
     report: Report = None,
     completed: Completed = None,
-    style: Format = Style.table,
+    style: Format = OutputStyle.table,
 ) -> None:
     outputs = Outputs(save, report or (), completed)
     outputs.check([analysis, *files])

@@ -12,7 +12,7 @@ from curecore.analysis.run import run_prepared
 from curecore.analysis.topics.table import TOPICS
 from curecore.analysis.writing import check_target, write_whole
 from curecore.cli.messages import tell, terminal_progress
-from curecore.cli.output import Style, emit
+from curecore.cli.output import OutputStyle, emit
 from curecore.data.endpoint import code_endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
@@ -38,7 +38,7 @@ class Outputs:
             raise InputError(f"Two outputs would both be '{twice[0]}'. Give each its own name.")
 
 
-def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) -> None:
+def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: OutputStyle) -> None:
     if outputs.completed and analysis.settings.methods == ("complete-case",):
         raise InputError("--completed needs an imputation method. Add exact or approximate to the methods.")
     if outputs.reports:
@@ -51,7 +51,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: Style) ->
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))
     try:
-        emit(outcome.estimates(), style, notices, _readable(outcome) if style is Style.table else None)
+        emit(outcome.estimates(), style, notices, _readable(outcome) if style is OutputStyle.table else None)
     finally:  # a reader such as `head` may close the pipe
         _write(outcome, outputs)
 

@@ -12,7 +12,7 @@ from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.messages import terminal_progress
 from curecore.cli.options import File, Seed
-from curecore.cli.output import Format, Style, emit
+from curecore.cli.output import Format, OutputStyle, emit
 from curecore.cli.reading import ReadingFlags
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
 from curecore.notices import Notice
@@ -51,7 +51,7 @@ def followup(
     draws: Draws = DEFAULT_DRAWS,
     seed: Seed = None,
     grid: Grid = False,
-    style: Format = Style.table,
+    style: Format = OutputStyle.table,
 ) -> None:
     plan, trial = endpoint.open(file, reading)
     model = plan.with_model(ModelChoice()).cure_model()

@@ -19,25 +19,32 @@ from curecore.render.formats.csv_file import to_csv
 _WIDEST_TEXT = 100
 
 
-class Style(StrEnum):
+class OutputStyle(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
 
 
-Format = Annotated[Style, Option("--format", help="table is for reading; csv and json keep every digit.")]
+Format = Annotated[
+    OutputStyle, Option("--format", help="table is for reading; csv and json keep every digit.")
+]
 
 
 def emit(
-    frame: pd.DataFrame, style: Style, notices: Iterable[Notice] = (), blocks: Iterable[Block] | None = None
+    frame: pd.DataFrame,
+    style: OutputStyle,
+    notices: Iterable[Notice] = (),
+    blocks: Iterable[Block] | None = None,
 ) -> None:
     """Print `frame` as CSV or JSON records. For reading, print `blocks` if given, less their figures."""
-    readable = list(walk([Table("", frame)] if blocks is None else blocks)) if style is Style.table else []
+    readable = (
+        list(walk([Table("", frame)] if blocks is None else blocks)) if style is OutputStyle.table else []
+    )
     for notice in dict.fromkeys([*notices, *(block for block in readable if isinstance(block, Notice))]):
         tell(f"{'Warning' if notice.level == 'warning' else 'Note'}: {notice.text}")
-    if style is Style.csv:
+    if style is OutputStyle.csv:
         sys.stdout.write(to_csv(frame).decode())
-    elif style is Style.json:
+    elif style is OutputStyle.json:
         rows = frame.to_dict("records")
         print(json.dumps([{key: _for_json(cell) for key, cell in row.items()} for row in rows], indent=2))
     else:

@@ -8,7 +8,7 @@ from typer import Option
 
 from curecore.cli.messages import tell, terminal_progress
 from curecore.cli.options import Seed, split_list
-from curecore.cli.output import Format, Style, emit
+from curecore.cli.output import Format, OutputStyle, emit
 from curecore.errors import InputError
 from curecore.methods import SIMULATION_METHODS
 from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses
@@ -52,7 +52,7 @@ def simulate(
     resume: Annotated[
         Path | None, _option("FILE", "Save each replicate here, and go on from those already saved.")
     ] = None,
-    style: Format = Style.table,
+    style: Format = OutputStyle.table,
 ) -> None:
     """The options from --patients to --mechanism replace the scenario's own settings."""
     from curecore.report.learn.study import study_blocks

@@ -7,6 +7,7 @@ from tests.hostile_trial import CODE, IMAGE, NAMES, SCRIPT, hostile_analysis, ho
 
 pytestmark = pytest.mark.browser
 
+TOPICS_ASKED = ("followup", "diagnostics", "sensitivity", "prediction", "selection")
 _MARKUP = "img[src=x], .katex, .MathJax, .MathJax_SVG, script"
 
 
@@ -35,9 +36,12 @@ def test_every_page_shows_the_names_as_typed(dashboard, tmp_path):
     check(dashboard, *NAMES)
 
     dashboard.go("Report").finish()
+    for topic in TOPICS_ASKED:
+        dashboard.main.locator(f"[class*=st-key-section-{topic}] label").click()
+        dashboard.finish()
     while dashboard.main.get_by_text("Run and include").count():
         dashboard.click("Run and include").finish()
-    assert dashboard.main.get_by_text("Included").count() == 5
+    assert dashboard.main.get_by_text("Included").count() == len(TOPICS_ASKED)
     check(dashboard, CODE)
     for page, names in {
         "Data": (SCRIPT, CODE),

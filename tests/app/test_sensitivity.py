@@ -40,6 +40,9 @@ def test_models_shifts_and_cuts(dashboard):
 
 def test_select_change_the_threshold_and_adopt(dashboard):
     dashboard.open_sample("osteosarcoma").go("Variable selection").click("Run the selection").finish()
+    dashboard.see("Selected for the chance of cure: Histological response, Sex and Treatment.")
+    dashboard.main.get_by_text("Always keep Treatment, in both parts").click()
+    dashboard.settle().click("Run the selection").finish()
     dashboard.see("Selected for the chance of cure: Histological response and Sex.")
     dashboard.see("Treatment is left out")
     dashboard.see("optimistic")

@@ -24,8 +24,8 @@ class OutcomeLikelihood:
         self._values = state.values_at(target.gaps)
         self._likelihood = state.likelihood_at(target.gaps)
         self._parts = (
-            _Predictor(target, layout.incidence, state.alpha, state.incidence),
-            _Predictor(target, layout.latency, state.beta, state.latency),
+            _PredictorAtGaps(target, layout.incidence, state.alpha, state.incidence),
+            _PredictorAtGaps(target, layout.latency, state.beta, state.latency),
         )
 
     def at(self, candidate: Floats | float) -> Floats:
@@ -72,7 +72,7 @@ class OutcomeLikelihood:
         return self._parts[0].at(values), self._parts[1].at(values)
 
 
-class _Predictor:
+class _PredictorAtGaps:
     """One part's linear predictor at the gaps, rebuilt from a candidate value."""
 
     def __init__(self, target: Target, design: Design, coefficients: Floats, matrix: Floats) -> None:

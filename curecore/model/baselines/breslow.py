@@ -14,7 +14,7 @@ class Breslow(Steps):
         return self.risk_sets.step
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
-        return _Likelihood(self.risk_sets, incidence, latency, prior)
+        return _BreslowLikelihood(self.risk_sets, incidence, latency, prior)
 
     def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
         return np.ones_like(own_hazard), np.zeros_like(own_hazard)
@@ -23,7 +23,7 @@ class Breslow(Steps):
         return times > self.risk_sets.event_times[-1]
 
 
-class _Likelihood(StepLikelihood):
+class _BreslowLikelihood(StepLikelihood):
     def start(self) -> tuple[Floats, Floats]:
         risk_sets, survival = self._risk_sets, kaplan_meier(self._risk_sets)
         weights = risk_sets.event + risk_sets.undecided * (1 - survival[-1] / survival[risk_sets.step])

@@ -30,7 +30,7 @@ class Grouped(Steps):
         return np.where(self.risk_sets.event, -np.inf, 0.0)
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
-        return _Likelihood(self, incidence, latency, prior)
+        return _GroupedLikelihood(self, incidence, latency, prior)
 
     def log_if_uncured(self, jumps: Floats, rows: Ints) -> Callable[[Floats], Floats]:
         """Each patient's log-likelihood if uncured, as a function of log r.
@@ -57,7 +57,7 @@ class Grouped(Steps):
         return times >= self.risk_sets.event_times[-1]
 
 
-class _Likelihood(StepLikelihood):
+class _GroupedLikelihood(StepLikelihood):
     def __init__(self, baseline: Grouped, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
         risk, survived = baseline.risk_sets, baseline.steps_survived
         order, events = np.argsort(survived, kind="stable"), np.flatnonzero(risk.event)

@@ -17,7 +17,7 @@ from curecore.render.charts.chart import (
 )
 from curecore.render.charts.narrow import fitted
 from curecore.render.charts.static_marks import draw
-from curecore.render.charts.static_style import PIXELS_PER_INCH, Scale, font_share, settings
+from curecore.render.charts.static_style import PIXELS_PER_INCH, PaperScale, font_share, settings
 from curecore.render.charts.text import LINE_HEIGHT, line_count, wrapped
 from curecore.render.xml_text import xml_text
 
@@ -35,11 +35,11 @@ _DRAWING = threading.Lock()
 
 def to_svg(chart: Chart) -> bytes:
     """Text stays text, so that it can be searched and edited."""
-    return _render(chart, "svg", PIXELS_PER_INCH, Scale())
+    return _render(chart, "svg", PIXELS_PER_INCH, PaperScale())
 
 
 def to_png(chart: Chart, dpi: int = PRINT_DPI) -> bytes:
-    return _render(chart, "png", dpi, Scale())
+    return _render(chart, "png", dpi, PaperScale())
 
 
 def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") -> bytes:
@@ -47,10 +47,12 @@ def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") ->
     points = millimetres / 25.4 * 72
     width = min(WIDTH, points / SMALLEST_POINTS * FONT_SIZE * font_share())
     heading = wrapped(" ".join(title.split()), width - 4 * layout.MARGIN, bold=True)
-    return _render(fitted(chart, width), kind, _JOURNAL_DPI, Scale(points / width, SMALLEST_POINTS), heading)
+    return _render(
+        fitted(chart, width), kind, _JOURNAL_DPI, PaperScale(points / width, SMALLEST_POINTS), heading
+    )
 
 
-def _render(chart: Chart, kind: str, dpi: float, scale: Scale, heading: str = "") -> bytes:
+def _render(chart: Chart, kind: str, dpi: float, scale: PaperScale, heading: str = "") -> bytes:
     from matplotlib import style
 
     output, title = io.BytesIO(), xml_text(heading.replace("\n", " ") or chart.title)
@@ -71,7 +73,7 @@ def _render(chart: Chart, kind: str, dpi: float, scale: Scale, heading: str = ""
     return output.getvalue()
 
 
-def _figure(chart: Chart, scale: Scale, heading: str) -> "Figure":
+def _figure(chart: Chart, scale: PaperScale, heading: str) -> "Figure":
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
@@ -137,7 +139,7 @@ def _add_legend(figure: "Figure", handles: dict[str, list["Artist"]], columns: i
         text.set_text(xml_text(name))
 
 
-def _set_axes(chart: Chart, drawn: list["Axes"], scale: Scale) -> None:
+def _set_axes(chart: Chart, drawn: list["Axes"], scale: PaperScale) -> None:
     spans = [(axes.get_xlim(), axes.get_ylim()) for axes in drawn]
     for index, (panel, axes) in enumerate(zip(chart.panels, drawn, strict=True)):
         row, column = divmod(index, chart.columns)

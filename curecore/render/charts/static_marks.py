@@ -6,7 +6,7 @@ import numpy as np
 
 from curecore.render.charts import layout
 from curecore.render.charts.chart import FONT_SIZE, MUTED, Band, Bars, Line, Mark, Points, Rule, Span, Texts
-from curecore.render.charts.static_style import Scale
+from curecore.render.charts.static_style import PaperScale
 from curecore.render.xml_text import xml_text
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _MARKERS = {
 _DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (5, 4)), "dot": ":", "dashdot": "-."}
 
 
-def draw(axes: "Axes", mark: Mark, scale: Scale) -> "Artist | None":
+def draw(axes: "Axes", mark: Mark, scale: PaperScale) -> "Artist | None":
     """Draw a mark, and return what stands for it in a legend."""
     colour = mark.colour.light
     match mark:
@@ -47,7 +47,7 @@ def draw(axes: "Axes", mark: Mark, scale: Scale) -> "Artist | None":
     return None
 
 
-def _draw_points(axes: "Axes", points: Points, scale: Scale) -> "Artist":
+def _draw_points(axes: "Axes", points: Points, scale: PaperScale) -> "Artist":
     colour = points.colour.light
     whisker: dict[str, Any] = {"color": colour, "linewidth": 1.6 * scale.point, "alpha": points.opacity}
     if points.x_interval is not None:
@@ -82,7 +82,7 @@ def _draw_bars(axes: "Axes", bars: Bars) -> "Artist":
     return Patch(**style)
 
 
-def _draw_texts(axes: "Axes", texts: Texts, scale: Scale) -> None:
+def _draw_texts(axes: "Axes", texts: Texts, scale: PaperScale) -> None:
     xs, ys, _ = layout.floats(texts.x, texts.y, np.zeros(len(texts.text)))
     style: dict[str, Any] = {"color": texts.colour.light, "weight": "bold" if texts.bold else "normal"}
     for x, y, text in zip(xs, ys, texts.text, strict=True):
@@ -90,7 +90,7 @@ def _draw_texts(axes: "Axes", texts: Texts, scale: Scale) -> None:
             axes.text(x, y, xml_text(text), ha=texts.align, va="center", size=scale.font(texts.size), **style)
 
 
-def _draw_shape(axes: "Axes", mark: Rule | Span, scale: Scale) -> None:
+def _draw_shape(axes: "Axes", mark: Rule | Span, scale: PaperScale) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Rectangle
     from matplotlib.transforms import blended_transform_factory

@@ -31,7 +31,7 @@ def font_share() -> float:
 
 
 @dataclass(frozen=True)
-class Scale:
+class PaperScale:
     """From a chart's pixels to points on paper."""
 
     point: float = 72 / PIXELS_PER_INCH
@@ -44,7 +44,7 @@ class Scale:
         return pixels * self.point / 72
 
 
-def settings(scale: Scale) -> dict[str, Any]:
+def settings(scale: PaperScale) -> dict[str, Any]:
     return {
         "font.family": [*_fonts(), "sans-serif"],
         "font.sans-serif": list(_TEXT_FONTS),

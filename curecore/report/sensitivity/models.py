@@ -24,7 +24,7 @@ _FURTHER_MARKERS: tuple[Marker, ...] = ("triangle", "cross")
 
 
 @dataclass(frozen=True)
-class _Contrast:
+class _ModelContrast:
     """One comparison, with its row of the summary under each model and method that estimates it."""
 
     part: str
@@ -78,11 +78,11 @@ def interval_position(side: int, null: str = "1") -> str:
     return f"{('lies below', 'includes', 'lies above')[side + 1]} {null}"
 
 
-def _effects(models: ModelComparison, words: Vocabulary) -> list[_Contrast]:
+def _effects(models: ModelComparison, words: Vocabulary) -> list[_ModelContrast]:
     table, shown = models.summary(words.level), ["ratio", "ratio_low", "ratio_high"]
     for part, own in table.groupby("part"):
         table.loc[own.index, shown] = np.transpose(words.ratios(part, *own[shown].to_numpy(float).T))
-    rows, found = table.itertuples(), dict[object, _Contrast]()
+    rows, found = table.itertuples(), dict[object, _ModelContrast]()
     for comparison in models.comparisons.values():
         for fit in comparison.fits.values():
             for key, coefficient in zip(meanings(fit), fit.coefficients, strict=True):
@@ -92,12 +92,12 @@ def _effects(models: ModelComparison, words: Vocabulary) -> list[_Contrast]:
                         f"{words.term(coefficient, fit.coefficients)} ({words.part(row.part).axis.lower()})"
                     )
                     found.setdefault(
-                        key, _Contrast(row.part, frozenset(variables_of(coefficient)), label, {})
+                        key, _ModelContrast(row.part, frozenset(variables_of(coefficient)), label, {})
                     ).rows[row.model, row.method] = row
     return list(found.values())
 
 
-def _pairs(effect: _Contrast, models: ModelComparison) -> Iterator[tuple[Any, Any]]:
+def _pairs(effect: _ModelContrast, models: ModelComparison) -> Iterator[tuple[Any, Any]]:
     """The baseline's row and another model's, under the same method."""
     for (name, method), row in effect.rows.items():
         before = effect.rows.get((models.baseline, method))
@@ -111,7 +111,7 @@ def _side(row: Any) -> str:
     return interval_position(interval_side(row.ratio_low - 1, row.ratio_high - 1))
 
 
-def _changes(effect: _Contrast, models: ModelComparison) -> Iterator[str]:
+def _changes(effect: _ModelContrast, models: ModelComparison) -> Iterator[str]:
     methods: dict[tuple[str, str, str], list[str]] = {}
     for before, after in _pairs(effect, models):
         if _side(before) != _side(after):
@@ -124,7 +124,7 @@ def _changes(effect: _Contrast, models: ModelComparison) -> Iterator[str]:
         )
 
 
-def _new_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator[str]:
+def _new_findings(effects: list[_ModelContrast], models: ModelComparison) -> Iterator[str]:
     """An interaction gives a main effect a new meaning, which does not make it a new finding."""
     for effect in effects:
         if _has_term(models, models.baseline, effect):
@@ -135,12 +135,12 @@ def _new_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator
                 yield f"'{name}' shows an effect that the main model lacks. {effect.label}: {ratio}."
 
 
-def _has_term(models: ModelComparison, name: str, effect: _Contrast) -> bool:
+def _has_term(models: ModelComparison, name: str, effect: _ModelContrast) -> bool:
     terms = models.comparisons[name].primary.layout.terms()
     return any(part == effect.part and effect.variables == set(names) for part, names in terms)
 
 
-def _not_compared(effects: list[_Contrast], models: ModelComparison, words: Vocabulary) -> Iterator[str]:
+def _not_compared(effects: list[_ModelContrast], models: ModelComparison, words: Vocabulary) -> Iterator[str]:
     for name in list(models.comparisons)[1:]:
         terms = dict.fromkeys(
             f"{words.heading(sorted(effect.variables))} ({effect.part})"
@@ -156,7 +156,7 @@ def _not_compared(effects: list[_Contrast], models: ModelComparison, words: Voca
             )
 
 
-def _width_findings(effects: list[_Contrast], models: ModelComparison) -> Iterator[str]:
+def _width_findings(effects: list[_ModelContrast], models: ModelComparison) -> Iterator[str]:
     for name, comparison in models.comparisons.items():
         method = comparison.primary.method
         rows = [effect.rows[name, method] for effect in effects if (name, method) in effect.rows]
@@ -187,7 +187,7 @@ def _series(models: ModelComparison) -> list[Series]:
     return series
 
 
-def _table(effects: list[_Contrast], models: ModelComparison, words: Vocabulary) -> Table:
+def _table(effects: list[_ModelContrast], models: ModelComparison, words: Vocabulary) -> Table:
     headings = ["Effect", models.baseline]
     for name in list(models.comparisons)[1:]:
         headings += [name, f"Width, {name}" if len(models.comparisons) > 2 else "Width"]
@@ -212,7 +212,7 @@ def _table(effects: list[_Contrast], models: ModelComparison, words: Vocabulary)
     )
 
 
-def _cells(effect: _Contrast, method: str, models: ModelComparison) -> Iterator[str]:
+def _cells(effect: _ModelContrast, method: str, models: ModelComparison) -> Iterator[str]:
     for name in models.comparisons:
         row = effect.rows.get((name, method))
         yield "" if row is None else numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)

@@ -47,7 +47,7 @@ _OWN_TABLES = (
 
 
 @dataclass(frozen=True)
-class _Draft:
+class _BaselineDraft:
     """`plan` is the choice that it began from."""
 
     plan: BaselineChoice
@@ -112,12 +112,12 @@ def _dialog() -> None:
         st.rerun()
 
 
-def _draft(place: str) -> _Draft:
+def _draft(place: str) -> _BaselineDraft:
     space = workspace()
     plan, kept = space.analysis.baseline, space.choices.get(f"baseline-{place}")
     if kept is not None and kept.plan == plan:
         return kept
-    draft, given = _Draft(plan, plan.name, plan.background_multiplier), plan.background
+    draft, given = _BaselineDraft(plan, plan.name, plan.background_multiplier), plan.background
     if isinstance(given, LifeTableChoice):
         own = given.table if isinstance(given.table, OwnTable) else None
         column, year = (given.year, None) if isinstance(given.year, str) else (None, given.year)
@@ -130,7 +130,7 @@ def _draft(place: str) -> _Draft:
     return draft if given is None else replace(draft, source="column", column=given)
 
 
-def _form(place: str, draft: _Draft, sources: list[str]) -> BaselineChoice | None:
+def _form(place: str, draft: _BaselineDraft, sources: list[str]) -> BaselineChoice | None:
     """The choice, or None while it is unfinished or refused."""
     source = bound(
         st.radio,
@@ -163,7 +163,7 @@ def _form(place: str, draft: _Draft, sources: list[str]) -> BaselineChoice | Non
     return choice if _suits_the_data(choice) else None
 
 
-def _curve(place: str, draft: _Draft) -> _Draft:
+def _curve(place: str, draft: _BaselineDraft) -> _BaselineDraft:
     names = [name for name in BASELINES if name != "cox" or draft.source == "none"]
     with st.container(horizontal=True):
         name = bound(
@@ -195,7 +195,7 @@ def _curve(place: str, draft: _Draft) -> _Draft:
     return replace(draft, name=name, multiplier=multiplier)
 
 
-def _life_table(place: str, draft: _Draft) -> tuple[_Draft, LifeTableChoice | None]:
+def _life_table(place: str, draft: _BaselineDraft) -> tuple[_BaselineDraft, LifeTableChoice | None]:
     space = workspace()
     if draft.source == "own":
         draft = replace(draft, own=_own_table(place, draft.own))
@@ -299,7 +299,7 @@ def _male(place: str, column: str | None, value: Any) -> dict[str, Any]:
     return {"male": value if male == given else male}
 
 
-def _entry(place: str, draft: _Draft) -> _Draft:
+def _entry(place: str, draft: _BaselineDraft) -> _BaselineDraft:
     names = [_SAME_YEAR, *workspace().trial.frame.columns]
     column = bound(
         st.selectbox,

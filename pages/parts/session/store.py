@@ -12,7 +12,7 @@ from pages.parts.session.workspace import Workspace
 
 
 @dataclass(eq=False)
-class Entry:
+class StoreEntry:
     """Whoever knows `key` may open the workspace, so only the browser that began it is ever told."""
 
     key: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
@@ -32,7 +32,7 @@ class Tab:
     """One browser tab, for as long as its Streamlit session lasts."""
 
     is_connected: Callable[[], bool]
-    entry: Entry | None = None  # None until the browser has said which keys it has
+    entry: StoreEntry | None = None  # None until the browser has said which keys it has
     keys: frozenset[str] = frozenset()
     width: int | None = None  # of the page's text column, in pixels
     shows_own_data: bool = False  # as every page does but Start and Learn
@@ -44,7 +44,7 @@ class Store:
     def __init__(self, retention: Retention, clock: Callable[[], float]) -> None:
         self.retention = retention
         self._clock = clock
-        self._entries: dict[str, Entry] = {}
+        self._entries: dict[str, StoreEntry] = {}
         self._lock = threading.RLock()
 
     def admit(self, tab: Tab, own_key: str | None) -> None:
@@ -52,15 +52,15 @@ class Store:
         with self._lock:
             tab.lost_work = bool(self.unknown(tab.keys))
             left = (entry for entry in self.others(tab) if not entry.in_use)
-            self.open(tab, self._entries.get(own_key or "") or next(left, None) or Entry())
+            self.open(tab, self._entries.get(own_key or "") or next(left, None) or StoreEntry())
 
-    def open(self, tab: Tab, entry: Entry) -> None:
+    def open(self, tab: Tab, entry: StoreEntry) -> None:
         """A workspace is open in one tab at a time, so that no tab acts on a page that another outdated."""
         with self._lock:
             self.leave(tab)
             tab.keys |= {tab.entry.key} if tab.entry else set()
             if (other := entry.tab) is not None:
-                self.open(other, Entry())
+                self.open(other, StoreEntry())
                 other.displaced = True
             entry.space.renew_widgets()
             entry.tab, entry.left_at, entry.megabytes = tab, math.inf, None
@@ -71,7 +71,7 @@ class Store:
             if (entry := tab.entry) is not None and entry.tab is tab:
                 entry.tab, entry.left_at = None, self._clock() if since is None else since
 
-    def others(self, tab: Tab) -> list[Entry]:
+    def others(self, tab: Tab) -> list[StoreEntry]:
         """The browser's analyses that this tab does not have open, the last to be left first."""
         with self._lock:
             known = [self._entries[key] for key in sorted(tab.keys & self._entries.keys())]
@@ -101,7 +101,7 @@ class Store:
         return dropped
 
 
-def _megabytes(entry: Entry) -> float:
+def _megabytes(entry: StoreEntry) -> float:
     """A job's working memory is not counted, because it ends with the job."""
     space = entry.space
     busy = any(job.running for job in list(space.jobs.values()))

@@ -1,6 +1,7 @@
 """From a plan to results and sentences, for the two topics that change the plan's models."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -137,7 +138,8 @@ def test_a_tipping_point_is_named():
     )
     # Limits of 1 and 2 at no shift fall to -2 and -1 in one step: the interval first comes to include 1.
     rows = grid.table.query("part == 'incidence' and term == 'W'").head(2)
-    leap = replace(grid, table=rows.assign(shift=[0.0, 1.0], ci_low=[1.0, -2.0], ci_high=[2.0, -1.0]))
+    rows = rows.assign(shift=[0.0, 1.0], ci_low=[1.0, -2.0], ci_high=[2.0, -1.0])
+    leap = replace(grid, refits=SimpleNamespace(table=lambda _: rows, inference=grid.refits.inference))
     assert shift_answer(leap, ("incidence", "W"), words).endswith("but includes 1 past +0.33.")
 
 
@@ -154,7 +156,7 @@ def test_adoption_keeps_the_old_model_the_candidates_and_a_warning(trial):
     assert "optimistic" in adoption_notices(adopted)[0].text
     assert not adoption_notices(with_new_main(adopted, PLAN.models["Main"], "Selected"))
     assert "chance of cure: rx and node4." in selection_section(selection, Vocabulary(), None).lead.text
-    assert "Not penalised: rx (latency)." in selection_methods(selection, Vocabulary())
+    assert "Not penalised: rx (incidence) and rx (latency)." in selection_methods(selection, Vocabulary())
 
 
 @pytest.mark.parametrize("kept", [True, False])
