@@ -152,8 +152,11 @@ def study(name: str, trials: int, seed: int = SEED) -> pd.DataFrame:
     truth = cc.fit(design.make(np.random.default_rng(seed), 400_000), design.model).summary()["estimate"]
     rows = pd.concat([replicate(design, truth, seed, number) for number in range(trials)])
     groups = rows.groupby(["part", "term", "method"], sort=False)
-    table = groups.mean().assign(mc_error=groups["bias"].sem()).unstack("method", sort=False)
-    return table.drop(columns=[("bias", "full"), ("mc_error", "full")]).assign(truth=truth.to_numpy())
+    scores = groups.mean().assign(mc_error=groups["bias"].sem())
+    # Not `unstack(sort=False)`, which in pandas 2 puts these values under the wrong labels.
+    columns = {method: scores.xs(method, level="method") for method in ("full", *IMPUTING)}
+    columns["full"] = columns["full"].assign(truth=truth.to_numpy())[["truth", "coverage"]]
+    return pd.concat(columns, axis=1)
 
 
 if __name__ == "__main__":
