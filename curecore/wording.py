@@ -63,7 +63,9 @@ def listed_rows(index: pd.Index, positions: Ints, most: int = 8) -> str:
 
 
 def listed_cells(column: pd.Series, positions: Ints, most: int = 5) -> str:
-    """ "'<0.5' (row 3) and '12 mg' (row 9)"."""
+    """ "'<0.5' (row 3) and '12 mg' (row 9)", or "'-' (rows 3 and 9)"."""
+    if len(positions) > 1 and column.iloc[positions].astype(str).nunique() == 1:
+        return f"{quoted(column.iloc[positions[0]])} ({listed_rows(column.index, positions, most)})"
     shown = positions[:most]
     pairs = zip(column.iloc[shown], row_numbers(column.index, shown), strict=True)
     return listed((f"{quoted(value)} (row {row})" for value, row in pairs), most, len(positions))

@@ -23,7 +23,9 @@ def unlike_normal(seen: Floats) -> str | None:
     count, low, high, mean = len(seen), seen.min(), seen.max(), seen.mean()
     spread = (high - low) * ((seen - mean) / (high - low)).std()  # squares of the raw values could overflow
     near_zero = low >= 0 and mean < 3 * spread
-    if low >= 0 and (seen == seen.round()).all() and (near_zero or high - low < _FEW_VALUES):
+    # Whole numbers far from zero are rounded measurements, such as an enzyme's level.
+    counts = (near_zero and low < _FEW_VALUES) or high - low < _FEW_VALUES
+    if low >= 0 and (seen == seen.round()).all() and counts:
         return "a count or score"
     if abs(np.mean(((seen - mean) / spread) ** 3)) > max(_NOTABLE_SKEW, 5 * np.sqrt(6 / count)):
         return "skewed"

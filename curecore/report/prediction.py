@@ -122,14 +122,26 @@ def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale) ->
     )
 
 
+def _reference_first(result: Predictions) -> list[str]:
+    """The order of the colours, so that each arm has the one that it has in other figures."""
+    varying = [result.fit.cohort.variables[name] for name in _varying(result)]
+    references = {one.name: one.categories[one.reference] for one in varying if one.categories}
+    return sorted(
+        result.profiles.index,
+        key=lambda profile: sum(
+            level_name(result.profiles.at[profile, name]) != level for name, level in references.items()
+        ),
+    )
+
+
 def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Chart:
     last_event, time, end = (one / scale.size for one in (result.last_event, result.time, result.end))
     steps, panels = result.baseline == "cox", []
     for place, (column, title) in enumerate(_CURVES.items()):
         marks: list[Mark] = [Span(x=(last_event, end))] if steps else []
         marks += [Rule(x=time)] if time <= end else []
-        for index, (profile, name) in enumerate(names.items()):
-            curve = result.curves[result.curves["profile"] == profile]
+        for index, profile in enumerate(_reference_first(result)):
+            name, curve = names[profile], result.curves[result.curves["profile"] == profile]
             colour, legend = group_colour(index), name if len(name) <= _LEGEND_CHARACTERS else profile
             times, low, high = curve["time"] / scale.size, curve[f"{column}_low"], curve[f"{column}_high"]
             marks += [

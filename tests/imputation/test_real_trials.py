@@ -56,6 +56,7 @@ def test_many_centres_do_not_inflate_a_rare_level(method):
         (lambda random: random.normal(0, 1, 500), None),
         (lambda random: random.poisson(3, 500).astype(float), "a count or score"),
         (lambda random: random.lognormal(5, 0.6, 500), "skewed"),
+        (lambda random: random.lognormal(5.5, 0.6, 500).round(), "skewed"),
         (lambda random: random.uniform(50, 100, 500), "bounded"),
     ],
 )

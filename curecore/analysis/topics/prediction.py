@@ -31,7 +31,6 @@ def default_profiles(fit: Estimates, arm: str | None) -> tuple[PatientProfile, .
     """A typical patient, in each arm if the model has the arm."""
     if arm is None or arm not in fit.model.covariates or fit.cohort.variables[arm].support is None:
         return (PatientProfile(name="Patient A"),)
-    # In the column's own order, so that each arm has the colour that it has in other figures.
     variable = fit.cohort.variables[arm]
     levels = variable.levels or np.asarray(variable.support).tolist()
     return tuple(

@@ -120,8 +120,8 @@ class Draft:
             if (lost := rows & column.notna().to_numpy()).any():
                 self._replace(name, [(lost, "")])
                 text = (
-                    f"In {quoted(name)}, the codes for all columns made {counted(int(lost.sum()), 'cell')} "
-                    f"missing: {listed_values(column[lost].unique())}."
+                    f"Treated as missing in {quoted(name)}: {listed_values(column[lost].unique())} "
+                    f"({counted(int(lost.sum()), 'cell')})."
                 )
                 self.notices.append(Notice("codes-for-all", text, columns=(name,)))
 

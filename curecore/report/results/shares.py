@@ -27,9 +27,8 @@ def by_arm(arms: list[Row], column: str | None, words: Vocabulary) -> str:
     label, few = words.label(column or ""), len(arms) <= MOST_ARMS_IN_A_SENTENCE
     quoted = arms if few else [extreme(arms, key=lambda row: row[1]) for extreme in (min, max)]
     names = [name for name, *_ in quoted]
-    # The first group also says what kind of group it is, unless that gives the likes of "Arm Observation".
-    if not (names[0].startswith(label) or (label.casefold() == "arm" and len(names[0]) > 2)):
-        names[0] = f"{label} {names[0]}"
+    if names[0].casefold() in ("no", "yes", "false", "true") or len(names[0]) <= 2:
+        names[0] = f"{label} {names[0]}"  # such a name says too little by itself
     shares = [f"{numbers.percent(row[1], 1)} with {name}" for row, name in zip(quoted, names, strict=True)]
     return f"is {listed(shares)}" if few else f"ranges from {shares[0]} to {shares[1]}"
 

@@ -95,9 +95,8 @@ def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
     for place, (level, values) in enumerate(fractions, -1):
         everyone = place < 0
         name = level if everyone else f"{words.label(cuts.group or '')}: {level}"
-        colour = (
-            INK if everyone else group_colour(cuts.fit.cohort.variables[cuts.group or ""].position(level))
-        )
+        arms = [] if everyone else list(cuts.fit.cohort.variables[cuts.group or ""].reference_first)
+        colour = INK if everyone else group_colour(arms.index(level))
         marks += [Band(times, values[1], values[2])] if everyone else []
         marks += [
             Line(times, values[0], colour=colour, name=name, width=2.5 if everyone else 1.5),

@@ -101,7 +101,7 @@ def test_codes_for_every_column_spare_the_identifier_and_a_column_of_real_values
         "age": [99, 60, 98],
         "hb": [7, 8, 9],
     }
-    assert "made 2 cells missing: '98' and '99'" in trial.notices_on(["nodes"])[-1].text
+    assert "'98' and '99' (2 cells)" in trial.notices_on(["nodes"])[-1].text
     assert (
         "No column takes" in notices_of(trial_of(content, missing_codes={"*": ("-1",)}))["value-absent"].text
     )
