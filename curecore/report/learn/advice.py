@@ -77,8 +77,9 @@ def limits() -> tuple[str, ...]:
         "A count, or a skewed or bounded number, is filled with recorded values. The approximate method does "
         f"that by predictive mean matching, which widened the intervals of a normal W by "
         f"{numbers.percent(wider)}.",
-        "With such a number, or with grouped times, the approximate method's intervals tend to hold the truth "
-        "more often than they say. It also flattens a curved effect, such as that of a number and its square.",
+        "With such a number, or with grouped times, the approximate method's intervals tend to hold the "
+        "truth more often than they say. It also flattens a curved effect, such as that of a number and its "
+        "square.",
         "Neither method mends values that are missing because of what they are, nor a follow-up that is too "
         "short.",
     )
