@@ -5,17 +5,19 @@ With a checkout of another version, the two are timed in turns.
 
 import subprocess
 import sys
+import time
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
+from threadpoolctl import threadpool_limits
 
 import curecore as cc
-from benchmarks.timing import warm_seconds
 
-PATIENTS, MISSING, ROUNDS = 2_000, 0.15, 5
+PATIENTS, MISSING, ROUNDS = 2_000, 0.15, 25
 LEVELS = {"grade": 3, "stage": 4, "site": 5}
 ROOT = Path(__file__).parents[1]
 
@@ -33,24 +35,34 @@ def trial() -> pd.DataFrame:
     return pd.DataFrame(gaps).assign(arm=arm, time=np.minimum(relapse, censoring), event=relapse <= censoring)
 
 
-def seconds() -> float:
+def serve() -> None:
+    """Do the work once for each line of standard input, and print the processor seconds that it took."""
     data, terms = trial(), ["arm", "size", *LEVELS]
     model = cc.CureModel("time", "event", terms, terms, categorical=list(LEVELS))
-    return warm_seconds(lambda: cc.fit_imputed(data, model, "exact", 10, 10, seed=1, jobs=1).summary(), 3)
+    with threadpool_limits(1):
+        for _ in sys.stdin:
+            start = time.process_time()
+            cc.fit_imputed(data, model, "exact", 10, 10, seed=1, jobs=1).summary()
+            print(time.process_time() - start, flush=True)
 
 
-def seconds_in(checkout: Path) -> float:
+def worker_in(checkout: Path) -> subprocess.Popen[str]:
     """This file's work, done by that checkout's package."""
-    code = (
-        f"import runpy, threadpoolctl; work = runpy.run_path({__file__!r})['seconds']; "
-        "threadpoolctl.threadpool_limits(1); print(work())"
-    )
-    return float(subprocess.check_output([sys.executable, "-c", code], cwd=checkout))
+    command = [sys.executable, "-c", f"import runpy; runpy.run_path({__file__!r})['serve']()"]
+    return subprocess.Popen(command, cwd=checkout, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def seconds_of(worker: subprocess.Popen[str]) -> float:
+    assert worker.stdin and worker.stdout
+    print(file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
 
 
 if __name__ == "__main__":
     checkouts = [ROOT, *map(Path, sys.argv[1:])]
-    rounds = [[seconds_in(checkout) for checkout in checkouts] for _ in range(ROUNDS)]
+    with ExitStack() as stack:
+        workers = [stack.enter_context(worker_in(checkout)) for checkout in checkouts]
+        _warming, *rounds = ([seconds_of(worker) for worker in workers] for _ in range(ROUNDS + 1))
     print(f"{PATIENTS:,} patients, K = M = 10, fitted and pooled: {median(one[0] for one in rounds):.2f} s")
     for place, other in enumerate(checkouts[1:], 1):
         print(f"{other} takes {median(one[place] / one[0] for one in rounds):.2f} times as long")

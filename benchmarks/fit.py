@@ -29,14 +29,16 @@ PEERS = {
 
 
 def compare_with_peers(trial: SimulatedTrial) -> None:
-    def imputation(method: str) -> object:
-        return cc.fit_imputed(trial.data, trial.model, method, 10, 10, seed=1).summary()
+    model = trial.model
 
-    fit = warm_seconds(lambda: cc.fit(trial.full, trial.model).summary(), 201)
+    def imputation(method: str) -> object:
+        return cc.fit_imputed(trial.data, model, method, 10, 10, seed=1).summary()
+
+    fit = warm_seconds(lambda: cc.fit(trial.full, model).summary(), 201)
     imputations = {name: warm_seconds(partial(imputation, name), 31) for name in IMPUTING}
     cox = warm_seconds(lambda: CoxPHFitter().fit(trial.full, "time", "event").summary, 11)
     print(f"{'':34}{'seconds':>9}{'over ours':>11}{'log OR of W':>13}")
-    ours = cc.fit(trial.full, trial.model).summary().estimate[1]
+    ours = cc.fit(trial.full, model).summary().estimate[1]
     print(f"{'Curecore, with standard errors':34}{fit:9.4f}{1:11}{ours:13.4f}")
     print(f"{'lifelines, plain Cox model':34}{cox:9.4f}{cox / fit:11.1f}")
     ten_fits = None
