@@ -16,7 +16,6 @@ def keys_of(dashboard):
     return {name.partition(":")[2] for name in dashboard.page.evaluate("Object.keys(localStorage)")} - {""}
 
 
-@pytest.mark.main_job
 def test_a_run_survives_a_refresh_a_dropped_connection_and_a_closed_tab(visit, tmp_path):
     pupil = new_pupil(tmp_path, 1, 400)
     with WatchedServer("--server.disconnectedSessionTTL=2") as server, Line(server) as line:

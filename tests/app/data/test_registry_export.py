@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.app.test_data_page import open_tab
+from tests.app.data.test_data_page import open_tab
 
 pytestmark = pytest.mark.browser
 

@@ -74,7 +74,7 @@ def untidy_sheet(colon):
 def test_from_an_untidy_excel_sheet_to_a_forest_plot(dashboard, colon, tmp_path):
     (path := tmp_path / "trial.xlsx").write_bytes(untidy_sheet(colon))
     dashboard.upload(path).see("The table starts in row 4")
-    dashboard.see("'Nodes' holds numbers, but also 'none' (row 153)")
+    dashboard.see("'Nodes' holds numbers, but also 'none' (rows 153 and 509)")
     mend(dashboard, "Nodes", "Replace")
     dashboard.page.get_by_label("none", exact=True).fill("0")
     dashboard.page.get_by_role("button", name="Replace these cells").click()
