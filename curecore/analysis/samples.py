@@ -202,3 +202,10 @@ def sample_with(hashes: Mapping[str, str]) -> Sample | None:
         if [source.sha256 for source in sample.sources()] == list(hashes.values()):
             return sample
     return None
+
+
+def is_simulated(hashes: Mapping[str, str]) -> bool:
+    if SIMULATED_FILE in hashes:
+        return True
+    sample = sample_with(hashes)
+    return sample is not None and sample.simulated

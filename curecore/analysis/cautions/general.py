@@ -4,7 +4,7 @@ from curecore.analysis.endpoint import counts_other_deaths, endpoint_name
 from curecore.analysis.named_models import same_terms
 from curecore.analysis.other_deaths import background_notices
 from curecore.analysis.plan import Analysis
-from curecore.analysis.samples import SIMULATED_FILE, sample_with
+from curecore.analysis.samples import is_simulated
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.data.prepare.preparation import Trial
 from curecore.followup.verdict import NOT_COMPUTED, Reading
@@ -22,10 +22,8 @@ _ANSWERS = {
 
 
 def simulated_notices(trial: Trial) -> tuple[Notice, ...]:
-    sample = sample_with(trial.hashes)
-    simulated = SIMULATED_FILE in trial.hashes or (sample is not None and sample.simulated)
     text = "These data are simulated. They describe no real patient or treatment."
-    return (Notice("simulated-data", text, "warning"),) if simulated else ()
+    return (Notice("simulated-data", text, "warning"),) if is_simulated(trial.hashes) else ()
 
 
 def adoption_notices(analysis: Analysis) -> tuple[Notice, ...]:

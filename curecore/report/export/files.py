@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from curecore.analysis.outcome import Outcome
-from curecore.analysis.samples import sample_with
+from curecore.analysis.samples import is_simulated
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import InputError
 from curecore.progress import Progress, silent
@@ -83,8 +83,8 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
 def _figures(outcome: Outcome, document: Document, progress: Progress) -> bytes:
     from curecore.render.charts.static import to_png, to_svg
 
-    output, sample = io.BytesIO(), sample_with(outcome.trial.hashes)
-    label = "simulated" if sample is not None and sample.simulated else ""
+    output = io.BytesIO()
+    label = "simulated" if is_simulated(outcome.trial.hashes) else ""
     drawn = document.draw_figures(lambda chart: {"svg": to_svg(chart), "png": to_png(chart)}, progress)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for item in document.numbered(Chart):
