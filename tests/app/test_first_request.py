@@ -1,9 +1,6 @@
 """With a `pages/` folder, a server's first request for a page's URL can bypass `app.py`."""
 
-import ast
 import json
-import re
-from itertools import takewhile
 
 import pytest
 
@@ -13,7 +10,6 @@ from pages.parts.ui.frame import SECTIONS
 pytestmark = pytest.mark.browser
 
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
-_DECLARATIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef)
 
 
 def test_every_released_address_is_a_page(dashboard):
@@ -23,16 +19,7 @@ def test_every_released_address_is_a_page(dashboard):
 
 
 @pytest.mark.parametrize("page", TITLES)
-def test_each_page_asks_for_its_frame_before_it_does_anything(page):
-    module = ast.parse((ROOT / "pages" / f"{page}.py").read_text("utf-8"))
-    steps = [node for node in module.body[1:] if not isinstance(node, _DECLARATIONS)]
-    before = takewhile(lambda node: not ast.unparse(node).startswith("begin("), steps)
-    assert [ast.unparse(node) for node in before if re.search(r"\bst\.|workspace\(", ast.unparse(node))] == []
-    assert any(ast.unparse(node).startswith("begin(") for node in steps)
-
-
-@pytest.mark.parametrize("page", ["start", "results", "tail", "learn"])
-def test_a_page_works_as_the_first_request(visit, fresh_server, page):
+def test_each_page_works_as_the_first_request(visit, fresh_server, page):
     dashboard = visit(fresh_server()).open(page)
     links = dashboard.page.get_by_test_id("stSidebarNavLink")
     assert [text.splitlines()[-1] for text in links.all_inner_texts()] == list(TITLES.values())
