@@ -38,10 +38,10 @@ def choose_sections(comparison: Comparison) -> bool:
     for topic in TOPICS:
         if topic in ticked and topic in default_choices(space.analysis):
             _start_once(topic, comparison)
+        if topic in ticked:
+            watch(topic, space.topic_key(topic))  # before the badge, since it waits for a quick job to end
         with rows[topic].container(horizontal=True, vertical_alignment="center"):
             _state(topic, topic in ticked, comparison)
-        if topic in ticked:
-            watch(topic, space.topic_key(topic))
     return not any(space.is_running(topic) for topic in ticked)
 
 
