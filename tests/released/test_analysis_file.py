@@ -1,4 +1,7 @@
-"""`analysis_1.json` stands for the files that users have saved. Never edit it or save it again."""
+"""The `analysis_*` files stand for those that users have saved. Never edit them or save them again.
+
+Format 1 is from Curecore 1.0.0. Format 2, with the numbers beside it, is from 1.1.0.
+"""
 
 import json
 from pathlib import Path
@@ -23,10 +26,23 @@ def within(saved, now):
     return saved == now
 
 
-def test_every_choice_is_read():
-    saved = json.loads(SAVED.read_bytes())
+@pytest.mark.parametrize("path", sorted(SAVED.parent.glob("analysis_*.json")), ids=lambda path: path.stem)
+def test_every_choice_is_read(path):
+    saved = json.loads(path.read_bytes())
     del saved["curecore"], saved["version"]
-    assert within(saved, json.loads(to_json(cc.load_analysis(SAVED))))
+    assert within(saved, json.loads(to_json(cc.load_analysis(path))))
+
+
+@pytest.mark.parametrize("name", ["dates", "grouped"])
+def test_format_2_gives_the_numbers_that_it_gave(name, colon, tmp_path):
+    years = tmp_path / "colon_years.csv"
+    colon.assign(time=np.ceil(colon["time"] / 365.25)).to_csv(years, index=False, lineterminator="\n")
+    analysis = cc.load_analysis(SAVED.with_name(f"analysis_2_{name}.json"))
+    outcome = cc.run_analysis(analysis, years if name == "grouped" else SAMPLE_DATA / "colon_dates.xlsx")
+    assert not outcome.changes
+    for kind, found in {"estimates": outcome.estimates(), "answer": outcome.answer.summary()}.items():
+        expected = pd.read_csv(SAVED.with_name(f"analysis_2_{name}_{kind}.csv")).select_dtypes("number")
+        pd.testing.assert_frame_equal(found[expected.columns], expected, rtol=1e-6, check_dtype=False)
 
 
 def test_it_runs_every_topic_and_means_what_it_meant(colon):

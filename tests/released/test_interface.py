@@ -1,4 +1,4 @@
-"""`interface_1.json` lists what Curecore 1.0.0 released. Anything may be added; nothing may go."""
+"""`interface_1.json` lists what 1.0.0 released, and `interface_2.json` 1.1.0. Nothing may go."""
 
 import inspect
 import json
@@ -13,7 +13,10 @@ from curecore.analysis.samples import SAMPLES
 from curecore.cli import commands
 from curecore.locations import SAMPLE_DATA
 
-RELEASED = json.loads(Path(__file__).with_name("interface_1.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("interface_*"))
+}
+pytestmark = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
 
 def assert_still_takes(function, released):
@@ -36,6 +39,7 @@ def results():
         diagnostics={},
         prediction={},
         selection={},
+        subgroups={"by": ["sex"]},
         sensitivity={"shifts": [{"variable": "response", "shifts": [1]}], "cuts": {"times": [5]}},
     )
     outcome = cc.run_analysis(plan, path)
@@ -55,6 +59,20 @@ def results():
         "simulate": cc.simulate("small", 1, 1, methods="full", jobs=1),
         "simulate_trial": cc.simulate_trial(seed=1),
         "cure_by_group": pooled.cure_by_group(),
+        "subgroups": topics["subgroups"],
+        "compare_baselines": cc.compare_baselines(
+            outcome.trial.frame,
+            plan.cure_model(),
+            arm=plan.arm,
+            baselines=["weibull"],
+            method="complete-case",
+        ),
+        "compare_arms": pooled.compare_arms(plan.arm),
+        "joint_test": pooled.joint_test(plan.arm),
+        "answer": outcome.answer,
+        "sufficiency": outcome.followup,
+        "reading": outcome.followup.overall,
+        "LifeTable": cc.LifeTable("us", age="age", sex="sex", year=1985, unit="days"),
         "CureModel": plan.cure_model(),
         "Analysis": plan,
         "Scenario": cc.Scenario(),
@@ -62,27 +80,25 @@ def results():
     } | {f"{name} topic": result for name, result in topics.items()}
 
 
-def test_every_name():
-    assert set(RELEASED["names"].split()) <= set(cc.__all__)
+def test_every_name_and_parameter(released):
+    assert set(released["names"].split()) <= set(cc.__all__)
     assert all(getattr(cc, name) for name in cc.__all__)
+    for name, parameters in released["parameters"].items():
+        assert_still_takes(getattr(cc, name), parameters)
 
 
-@pytest.mark.parametrize("name", RELEASED["parameters"])
-def test_every_parameter(name):
-    assert_still_takes(getattr(cc, name), RELEASED["parameters"][name])
-
-
-def test_every_member_of_every_result(results):
-    for source, members in RELEASED["members"].items():
+def test_every_member_and_column_of_every_result(released, results):
+    for source, members in released["members"].items():
         assert set(members.split()) - set(dir(results[source])) == set(), source
-        for method, parameters in RELEASED["methods"].get(source, {}).items():
+        for method, parameters in released["methods"].get(source, {}).items():
             assert_still_takes(getattr(results[source], method), parameters)
+    for place, columns in released.get("columns", {}).items():
+        source, method = place.split(".")
+        assert set(columns.split()) <= set(getattr(results[source], method)()), place
 
 
-@pytest.mark.parametrize("name", RELEASED["flags"])
-def test_every_flag(name):
+def test_every_flag(released):
     group = typer.main.get_command(commands())
-    flags = {
-        flag for parameter in (group.commands[name] if name else group).params for flag in parameter.opts
-    }
-    assert set(RELEASED["flags"][name].split()) <= flags
+    for name, flags in released["flags"].items():
+        parameters = (group.commands[name] if name else group).params
+        assert set(flags.split()) <= {flag for one in parameters for flag in (*one.opts, *one.secondary_opts)}
