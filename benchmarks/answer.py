@@ -22,7 +22,7 @@ COLON = SAMPLES["colon"]
 def whole_answer(outcome: Outcome) -> object:
     """Every test, figure, sentence and table, with nothing kept from an earlier time."""
     arms = arm_evidence(outcome.trial.frame, outcome.comparison, outcome.followup.grouping)
-    fresh = replace(outcome, footing=replace(outcome.footing, arms=arms))
+    fresh = replace(outcome, supplementary=replace(outcome.supplementary, arms=arms))
     return answer_section(fresh, vocabulary(fresh))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
+from curecore.data.endpoint import Response
 from curecore.followup.groups import group_patients
 from curecore.followup.procedures.smoothed import smoothed_test
 from curecore.followup.verdict import read_followup
@@ -23,7 +24,7 @@ def reading_of_a_large_trial() -> None:
     trial = simulate_trial("C", seed=1, patients=ROWS)
     data, model = trial.data, trial.model
     reading = warm_seconds(
-        lambda: read_followup(group_patients(data, model.time, model.event, by="X")).overall, 3
+        lambda: read_followup(group_patients(data, Response(model.time, model.event), by="X")).overall, 3
     )
     exact = warm_seconds(lambda: cc.fit_imputed(data, model, "exact", 10, 10, seed=1, jobs=1), 1)
     print(
@@ -37,7 +38,7 @@ def bootstrap_beside_r() -> None:
     data = cc.read_table(COLON)
 
     def one_test() -> float:
-        tally = group_patients(data, "time", "status").everyone.tally
+        tally = group_patients(data, Response("time", "status")).everyone.tally
         return smoothed_test(tally, DRAWS, np.random.default_rng(1)).p_value(EPSILON, TAU)
 
     def every_test() -> float:

@@ -8,28 +8,33 @@ from curecore.notices import Notice
 from curecore.version import __version__
 
 if TYPE_CHECKING:
-    from curecore.analysis.file import load_analysis, save_analysis
-    from curecore.analysis.plan import Analysis
-    from curecore.analysis.run import run_analysis
-    from curecore.data.life_tables.life_table import LifeTable
-    from curecore.data.reading import read_table
-    from curecore.followup.assessment import check_followup
-    from curecore.imputation.comparison import compare_methods
-    from curecore.imputation.imputing import impute
-    from curecore.imputation.pooled_fit import PooledFit, fit_completed, fit_imputed
-    from curecore.model.fitting import Fit, fit
-    from curecore.model.specification import CureModel
-    from curecore.report.export.files import write_report
-    from curecore.review.diagnostics.diagnosis import diagnose
-    from curecore.review.selection.selecting import select_variables
-    from curecore.review.sensitivity.cuts import cut_followup
-    from curecore.review.sensitivity.models import compare_models, full_model
-    from curecore.review.sensitivity.shifts import shift_grid
-    from curecore.review.subgroups import subgroups
-    from curecore.review.tail import compare_baselines
-    from curecore.simulation.scenarios import Scenario
-    from curecore.simulation.study import simulate
-    from curecore.simulation.trials import simulate_trial
+    from curecore.analysis.file import load_analysis as load_analysis
+    from curecore.analysis.file import save_analysis as save_analysis
+    from curecore.analysis.plan import Analysis as Analysis
+    from curecore.analysis.run import run_analysis as run_analysis
+    from curecore.data.life_tables.life_table import LifeTable as LifeTable
+    from curecore.data.reading import read_table as read_table
+    from curecore.followup.assessment import check_followup as check_followup
+    from curecore.imputation.comparison import compare_methods as compare_methods
+    from curecore.imputation.imputing import impute as impute
+    from curecore.imputation.pooled_fit import PooledFit as PooledFit
+    from curecore.imputation.pooled_fit import fit_completed as fit_completed
+    from curecore.imputation.pooled_fit import fit_imputed as fit_imputed
+    from curecore.model.fitting import Fit as Fit
+    from curecore.model.fitting import fit as fit
+    from curecore.model.specification import CureModel as CureModel
+    from curecore.report.export.files import write_report as write_report
+    from curecore.review.diagnostics.diagnosis import diagnose as diagnose
+    from curecore.review.selection.selecting import select_variables as select_variables
+    from curecore.review.sensitivity.cuts import cut_followup as cut_followup
+    from curecore.review.sensitivity.models import compare_models as compare_models
+    from curecore.review.sensitivity.models import full_model as full_model
+    from curecore.review.sensitivity.shifts import shift_grid as shift_grid
+    from curecore.review.subgroups import subgroups as subgroups
+    from curecore.review.tail import compare_baselines as compare_baselines
+    from curecore.simulation.scenarios import Scenario as Scenario
+    from curecore.simulation.study import simulate as simulate
+    from curecore.simulation.trials import simulate_trial as simulate_trial
 
 # Loaded on first use, so that a script pays only for what it calls.
 _LATER = {
@@ -62,41 +67,7 @@ _LATER = {
     "Scenario": "simulation.scenarios",
 }
 
-__all__ = [
-    "Analysis",
-    "CureError",
-    "CureModel",
-    "Fit",
-    "FitError",
-    "InputError",
-    "LifeTable",
-    "ModelError",
-    "Notice",
-    "PooledFit",
-    "Scenario",
-    "__version__",
-    "check_followup",
-    "compare_baselines",
-    "compare_methods",
-    "compare_models",
-    "cut_followup",
-    "diagnose",
-    "fit",
-    "fit_completed",
-    "fit_imputed",
-    "full_model",
-    "impute",
-    "load_analysis",
-    "read_table",
-    "run_analysis",
-    "save_analysis",
-    "select_variables",
-    "shift_grid",
-    "simulate",
-    "simulate_trial",
-    "subgroups",
-    "write_report",
-]
+__all__ = ["CureError", "FitError", "InputError", "ModelError", "Notice", "__version__", *_LATER]
 
 
 if not TYPE_CHECKING:  # a type checker would otherwise accept any name at all

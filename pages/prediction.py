@@ -33,7 +33,7 @@ with st.container(border=True):
         "chances differ from the cure fractions on Results, which average over the whole trial."
     )
     profile_form(fit, words)
-    scale = time_scale(unit, None, fit.cohort.time[-1])
+    scale = time_scale(unit, None, fit.end)
     usual = space.memo("landmark", (space.run_key, unit), lambda: default_time(landmarks(fit, unit)))
     shown = (usual if choice().time is None else choice().time or 0.0) / scale.size
     wanted = bound(

@@ -64,7 +64,7 @@ words = space.memo("results-words", outcome, lambda: vocabulary(outcome))
 plan = outcome.analysis
 answer, further = space.memo(
     "results-blocks",
-    (outcome.footing, plan.followup, plan.endpoint, plan.presentation, words),
+    (outcome.supplementary, plan.followup, plan.endpoint, plan.presentation, words),
     lambda: (answer_section(outcome, words), model_blocks(outcome, words)),
 )
 notices = outcome.main_notices

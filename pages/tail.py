@@ -29,7 +29,7 @@ space.update(tail=space.analysis.tail or TailChoice())
 
 answer = st.container()
 controls = st.container(horizontal=True, vertical_alignment="bottom")
-scale = time_scale(unit, None, comparison.primary.cohort.time[-1])
+scale = time_scale(unit, None, comparison.primary.end)
 shown = float(f"{tail_horizon(space.analysis, comparison.primary) / scale.size:.10g}")
 with controls:
     wanted = bound(

@@ -36,4 +36,6 @@ def hostile_analysis():
         sensitivity={"shifts": [{"variable": CODE, "shifts": [-1, 0, 1], "where": {SCRIPT: FORMULA}}]},
         prediction={},
         selection={},
+        subgroups={"by": [UMLAUT, CODE]},
+        tail={},
     )

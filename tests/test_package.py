@@ -6,13 +6,13 @@ import os
 import re
 import subprocess
 import sys
-from collections import Counter
 
 import pytest
 
 import curecore as cc
 from curecore.analysis.topics.table import TOPICS
 from curecore.locations import ROOT
+from curecore.model.baselines.table import BASELINES, TIES
 from curecore.report.topics import WRITE_UPS
 
 FUNCTIONS = [name for name in cc.__all__ if inspect.isfunction(getattr(cc, name))]
@@ -58,12 +58,19 @@ def test_a_refusal_is_in_utf8_whatever_the_code_page():
     assert "'≥.json'" in ran.stderr.decode()
 
 
-def test_no_two_classes_share_a_name():
+def test_only_the_baselines_folder_knows_which_baseline_it_has():
+    """`lint-imports` keeps their classes out of reach. This does the same for their names."""
+    names = {*BASELINES, *TIES} - {"auto"}
     files = [*ROOT.glob("curecore/**/*.py"), *ROOT.glob("pages/**/*.py")]
-    names = Counter(
-        name for path in files for name in re.findall(r"(?m)^class _?(\w+)", path.read_text("utf-8"))
-    )
-    assert [name for name, count in names.items() if count > 1] == []
+    comparisons = [
+        f"{path.name}: {ast.unparse(node)}"
+        for path in files
+        if path.parent.name != "baselines"
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Compare | ast.MatchValue)
+        and any(isinstance(part, ast.Constant) and part.value in names for part in ast.walk(node))
+    ]
+    assert comparisons == []
 
 
 def test_every_topic_has_a_field_a_write_up_and_a_page():

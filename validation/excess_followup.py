@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from curecore.data.endpoint import Response
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import read_followup
 from validation.followup_trials import FAMILIES
@@ -31,7 +32,9 @@ def simulate(family: str, unseen: float, random: Generator) -> pd.DataFrame:
 
 def allows_cure(trial: pd.DataFrame, background: bool) -> bool:
     hazards = trial["expected"].to_numpy() if background else None
-    return read_followup(group_patients(trial, "time", "event", hazards=hazards)).overall.allows_cure
+    return read_followup(
+        group_patients(trial, Response("time", "event"), hazards=hazards)
+    ).overall.allows_cure
 
 
 def main(trials: int) -> None:

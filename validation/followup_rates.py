@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import curecore as cc
+from curecore.data.endpoint import Response
 from curecore.followup.findings import covariate_findings
 from curecore.followup.groups import group_patients
 from curecore.followup.procedures.covariate import CovariateTest, level_test
@@ -52,7 +53,7 @@ def verdicts(shape: float, entry: float, unseen: float, replicates: int) -> Coun
         check = cc.check_followup(data, "time", "event", draws=DRAWS, seed=seed)
         counts.update((finding.test, finding.verdict) for finding in check.findings("all"))
         # Not through `by`, which would run every other test in each arm too.
-        arms = group_patients(data, "time", "event", by="arm").levels
+        arms = group_patients(data, Response("time", "event"), by="arm").levels
         across = CovariateTest({arm.name: level_test(arm.tally, DRAWS, rng) for arm in arms})
         counts.update((row.test, row.verdict) for row in covariate_findings(across, check.epsilon, check.tau))
     return counts

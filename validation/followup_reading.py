@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 
+from curecore.data.endpoint import Response
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import read_followup
 from validation.followup_trials import FAMILIES, FollowupDesign
@@ -30,7 +31,9 @@ DESIGNS = {
 def rates(design: FollowupDesign, family: str, replicates: int, rng: np.random.Generator) -> str:
     """By the reading that governs the headline, which weighs all patients and each arm."""
     trials = (design.trial(family, rng) for _ in range(replicates))
-    readings = [read_followup(group_patients(one, "time", "event", by="arm")).overall for one in trials]
+    readings = [
+        read_followup(group_patients(one, Response("time", "event"), by="arm")).overall for one in trials
+    ]
     supported = np.mean([reading.verdict == "supported" for reading in readings])
     return f"{100 * supported:.3g} / {100 * np.mean([reading.allows_cure for reading in readings]):.3g}"
 

@@ -9,7 +9,7 @@ from curecore.data.life_tables.life_table import LifeTable
 from curecore.data.life_tables.rates import OLDEST, Rates, us_rates
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
-from curecore.model.baselines.table import BASELINES
+from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE
 
 
 class OwnTable(Choices):
@@ -51,7 +51,7 @@ def rates_of(table: Literal["us"] | OwnTable) -> Rates:
 class BaselineChoice(Choices):
     """Shared by every model of an analysis. As text, `background` is a column of expected hazards."""
 
-    name: str = "cox"
+    name: str = DEFAULT_BASELINE
     background: str | LifeTableChoice | None = None
     background_multiplier: float = Field(default=1.0, gt=0, le=100)
 

@@ -6,6 +6,8 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator
 
 from curecore.analysis.declared import CellValue, Choices
+from curecore.data.endpoint import Response
+from curecore.errors import InputError
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, FEWEST_DRAWS, MOST_DRAWS
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import METHODS, Method
@@ -24,6 +26,12 @@ class EndpointChoice(Choices):
     unit: str | None = None  # of the time column, as a plural: "days"
     name: str | None = None  # as in "Event-free survival". None: worked out from the columns.
     other_deaths: bool | None = None  # are deaths from other causes events? None: as the name suggests.
+
+    @property
+    def response(self) -> Response:
+        if self.time is None or self.event is None:
+            raise InputError("The analysis has no endpoint yet. Choose the time and event columns first.")
+        return Response(self.time, self.event, self.event_value)
 
 
 class ModelChoice(Choices):

@@ -14,11 +14,10 @@ from curecore.wording import quoted
 def expected_hazards(analysis: Analysis, trial: Trial) -> Floats | None:
     """Each row's at its last time, or None without background mortality. It needs no covariates."""
     chosen = analysis.endpoint
-    if analysis.baseline.background is None or chosen.time is None or chosen.event is None:
+    if analysis.baseline.background is None or not analysis.has_endpoint:
         return None
-    model = CureModel(chosen.time, chosen.event, **analysis.baseline.model_options(chosen.unit))
-    endpoint = code_endpoint(trial.frame, chosen.time, chosen.event, chosen.event_value)
-    found = background_of(trial.frame, model, endpoint.rows, endpoint.time, endpoint.event)
+    model = CureModel(**vars(chosen.response), **analysis.baseline.model_options(chosen.unit))
+    found = background_of(trial.frame, model, code_endpoint(trial.frame, model.response))
     return None if found is None else found.hazards
 
 

@@ -36,8 +36,8 @@ from curecore.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False)
-class Footing:
-    """How firmly the main result stands. Every answer has this, and of the plan's rest it reads the arm."""
+class Supplementary:
+    """The analyses that go with every main result. Of the plan's rest they read the arm."""
 
     followup: Sufficiency
     late_event: LateEvent | None
@@ -66,7 +66,7 @@ class Outcome:
     comparison: Comparison
     topics: Mapping[str, Any]
     changes: tuple[Notice, ...]
-    footing: Footing
+    supplementary: Supplementary
 
     @classmethod
     def of(
@@ -76,17 +76,22 @@ class Outcome:
         comparison: Comparison,
         topics: Mapping[str, Any],
         refusals: Sequence[Notice] = (),
-        footing: Footing | None = None,
+        footing: Supplementary | None = None,
     ) -> Self:
         changes = (*data_changes(analysis, trial), *refusals)
-        footing = footing or Footing.of(analysis, trial, comparison)
+        footing = footing or Supplementary.of(analysis, trial, comparison)
         return cls(with_data_record(analysis, trial), trial, comparison, topics, changes, footing)
+
+    @property
+    def footing(self) -> Supplementary:
+        """The name that `supplementary` was released under, as it was in `of`."""
+        return self.supplementary
 
     @cached_property
     def followup(self) -> Sufficiency:
         """The reading by arm, under the plan's epsilon. Its `overall` one governs the headline."""
         choice = self.analysis.followup or FollowupChoice()
-        return replace(self.footing.followup, epsilon=choice.epsilon)
+        return replace(self.supplementary.followup, epsilon=choice.epsilon)
 
     @property
     def may_claim_cure(self) -> bool:
@@ -100,29 +105,29 @@ class Outcome:
     @cached_property
     def usual_horizon(self) -> float:
         """The last round time at which every arm had a tenth of its patients at risk."""
-        arms, everyone = self.footing.arms, self.followup.grouping.everyone.tally
+        arms, everyone = self.supplementary.arms, self.followup.grouping.everyone.tally
         latest = latest_reliable_time(arms.groups.values() if arms else [everyone])
         return rounded_down(latest, self.analysis.endpoint.unit, everyone.end) or everyone.end
 
     @cached_property
     def answer(self) -> Answer | None:
         """The arms compared, as at the top of Results. None unless there are two or more."""
-        if self.footing.arms is None:
+        if self.supplementary.arms is None:
             return None
         shown = self.analysis.presentation
         horizon = shown.horizon or self.usual_horizon
         times = tuple(sorted(set(shown.times))) or (horizon,)
-        return Answer(self.footing.arms, horizon, times, shown.level, self.may_claim_cure)
+        return Answer(self.supplementary.arms, horizon, times, shown.level, self.may_claim_cure)
 
     @cached_property
     def main_notices(self) -> tuple[Notice, ...]:
         """Those that bear on the main results: not, for instance, a warning about a rival model."""
-        diagnostics, footing = self.topics.get("diagnostics"), self.footing
+        diagnostics, late = self.topics.get("diagnostics"), self.supplementary.late_event
         return warnings_first(
             [
                 *simulated_notices(self.trial),
                 followup_notice(self.followup.overall),
-                *late_event_notices(footing.late_event, self.analysis.endpoint.unit, self.may_claim_cure),
+                *late_event_notices(late, self.analysis.endpoint.unit, self.may_claim_cure),
                 *other_deaths_notices(self.analysis, self.trial),
                 *(() if self.answer is None else self.answer.notices),
                 *self.changes,
@@ -130,7 +135,7 @@ class Outcome:
                 *data_notices(self.analysis, self.trial),
                 *self.comparison.notices,
                 *adoption_notices(self.analysis),
-                *borderline_notices(self.borderline, self.analysis, self.comparison.primary),
+                *borderline_notices(self.borderline, self.analysis, self.comparison),
                 *(() if diagnostics is None else diagnostics.notices),
             ]
         )
@@ -149,8 +154,7 @@ class Outcome:
     @property
     def imputed_fits(self) -> dict[str, "PooledFit"]:
         """The methods that filled in at least one value."""
-        fits: Mapping[str, Any] = self.comparison.fits
-        return {method: fit for method, fit in fits.items() if getattr(fit, "imputed", False)}
+        return self.comparison.imputed_fits
 
     @property
     def rests_on_complete_cases(self) -> bool:

@@ -20,7 +20,7 @@ from curecore.analysis.declared import Choices
 from curecore.analysis.migration import FORMAT_VERSION, migrated
 from curecore.analysis.presentation import Presentation
 from curecore.data.prepare.preparation import Preparation
-from curecore.errors import InputError, ModelError
+from curecore.errors import ModelError
 from curecore.model.specification import CureModel
 
 MAIN = "Main"
@@ -83,15 +83,11 @@ class Analysis(Choices):
     def cure_model(self, name: str | None = None) -> CureModel:
         """The named model, by default the main one, as the fitting functions take it."""
         name = self.main_model if name is None else name
-        time, event = self.endpoint.time, self.endpoint.event
-        if time is None or event is None:
-            raise InputError("The analysis has no endpoint yet. Choose the time and event columns first.")
+        response = self.endpoint.response
         if name not in self.models:
             raise ModelError(f"The analysis has no model named '{name}'. Choose its covariates first.")
         model = CureModel(
-            time=time,
-            event=event,
-            event_value=self.endpoint.event_value,
+            **vars(response),
             **dict(self.models[name]),
             **self.baseline.model_options(self.endpoint.unit),
         )

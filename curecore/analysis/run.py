@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import IO, Any
 
 from curecore.analysis.data_record import check_still_there, in_saved_order
-from curecore.analysis.outcome import Footing, Outcome
+from curecore.analysis.outcome import Outcome, Supplementary
 from curecore.analysis.plan import Analysis
 from curecore.analysis.presentation import SECTIONS
 from curecore.analysis.topics.table import TOPICS, planned_topics
@@ -51,7 +51,7 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
     _check_sections(analysis)
     planned = planned_topics(analysis)
     step = 1 / (1 + len(planned))
-    main = _with_footing(analysis, trial, stage(progress, 0, step))
+    main = _main_outcome(analysis, trial, stage(progress, 0, step))
     comparison = main.comparison
     topics, refusals = {}, []
     for place, topic in enumerate(planned, 1):
@@ -60,12 +60,12 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
             topics[topic] = TOPICS[topic].run(analysis, trial, comparison, report)
         except CureError as error:
             refusals.append(Notice("topic-refused", f"{TOPICS[topic].title} was not run. {error}", "warning"))
-    return Outcome.of(analysis, trial, comparison, topics, refusals, main.footing)
+    return Outcome.of(analysis, trial, comparison, topics, refusals, main.supplementary)
 
 
 def run_answer(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Outcome:
     """The main model without the further topics. The arms are compared now, so that no page waits for it."""
-    outcome = _with_footing(analysis, trial, stage(progress, 0, 0.9))
+    outcome = _main_outcome(analysis, trial, stage(progress, 0, 0.9))
     if outcome.answer is not None:
         progress(0.9, "Comparing the arms")
         _ = outcome.answer.summary(), outcome.answer.evidence.curves
@@ -78,10 +78,10 @@ def _check_sections(analysis: Analysis) -> None:
         raise InputError(f"The report has no section {quoted(unknown[0])}. Choose from {', '.join(known)}.")
 
 
-def _with_footing(analysis: Analysis, trial: Trial, progress: Progress) -> Outcome:
+def _main_outcome(analysis: Analysis, trial: Trial, progress: Progress) -> Outcome:
     comparison = run_main(analysis, trial, stage(progress, 0, 0.9))
-    footing = Footing.of(analysis, trial, comparison, stage(progress, 0.9, 1))
-    return Outcome.of(analysis, trial, comparison, {}, footing=footing)
+    supplementary = Supplementary.of(analysis, trial, comparison, stage(progress, 0.9, 1))
+    return Outcome.of(analysis, trial, comparison, {}, (), supplementary)
 
 
 def run_main(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Comparison:

@@ -13,7 +13,7 @@ from curecore.data.columns import as_number
 from curecore.data.life_tables.rates import US
 from curecore.data.life_tables.reading import read_rates
 from curecore.errors import InputError
-from curecore.model.baselines.table import BASELINES
+from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE
 from curecore.wording import listed
 
 
@@ -21,7 +21,7 @@ from curecore.wording import listed
 class BaselineFlags:
     baseline: Annotated[
         str, flag("--baseline", "NAME", f"Of the uncured: {', '.join(BASELINES)}. Default: cox.")
-    ] = "cox"
+    ] = DEFAULT_BASELINE
     background: Annotated[
         str | None, flag("--background", "COLUMN", "Each patient's expected hazard of other deaths.")
     ] = None

@@ -46,7 +46,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: OutputSty
     with terminal_progress() as progress:
         outcome = run_prepared(analysis, trial, progress)
     model = outcome.comparison.primary.model
-    counts = code_endpoint(trial.frame, model.time, model.event, model.event_value).counts
+    counts = code_endpoint(trial.frame, model.response).counts
     notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *outcome.notices]
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))

@@ -20,14 +20,10 @@ class Derivation:
     formula: Formula | None = None
     levels: tuple[str, ...] = ()
 
-    @property
-    def computable(self) -> bool:
-        return self.formula is not None
-
     def compute(self, values: Mapping[str, Floats]) -> Floats:
         """The number, or the position in `levels`. NaN where a source is, or where none exists."""
         if self.formula is None:
-            raise TypeError("The column has no formula; see `computable`.")
+            raise TypeError("The column has no formula.")
         given = {name: np.asarray(values[name], dtype=np.float64) for name in self.sources}
         with np.errstate(all="ignore"):
             result = self.formula(given)

@@ -1,6 +1,7 @@
 """Follow-up time and event, coded without guessing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -36,13 +37,32 @@ _HOW_TO_CHOOSE = "Choose the value or values that mean an event (event_value, or
 
 
 @dataclass(frozen=True)
+class Response:
+    """The columns of an endpoint. `event_value` is the value, or list of values, that means an event."""
+
+    time: str
+    event: str
+    event_value: object = None
+
+
+@dataclass(frozen=True)
 class Endpoint:
-    """`rows` are the positions in the table of the patients with both a time and an event status."""
+    """A coded `Response`. `rows` are the positions in the table of the patients with a time and a status."""
 
     time: Floats
     event: Flags
     rows: Ints
     notices: tuple[Notice, ...] = ()
+
+    def take(self, chosen: Flags | Ints) -> Self:
+        return replace(self, time=self.time[chosen], event=self.event[chosen], rows=self.rows[chosen])
+
+    def censored_at(self, cut: float) -> Self:
+        """Those followed longer end just after it, so an event on that very day leaves them in the tail."""
+        later = self.time > cut
+        return replace(
+            self, time=np.where(later, np.nextafter(cut, np.inf), self.time), event=self.event & ~later
+        )
 
     @property
     def events(self) -> int:
@@ -58,16 +78,16 @@ class Endpoint:
         return f"{counted(self.events, 'event')}, {self.censored:,} censored"
 
 
-def code_endpoint(data: pd.DataFrame, time: str, event: str, event_value: object = None) -> Endpoint:
-    """Code the endpoint. `event_value` is the value, or list of values, that means an event."""
-    coded, notices = code_rows(data, time, event, event_value)
+def code_endpoint(data: pd.DataFrame, response: Response) -> Endpoint:
+    coded, notices = code_rows(data, response)
     notices += left_out_notices(coded)
     rows = np.flatnonzero(coded.kept)
     return Endpoint(_tie_near_equal(coded.times[rows]), coded.happened[rows], rows, tuple(notices))
 
 
-def code_rows(data: pd.DataFrame, time: str, event: str, event_value: object) -> tuple[Rows, list[Notice]]:
+def code_rows(data: pd.DataFrame, response: Response) -> tuple[Rows, list[Notice]]:
     """Every row's time and status, with none left out yet."""
+    time, event = response.time, response.event
     time_column, event_column = find_column(data, time), find_column(data, event)
     if time == event:
         raise InputError(f"{quoted(time)} cannot be both the time and the event. Choose two columns.")
@@ -75,7 +95,9 @@ def code_rows(data: pd.DataFrame, time: str, event: str, event_value: object) ->
     times = _times(time_column)
     check_one_unit(data, time)
     notices += number_notices(data, time, times)
-    return Rows(data, time, event, times, *_events(data, event_column, event_value, notices)), notices
+    return Rows(
+        data, time, event, times, *_events(data, event_column, response.event_value, notices)
+    ), notices
 
 
 def event_levels(data: pd.DataFrame, event: str) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from curecore.data.endpoint import Response
 from curecore.errors import InputError
 from curecore.followup.battery import Battery, run_battery
 from curecore.followup.findings import PROVISIONAL, Finding, covariate_findings, group_findings
@@ -166,7 +167,7 @@ def check_followup(
     Returns:
         The check. `readings` has a verdict for each group, and `summary()` every test.
     """
-    grouping = group_patients(data, time, event, event_value, by)
+    grouping = group_patients(data, Response(time, event, event_value), by)
     return check_grouping(grouping, tau=tau, epsilon=epsilon, draws=draws, seed=seed, progress=progress)
 
 

@@ -29,18 +29,20 @@ class Battery:
 
 
 def run_battery(
-    group: Group, draws: int, seed: np.random.SeedSequence, progress: Progress = silent
+    group: Group, resamples: int, seed: np.random.SeedSequence, progress: Progress = silent
 ) -> Battery | str:
     """The tests, or the reason why this group cannot be tested."""
     if reason := why_untestable(group):
         return reason
     tally = group.tally
     for_smoothed, for_xie, for_level = map(np.random.default_rng, seed.spawn(3))
-    smoothed = smoothed_test(tally, draws, for_smoothed, stage(progress, 0, 0.4, "smoothed Grenander test"))
-    xie = xie_test(tally, draws, for_xie, stage(progress, 0.4, 0.6, "Xie test"))
+    smoothed = smoothed_test(
+        tally, resamples, for_smoothed, stage(progress, 0, 0.4, "smoothed Grenander test")
+    )
+    xie = xie_test(tally, resamples, for_xie, stage(progress, 0.4, 0.6, "Xie test"))
     level = None
     if group.name != EVERYONE:
-        level = level_test(tally, draws, for_level, stage(progress, 0.6, 1, "test across groups"))
+        level = level_test(tally, resamples, for_level, stage(progress, 0.6, 1, "test across groups"))
     return Battery(
         smoothed,
         grenander_test(tally),

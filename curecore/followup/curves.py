@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curecore.arrays import Floats, Ints
-from curecore.errors import InputError
 from curecore.followup.tally import Tally, count_times
 
 
@@ -48,28 +47,12 @@ class SurvivalCurve:
         return times[np.unique(np.floor(times / self.tally.end * marks), return_index=True)[1]]
 
 
-def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
-    """The curve for `time` and `event` (true or 1 for an event), with a Greenwood log-log band."""
-    times, flags = np.asarray(time, dtype=float), np.asarray(event)
-    if times.ndim != 1 or times.shape != flags.shape or not len(times):
-        raise InputError(f"Give one event flag for each time; got {times.size} times and {flags.size} flags.")
-    if not (np.isfinite(times) & (times >= 0)).all() or not np.isin(flags, (0, 1)).all():
-        raise InputError("Times must be finite and not negative, and event flags must be 0 or 1.")
-    return curve_of(count_times(times, flags.astype(bool)))
-
-
 def curve_of(tally: Tally, level: float = 0.95) -> SurvivalCurve:
-    from lifelines import KaplanMeierFitter
-
-    counts = np.concatenate((tally.events, tally.censored))
-    times, event = np.tile(tally.times, 2), np.arange(len(counts)) < len(tally.times)
-    fitted = KaplanMeierFitter(alpha=1 - level).fit(
-        times[counts > 0], event[counts > 0], weights=counts[counts > 0]
-    )
     steps = np.union1d(tally.event_curve.times, tally.end)
-    survival = fitted.survival_function_.loc[steps].to_numpy()[:, 0]
-    # The band has no width at 1, where nothing has happened, and at 0, where nobody is left.
-    inside = (survival > 0) & (survival < 1)
-    low, high = np.where(inside, fitted.confidence_interval_.loc[steps].to_numpy().T, survival)
-    survival, low, high = (np.append(1.0, one) for one in (survival, low, high))
+    survival, low, high = np.pad(tally.estimate_at(steps, level), ((0, 0), (1, 0)), constant_values=1.0)
     return SurvivalCurve(np.append(0.0, steps), survival, low, high, tally)
+
+
+def kaplan_meier(time: ArrayLike, event: ArrayLike) -> SurvivalCurve:
+    """Of times and event flags that are known to be sound."""
+    return curve_of(count_times(np.asarray(time, dtype=float), np.asarray(event, dtype=bool)))

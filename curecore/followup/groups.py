@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from curecore.arrays import Flags, Floats, Ints
+from curecore.arrays import Floats, Ints
 from curecore.data.columns import distinct_cells, encode_column, find_column
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Endpoint, Response, code_endpoint
 from curecore.errors import InputError
 from curecore.followup.curves import SurvivalCurve, curve_of
 from curecore.followup.plateau import Plateau, describe_plateau
-from curecore.followup.tally import Tally, count_times
+from curecore.followup.tally import Tally
 from curecore.notices import Notice
 from curecore.wording import quoted
 
@@ -31,6 +31,7 @@ class Group:
     """With background mortality, `expected` has the hazard of each patient who died, in order of time."""
 
     name: str
+    endpoint: Endpoint
     tally: Tally
     plateau: Plateau
     expected: Floats | None = None
@@ -59,23 +60,17 @@ class Grouping:
 
 
 def group_patients(
-    data: pd.DataFrame,
-    time: str,
-    event: str,
-    event_value: object = None,
-    by: str | None = None,
-    hazards: Floats | None = None,
+    data: pd.DataFrame, response: Response, by: str | None = None, hazards: Floats | None = None
 ) -> Grouping:
     """`hazards` has each row's background hazard, if the reading is to judge excess deaths."""
-    endpoint = code_endpoint(data, time, event, event_value)
-    expected = None if hazards is None else hazards[endpoint.rows]
+    endpoint, time = code_endpoint(data, response), response.time
     notices = endpoint.notices if hazards is None else (*endpoint.notices, _EXCESS)
-    everyone = _group(EVERYONE, endpoint.time, endpoint.event, expected)
+    everyone = _group(EVERYONE, endpoint, hazards)
     if everyone.plateau.end == 0:
         raise InputError(f"Every time in {quoted(time)} is 0, so there is no follow-up. Check the column.")
     if by is None:
         return Grouping(everyone, None, (), notices)
-    if by in (time, event):
+    if by in (time, response.event):
         raise InputError(f"{quoted(by)} is part of the endpoint. Group by something known at the start.")
     _refuse_many_groups(data, by, endpoint.rows)
     column = encode_column(data, by, categorical=True, rows=endpoint.rows)
@@ -83,16 +78,7 @@ def group_patients(
         f"{by}={level}" if level in (EVERYONE, MISSING) else level: column.values == code
         for code, level in enumerate(column.levels)
     } | {MISSING: np.isnan(column.values)}
-    levels = tuple(
-        _group(
-            name,
-            endpoint.time[inside],
-            endpoint.event[inside],
-            None if expected is None else expected[inside],
-        )
-        for name, inside in members.items()
-        if inside.any()
-    )
+    levels = tuple(_group(name, endpoint.take(own), hazards) for name, own in members.items() if own.any())
     return Grouping(everyone, by, levels, (*notices, *column.notices))
 
 
@@ -107,10 +93,10 @@ def grouping_columns(data: pd.DataFrame, time: str | None, event: str | None) ->
     ]
 
 
-def _group(name: str, time: Floats, event: Flags, expected: Floats | None) -> Group:
-    tally = count_times(time, event)
-    of_deaths = None if expected is None else expected[event][np.argsort(time[event])]
-    return Group(name, tally, describe_plateau(tally), of_deaths)
+def _group(name: str, endpoint: Endpoint, hazards: Floats | None) -> Group:
+    tally, deaths = Tally.of(endpoint), endpoint.take(endpoint.event)
+    expected = None if hazards is None else hazards[deaths.rows[np.argsort(deaths.time)]]
+    return Group(name, endpoint, tally, describe_plateau(tally), expected)
 
 
 def _refuse_many_groups(data: pd.DataFrame, by: str, rows: Ints) -> None:

@@ -1,7 +1,4 @@
-"""Events and censorings counted at each distinct time, which is all that the tests need.
-
-Its own Kaplan-Meier estimate serves loops and commands that cannot wait for lifelines to load.
-"""
+"""Events and censorings counted at each distinct time, and the Kaplan-Meier estimate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.data.endpoint import Endpoint
 
 # A computed time this close to an observed one, as a share of the longest follow-up, equals it.
 # Otherwise rounding would put a patient inside a window in days and outside it in years.
@@ -42,6 +40,10 @@ class Tally:
     times: Floats
     events: Ints
     censored: Ints
+
+    @classmethod
+    def of(cls, endpoint: Endpoint) -> "Tally":
+        return count_times(endpoint.time, endpoint.event)
 
     @cached_property
     def at_risk(self) -> Ints:

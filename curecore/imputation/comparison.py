@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from curecore.errors import CureError, FitError, InputError, ModelError
-from curecore.imputation.pooled_fit import fit_imputed_with
+from curecore.imputation.pooled_fit import PooledFit, fit_imputed_with
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import IMPUTING, METHOD_NAMES, METHODS
 from curecore.model.bootstrap import DEFAULT_RESAMPLES
@@ -55,6 +55,11 @@ class Comparison:
     def primary(self) -> Estimates:
         """The fit to quote: exact imputation, or failing that approximate, or failing that complete cases."""
         return next(self.fits[method] for method in (*IMPUTING, "complete-case") if method in self.fits)
+
+    @property
+    def imputed_fits(self) -> dict[str, PooledFit]:
+        """The methods that filled in at least one value."""
+        return {method: cast(PooledFit, fit) for method, fit in self.fits.items() if fit.imputed}
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -128,18 +133,7 @@ def compare_methods(
     Returns:
         The `fits` by method, the `primary` one to quote, and the `refusals` of those without a result.
     """
-    options = FitSettings(
-        methods,
-        imputations,
-        iterations,
-        seed,
-        matching,
-        metropolis_steps,
-        standard_errors,
-        resamples,
-        jobs,
-        draws,
-    )
+    options = FitSettings.among(locals())
     return compare_with(data, model, options, progress)
 
 
@@ -168,6 +162,8 @@ def compare_with(
 def fit_by(
     data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
 ) -> Estimates:
+    if method not in METHODS:
+        raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
     if method in IMPUTING:
         return fit_imputed_with(data, model, method, options.suited_to(method), progress)
     errors, resamples = options.standard_errors, options.resamples

@@ -25,20 +25,20 @@ class CompletedFits:
     notices: tuple[Notice, ...]
 
 
-def fit_each(draws: Imputations, workers: Workers, progress: Progress) -> CompletedFits:
-    size = len(draws.cohort) * (len(draws.layout) + len(draws.cohort.variables))
+def fit_each(completed: Imputations, workers: Workers, progress: Progress) -> CompletedFits:
+    size = len(completed.cohort) * (len(completed.layout) + len(completed.cohort.variables))
 
     def run(own: Imputations, advance: Advance) -> Solutions:
         found = _fit_batch(own)
         advance(1.0)
         return found
 
-    tasks = [partial(run, _only(draws, batch)) for batch in split(len(draws), size)]
-    solutions = Solutions.join(workers.run(tasks, size, len(draws), progress, "fitting"))
+    tasks = [partial(run, _only(completed, batch)) for batch in split(len(completed), size)]
+    solutions = Solutions.join(workers.run(tasks, size, len(completed), progress, "fitting"))
     members = np.flatnonzero(solutions.converged)
-    failures = len(draws) - len(members)
-    failed = f"The fit failed in {failures} of {len(draws)} imputations"
-    if failures > MOST_FAILED * len(draws):
+    failures = len(completed) - len(members)
+    failed = f"The fit failed in {failures} of {len(completed)} imputations"
+    if failures > MOST_FAILED * len(completed):
         raise FitError(
             f"{failed}; the limit is {MOST_FAILED:.0%}. The data are too thin for this model: remove "
             "covariates, or merge rare levels."
@@ -50,17 +50,17 @@ def fit_each(draws: Imputations, workers: Workers, progress: Progress) -> Comple
 
 
 def with_bootstrap(
-    fits: CompletedFits, draws: Imputations, resamples: int, progress: Progress
+    fits: CompletedFits, completed: Imputations, resamples: int, progress: Progress
 ) -> CompletedFits:
     """Replace each fit's covariance by that of resamples from its own completed data set."""
-    cohort, count = draws.cohort, len(fits.members)
+    cohort, count = completed.cohort, len(fits.members)
     resampled = [
         bootstrap(
-            replace(cohort, values=draws.values_of(member)),
-            draws.layout,
+            replace(cohort, values=completed.values_of(member)),
+            completed.layout,
             fits.solutions.covariance[place],
             resamples,
-            np.random.default_rng(np.random.SeedSequence(draws.settings.seed, spawn_key=(member, 0))),
+            np.random.default_rng(np.random.SeedSequence(completed.settings.seed, spawn_key=(member, 0))),
             stage(progress, place / count, (place + 1) / count, f"imputation {place + 1} of {count}"),
         )
         for place, member in enumerate(fits.members.tolist())
@@ -70,14 +70,14 @@ def with_bootstrap(
     return CompletedFits(solutions, fits.members, (*fits.notices, *notices))
 
 
-def _only(draws: Imputations, batch: slice) -> Imputations:
+def _only(completed: Imputations, batch: slice) -> Imputations:
     """What the fits of one batch read."""
     # Contiguous, as after pickling: an array's layout can change the last digit of a product.
-    start = [part[batch].copy(order="K") for part in draws.near_fit or ()]
+    start = [part[batch].copy(order="K") for part in completed.near_fit or ()]
     return replace(
-        draws,
-        settings=replace(draws.settings, imputations=batch.stop - batch.start),
-        cells={name: cells[batch] for name, cells in draws.cells.items()},
+        completed,
+        settings=replace(completed.settings, imputations=batch.stop - batch.start),
+        cells={name: cells[batch] for name, cells in completed.cells.items()},
         near_fit=(start[0], start[1]) if start else None,
         data=pd.DataFrame(),
         categorical_draws={},
@@ -85,12 +85,12 @@ def _only(draws: Imputations, batch: slice) -> Imputations:
     )
 
 
-def _fit_batch(draws: Imputations) -> Solutions:
+def _fit_batch(completed: Imputations) -> Solutions:
     """Start where each chain ended, and give a fit that fails from there one try from no effects."""
-    cohort, layout, start = draws.cohort, draws.layout, draws.near_fit
-    found = maximise(layout.likelihood(cohort, draws.values_of(slice(None)), len(draws)), start)
+    cohort, layout, start = completed.cohort, completed.layout, completed.near_fit
+    found = maximise(layout.likelihood(cohort, completed.values_of(slice(None)), len(completed)), start)
     if start is not None and len(failed := np.flatnonzero(~found.converged)):
-        again = maximise(layout.likelihood(cohort, draws.values_of(failed), len(failed)))
+        again = maximise(layout.likelihood(cohort, completed.values_of(failed), len(failed)))
         for field in fields(found):
             getattr(found, field.name)[failed] = getattr(again, field.name)
     return found

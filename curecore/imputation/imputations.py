@@ -14,6 +14,7 @@ from curecore.imputation.sampler.targets import DrawKind
 from curecore.imputation.settings import Shift
 from curecore.imputation.shifts import shifted_cells
 from curecore.imputation.traces import Trace
+from curecore.model.cohort import Cohort
 from curecore.model.design import Layout
 from curecore.notices import Notice
 from curecore.settings import whole_number
@@ -55,6 +56,17 @@ class Imputations(ImputedCells):
         plain = self.unshifted or self
         cells, notices = shifted_cells(plain, shift, where or {})
         return replace(plain, cells=cells, notices=(*plain.notices, *notices), unshifted=plain)
+
+    def on(self, cohort: Cohort) -> "Imputations":
+        """The same imputed values, for a cohort of some of these patients or with another endpoint."""
+        place = np.empty(len(self.data), dtype=np.intp)
+        place[self.cohort.rows] = np.arange(len(self.cohort))
+        gaps = {name: np.flatnonzero(np.isnan(cohort.values[name])) for name in self.gaps}
+        cells = {
+            name: self.cells[name][:, self.gaps[name].searchsorted(place[cohort.rows[own]])]
+            for name, own in gaps.items()
+        }
+        return replace(self, cohort=cohort, gaps=gaps, cells=cells, near_fit=None, unshifted=None)
 
     def _filled(self, name: str, cells: Floats) -> Any:
         column, rows = self.data[name], self.cohort.rows[self.gaps[name]]

@@ -19,13 +19,13 @@ from curecore.imputation.sampler.priors import thin_factors
 from curecore.imputation.sampler.recorded import RecordedPlan
 from curecore.imputation.sampler.start import Start, starting_point
 from curecore.imputation.sampler.state import CategoricalDraw
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import DrawKind, Target, targets_of
 from curecore.imputation.settings import METROPOLIS_STEPS, ChainSettings, FitSettings, default_iterations
 from curecore.imputation.shapes import recorded_only
 from curecore.imputation.traces import LONGER, drift_notices, traces_of
 from curecore.model.checks import missing_in_a_whole_group, require_fittable
 from curecore.model.design import Layout
+from curecore.model.sampling.streams import Streams
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
@@ -66,15 +66,7 @@ def impute(
     Returns:
         The imputations. `completed(k)` is one completed table, and `fit_completed` fits them all.
     """
-    options = FitSettings(
-        imputations=imputations,
-        iterations=iterations,
-        seed=seed,
-        matching=matching,
-        metropolis_steps=metropolis_steps,
-        jobs=jobs,
-        draws=draws,
-    )
+    options = FitSettings.among(locals())
     with Workers(jobs) as workers:
         return impute_with(data, model, method, options, workers, progress)
 
@@ -123,9 +115,9 @@ def impute_with(
     if options.iterations is None and options.run_on:
         longest = min(LONGER**2 * longest, _LONGEST_RUN_ON)
     while True:
-        draws = _with_chains_run(empty, plans, start, workers, progress)
-        if settings.iterations >= longest or not any(trace.drifts for trace in draws.traces):
-            return replace(draws, cohort=cohort)
+        completed = _with_chains_run(empty, plans, start, workers, progress)
+        if settings.iterations >= longest or not any(trace.drifts for trace in completed.traces):
+            return replace(completed, cohort=cohort)
         text = (
             f"The chains still drifted after the usual {default_iterations(cohort.incomplete_share)} "
             "iterations, so they ran on."
@@ -135,13 +127,13 @@ def impute_with(
 
 
 def _with_chains_run(
-    draws: Imputations, plans: Sequence[Plan], start: Start, workers: Workers, progress: Progress
+    completed: Imputations, plans: Sequence[Plan], start: Start, workers: Workers, progress: Progress
 ) -> Imputations:
-    cohort, layout, settings = draws.cohort, draws.layout, draws.settings
+    cohort, layout, settings = completed.cohort, completed.layout, completed.settings
     targets = [plan.target for plan in plans]
     # An auxiliary in the chain's model takes over the effect of a randomly filled variable, and is slow to
     # give it back.
-    openers = _openers(plans, draws) if len(start.layout) > len(layout) else []
+    openers = _openers(plans, completed) if len(start.layout) > len(layout) else []
 
     def run(batch: slice, advance: Advance) -> Ending:
         chains = Chains(cohort, plans, start, Streams(settings.seed, range(batch.start, batch.stop)))
@@ -149,9 +141,9 @@ def _with_chains_run(
         return chains.run(settings.iterations, lambda: advance(1 / settings.iterations))
 
     size = len(cohort) * (len(start.layout) + len(cohort.variables))
-    tasks = [partial(run, batch) for batch in split(len(draws), size)]
+    tasks = [partial(run, batch) for batch in split(len(completed), size)]
     try:
-        endings = workers.run(tasks, size, len(draws) * settings.iterations, progress, "imputing")
+        endings = workers.run(tasks, size, len(completed) * settings.iterations, progress, "imputing")
     except np.linalg.LinAlgError:
         raise _breakdown(targets) from None
     history = np.concatenate([ending.history for ending in endings])
@@ -163,10 +155,10 @@ def _with_chains_run(
         *start.notices,
         *drift_notices(traces, settings.iterations, default_iterations(cohort.incomplete_share)),
     )
-    derived = {link.name: DrawKind("derived", sources=link.sources) for link in draws.links}
+    derived = {link.name: DrawKind("derived", sources=link.sources) for link in completed.links}
     return replace(
-        draws,
-        notices=(*draws.notices, *notices),
+        completed,
+        notices=(*completed.notices, *notices),
         gaps={name: np.flatnonzero(np.isnan(cohort.values[name])) for name in cells},
         cells=cells,
         categorical_draws={
@@ -182,18 +174,18 @@ def _with_chains_run(
     )
 
 
-def _plan(target: Target, draws: Imputations, start: Start, recorded: bool) -> Plan:
-    if draws.settings.method == "approximate":
-        return ApproximatePlan.of(target, draws.cohort, draws.model, recorded)
+def _plan(target: Target, completed: Imputations, start: Start, recorded: bool) -> Plan:
+    if completed.settings.method == "approximate":
+        return ApproximatePlan.of(target, completed.cohort, completed.model, recorded)
     if recorded:
-        return RecordedPlan.of(target, draws.cohort, start.layout)
-    return ExactPlan.of(target, draws.cohort, start.layout, draws.settings.metropolis_steps)
+        return RecordedPlan.of(target, completed.cohort, start.layout)
+    return ExactPlan.of(target, completed.cohort, start.layout, completed.settings.metropolis_steps)
 
 
-def _openers(plans: Sequence[Plan], draws: Imputations) -> list[ApproximatePlan]:
+def _openers(plans: Sequence[Plan], completed: Imputations) -> list[ApproximatePlan]:
     try:
         return [
-            ApproximatePlan.of(plan.target, draws.cohort, draws.model, isinstance(plan, RecordedPlan))
+            ApproximatePlan.of(plan.target, completed.cohort, completed.model, isinstance(plan, RecordedPlan))
             for plan in plans
         ]
     except ModelError:  # too few recorded values for those larger regressions

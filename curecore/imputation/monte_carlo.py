@@ -3,7 +3,6 @@
 import numpy as np
 
 from curecore.arrays import Floats
-from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.estimates import Estimates
 
 MONTE_CARLO_ERRORS = 2.5  # a limit within this many of no effect could as well lie on its other side
@@ -17,8 +16,8 @@ def limit_errors(fit: Estimates, resamples: int) -> Floats:
     V by 2V²/resamples in each of the K data sets.
     """
     variance, count = np.zeros(len(fit.coefficients)), 1
-    if isinstance(fit, PooledFit) and fit.imputed:
-        table, count = fit.summary(), len(fit.members)
+    if fit.imputed:
+        table, count = fit.summary(), len(fit.solutions)
         share = (table["mc_error"] / table["std_error"]).to_numpy(float) ** 2
         variance += share + (_Z * (count + 1) * share) ** 2 / (2 * (count - 1))
     if fit.standard_errors == "bootstrap":

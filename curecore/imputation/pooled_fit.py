@@ -17,11 +17,11 @@ from curecore.imputation.imputing import impute_with
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings, Shift
 from curecore.model.bootstrap import DEFAULT_RESAMPLES, resamples_wanted
 from curecore.model.checks import cautions
-from curecore.model.cohort import Values
+from curecore.model.cohort import Cohort, Values
+from curecore.model.engine.newton import maximise
 from curecore.model.estimability import not_estimable
-from curecore.model.estimands.baseline import baseline_notices
 from curecore.model.estimates import Estimates
-from curecore.model.fitting import fit
+from curecore.model.fitting import fit, fit_cohort
 from curecore.model.inference import Inference
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -87,6 +87,21 @@ class PooledFit(Estimates):
             resamples=self.resamples,
             progress=progress,
         )
+
+    def refit(self, cohort: Cohort, progress: Progress = silent) -> Estimates:
+        if not self.imputed:
+            return fit_cohort(cohort, self.model, 0, None, progress)
+        return fit_completed(self.draws.on(cohort), progress=progress)
+
+    def under(self, baseline: str, jobs: int | None = None, progress: Progress = silent) -> Estimates:
+        if not self.imputed:
+            return super().under(baseline, jobs, progress)
+        model, cohort = replace(self.model, baseline=baseline), self.cohort.under(baseline)
+        # The other data sets differ little from the first, so they start where it ends.
+        first = maximise(self.layout.likelihood(cohort, self.draws.values_of(0)))
+        near = first.coefficients.repeat(self.imputations, 0), first.baseline.repeat(self.imputations, 0)
+        completed = replace(self.draws, model=model, cohort=cohort, near_fit=near, unshifted=None)
+        return fit_completed(completed, jobs=jobs, progress=progress)
 
     def values_of(self, member: int) -> Values:
         return self.draws.values_of(self.members[member]) if self.imputed else self.cohort.values
@@ -164,20 +179,7 @@ def fit_imputed(
     """
     if shift_where and not shift:
         raise InputError("`shift_where` names a group, but there is no `shift` to apply to it. Give both.")
-    options = FitSettings(
-        [method],
-        imputations,
-        iterations,
-        seed,
-        matching,
-        metropolis_steps,
-        standard_errors,
-        resamples,
-        jobs,
-        draws,
-        shift=shift,
-        shift_where=shift_where,
-    )
+    options = FitSettings.among(locals())
     return fit_imputed_with(data, model, method, options, progress)
 
 
@@ -246,4 +248,5 @@ def _pooled(
     pooled = PooledFit(
         *described, notices, draws.cohort, draws.layout, fits.solutions, draws, fits.members, resamples
     )
-    return replace(pooled, notices=(*notices, *not_estimable(pooled), *baseline_notices(pooled)))
+    of_baseline = draws.cohort.baseline.fit_notices(fits.solutions.baseline.mean(axis=0))
+    return replace(pooled, notices=(*notices, *not_estimable(pooled), *of_baseline))

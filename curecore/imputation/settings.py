@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from curecore.errors import InputError
@@ -65,6 +65,14 @@ class FitSettings:
         for name in ("methods", "matching"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a public function's `locals()`, where a field has its own name or is one `method`."""
+        given = {one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
+        if "method" in arguments:
+            given["methods"] = [arguments["method"]]
+        return cls(**given)
 
     def seeded(self) -> Self:
         return replace(self, seed=resolve_seed(self.seed))

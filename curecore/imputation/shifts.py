@@ -20,25 +20,27 @@ from curecore.wording import level_name, listed_values
 
 
 def shifted_cells(
-    draws: ImputedCells, shift: Shift, where: Mapping[str, Any]
+    completed: ImputedCells, shift: Shift, where: Mapping[str, Any]
 ) -> tuple[dict[str, Floats], list[Notice]]:
     if not isinstance(shift, Mapping) or not isinstance(where, Mapping):
         raise InputError(
             "Give a shift as {'nodes': 2.0} or {'differ': {3: 1.0}}, and its group as {'rx': 'Obs'}."
         )
-    cells, changes = dict(draws.cells), []
+    cells, changes = dict(completed.cells), []
     for name, amount in shift.items():
-        _require_imputed_covariate(draws, name)
-        variable, members = draws.cohort.variables[name], _members(draws, name, where)
+        _require_imputed_covariate(completed, name)
+        variable, members = completed.cohort.variables[name], _members(completed, name, where)
         if variable.support is None:
             units = _finite(name, amount)
             cells[name] = cells[name] + units * members
-            if any(name in link.sources for link in draws.links):  # what follows is known at recorded values
-                recorded = np.unique(draws.cohort.recorded(name))
+            if any(
+                name in link.sources for link in completed.links
+            ):  # what follows is known at recorded values
+                recorded = np.unique(completed.cohort.recorded(name))
                 cells[name] = recorded[nearest(recorded, cells[name])]
             changes += [f"'{name}' by {units:+g}"] if units else []
         else:
-            log_odds, draw = _level_shifts(variable, amount), draws.categorical_draws[name]
+            log_odds, draw = _level_shifts(variable, amount), completed.categorical_draws[name]
             tilted = replace(draw, log_weights=draw.log_weights + log_odds[:, None] * members[:, None])
             cells[name] = variable.support[tilted.categories_drawn()]
             changes += [
@@ -46,25 +48,27 @@ def shifted_cells(
                 for level, change in zip(variable.categories, log_odds, strict=True)
                 if change
             ]
-    if draws.links:
-        values = replace(draws, cells=cells).values_of(slice(None))
-        for link in draws.links:
+    if completed.links:
+        values = replace(completed, cells=cells).values_of(slice(None))
+        for link in completed.links:
             cells[link.name] = link.compute(
-                {name: values[name][..., draws.gaps[link.name]] for name in link.sources}
+                {name: values[name][..., completed.gaps[link.name]] for name in link.sources}
             )
     group = "".join(f", where '{column}' is '{level_name(level)}'" for column, level in where.items())
     text = f"The imputed values assume data missing not at random. Shifted: {' and '.join(changes)}{group}."
     return cells, [Notice("shifted", text)] if changes else []
 
 
-def _require_imputed_covariate(draws: ImputedCells, name: str) -> None:
-    shiftable = draws.shiftable
-    for link in draws.links:
+def _require_imputed_covariate(completed: ImputedCells, name: str) -> None:
+    shiftable = completed.shiftable
+    for link in completed.links:
         if link.name == name:
             raise ModelError(f"'{name}' follows from {listed_values(link.sources)}. Shift that instead.")
     if name not in shiftable:
         cause = (
-            "has no missing values" if name in draws.model.covariates else "is not a covariate of the model"
+            "has no missing values"
+            if name in completed.model.covariates
+            else "is not a covariate of the model"
         )
         remedy = (
             "Choose " + " or ".join(f"'{other}'" for other in shiftable) if shiftable else "Drop the shift"
@@ -90,21 +94,23 @@ def _level_shifts(variable: Variable, amounts: object) -> Floats:
     return log_odds
 
 
-def _members(draws: ImputedCells, name: str, where: Mapping[str, Any]) -> Flags:
+def _members(completed: ImputedCells, name: str, where: Mapping[str, Any]) -> Flags:
     """Which imputed cells of `name` are in the group. An imputed group counts as it was drawn."""
-    gaps = draws.gaps[name]
-    members = np.ones((len(draws), len(gaps)), dtype=bool)
+    gaps = completed.gaps[name]
+    members = np.ones((len(completed), len(gaps)), dtype=bool)
     for column, level in where.items():
         if column == name:
             raise ModelError(f"'{name}' cannot be shifted within its own levels. Choose another group.")
-        variable = draws.cohort.variables.get(column)
+        variable = completed.cohort.variables.get(column)
         if variable is not None and variable.support is not None:
             values = (
-                draws.values_of(slice(None))[column] if column in draws.gaps else draws.cohort.values[column]
+                completed.values_of(slice(None))[column]
+                if column in completed.gaps
+                else completed.cohort.values[column]
             )
             members &= values[..., gaps] == variable.support[variable.position(level)]
         else:
-            coded = encode_column(draws.data, column, categorical=True, rows=draws.cohort.rows)
+            coded = encode_column(completed.data, column, categorical=True, rows=completed.cohort.rows)
             members &= coded.values[gaps] == Variable(column, coded.levels, (), 0, None).position(level)
     if not members.any():
         raise ModelError(

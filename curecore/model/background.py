@@ -7,6 +7,7 @@ import pandas as pd
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import find_column, numbers_of
+from curecore.data.endpoint import Endpoint
 from curecore.data.population import Population
 from curecore.errors import InputError
 from curecore.model.specification import CureModel
@@ -36,9 +37,8 @@ class Background:
         return found
 
 
-def background_of(
-    data: pd.DataFrame, model: CureModel, rows: Ints, time: Floats, event: Flags
-) -> Background | None:
+def background_of(data: pd.DataFrame, model: CureModel, endpoint: Endpoint) -> Background | None:
+    rows, time, event = endpoint.rows, endpoint.time, endpoint.event
     source, population = model.background, None
     if source is None:
         return None

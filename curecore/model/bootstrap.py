@@ -46,7 +46,7 @@ def bootstrap(
     variances, axes = np.linalg.eigh(exact_covariance)
     free = variances > LARGEST_VARIANCE
     fixed = axes[:, ~free]
-    draws = []
+    estimates = []
     for done in range(resamples):
         progress(done / resamples, f"resample {done + 1} of {resamples}")
         rows = np.sort(random.integers(len(cohort), size=len(cohort)))
@@ -57,8 +57,8 @@ def bootstrap(
             found.converged[0]
             and (np.vecdot(fixed.T @ found.covariance[0], fixed.T) < LARGEST_VARIANCE).all()
         ):
-            draws.append(found.coefficients[0] @ fixed)
-    failures = resamples - len(draws)
+            estimates.append(found.coefficients[0] @ fixed)
+    failures = resamples - len(estimates)
     if failures > MOST_FAILED * resamples:
         raise FitError(
             f"The fit failed in {failures} of {resamples} bootstrap resamples; the limit is "
@@ -69,7 +69,7 @@ def bootstrap(
     unknown = (axes[:, free] * variances[free]) @ axes[:, free].T
     if not fixed.size:
         return Resampled(unknown, failures)
-    return Resampled(fixed @ np.atleast_2d(np.cov(draws, rowvar=False)) @ fixed.T + unknown, failures)
+    return Resampled(fixed @ np.atleast_2d(np.cov(estimates, rowvar=False)) @ fixed.T + unknown, failures)
 
 
 def failed_resamples(failures: int, resamples: int) -> list[Notice]:

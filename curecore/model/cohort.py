@@ -10,10 +10,11 @@ import pandas as pd
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import Column, encode_column
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Endpoint, code_endpoint
 from curecore.errors import InputError, ModelError
 from curecore.model.background import Background, background_of
-from curecore.model.baselines.table import Baseline, build_baseline, is_coarse
+from curecore.model.baselines.protocol import Baseline
+from curecore.model.baselines.table import BaselineRule
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -63,32 +64,54 @@ class Variable:
 
 @dataclass(frozen=True)
 class Cohort:
-    """The analysed patients. `rows` holds their positions in the input table.
+    """The analysed patients, in order of time."""
 
-    `baseline_name` is "breslow", "grouped" or a distribution. It is settled on all the patients, so that
-    every method and refit uses the same.
-    """
-
-    time: Floats
-    event: Flags
-    rows: Ints
+    endpoint: Endpoint
     variables: Mapping[str, Variable]
     values: Values
     notices: tuple[Notice, ...]
-    baseline_name: str = "breslow"
+    rule: BaselineRule
     background: Background | None = None
 
     def __len__(self) -> int:
         return len(self.time)
 
-    @cached_property
+    @property
+    def time(self) -> Floats:
+        return self.endpoint.time
+
+    @property
+    def event(self) -> Flags:
+        return self.endpoint.event
+
+    @property
+    def rows(self) -> Ints:
+        """Their positions in the input table."""
+        return self.endpoint.rows
+
+    @property
     def risk_sets(self) -> RiskSets:
-        return RiskSets.of(self.time, self.event, grouped=self.baseline_name == "grouped")
+        return self.baseline.risk_sets
 
     @cached_property
     def baseline(self) -> Baseline:
         expected = None if self.background is None else self.background.hazards[self.rows]
-        return build_baseline(self.baseline_name, self.risk_sets, self.time, self.event, expected)
+        return self.rule.build(self.endpoint, expected)
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether other causes of death are allowed for, but their course is unknown."""
+        return self.background is not None and self.background.population is None
+
+    def under(self, baseline: str) -> "Cohort":
+        return replace(self, rule=replace(self.rule, name=baseline))
+
+    def groups(self, name: str) -> dict[str, Ints]:
+        """Who is recorded with each of a variable's levels, the reference first. An empty one is left out."""
+        levels = self.variables[name].reference_first.items()
+        return {
+            level: rows for level, code in levels if len(rows := np.flatnonzero(self.values[name] == code))
+        }
 
     def complete(self, names: Sequence[str]) -> Flags:
         """Who has a value for every one of `names`."""
@@ -109,9 +132,7 @@ class Cohort:
     def take(self, chosen: Flags | Ints) -> "Cohort":
         """Keep some patients, which must stay in order of time. The coding does not change."""
         values = {name: column[chosen] for name, column in self.values.items()}
-        return replace(
-            self, time=self.time[chosen], event=self.event[chosen], rows=self.rows[chosen], values=values
-        )
+        return replace(self, endpoint=self.endpoint.take(chosen), values=values)
 
     def with_ties_ordered(self) -> "Cohort":
         """Order equal times by content, so that random draws do not depend on the file's row order."""
@@ -135,7 +156,7 @@ def encode(data: pd.DataFrame, model: CureModel, *, auxiliary: bool) -> Cohort:
                 f"'{name}' is named as categorical or given a reference level, but the data have no such "
                 "column. Check its spelling."
             )
-    endpoint = code_endpoint(data, model.time, model.event, model.event_value)
+    endpoint = code_endpoint(data, model.response)
     order = np.argsort(endpoint.time)
     notices = list(endpoint.notices)
     variables, values = {}, {}
@@ -144,20 +165,11 @@ def encode(data: pd.DataFrame, model: CureModel, *, auxiliary: bool) -> Cohort:
         variables[name] = _describe(column, model)
         values[name] = column.values[order]
         notices += column.notices
-    time, event, rows = endpoint.time[order], endpoint.event[order], endpoint.rows[order]
-    background = background_of(data, model, rows, time, event)
+    endpoint = endpoint.take(order)
+    background = background_of(data, model, endpoint)
     notices += background.notices if background else ()
-    return Cohort(
-        time, event, rows, variables, values, tuple(notices), _baseline(model, time, event), background
-    )
-
-
-def _baseline(model: CureModel, time: Floats, event: Flags) -> str:
-    if model.baseline != "cox":
-        return model.baseline
-    if model.ties != "auto":
-        return model.ties
-    return "grouped" if is_coarse(time[event]) else "breslow"
+    rule = BaselineRule.settle(model.baseline, model.ties, endpoint)
+    return Cohort(endpoint, variables, values, tuple(notices), rule, background)
 
 
 def _describe(column: Column, model: CureModel) -> Variable:

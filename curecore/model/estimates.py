@@ -1,7 +1,8 @@
 """What a complete-case fit and a pooled fit have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Flags, Floats
 from curecore.errors import ModelError
+from curecore.model.cohort import Cohort
 from curecore.model.estimands.arms import ArmComparison, compare_arms
 from curecore.model.estimands.baseline import baseline_parameters
 from curecore.model.estimands.cure_fraction import CureFractions, cure_by_group
 from curecore.model.estimands.prediction import predict_cure, predict_survival
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LEVEL
+from curecore.progress import Progress, silent
 from curecore.wording import quoted
 
 
@@ -33,7 +36,7 @@ class JointTest:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates(FittedModel):
+class Estimates(FittedModel, ABC):
     """A fitted cure model, and all that can be asked of it."""
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
@@ -65,6 +68,15 @@ class Estimates(FittedModel):
                 },
                 copy=False,
             )
+
+    @abstractmethod
+    def refit(self, cohort: Cohort, progress: Progress = silent) -> "Estimates":
+        """The same model on some of its patients, or on another endpoint. Any imputed values are kept."""
+
+    def under(self, baseline: str, jobs: int | None = None, progress: Progress = silent) -> "Estimates":
+        """The same terms and data sets under another baseline."""
+        model = replace(self.model, baseline=baseline)
+        return replace(self, model=model).refit(self.cohort.under(baseline), progress)
 
     def _further_columns(self, estimates: Floats, variances: Floats, kept: Flags) -> dict[str, Any]:
         return {}

@@ -1,17 +1,19 @@
 """What every estimand is worked out from."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from curecore.arrays import Flags, Floats
-from curecore.model.cohort import Cohort, Values
+from curecore.model.cohort import Cohort, Values, Variable
 from curecore.model.design import Coefficient, Layout
 from curecore.model.engine.likelihood import Derivatives
 from curecore.model.engine.newton import Solutions
 from curecore.model.engine.profiling import profile
-from curecore.model.inference import Inference, contrast_variances, estimable
+from curecore.model.inference import Inference, estimable
 from curecore.model.specification import CureModel
+from curecore.model.variance import Estimand, variances
 from curecore.notices import Notice
 
 
@@ -53,7 +55,26 @@ class FittedModel:
     @property
     def ties(self) -> str | None:
         """The rule that was used, "breslow" or "grouped"; None under a parametric baseline."""
-        return self.cohort.baseline_name if self.model.baseline == "cox" else None
+        return self.cohort.baseline.ties
+
+    @property
+    def imputed(self) -> bool:
+        """Whether it pools several completed data sets."""
+        return False
+
+    @property
+    def end(self) -> float:
+        """The longest follow-up."""
+        return float(self.cohort.time[-1])
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        """How each column is coded."""
+        return self.cohort.variables
+
+    def has_levels(self, name: str | None) -> bool:
+        """Whether this is a covariate that splits the patients into groups."""
+        return name in self.model.covariates and self.variables[name].support is not None
 
     def derivatives_of(self, member: int) -> Derivatives:
         """At one data set's solution."""
@@ -61,13 +82,26 @@ class FittedModel:
         likelihood = self.layout.likelihood(self.cohort, self.values_of(member))
         return likelihood.derivatives(solution.coefficients, solution.baseline)
 
+    def delta_method(self, estimand_in: Callable[[int], Estimand]) -> tuple[Floats, Floats]:
+        """The estimates and variances in each data set, on the first axis, as `combine` takes them."""
+        found = []
+        for member, covariance in enumerate(self.solutions.covariance):
+            estimand = estimand_in(member)
+            reduced = None if estimand.by_baseline is None else profile(self.derivatives_of(member))
+            found.append((estimand.estimates, variances(estimand, covariance, reduced)))
+        return np.array([one for one, _ in found]), np.array([one for _, one in found])
+
     def covariance_of(self, member: int, by_coefficients: Floats, by_baseline: Floats) -> Floats:
-        """The delta method in one data set, for functions whose gradients are these rows."""
-        reduced = profile(self.derivatives_of(member))
-        # The baseline moves with the coefficients, and has a variance of its own besides.
-        total = by_coefficients - by_baseline @ reduced.response[0].T
-        own = reduced.block.solve(by_baseline[:, None].copy())[0][:, 0] @ by_baseline.T
-        return total @ self.solutions.covariance[member] @ total.T + own
+        """In one data set, of functions whose gradients are these rows."""
+        count = len(by_coefficients)
+        # From the variance of each pair's sum.
+        first, second = (
+            (rows[:, None] + rows).reshape(count**2, -1) for rows in (by_coefficients, by_baseline)
+        )
+        estimand, reduced = Estimand(np.zeros(count**2), first, second), profile(self.derivatives_of(member))
+        of_sums = variances(estimand, self.solutions.covariance[member], reduced).reshape(count, count)
+        own = of_sums.diagonal() / 4
+        return (of_sums - own - own[:, None]) / 2
 
     def values_of(self, member: int) -> Values:
         """The covariates that one solution was fitted to."""
@@ -80,5 +114,10 @@ class FittedModel:
     def per_data_set(self) -> tuple[Floats, Floats, Flags]:
         """Each data set's coefficients in their own units, their variances, and which are estimable."""
         back = self.layout.to_original_units()
-        variances = contrast_variances(back, self.solutions.covariance)
-        return self.solutions.coefficients @ back.T, variances, estimable(back, variances)
+        estimates, own = self.contrasts(back)
+        return estimates, own, estimable(back, own)
+
+    def contrasts(self, rows: Floats) -> tuple[Floats, Floats]:
+        """As `delta_method`, for the same sums of standardised coefficients in every data set."""
+        estimates = self.solutions.coefficients @ rows.T
+        return estimates, variances(Estimand(estimates, rows), self.solutions.covariance, None)

@@ -12,7 +12,6 @@ from curecore.model.cohort import Cohort, encode
 from curecore.model.design import Layout
 from curecore.model.engine.newton import MOST_ITERATIONS, maximise
 from curecore.model.estimability import not_estimable, refuse_collinear
-from curecore.model.estimands.baseline import baseline_notices
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -29,6 +28,9 @@ class Fit(Estimates):
     @property
     def log_likelihood(self) -> float:
         return float(self.solutions.log_likelihood[0])
+
+    def refit(self, cohort: Cohort, progress: Progress = silent) -> "Fit":
+        return fit_cohort(cohort, self.model, 0, None, progress)
 
 
 def fit(
@@ -61,11 +63,11 @@ def fit(
 def fit_cohort(
     everyone: Cohort, model: CureModel, resamples: int, seed: int | None, progress: Progress
 ) -> Fit:
-    notices = list(everyone.notices)
     cohort, who = everyone, "patients"
     if not (complete := everyone.complete(model.covariates)).all():
         cohort, who = everyone.take(complete), "complete cases"
-        notices += [_left_out(everyone, cohort), *missing_in_a_whole_group(everyone)]
+        left_out = _left_out(everyone, cohort), *missing_in_a_whole_group(everyone)
+        cohort = replace(cohort, notices=(*cohort.notices, *left_out))
     if resamples:
         cohort = cohort.with_ties_ordered()
     layout = Layout.of(model, cohort)
@@ -80,7 +82,8 @@ def fit_cohort(
             f"The fit to the {len(cohort):,} {who} did not reach a maximum in {MOST_ITERATIONS} steps. The "
             "data are too thin for this model: remove covariates, or merge rare levels."
         )
-    notices += cautions(cohort, model, layout) + lost + baseline_notices(result)
+    notices = [*cohort.notices, *cautions(cohort, model, layout), *lost]
+    notices += cohort.baseline.fit_notices(solutions.baseline[0])
     if resamples:
         random = np.random.default_rng(seed)
         resampled = bootstrap(cohort, layout, solutions.covariance[0], resamples, random, progress)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal, Self
 
+from curecore.data.endpoint import Response
 from curecore.data.population import PopulationSource
 from curecore.errors import ModelError
-from curecore.model.baselines.table import BASELINES
+from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE, TIES, BaselineKind
 
 Part = Literal["incidence", "latency"]
 PARTS: tuple[Part, Part] = ("incidence", "latency")
 Term = str | tuple[str, ...]
 # A row of a summary, as ("latency", "rx[Lev]").
 PartAndTerm = tuple[str, str]
-TIES = ("auto", "breslow", "grouped")
 PENALTIES = ("none", "weak")
 
 
@@ -48,7 +48,7 @@ class CureModel:
     event_value: Any = None
     ties: str = "auto"
     penalty: str = "none"
-    baseline: str = "cox"
+    baseline: str = DEFAULT_BASELINE
     background: str | PopulationSource | None = None
     background_multiplier: float = 1.0
 
@@ -65,9 +65,17 @@ class CureModel:
         self._check_options()
 
     @property
+    def response(self) -> Response:
+        return Response(self.time, self.event, self.event_value)
+
+    @property
+    def baseline_kind(self) -> BaselineKind:
+        return BASELINES[self.baseline]
+
+    @property
     def time_ratios(self) -> bool:
         """Whether a latency coefficient is a log time ratio, positive for later."""
-        return BASELINES[self.baseline].time_ratios
+        return self.baseline_kind.time_ratios
 
     def terms(self, part: Part) -> Sequence[Term]:
         return self.incidence if part == "incidence" else self.latency
@@ -98,7 +106,7 @@ class CureModel:
                 raise ModelError(f"`{option}` must be one of {', '.join(choices)}; got {given!r}.")
         if not isinstance(self.background, str | PopulationSource | None):
             raise ModelError("Give `background` as the name of a column of expected hazards, or a LifeTable.")
-        if self.background is not None and self.baseline == "cox":
+        if self.background is not None and not self.baseline_kind.takes_background:
             raise ModelError(
                 "Background mortality needs a parametric baseline: the Cox baseline puts all its hazard on "
                 "the times of death, and cannot share them with other causes. Choose one, such as weibull."

@@ -79,6 +79,12 @@ def p_value(value: float | None) -> str:
     return f"{value:.3f}"
 
 
+def p_equals(value: float) -> str:
+    """As "p = 0.012" or "p < 0.001"."""
+    text = p_value(value)
+    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
+
+
 def percent(share: float | None, places: int = 0) -> str:
     """A share from 0 to 1. Only none and all are written 0% and 100%."""
     if share is None or _absent(share):

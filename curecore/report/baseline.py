@@ -3,33 +3,12 @@
 import pandas as pd
 
 from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice
-from curecore.imputation.pooled_fit import PooledFit
-from curecore.model.baselines.parametric import Parametric
 from curecore.model.baselines.table import BASELINES
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.blocks import Table
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import listed
-
-# How each baseline's parameters give the survival S, where m is the intercept plus the linear predictor.
-_FORMULAS = {
-    "exponential": "−log S = exp(m) t",
-    "weibull": "−log S = exp(m) t^shape",
-    "gompertz": "−log S = exp(m) (exp(shape t) − 1) / shape",
-    "lognormal": "log t is normal, with mean m and standard deviation sigma",
-    "loglogistic": "S = 1 / (1 + (t / exp(m))^shape)",
-    "gamma": "t is gamma, with that shape and scale exp(m)",
-    "gengamma": "t is generalised gamma in Prentice's form, with location m",
-    "spline": "log(−log S) = m + gamma1 log t + (gamma2 v1 + gamma3 v2) / w², where v1 and v2 are Royston "
-    "and Parmar's basis functions of log t, and w is the distance between the outer knots",
-}
-
-
-def baseline_name(name: str) -> str:
-    """As in a sentence: "Weibull", but "log-normal"."""
-    title = BASELINES[name].title
-    return title if name in ("cox", "weibull", "gompertz") else title.lower()
 
 
 def background_in_words(choice: BaselineChoice, words: Vocabulary) -> str:
@@ -54,8 +33,8 @@ def background_in_words(choice: BaselineChoice, words: Vocabulary) -> str:
 def model_name(choice: BaselineChoice) -> str:
     """For example "a Weibull mixture cure model with background mortality"."""
     background = "" if choice.background is None else " with background mortality"
-    article = "an" if choice.name == "exponential" else "a"
-    return f"{article} {baseline_name(choice.name)} mixture cure model{background}"
+    name = BASELINES[choice.name].name
+    return f"{'an' if name[0] in 'aeiou' else 'a'} {name} mixture cure model{background}"
 
 
 def latency_name(choice: BaselineChoice) -> str:
@@ -67,23 +46,17 @@ def latency_name(choice: BaselineChoice) -> str:
 
 
 def baseline_methods(choice: BaselineChoice, fit: Estimates, words: Vocabulary) -> str:
-    """What the methods say beyond the model's name. The Cox baseline needs nothing."""
-    if choice.name == "cox":
-        return ""
-    sentences = ["No patient was taken to be cured for having outlasted the last event."]
-    if choice.name == "spline":
-        sentences.append(
-            "The log cumulative hazard of the uncured was a natural cubic spline in log time (Royston and "
-            "Parmar), with knots at the first and last event times and at their tertiles."
-        )
-    if isinstance(fit, PooledFit) and fit.imputed:
+    """What the methods say beyond the model's name."""
+    kind = fit.model.baseline_kind
+    sentences = [kind.methods(fit.ties)]
+    if fit.imputed and kind.has_parameters:
         sentences.append(
             "The imputation drew the model's parameters from its observed likelihood, with the cure status "
             "summed out."
         )
     if fit.model.time_ratios:
         sentences.append("Latency effects are time ratios: above 1, events come later.")
-    if (fit.cohort.time[fit.cohort.event] == 0).any():
+    if any(notice.code == "event-at-zero" for notice in fit.notices):
         sentences.append("An event at time 0 counted as one at half the shortest time above 0.")
     if (source := choice.background) is not None:
         sentences.append(
@@ -101,7 +74,7 @@ def baseline_methods(choice: BaselineChoice, fit: Estimates, words: Vocabulary) 
 
 def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
     """For whoever rebuilds the curve elsewhere. The Cox baseline has none."""
-    if (name := fit.model.baseline) == "cox":
+    if not (kind := fit.model.baseline_kind).has_parameters:
         return []
     values = fit.baseline_parameters(words.level)
     limits = values[["estimate", "ci_low", "ci_high"]].to_numpy()
@@ -115,10 +88,8 @@ def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
     )
     caption = (
         "With t in the unit of the time column, and m the intercept plus the latency's linear predictor: "
-        f"{_FORMULAS[name]}."
+        f"{kind.formula}."
     )
-    baseline = fit.cohort.baseline
-    if isinstance(baseline, Parametric) and (knots := baseline.distribution.knots):
-        places = listed(numbers.decimal(knot + baseline.log_unit, 5) for knot in knots)
+    if places := listed(numbers.decimal(knot, 5) for knot in fit.cohort.baseline.log_knots):
         caption += f" The knots are at log t = {places}."
-    return [Table(f"Parameters of the {baseline_name(name)} baseline", frame, caption=caption, values=values)]
+    return [Table(f"Parameters of the {kind.name} baseline", frame, caption=caption, values=values)]

@@ -1,21 +1,12 @@
 """Each method's colour and marker, the same in every figure."""
 
-from dataclasses import dataclass
-
 from curecore.methods import METHOD_NAMES
-from curecore.render.charts.chart import BLUE, GREEN, MUTED, VERMILION, Colour, Marker
-
-
-@dataclass(frozen=True)
-class MethodStyle:
-    name: str
-    colour: Colour
-    marker: Marker
-
+from curecore.render.charts.chart import BLUE, GREEN, MUTED, VERMILION
+from curecore.render.charts.rows import Style
 
 METHOD_STYLES = {
-    "full": MethodStyle(METHOD_NAMES["full"], GREEN, "triangle"),
-    "complete-case": MethodStyle(METHOD_NAMES["complete-case"], MUTED, "square"),
-    "exact": MethodStyle(METHOD_NAMES["exact"], BLUE, "circle"),
-    "approximate": MethodStyle(METHOD_NAMES["approximate"], VERMILION, "diamond"),
+    "full": Style(METHOD_NAMES["full"], colour=GREEN, marker="triangle"),
+    "complete-case": Style(METHOD_NAMES["complete-case"], colour=MUTED, marker="square"),
+    "exact": Style(METHOD_NAMES["exact"], colour=BLUE, marker="circle"),
+    "approximate": Style(METHOD_NAMES["approximate"], colour=VERMILION, marker="diamond"),
 }

@@ -124,7 +124,7 @@ def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale) ->
 
 def _reference_first(result: Predictions) -> list[str]:
     """The order of the colours, so that each arm has the one that it has in other figures."""
-    varying = [result.fit.cohort.variables[name] for name in _varying(result)]
+    varying = [result.fit.variables[name] for name in _varying(result)]
     references = {one.name: one.categories[one.reference] for one in varying if one.categories}
     return sorted(
         result.profiles.index,
@@ -136,7 +136,7 @@ def _reference_first(result: Predictions) -> list[str]:
 
 def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Chart:
     last_event, time, end = (one / scale.size for one in (result.last_event, result.time, result.end))
-    steps, panels = result.baseline == "cox", []
+    steps, panels = result.fit.model.baseline_kind.zero_tail, []
     for place, (column, title) in enumerate(_CURVES.items()):
         marks: list[Mark] = [Span(x=(last_event, end))] if steps else []
         marks += [Rule(x=time)] if time <= end else []

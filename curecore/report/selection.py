@@ -1,6 +1,6 @@
 """Variable selection: what was selected in each part, and how often each candidate was kept."""
 
-import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,15 @@ import pandas as pd
 from curecore.model.specification import names_in
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
-from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Bars, Chart, Mark, Panel, Rule, Texts
+from curecore.render.charts.chart import BLUE, GREEN, INK, MUTED, Axis, Chart, Rule
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import Column, Entry, PlotColumn, Row, Style, TextColumn
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.review.selection.selecting import Selection
 from curecore.wording import counted, listed
 
 _COLOURS = {"Selected": BLUE, "Forced in": GREEN, "Not selected": MUTED}
-_ROW_PIXELS = 30
+_STYLES = {status: Style(status, colour=colour) for status, colour in _COLOURS.items()}
 
 
 def selection_section(result: Selection, words: Vocabulary, unit: str | None = None) -> Section:
@@ -68,33 +70,25 @@ def _candidates(result: Selection, words: Vocabulary) -> list[str]:
 
 
 def _chart(result: Selection, words: Vocabulary) -> Chart:
-    labels = [textwrap.shorten(name, 34, placeholder="…") for name in _candidates(result, words)]
-    places = np.arange(len(labels))
-    y, text_x = Axis(limits=(len(labels) - 0.5, -1.2), visible=False), Axis(limits=(0, 1), visible=False)
-    x = Axis("Kept in this share of data sets", limits=(0, 1.2), ticks=(0, 0.25, 0.5, 0.75, 1), percent=True)
-    panels = [Panel([Texts(0.98, places, labels, align="right")], text_x, y, size=0.85)]
+    axis = Axis("Kept in this share of data sets", limits=(0, 1), ticks=(0, 0.5, 1), percent=True)
+    rule = Rule(x=result.threshold, colour=INK, label=f"γ = {numbers.percent(result.threshold)}")
+    columns: list[Column] = []
+    cells: list[Sequence[str | Entry]] = []
     for part, table in _by_part(result).items():
-        share = table["frequency"].to_numpy()
-        marks: list[Mark] = [
-            Bars(places[own], share[own], thickness=0.62, horizontal=True, colour=colour, name=status)
-            for status, colour in _COLOURS.items()
-            if (own := (table["status"] == status).to_numpy()).any()
+        columns += [
+            PlotColumn(axis, rule, heading=PART_WORDS[part].title, bars=True),
+            TextColumn(align="right"),
         ]
-        marks += [
-            Rule(x=result.threshold, colour=INK, label=f"γ = {numbers.percent(result.threshold)}"),
-            Texts(1.19, places, [numbers.percent(value) for value in share], align="right", size=12),
-        ]
-        panels.append(Panel(marks, x, y, title=PART_WORDS[part].title))
-    return Chart(
+        cells.append([Entry(_STYLES[row.status], row.frequency) for row in table.itertuples()])
+        cells.append([numbers.percent(share) for share in table["frequency"]])
+    groups = [[Row(name, [[own[at]] for own in cells])] for at, name in enumerate(_candidates(result, words))]
+    return row_chart(
         words.about_endpoint("how often each candidate was kept"),
-        panels,
+        groups,
+        columns,
         alt="Bars of the share of completed data sets in which each candidate was kept, in each part.",
         caption=f"{counted(len(result.kept), 'data set')}. A candidate is selected where its bar "
         "reaches the threshold γ.",
-        columns=3,
-        share_y=True,
-        gap=36,
-        height=_ROW_PIXELS * (len(labels) + 1) + 130,
     )
 
 

@@ -6,7 +6,8 @@ import pandas as pd
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Chart, group_colour, group_marker
-from curecore.report.forest_layout import Entry, Row, Scale, Style, events_of, forest_chart
+from curecore.render.charts.rows import Entry, Row, Style
+from curecore.report.forest_layout import Scale, events_of, forest_chart
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.subgroups import Subgroups
 from curecore.wording import counted, listed
@@ -44,7 +45,9 @@ def _answer(result: Subgroups, words: Vocabulary) -> str:
     effect, alpha = f"the effect of {words.label(result.arm)}", 1 - words.level
 
     def named(rows: pd.DataFrame) -> str:
-        return listed(f"{words.label(row.variable)} (p {_equals(row.p_value)})" for row in rows.itertuples())
+        return listed(
+            f"{words.label(row.variable)} ({numbers.p_equals(row.p_value)})" for row in rows.itertuples()
+        )
 
     if tests.empty:
         text = f"the data are too thin to test whether {effect} differs between these subgroups."
@@ -64,23 +67,16 @@ def _answer(result: Subgroups, words: Vocabulary) -> str:
     return words.about_endpoint(text)
 
 
-def _equals(p_value: float) -> str:
-    text = numbers.p_value(p_value)
-    return f"{text[0]} {text[1:]}" if text[0] in "<>" else f"= {text}"
-
-
 def _scales(words: Vocabulary) -> dict[str, Scale]:
     """The difference in cure is left out where follow-up cannot show cure."""
     scales = {}
     if words.may_claim_cure:
         scales["cure"] = Scale(
-            "Difference in cure (points)", f"Points ({words.ci})", "fewer cured", "more cured", False, ""
+            "Difference in cure (points)", f"Points ({words.ci})", "fewer cured", "more cured", False
         )
     for part in ("incidence", "latency"):
         own = words.part(part)
-        scales[part] = Scale(
-            own.axis, f"{own.ratio.capitalize()} ({words.ci})", own.below, own.above, True, ""
-        )
+        scales[part] = Scale(own.axis, f"{own.ratio.capitalize()} ({words.ci})", own.below, own.above)
     return scales
 
 
@@ -107,20 +103,14 @@ def _chart(result: Subgroups, measure: str, scale: Scale, words: Vocabulary) -> 
         rows = []
         if isinstance(name, str):
             p_value = own["interaction_p_value"].iloc[0]
-            note = "no interaction test" if np.isnan(p_value) else f"interaction p {_equals(p_value)}"
-            rows.append(Row(words.label(name), heading=True, note=note))
+            note = "no interaction test" if np.isnan(p_value) else f"interaction {numbers.p_equals(p_value)}"
+            rows.append(Row(words.label(name), [[], [note]], "heading"))
         for subgroup, lines in own.groupby("subgroup", sort=False):
-            entries = (
-                Entry(
-                    styles[one.level],
-                    one.value,
-                    one.low,
-                    one.high,
-                    counts=events_of(one.events, one.patients),
-                )
-                for one in lines.itertuples()
+            counts = list(map(events_of, lines["events"], lines["patients"]))
+            entries = [Entry(styles[one.level], one.value, one.low, one.high) for one in lines.itertuples()]
+            rows.append(
+                Row(str(subgroup), [counts, entries], "plain" if isinstance(name, str) else "heading")
             )
-            rows.append(Row(str(subgroup), tuple(entries), heading=not isinstance(name, str)))
         groups.append(rows)
     caption = (
         f"Exploratory. {words.method(result.method)}. Events and patients are those of the two arms "
@@ -130,7 +120,7 @@ def _chart(result: Subgroups, measure: str, scale: Scale, words: Vocabulary) -> 
         caption += f" Counts by {listed(map(words.label, result.imputed))} are averages over the imputations."
     title = f"{words.label(result.arm)} by subgroup, {scale.title[0].lower()}{scale.title[1:]}"
     alt = f"Forest plot of {title}, with {words.percent} confidence intervals."
-    return forest_chart(words.about_endpoint(title), groups, list(styles.values()), scale, alt, caption)
+    return forest_chart(words.about_endpoint(title), groups, scale, alt, caption)
 
 
 def _tests_table(result: Subgroups, words: Vocabulary) -> Table:

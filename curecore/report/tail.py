@@ -12,7 +12,7 @@ from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Chart, Dash, Line, Mark, Panel, Span, group_colour
 from curecore.render.charts.panels import panel_title
-from curecore.report.baseline import baseline_name, parameter_tables
+from curecore.report.baseline import parameter_tables
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.tail import BaselineComparison
@@ -51,7 +51,7 @@ class _Quantity:
             return f"{low}{unit}".rstrip()
         if not named:
             return f"{low} to {high}{unit}".rstrip()
-        lowest, highest = (baseline_name(one) for one in (estimates.idxmin(), estimates.idxmax()))
+        lowest, highest = (BASELINES[one].name for one in (estimates.idxmin(), estimates.idxmax()))
         return f"{low} ({lowest}) to {high}{unit.rstrip()} ({highest})"
 
 
@@ -91,12 +91,12 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
 
 def tail_methods(result: BaselineComparison, words: Vocabulary) -> str:
     others = listed(
-        baseline_name(name) for name in BASELINES if name != result.main and name in result.results
+        BASELINES[name].name for name in BASELINES if name != result.main and name in result.results
     )
     if not others:
         return ""
     imputed = (
-        f" All were fitted to the data sets imputed under the {baseline_name(result.main)} baseline and "
+        f" All were fitted to the data sets imputed under the {BASELINES[result.main].name} baseline and "
         "pooled by Rubin's rules, and AIC was averaged over those sets."
     )
     return (
@@ -229,7 +229,10 @@ def _table(
             f"{_CLOSE_AIC:g} of the lowest. It cannot tell which tail is right: judge that by what is known "
             f"of the disease."
         )
-        captions.append("The Cox baseline has no comparable AIC." if "cox" in names else "")
+        kinds = (BASELINES[name] for name in names)
+        captions += [
+            f"The {kind.name} baseline has no comparable AIC." for kind in kinds if not kind.has_parameters
+        ]
     elif result.horizon > result.end:
         captions.append("These means are partly extrapolated.")
     captions.append("Each arm's figure is as if every patient had been in it." if result.arm else "")

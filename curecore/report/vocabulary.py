@@ -98,7 +98,7 @@ class Vocabulary:
             shown.odds_of_cure,
             BASELINES[analysis.baseline.name].time_ratios,
             main is not None and main.penalty == "weak",
-            analysis.baseline.name != "cox",
+            not BASELINES[analysis.baseline.name].zero_tail,
             analysis.baseline.background is not None,
             _references(analysis, frame),
         )
@@ -198,7 +198,9 @@ class Vocabulary:
 
     def where(self, held: Mapping[str, str]) -> str:
         """ ", where Stage is I", or nothing."""
-        return f", where {listed([f'{self.label(name)} is {at}' for name, at in held.items()])}" * bool(held)
+        return (
+            f", where {listed([f'{self.label(name)} is {at}' for name, at in held.items()])}" if held else ""
+        )
 
 
 def variables_of(coefficient: Coefficient) -> tuple[str, ...]:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LEVEL
 from curecore.notices import Notice
@@ -61,13 +60,13 @@ def typical_patient(fit: Estimates) -> dict[str, str | float]:
     """Each covariate's commonest level or median, among the recorded values."""
     typical: dict[str, str | float] = {}
     for name in fit.model.covariates:
-        levels, seen = fit.cohort.variables[name].levels, fit.cohort.recorded(name)
+        levels, seen = fit.variables[name].levels, fit.cohort.recorded(name)
         if levels:
             typical[name] = levels[np.bincount(seen.astype(np.intp)).argmax()]
         else:
             median = float(np.quantile(seen, 0.5, method="inverted_cdf"))
             short = float(f"{median:.3g}")
-            continuous = fit.cohort.variables[name].support is None
+            continuous = fit.variables[name].support is None
             typical[name] = short if continuous and abs(short - median) < 0.02 * seen.std() else median
     return typical
 
@@ -89,19 +88,19 @@ def predict_profiles(
     rows = [[values.get(name, usual) for name, usual in typical.items()] for values in profiles.values()]
     table = pd.DataFrame(rows, index=list(profiles), columns=list(typical), dtype=object)
     times, grid = np.union1d(other_times, time), time_grid(fit.cohort)
-    end, baseline = float(grid[-1]), fit.model.baseline
-    if baseline != "cox":  # a smooth curve also moves between the events, and after the last
+    end, zero_tail = fit.end, fit.model.baseline_kind.zero_tail
+    if not zero_tail:  # a smooth curve also moves between the events, and after the last
         grid = np.linspace(0, end, _SMOOTH_STEPS)
     cure, curves = fit.predict(table, level), fit.predict_survival(table, np.union1d(times, grid), level)
     last_event = float(fit.cohort.risk_sets.event_times[-1])
     notices = [*_unused(fit, profiles), *_extrapolations(fit, table), *_undetermined(cure, curves)]
-    if baseline != "cox" and time > end:
+    if not zero_tail and time > end:
         text = (
             "Nobody was followed as long as the chosen time. The chances there are an extrapolation, which "
             "rests on the shape of the baseline and which the data cannot check."
         )
         notices.append(Notice("beyond-followup", text, "warning"))
-    if baseline == "cox" and time > last_event:
+    if zero_tail and time > last_event:
         notices.append(
             Notice(
                 "after-last-event",
@@ -111,10 +110,9 @@ def predict_profiles(
             )
         )
     at_times = curves[curves["time"].isin(times)].reset_index(drop=True)
-    pooled = isinstance(fit, PooledFit) and fit.imputed
     return Predictions(
         fit.method,
-        pooled,
+        fit.imputed,
         time,
         last_event,
         end,
@@ -137,7 +135,7 @@ def _unused(fit: Estimates, profiles: Mapping[str, Mapping[str, Any]]) -> list[N
 
 def _extrapolations(fit: Estimates, table: pd.DataFrame) -> list[Notice]:
     notices = []
-    for name in (name for name in table if not fit.cohort.variables[name].levels):
+    for name in (name for name in table if not fit.variables[name].levels):
         low, high = recorded_range(fit, name)
         notices += [
             Notice(

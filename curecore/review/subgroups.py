@@ -6,16 +6,16 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from curecore.arrays import Flags, Floats
+from curecore.arrays import Floats
 from curecore.data.columns import encode_column
 from curecore.errors import FitError, InputError, ModelError
 from curecore.imputation.comparison import fit_by
 from curecore.imputation.settings import FitSettings
-from curecore.methods import METHODS
-from curecore.model.estimands.cure_fraction import standardised_cure
+from curecore.model.estimands.standardised import Patients
 from curecore.model.estimates import Estimates
-from curecore.model.inference import LEVEL, Inference, contrast_variances, estimable, holm
+from curecore.model.inference import LEVEL, Inference, estimable, holm
 from curecore.model.specification import PARTS, CureModel, Term
+from curecore.model.variance import Estimand
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.wording import listed_values, quoted
@@ -110,9 +110,7 @@ def subgroups(
     Returns:
         The effects in `summary()`, and the `interaction_tests()`.
     """
-    if method not in METHODS:
-        raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
-    options = FitSettings([method], imputations, iterations, seed, jobs=jobs, draws=draws)
+    options = FitSettings.among(locals())
     return subgroups_with(data, model, arm, [by] if isinstance(by, str) else by, options, progress)
 
 
@@ -153,7 +151,7 @@ def subgroups_with(
     return Subgroups(
         method,
         arm,
-        tuple(main.cohort.variables[arm].reference_first),
+        tuple(main.variables[arm].reference_first),
         model,
         options.seed,
         tuple(imputed),
@@ -222,15 +220,10 @@ def _with_groups(
 def _effects(
     fit: Estimates, arm: str, name: str | None, column: str | None
 ) -> tuple[pd.DataFrame, Inference]:
-    groups = {EVERYONE: np.nan} if column is None else fit.cohort.variables[column].reference_first
-    reference, *others = arms = fit.cohort.variables[arm].reference_first
-    members = []
-    for member in range(len(fit.solutions)):
-        values = fit.values_of(member)
-        everyone = np.ones(fit.patients, dtype=bool)
-        insides = [everyone if column is None else values[column] == code for code in groups.values()]
-        members.append(np.concatenate([_within(fit, member, arm, arms, inside) for inside in insides], 1))
-    estimates, variances, patients, events = np.transpose(members, (1, 0, 2))
+    groups = {EVERYONE: np.nan} if column is None else fit.variables[column].reference_first
+    reference, *others = fit.variables[arm].reference_first
+    found = [_within(fit, arm, column, code) for code in groups.values()]
+    estimates, variances, patients, events = np.concatenate(found, axis=2)
     keys = [(group, measure, level) for group in groups for measure in MEASURES for level in others]
     rows = pd.DataFrame(keys, columns=["subgroup", "measure", "level"])
     rows.insert(0, "variable", pd.Series([name] * len(rows), dtype=object))
@@ -239,31 +232,41 @@ def _effects(
     return rows, fit.combine(np.where(known, estimates, 0.0), np.where(known, variances, 1.0)).only(known)
 
 
-def _within(fit: Estimates, member: int, arm: str, arms: Mapping[str, float], inside: Flags) -> Floats:
-    """Estimates, variances, patients and events, each by measure and then by arm. NaN where undetermined.
+def _within(fit: Estimates, arm: str, column: str | None, code: float) -> Floats:
+    """Estimates, variances, patients and events, as (data sets, measures by arms). NaN where undetermined.
 
-    A log ratio is the mean over these patients, which matters only if the arm has other interactions.
+    A log ratio is the mean over the subgroup, which matters only if the arm has other interactions.
     """
-    values, (control, *treated) = fit.values_of(member), arms.values()
-    compared = [inside & np.isin(values[arm], (control, code)) for code in treated]
-    counts = np.tile([[own.sum() for own in compared], [fit.cohort.event[own].sum() for own in compared]], 3)
-    if inside.sum() < 2:
-        return np.vstack([np.full(counts.shape, np.nan), counts])
-    own, size = {name: column[inside] for name, column in values.items()}, int(inside.sum())
-    settings = [{**own, arm: np.array(code)} for code in arms.values()]
-    means = np.array(
-        [np.concatenate(fit.layout.build(one, 1, size), axis=1)[0].mean(axis=1) for one in settings]
-    )
-    in_incidence = np.arange(len(fit.layout)) < len(fit.layout.incidence)
-    contrasts = np.concatenate([(means[1:] - means[0]) * part for part in (in_incidence, ~in_incidence)])
-    variances = contrast_variances(contrasts, fit.solutions.covariance[member])
-    variances[~estimable(contrasts, variances)] = np.nan
+    control, *treated = fit.variables[arm].reference_first.values()
+    insides, counts, contrasts, size = [], [], [], len(fit.layout)
+    for values in map(fit.values_of, range(len(fit.solutions))):
+        insides.append(np.ones(fit.patients, dtype=bool) if column is None else values[column] == code)
+        compared = np.array([insides[-1] & np.isin(values[arm], (control, own)) for own in treated])
+        counts.append(
+            np.tile([compared.sum(axis=1), (compared & fit.cohort.event).sum(axis=1)], len(MEASURES))
+        )
+    tallies = np.transpose(counts, (1, 0, 2))
+    if min(inside.sum() for inside in insides) < 2:
+        return np.concatenate([np.full(tallies.shape, np.nan), tallies])
 
-    shares, covariance = standardised_cure(fit, member, settings, size)
-    gaps = np.eye(len(arms))[1:] - np.eye(len(arms))[0]
-    gap_variances = contrast_variances(gaps, covariance) + 0 * variances[: len(treated)]
-    estimates = np.append(contrasts @ fit.solutions.coefficients[member], gaps @ shares)
-    return np.vstack([estimates, np.append(variances, gap_variances), counts])
+    def estimand(member: int) -> Estimand:
+        arms = Patients.in_each_arm(fit, member, arm, insides[member])
+        cure = Estimand.of_means([one.cure_fraction - arms[0].cure_fraction for one in arms[1:]], size)
+        means = np.array([np.vstack((one.x, one.z)).mean(axis=1) for one in arms])
+        in_incidence = np.arange(size) < len(fit.layout.incidence)
+        contrasts.append(np.vstack([(means[1:] - means[0]) * part for part in (in_incidence, ~in_incidence)]))
+        assert cure.by_patient is not None
+        return Estimand(
+            np.append(contrasts[-1] @ fit.solutions.coefficients[member], cure.estimates),
+            np.vstack((contrasts[-1], cure.by_coefficients)),
+            by_patient=np.pad(cure.by_patient, ((len(contrasts[-1]), 0), (0, 0))),
+        )
+
+    estimates, variances = fit.delta_method(estimand)
+    known = estimable(np.array(contrasts), variances[:, : -len(treated)])
+    # A difference in cure is known where its odds ratio is.
+    variances[~np.hstack((known, known[:, : len(treated)]))] = np.nan
+    return np.array([estimates, variances, *tallies])
 
 
 def _interaction_tests(fit: Estimates, arm: str, name: str, column: str) -> list[tuple[object, ...]]:

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from numbers import Real
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -11,18 +10,13 @@ from scipy.special import expit
 
 from curecore.arrays import Floats, Ints
 from curecore.errors import FitError, InputError, ModelError
-from curecore.followup.tally import Tally, count_times
+from curecore.followup.tally import Tally
 from curecore.imputation.comparison import fit_by
-from curecore.imputation.pooled_fit import PooledFit, fit_completed
 from curecore.imputation.settings import FitSettings
-from curecore.methods import METHODS
 from curecore.model.baselines.table import BASELINES
-from curecore.model.cohort import encode
-from curecore.model.engine.newton import maximise
-from curecore.model.estimands.arms import ArmComparison
+from curecore.model.estimands.arms import ArmComparison, checked_horizon
 from curecore.model.estimands.whole_trial import mean_curves, restricted_mean
 from curecore.model.estimates import Estimates
-from curecore.model.fitting import fit
 from curecore.model.inference import LEVEL, Inference
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
@@ -38,7 +32,7 @@ _EDGES = {
 }
 _FAILED = "its fit did not converge"
 _UNDETERMINED = "it leaves no cure fraction that the data can determine"
-_NO_COX = "it puts all its hazard on the times of death, and cannot share them with other causes"
+_NO_BACKGROUND = "it puts all its hazard on the times of death, and cannot share them with other causes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +49,7 @@ class BaselineResult:
     @property
     def parameters(self) -> float:
         """NaN for the Cox baseline, which has one for each event time and so no comparable AIC."""
-        own = np.nan if self.fit.model.baseline == "cox" else self.fit.solutions.baseline.shape[1]
+        own = self.fit.solutions.baseline.shape[1] if self.fit.model.baseline_kind.has_parameters else np.nan
         return len(self.fit.layout) + own
 
     @property
@@ -95,8 +89,10 @@ class BaselineComparison:
 
     @property
     def undetermined(self) -> list[str]:
-        """The baselines that find no cure fraction. The generalised gamma often fails in sound data too."""
-        failed = [name for name, why in self.refusals.items() if why == _FAILED and name != "gengamma"]
+        """The baselines that find no cure fraction."""
+        failed = [
+            name for name, why in self.refusals.items() if why == _FAILED and not BASELINES[name].fragile
+        ]
         return failed + [name for name, one in self.results.items() if one.edge == _UNDETERMINED]
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
@@ -179,23 +175,17 @@ def compare_baselines(
     Returns:
         A row for each baseline in `summary()`, the arms in `by_arm()`, and the `curves()` as a table.
     """
-    if method not in METHODS:
-        raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
     names = [baselines] if isinstance(baselines, str) else list(baselines)
     if unknown := [name for name in names if name not in BASELINES]:
         raise InputError(f"Choose baselines from {', '.join(BASELINES)}; got {quoted(unknown[0])}.")
-    if horizon is not None and (not isinstance(horizon, Real) or not 0 < horizon < np.inf):
-        raise InputError(
-            f"The horizon must be a time above 0, in the unit of the time column; got {horizon!r}."
-        )
-    options = FitSettings([method], imputations, iterations, seed, jobs=jobs, draws=draws).seeded()
+    horizon = None if horizon is None else checked_horizon(horizon)
+    options = FitSettings.among(locals()).seeded()
     main = fit_by(data, model, method, options, stage(progress, 0, 0.2))
-    return baselines_beside(main, data, arm, horizon, stage(progress, 0.2, 1), names, jobs)
+    return baselines_beside(main, arm, horizon, stage(progress, 0.2, 1), names, jobs)
 
 
 def baselines_beside(
     main: Estimates,
-    data: pd.DataFrame,
     arm: str | None,
     horizon: float | None,
     progress: Progress,
@@ -204,20 +194,21 @@ def baselines_beside(
 ) -> BaselineComparison:
     """On the data sets that `main` was fitted to."""
     cohort, own = main.cohort, main.model.baseline
-    horizon = default_horizon(cohort.time[-1]) if horizon is None else float(horizon)
+    horizon = default_horizon(main.end) if horizon is None else float(horizon)
     if arm is not None:
         main.compare_arms(arm, horizon, ())  # an unusable arm is refused once, not for each baseline
-    groups, times = _groups(main, arm), _grid(cohort.time[-1], horizon)
+    groups = {EVERYONE: np.arange(main.patients)} if arm is None else cohort.groups(arm)
+    times = _grid(main.end, horizon)
     wanted = [name for name in BASELINES if name == own or name in names]
     results, refusals = {}, {}
     for place, name in enumerate(wanted):
         report = stage(progress, place / len(wanted), (place + 1) / len(wanted), BASELINES[name].title)
         report(0.0, "fitting")
-        if name == "cox" and cohort.background is not None:
-            refusals[name] = _NO_COX
+        if cohort.background is not None and not BASELINES[name].takes_background:
+            refusals[name] = _NO_BACKGROUND
             continue
         try:
-            found = _refit(main, data, name, jobs, report)
+            found = main if name == own else main.under(name, jobs, report)
         except (FitError, np.linalg.LinAlgError):
             refusals[name] = _FAILED
             continue
@@ -227,13 +218,13 @@ def baselines_beside(
         own,
         arm,
         horizon,
-        isinstance(main, PooledFit) and main.imputed,
-        cohort.background is not None and cohort.background.population is None,
+        main.imputed,
+        cohort.is_relative,
         main.seed,
         refusals,
         _notices(results, refusals),
         results,
-        {name: count_times(cohort.time[rows], cohort.event[rows]) for name, rows in groups.items()},
+        {name: Tally.of(cohort.endpoint.take(rows)) for name, rows in groups.items()},
         times,
     )
 
@@ -249,33 +240,6 @@ def _grid(end: float, horizon: float) -> Floats:
     """Even steps through follow-up, and then to the horizon."""
     within = np.linspace(0, min(end, horizon), _GRID_STEPS + 1)
     return np.union1d(within, np.linspace(within[-1], horizon, _GRID_STEPS // 2 + 1))
-
-
-def _groups(main: Estimates, arm: str | None) -> dict[str, Ints]:
-    cohort = main.cohort
-    if arm is None:
-        return {EVERYONE: np.arange(len(cohort))}
-    variable = cohort.variables[arm]
-    members = {
-        name: np.flatnonzero(cohort.values[arm] == code) for name, code in variable.reference_first.items()
-    }
-    return {name: rows for name, rows in members.items() if len(rows)}
-
-
-def _refit(main: Estimates, data: pd.DataFrame, name: str, jobs: int | None, progress: Progress) -> Estimates:
-    if name == main.model.baseline:
-        return main
-    model = replace(main.model, baseline=name)
-    if not (isinstance(main, PooledFit) and main.imputed):
-        return fit(data, model)
-    draws = main.draws
-    rule = encode(data, model, auxiliary=False).baseline_name if name == "cox" else name
-    cohort = replace(draws.cohort, baseline_name=rule)
-    # The other data sets differ little from the first, so they start where it ends.
-    first = maximise(draws.layout.likelihood(cohort, draws.values_of(0)))
-    near = first.coefficients.repeat(len(draws), axis=0), first.baseline.repeat(len(draws), axis=0)
-    draws = replace(draws, model=model, cohort=cohort, near_fit=near, unshifted=None)
-    return fit_completed(draws, jobs=jobs, progress=progress)
 
 
 def _result(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from curecore.data.endpoint import Response
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import read_followup
 from curecore.imputation.pooled_fit import fit_imputed
@@ -53,7 +54,9 @@ class Fitted:
         return ratio, low, high
 
     def may_claim_cure(self) -> bool:
-        return read_followup(group_patients(self.trial.data, "time", "event", by=ARM)).overall.allows_cure
+        return read_followup(
+            group_patients(self.trial.data, Response("time", "event"), by=ARM)
+        ).overall.allows_cure
 
 
 def _two_arms(on_cure: float, on_timing: float, years: float = max(FOLLOWUP_YEARS)) -> Fitted:

@@ -58,7 +58,7 @@ def _usable(profile: PatientProfile, fit: Estimates, typical: Mapping[str, str |
     """The profile in the present model's terms: what no longer applies gives way to the typical value."""
     values: dict[str, Any] = {}
     for name, usual in typical.items():
-        variable, given = fit.cohort.variables[name], profile.values.get(name, usual)
+        variable, given = fit.variables[name], profile.values.get(name, usual)
         if variable.levels:
             values[name] = level_name(given) if level_name(given) in variable.levels else usual
         else:
@@ -75,7 +75,7 @@ def _row(
     with st.container(horizontal=True, vertical_alignment="bottom", key=f"profile-{profiles.index(profile)}"):
         st.markdown(f"**{plain(profile.name)}**", width=80)
         values = {
-            name: _field(fit.cohort.variables[name], words.label(name), f"{key}-{name}", value)
+            name: _field(fit.variables[name], words.label(name), f"{key}-{name}", value)
             for name, value in profile.values.items()
         }
         st.button(

@@ -15,6 +15,7 @@ import curecore as cc
 from curecore.analysis.file import from_json, to_json
 from curecore.analysis.topics.prediction import run_prediction
 from curecore.cli.baseline_flags import BaselineFlags
+from curecore.data.endpoint import Response
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import read_followup
 from curecore.render.blocks import Bullets, Paragraph
@@ -120,7 +121,7 @@ def test_the_fits_of_excess_deaths_reach_the_maximum(count):
     """The larger trial's deaths are merged on a grid."""
     trial = old_patients(count)
     time, died, expected = (trial[name].to_numpy() for name in ("years", "died", "expected"))
-    fits = read_followup(group_patients(trial, "years", "died", hazards=expected)).fits["all"].fits
+    fits = read_followup(group_patients(trial, Response("years", "died"), hazards=expected)).fits["all"].fits
 
     def deviance(at, with_cure):
         cured, (scale, shape) = with_cure / (1 + np.exp(at[0])), np.exp(at[1:])

@@ -33,10 +33,10 @@ def test_renamed_and_merged_groups_are_followed():
 
 @pytest.mark.parametrize("step", ["x=log(size)", "x=cut(size,20)"])
 def test_a_formula_that_no_longer_holds_is_withdrawn(step):
-    assert derivations(read(TRIAL, steps=step, where="id>1"))["x"].computable
-    assert not derivations(read(TRIAL, steps=[step, "recode(size,35=)"]))["x"].computable
+    assert derivations(read(TRIAL, steps=step, where="id>1"))["x"].formula
+    assert not derivations(read(TRIAL, steps=[step, "recode(size,35=)"]))["x"].formula
     frame = read(TRIAL, steps=step)
-    assert not derivations(frame.assign(size=frame["size"] * 10))["x"].computable
+    assert not derivations(frame.assign(size=frame["size"] * 10))["x"].formula
     assert derivations(frame.drop(columns="size")) == {}
 
 

@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from tests.data.trial_files import notices_of, read
 
 
 def endpoint_of(statuses, name="status", event_value=None, times=None):
     rows = zip(times or range(1, len(statuses) + 1), statuses, strict=True)
     data = read(f"time,{name},arm\n" + "".join(f"{time},{status},A\n" for time, status in rows))
-    return code_endpoint(data, "time", name, event_value)
+    return code_endpoint(data, Response("time", name, event_value))
 
 
 @pytest.mark.parametrize(
@@ -72,9 +72,10 @@ def test_several_rows_per_patient_are_never_pooled_silently(colon):
     stacked = pd.concat([colon, colon.assign(etype=2, time=colon["time"] + np.arange(929) % 2)])
     content = stacked.to_csv(index=False)
     with pytest.raises(cc.InputError, match="row filter on 'etype'"):
-        code_endpoint(read(content), "time", "status")
+        code_endpoint(read(content), Response("time", "status"))
     assert (
-        code_endpoint(read(content, where="etype=1"), "time", "status").counts == "468 events, 461 censored"
+        code_endpoint(read(content, where="etype=1"), Response("time", "status")).counts
+        == "468 events, 461 censored"
     )
     twice = pd.concat([colon, colon.head(1)], ignore_index=True)
-    assert "row 930" in notices_of(code_endpoint(twice, "time", "status"))["repeated-subjects"].text
+    assert "row 930" in notices_of(code_endpoint(twice, Response("time", "status")))["repeated-subjects"].text

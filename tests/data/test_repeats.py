@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.subjects import find_repeats, stacking_column
 from tests.data.trial_files import notices_of, read
 
@@ -40,8 +40,8 @@ def test_a_row_for_each_treatment_is_refused_until_it_is_collapsed(identifiers, 
     rows = pd.concat([once.assign(therapy=kind) for kind in ("Drug", "Surgery")], ignore_index=True)
     rows = rows.sample(frac=1, random_state=1) if shuffled else rows
     with pytest.raises(cc.InputError, match=r"120 rows are 60 patients.*collapse\(患者\)"):
-        code_endpoint(rows, "time", "event")
-    endpoint = code_endpoint(collapsed(rows), "time", "event")
+        code_endpoint(rows, Response("time", "event"))
+    endpoint = code_endpoint(collapsed(rows), Response("time", "event"))
     assert (len(endpoint.rows), endpoint.events) == (60, once["event"].sum())
 
 
@@ -49,7 +49,10 @@ def test_a_row_for_each_treatment_is_refused_until_it_is_collapsed(identifiers, 
 def test_three_patients_entered_twice_are_named_by_row(identifiers):
     once = patients(identifiers=identifiers)
     rows = pd.concat([once, once.iloc[[4, 9, 30]]], ignore_index=True)
-    assert "rows 61, 62 and 63" in notices_of(code_endpoint(rows, "time", "event"))["repeated-subjects"].text
+    assert (
+        "rows 61, 62 and 63"
+        in notices_of(code_endpoint(rows, Response("time", "event")))["repeated-subjects"].text
+    )
     assert "collapse(患者)" in read(rows.to_csv(index=False)).attrs["notices"][0]
     assert len(collapsed(rows)) == 60
 
@@ -80,13 +83,13 @@ def test_stacked_endpoints_are_filtered_and_not_merged():
     rows = pd.concat([death.assign(kind="death"), relapse.assign(kind="relapse")], ignore_index=True)
     assert stacking_column(rows) == "kind"
     with pytest.raises(cc.InputError, match="row filter on 'kind'"):
-        code_endpoint(rows, "time", "event")
+        code_endpoint(rows, Response("time", "event"))
 
 
 def test_a_table_pasted_twice_is_found_without_any_identifier():
     once = patients(300).drop(columns="患者").assign(size=np.random.default_rng(2).integers(5, 90, 300))
     content = once.to_csv(index=False) + once.head(200).to_csv(index=False)
-    notice = notices_of(code_endpoint(read(content), "time", "event"))["repeated-subjects"]
+    notice = notices_of(code_endpoint(read(content), Response("time", "event")))["repeated-subjects"]
     assert "copied exactly in 200 rows" in notice.text
 
 

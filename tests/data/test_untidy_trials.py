@@ -9,7 +9,7 @@ import pytest
 
 import curecore as cc
 from curecore.data.columns import encode_column
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from tests.data.trial_files import notices_of, read, values, workbook
 
 HEADER = "id,arm,age,time,status\n"
@@ -62,40 +62,40 @@ def test_levels_named_like_totals_stay():
 def test_a_heading_that_reverses_the_coding_is_asked_about(name):
     data = trial(**{name: [0, 0, 0, 1]})
     with pytest.raises(cc.CureError, match="may mean censored"):
-        code_endpoint(data, "time", name)
-    assert code_endpoint(data, "time", name, 0).events == 3
+        code_endpoint(data, Response("time", name))
+    assert code_endpoint(data, Response("time", name, 0)).events == 3
 
 
 @pytest.mark.parametrize(
     "name", ["Relapse (1=yes, 0=no)", "Relapse (no=0, yes=1)", "Died 0=N 1=Y", "Event-free survival status"]
 )
 def test_a_heading_that_confirms_the_coding_is_understood(name):
-    assert code_endpoint(trial(**{name: [0, 0, 0, 1]}), "time", name).events == 1
+    assert code_endpoint(trial(**{name: [0, 0, 0, 1]}), Response("time", name)).events == 1
 
 
 def test_a_variable_label_that_reverses_the_coding_is_asked_about():
     data = trial(STAT=[0, 0, 0, 1])
     data.attrs["labels"] = {"STAT": "Status (0=Event, 1=Censored)"}
     with pytest.raises(cc.CureError, match="may mean censored"):
-        code_endpoint(data, "time", "STAT")
+        code_endpoint(data, Response("time", "STAT"))
 
 
 def test_several_values_that_count_as_censored_are_named():
     data = trial(status=["Dead", "Died", "Alive", "Dead"])
-    notice = notices_of(code_endpoint(data, "time", "status", "Dead"))["several-censored"]
+    notice = notices_of(code_endpoint(data, Response("time", "status", "Dead")))["several-censored"]
     assert "'Alive' and 'Died'" in notice.text
-    assert not code_endpoint(data, "time", "status", ["Dead", "Died"]).notices
+    assert not code_endpoint(data, Response("time", "status", ["Dead", "Died"])).notices
 
 
 @pytest.mark.parametrize("name", ["Study ID", "Trial No.", "Patient #", "Pt ID", "MRN", "SUBJECT_NUM"])
 def test_a_patient_entered_twice_is_found_under_any_usual_heading(name):
     data = read(HEADER.replace("id", name) + BODY + ROWS[4])
-    assert "row 31" in notices_of(code_endpoint(data, "time", "status"))["repeated-subjects"].text
+    assert "row 31" in notices_of(code_endpoint(data, Response("time", "status")))["repeated-subjects"].text
 
 
 def test_the_number_of_a_trial_is_not_that_of_a_patient():
     data = read(HEADER + BODY).drop(columns="id").assign(STUDYID="ABC-1")
-    assert not code_endpoint(data, "time", "status").notices
+    assert not code_endpoint(data, Response("time", "status")).notices
 
 
 @pytest.mark.parametrize(
@@ -154,6 +154,6 @@ def test_one_value_far_from_all_others_is_named():
     data = data.assign(born=2020 - data["age"], rare=data["id"] == 3)
     assert "'710'" in notices_of(encode_column(data, "age"))["far-off-value"].text
     assert "'1310'" in notices_of(encode_column(data, "born"))["far-off-value"].text
-    assert "'3950'" in notices_of(code_endpoint(data, "time", "status"))["far-off-value"].text
+    assert "'3950'" in notices_of(code_endpoint(data, Response("time", "status")))["far-off-value"].text
     assert not encode_column(data.drop(index=30), "age").notices
     assert not encode_column(data, "rare").notices

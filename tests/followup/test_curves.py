@@ -1,11 +1,9 @@
 """Kaplan-Meier curves and plateaus, by hand and against lifelines."""
 
 import numpy as np
-import pytest
 from lifelines import KaplanMeierFitter
 from pytest import approx
 
-from curecore.errors import InputError
 from curecore.followup.curves import kaplan_meier
 from curecore.followup.plateau import describe_plateau
 
@@ -43,11 +41,3 @@ def test_a_thinned_curve_is_small_close_and_keeps_its_plateau():
     assert thin.times[-2:].tolist() == [curve.tally.last_event, curve.tally.end]
     assert thin.at_risk(0) == 50_000
     assert len(curve.censoring_marks(150)) <= 151
-
-
-@pytest.mark.parametrize(
-    ("time", "event"), [([], []), ([1, 2], [1]), ([-1], [1]), ([np.nan], [1]), ([1], [2])]
-)
-def test_impossible_input_is_refused(time, event):
-    with pytest.raises(InputError, match="event flag"):
-        kaplan_meier(time, event)

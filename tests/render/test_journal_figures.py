@@ -14,8 +14,10 @@ from PIL import Image
 
 import curecore as cc
 from curecore.data.table import Source
-from curecore.render.charts.chart import Axis, Chart, Panel, Points, Texts
+from curecore.render.charts.chart import BLUE, Axis, Chart, Panel, Points, Rule, Texts
 from curecore.render.charts.narrow import fitted
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import Entry, PlotColumn, Row, Style, TextColumn
 from curecore.render.charts.static import COLUMN_MILLIMETRES, for_journal
 from curecore.render.charts.text import text_width, wrapped
 from curecore.render.document import Chapter, Document
@@ -62,27 +64,13 @@ def faults(chart, millimetres):
 
 
 def table_of(columns):
-    rows, y, across = (
-        np.arange(4.0),
-        Axis(limits=(3.9, -0.5), visible=False),
-        Axis(limits=(0, 1), visible=False),
+    style, names = Style("", colour=BLUE), [LONG, "x" * 60, "Short", "组织学反应良好的患者与反应不良的患者"]
+    numbers = [["1.024 (1.004 to 1.045)"]] * columns
+    rows = [Row(name, [["1,349 / 2,625"], [Entry(style, 2, 0.1, 3)], *numbers]) for name in names]
+    plot = PlotColumn(
+        Axis("Ratio", limits=(0.3, 4), log=True, ticks=(0.5, 1, 2)), Rule(x=1), ("less", "more")
     )
-    names = Panel(
-        [
-            Texts(
-                0.05, rows, [LONG, "x" * 60, "Short", "组织学反应良好的患者与反应不良的患者"], align="left"
-            ),
-            Texts(1, rows + 0.4, ["1,349 / 2,625"] * 4, align="right"),  # not level with the names
-        ],
-        across,
-        y,
-    )
-    plot = Panel(
-        [Points([0.5, 1, 2, 3], rows)], Axis("Ratio", limits=(0.3, 4), log=True, ticks=(0.5, 1, 2)), y
-    )
-    numbers = Panel([Texts(0.1, rows, ["1.024 (1.004 to 1.045)"] * 4, align="left")], across, y)
-    panels = [names, plot, *[numbers] * columns]
-    return Chart("Table", panels, alt="", columns=len(panels), share_y=True, height=130)
+    return row_chart("Table", [rows], [TextColumn(), plot, *[TextColumn(LONG)] * columns], "", "")
 
 
 def test_every_figure_of_a_report_is_legible_in_a_single_column(charts):

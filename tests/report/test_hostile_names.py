@@ -15,6 +15,7 @@ import pytest
 
 import curecore as cc
 from curecore.analysis.file import from_json, to_json
+from curecore.analysis.topics.table import TOPICS
 from curecore.data.prepare.preparation import Source
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.screen import to_plotly
@@ -32,7 +33,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 @pytest.fixture(scope="module")
 def outcome():
     result = cc.run_analysis(hostile_analysis(), Source("trial.csv", hostile_csv()))
-    assert len(result.topics) == 5, result.changes
+    assert list(result.topics) == list(TOPICS), result.changes
     return result
 
 

@@ -79,7 +79,7 @@ def test_the_plots_follow_the_conventions_and_claim_no_unproven_cure(colon):
     def printed(words):
         charts = [block for block in walk(subgroups_section(found, words)) if isinstance(block, Chart)]
         return [
-            " ".join(text for mark in chart.panels[2].marks for text in getattr(mark, "text", ()))
+            " ".join(text for mark in chart.panels[3].marks for text in getattr(mark, "text", ()))
             for chart in charts
         ]
 

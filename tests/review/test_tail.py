@@ -16,7 +16,6 @@ from curecore.render.charts.chart import Line, Span
 from curecore.report.baseline import parameter_tables
 from curecore.report.tail import curves_table, tail_section
 from curecore.report.vocabulary import Vocabulary
-from curecore.review import tail
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference/parametric.json").read_text())["recurrence"]
 MODEL = cc.CureModel("years", "status", ["rx", "nodes"], ["rx"], reference={"rx": "Obs"})
@@ -100,12 +99,14 @@ def test_each_baseline_is_fitted_to_the_main_models_completed_data(colon):
 
 
 def test_a_failure_and_a_boundary_are_named_and_the_rest_still_show(colon, monkeypatch):
-    def failing(data, model):
-        if model.baseline == "gamma":
-            raise cc.FitError("no maximum")
-        return cc.fit(data, model)
+    under = cc.PooledFit.under
 
-    monkeypatch.setattr(tail, "fit", failing)
+    def failing(fit, baseline, *options):
+        if baseline == "gamma":
+            raise cc.FitError("no maximum")
+        return under(fit, baseline, *options)
+
+    monkeypatch.setattr(cc.PooledFit, "under", failing)
     random = np.random.default_rng(1)
     onset = np.where(random.random(300) < 0.3, np.inf, random.weibull(0.5, 300))
     falling = pd.DataFrame({"time": np.minimum(onset, 15), "event": onset < 15})

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.followup.groups import MISSING, Grouping
-from curecore.followup.tally import Tally, count_times
+from curecore.followup.tally import Tally
 from curecore.followup.unadjusted import log_hazard_ratios, log_rank
 from curecore.imputation.comparison import Comparison
 from curecore.model.cohort import encode
@@ -79,26 +79,18 @@ def arm_evidence(data: pd.DataFrame, comparison: Comparison, by_arm: Grouping) -
     arm, primary = by_arm.by, comparison.primary
     if arm is None or sum(group.name != MISSING for group in by_arm.levels) < 2:
         return None
-    model = primary.model
-    has_levels = arm in model.covariates and primary.cohort.variables[arm].support is not None
+    model, has_levels = primary.model, primary.has_levels(arm)
     parts = tuple(part for part in PARTS if has_levels and arm in model.covariates_of(part))
     fits = {primary.method: primary} if parts else {}
-    if parts and getattr(primary, "imputed", False) and "complete-case" in comparison.fits:
+    if parts and primary.imputed and "complete-case" in comparison.fits:
         fits["complete-case"] = comparison.fits["complete-case"]
     # Coded as the model codes it, so that the levels have the same names and order.
     alone = CureModel(
-        model.time,
-        model.event,
-        [arm],
+        **vars(model.response),
+        incidence=[arm],
         categorical=[arm] if arm in model.categorical or not has_levels else [],
         reference={name: level for name, level in model.reference.items() if name == arm},
-        event_value=model.event_value,
     )
     cohort = encode(data, alone, auxiliary=False)
-    members = {
-        level: cohort.values[arm] == code for level, code in cohort.variables[arm].reference_first.items()
-    }
-    groups = {
-        level: count_times(cohort.time[inside], cohort.event[inside]) for level, inside in members.items()
-    }
+    groups = {level: Tally.of(cohort.endpoint.take(rows)) for level, rows in cohort.groups(arm).items()}
     return ArmEvidence(arm, groups, parts, fits)

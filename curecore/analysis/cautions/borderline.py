@@ -7,10 +7,8 @@ import numpy as np
 from curecore.analysis.plan import Analysis
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.monte_carlo import MONTE_CARLO_ERRORS, limit_errors
-from curecore.imputation.pooled_fit import PooledFit
 from curecore.imputation.settings import MOST_IMPUTATIONS
 from curecore.model.design import Coefficient
-from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.wording import listed, quoted
 
@@ -57,14 +55,14 @@ def find_borderline(analysis: Analysis, comparison: Comparison) -> Borderline:
     return Borderline(coefficients, arms, arm_error)
 
 
-def borderline_notices(found: Borderline, analysis: Analysis, fit: Estimates) -> tuple[Notice, ...]:
+def borderline_notices(found: Borderline, analysis: Analysis, comparison: Comparison) -> tuple[Notice, ...]:
     """A warning where the arm is concerned, and otherwise a note: in a large model some limit is near 1."""
     names = [f"the difference in cure fraction for {quoted(level)}" for level in found.arms]
     names += [f"{quoted(one.term)} ({one.part})" for one in found.coefficients]
     if not names:
         return ()
     remedy = f"{4 * analysis.settings.resamples:,} bootstrap resamples (Settings, or --resamples)"
-    if isinstance(fit, PooledFit) and fit.imputed:
+    if fit := comparison.imputed_fits.get(comparison.primary.method):
         remedy = f"{min(4 * fit.imputations, MOST_IMPUTATIONS):,} imputations (Settings, or --imputations)"
     text = (
         f"A confidence limit is within Monte Carlo error of no effect for {listed(names)}: another seed "

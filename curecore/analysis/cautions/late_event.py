@@ -64,9 +64,7 @@ def find_late_event(
     withheld = not followup.overall.allows_cure
     try:
         if withheld:
-            grouping = group_patients(
-                censored, model.time, model.event, model.event_value, followup.grouping.by
-            )
+            grouping = group_patients(censored, model.response, followup.grouping.by)
             if not read_followup(grouping).overall.allows_cure:
                 return None
         refit = compare_with(censored, model, settings, progress).primary

@@ -2,17 +2,13 @@
 
 from curecore.analysis.plan import Analysis
 from curecore.imputation.comparison import Comparison
-from curecore.imputation.pooled_fit import PooledFit
 from curecore.notices import Notice
 from curecore.wording import listed_values, quoted
 
 
 def upgrade_notices(analysis: Analysis, comparison: Comparison) -> tuple[Notice, ...]:
     """The fits themselves say where a bell curve or Breslow's rule no longer suits."""
-    imputed = {
-        method: fit for method, fit in comparison.fits.items() if isinstance(fit, PooledFit) and fit.imputed
-    }
-    if not imputed:
+    if not (imputed := comparison.imputed_fits):
         return ()
     notices, fit = [], next(iter(imputed.values()))
     if analysis.arm is not None and analysis.arm not in fit.model.variables:

@@ -67,11 +67,7 @@ def run_followup(analysis: Analysis, trial: Trial, progress: Progress = silent) 
 
 
 def followup_groups(analysis: Analysis, trial: Trial, by: str | None) -> Grouping:
-    endpoint = analysis.endpoint
-    if endpoint.time is None or endpoint.event is None:
-        raise InputError("The follow-up check needs an endpoint. Choose the time and event columns first.")
-    hazards = expected_hazards(analysis, trial)
-    return group_patients(trial.frame, endpoint.time, endpoint.event, endpoint.event_value, by, hazards)
+    return group_patients(trial.frame, analysis.endpoint.response, by, expected_hazards(analysis, trial))
 
 
 def _usable_tau(choice: FollowupChoice, end: float) -> float | None:

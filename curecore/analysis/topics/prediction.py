@@ -29,9 +29,9 @@ def run_prediction(
 
 def default_profiles(fit: Estimates, arm: str | None) -> tuple[PatientProfile, ...]:
     """A typical patient, in each arm if the model has the arm."""
-    if arm is None or arm not in fit.model.covariates or fit.cohort.variables[arm].support is None:
+    if arm is None or not fit.has_levels(arm):
         return (PatientProfile(name="Patient A"),)
-    variable = fit.cohort.variables[arm]
+    variable = fit.variables[arm]
     levels = variable.levels or np.asarray(variable.support).tolist()
     return tuple(
         PatientProfile(name=f"Patient {letter}", values={arm: level})

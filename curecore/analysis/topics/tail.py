@@ -13,15 +13,14 @@ def run_tail(
     analysis: Analysis, trial: Trial, comparison: Comparison, progress: Progress = silent
 ) -> BaselineComparison:
     """On the main result's completed data. The arms are compared if the model has them."""
-    main, arm = comparison.primary, analysis.arm
-    if arm not in main.model.covariates or main.cohort.variables[arm].support is None:
-        arm = None
-    return baselines_beside(main, trial.frame, arm, tail_horizon(analysis, main), progress)
+    main = comparison.primary
+    arm = analysis.arm if main.has_levels(analysis.arm) else None
+    return baselines_beside(main, arm, tail_horizon(analysis, main), progress)
 
 
 def tail_horizon(analysis: Analysis, main: Estimates) -> float:
     if analysis.tail is not None and analysis.tail.horizon is not None:
         return analysis.tail.horizon
-    end, unit = float(main.cohort.time[-1]), analysis.endpoint.unit
+    end, unit = main.end, analysis.endpoint.unit
     year = DAYS_IN["years"] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
     return default_horizon(end, year if end > year else 1.0)

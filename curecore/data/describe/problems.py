@@ -102,8 +102,8 @@ def problem_texts(frame: pd.DataFrame) -> list[str]:
     """For where there are no buttons: codes that several columns share are named once."""
     problems = find_problems(frame)
     shared = shared_codes(frame, problems)
-    told = {(name, code) for group in shared for name, codes in group.found.items() for code in codes}
-    alone = (one for one in problems if not all((one.column, value) in told for value in one.values))
+    reported = {(name, code) for group in shared for name, codes in group.found.items() for code in codes}
+    alone = (one for one in problems if not all((one.column, value) in reported for value in one.values))
     return [group.text for group in shared] + [one.text for one in alone]
 
 

@@ -121,9 +121,9 @@ def _declare_missing(draft: Draft, missing_codes: dict[str, tuple[str, ...]]) ->
             draft.recode(name, dict.fromkeys(codes, ""))
     if codes := missing_codes.get(EVERY_COLUMN, ()):
         spared = {subject_column(draft.frame), *(name for name, own in missing_codes.items() if not own)}
-        told = len(draft.notices)
+        reported = len(draft.notices)
         draft.declare_missing([name for name in draft.frame.columns if name not in spared], codes)
-        if len(draft.notices) == told:
+        if len(draft.notices) == reported:
             text = f"No column takes the value {listed_values(codes)}, so that changed nothing."
             draft.notices.append(Notice("value-absent", text, "warning"))
 

@@ -156,8 +156,8 @@ class Draft:
             passes = holds if step.operator == "=" else ~holds
         if not passes.any():
             levels = level_names(column)
-            told = [notice for notice in self.notices if step.column in notice.columns]
-            causes = "".join(f"{notice} " for notice in told if notice.code != "value-absent")
+            reported = [notice for notice in self.notices if step.column in notice.columns]
+            causes = "".join(f"{notice} " for notice in reported if notice.code != "value-absent")
             raise InputError(
                 f"No row is left. The values of {quoted(step.column)} are "
                 f"{listed_values(levels) or 'all missing'}. {causes}"

@@ -48,7 +48,9 @@ class CovariateTest:
         return self.levels[self.selected(epsilon, tau)].p_value(epsilon, tau)
 
 
-def level_test(tally: Tally, draws: int, rng: np.random.Generator, progress: Progress = silent) -> LevelTest:
+def level_test(
+    tally: Tally, resamples: int, rng: np.random.Generator, progress: Progress = silent
+) -> LevelTest:
     patients, curve = tally.patients, tally.event_curve
     majorant = concave_majorant(curve)
     grid = np.linspace(0, tally.end, GRID_POINTS)
@@ -64,7 +66,7 @@ def level_test(tally: Tally, draws: int, rng: np.random.Generator, progress: Pro
         np.append(at_zero, (pilot[:-1] + pilot[1:]) / 2 * grid[1]),
     )
     majorants, ends = [majorant], [tally.end]
-    for sample in outcomes.sample_curves(patients, draws, rng, progress):
+    for sample in outcomes.sample_curves(patients, resamples, rng, progress):
         majorants.append(concave_majorant(sample))
         ends.append(sample.end)
     densities = densities_at_end(majorants, np.array(ends), min(patients ** (-7 / 30), 0.5))

@@ -19,18 +19,18 @@ class Outcomes:
     chances: Floats
 
     def sample_curves(
-        self, patients: int, draws: int, rng: np.random.Generator, progress: Progress
+        self, patients: int, resamples: int, rng: np.random.Generator, progress: Progress
     ) -> Iterator[EventCurve]:
-        """Yield the Kaplan-Meier curve of each of `draws` samples."""
+        """Yield the Kaplan-Meier curve of each of `resamples` samples."""
         possible = self.chances > 0
         times, is_event = self.times[possible], self.is_event[possible]
         edges = np.append(0.0, np.cumsum(self.chances[possible]))
         edges /= edges[-1]
         events = np.flatnonzero(is_event)
         starts, stops = edges[events], edges[events + 1]
-        for draw in range(draws):
+        for draw in range(resamples):
             if draw % 25 == 0:
-                progress(draw / draws, f"sample {draw + 1:,} of {draws:,}")
+                progress(draw / resamples, f"sample {draw + 1:,} of {resamples:,}")
             # Sorted uniforms are the patients in order of time, so a position is also a risk set.
             uniforms = rng.random(patients)
             uniforms.sort()

@@ -25,16 +25,18 @@ class SmoothedTest(EndDensity):
 
 
 def smoothed_test(
-    tally: Tally, draws: int, rng: np.random.Generator, progress: Progress = silent
+    tally: Tally, resamples: int, rng: np.random.Generator, progress: Progress = silent
 ) -> SmoothedTest:
     patients, end = tally.patients, tally.end
     majorant = concave_majorant(tally.event_curve)
     grid = np.linspace(0, end, GRID_POINTS)
     pilot = smooth_distribution(majorant, grid, end * min(0.7 * patients ** (-1 / 9), 0.5))
     chances = np.diff(np.clip(np.maximum.accumulate(pilot), 0, 1), prepend=0.0)
-    samples = modelled_outcomes(tally, grid, chances).sample_curves(patients, draws, rng, progress)
+    samples = modelled_outcomes(tally, grid, chances).sample_curves(patients, resamples, rng, progress)
     densities = densities_at_end(
-        [majorant, *map(concave_majorant, samples)], np.full(draws + 1, end), min(patients ** (-1 / 5), 0.5)
+        [majorant, *map(concave_majorant, samples)],
+        np.full(resamples + 1, end),
+        min(patients ** (-1 / 5), 0.5),
     )
     centre = float((pilot[-1] - pilot[-2]) / grid[1])
     return SmoothedTest(float(densities[0]), majorant.total, end, centre, densities[1:])

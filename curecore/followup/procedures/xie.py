@@ -39,11 +39,11 @@ def extrapolate(curve: EventCurve) -> Extrapolation:
     return Extrapolation(window, min(later**2 / (earlier - later), 1 - curve.total), True)
 
 
-def xie_test(tally: Tally, draws: int, rng: np.random.Generator, progress: Progress = silent) -> XieTest:
+def xie_test(tally: Tally, resamples: int, rng: np.random.Generator, progress: Progress = silent) -> XieTest:
     observed = extrapolate(tally.event_curve)
     if observed.excess == 0:
         return XieTest(observed, 1.0 if observed.possible else np.nan)
-    samples = observed_outcomes(tally).sample_curves(tally.patients, draws, rng, progress)
+    samples = observed_outcomes(tally).sample_curves(tally.patients, resamples, rng, progress)
     excesses = np.array([extrapolate(curve).excess for curve in samples if len(curve.times)])
     as_large = np.count_nonzero(excesses - observed.excess >= observed.excess)
     return XieTest(observed, (1 + int(as_large)) / (1 + len(excesses)))

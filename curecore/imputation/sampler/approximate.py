@@ -7,14 +7,14 @@ import numpy as np
 
 from curecore.arrays import Floats
 from curecore.imputation.sampler.matching import matched_donors
-from curecore.imputation.sampler.posteriors import draw_linear, independent_columns
-from curecore.imputation.sampler.regressions import level_log_odds, multinomial
 from curecore.imputation.sampler.state import CategoricalDraw, State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Factor, Factors
 from curecore.model.engine.algebra import linear_predictor
+from curecore.model.sampling.posteriors import draw_linear, independent_columns
+from curecore.model.sampling.regressions import level_log_odds, multinomial
+from curecore.model.sampling.streams import Streams
 from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
 
 
@@ -74,11 +74,11 @@ class ApproximatePlan:
         """The patients who have a value come first, and those with a gap after them."""
         seen = len(self.target.seen)
         order = np.concatenate((self.target.seen, self.target.gaps))
-        values, uncured = state.values_at(order), state.uncured.take(order, axis=1)
-        cumulative = uncured * state.baseline.take(order, axis=1)
+        values, uncured = state.values_at(order), state.model.uncured.take(order, axis=1)
+        cumulative = uncured * state.model.cumulative.take(order, axis=1)
         # Uncapped, a late event draws an extreme value, which raises its own hazard for the next draw.
         np.minimum(cumulative, cumulative[:, :seen].max(axis=1, keepdims=True), out=cumulative)
-        summaries: list[Floats | float] = [1.0, uncured, uncured * state.risk_sets.event[order], cumulative]
+        summaries: list[Floats | float] = [1.0, uncured, uncured * state.model.event[order], cumulative]
         matrix = np.empty((len(uncured), sum(map(len, self.blocks)), len(order)))
         columns = iter(matrix.transpose(1, 0, 2))
         for design, summary in zip(self.blocks, summaries, strict=True):

@@ -9,14 +9,13 @@ from curecore.arrays import Floats
 from curecore.imputation.links import with_followers
 from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.exact import ExactPlan
-from curecore.imputation.sampler.model_draws import CoxDraws, ObservedDraws
 from curecore.imputation.sampler.recorded import RecordedPlan
 from curecore.imputation.sampler.start import Start
 from curecore.imputation.sampler.state import CategoricalDraw, Imputer, State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
-from curecore.model.baselines.breslow import Breslow
+from curecore.model.baselines.protocol import ChainSetup
 from curecore.model.cohort import Cohort
+from curecore.model.sampling.streams import Streams
 
 Plan = ExactPlan | RecordedPlan | ApproximatePlan
 
@@ -61,23 +60,11 @@ class Chains:
                 {name: values[name][..., gaps] for name in link.sources}
             )
         incidence, latency = layout.build(values, chains, len(cohort))
-        alpha, beta = np.split(np.tile(start.coefficients, (chains, 1)), [len(layout.incidence)], axis=1)
-        self.state = State(
-            cohort.risk_sets,
-            values,
-            incidence,
-            latency,
-            alpha,
-            beta,
-            np.tile(start.baseline, (chains, 1)),
-            np.tile(cohort.risk_sets.event, (chains, 1)),
+        self._model = cohort.baseline.sampler(
+            ChainSetup(incidence, latency, start.point, start.precision, streams)
         )
+        self.state = State(values, self._model)
         self._approximate = any(isinstance(plan, ApproximatePlan) for plan in plans)
-        self._model = (
-            CoxDraws(self.state, start, streams)
-            if isinstance(cohort.baseline, Breslow)
-            else ObservedDraws(self.state, start, streams, cohort.baseline)
-        )
 
     def open_with(self, plans: Sequence[ApproximatePlan]) -> None:
         """Replace the random fill by approximate draws, which need no long run to come near their target."""
@@ -92,7 +79,7 @@ class Chains:
         for _ in range(iterations):
             self._model.redraw(with_status=self._approximate)
             means = [self._redraw(target, imputer) for target, imputer in self._imputers]
-            history.append(np.hstack([*means, np.hstack((state.alpha, state.beta))[:, own]]))
+            history.append(np.hstack([*means, np.hstack((state.model.alpha, state.model.beta))[:, own]]))
             tick()
         cells = {name: state.values[name][:, gaps] for name, gaps in self._gaps.items()}
         coefficients, baseline = self._model.near_fit()
@@ -114,6 +101,6 @@ class Chains:
         at_gaps = with_followers(state.values_at(target.gaps) | {target.name: cells}, target.links)
         for name in target.columns:
             state.values[name][:, target.gaps] = at_gaps[name]
-            layout.incidence.refresh(state.incidence, name, target.gaps, at_gaps)
-            layout.latency.refresh(state.latency, name, target.gaps, at_gaps)
+            layout.incidence.refresh(state.model.incidence, name, target.gaps, at_gaps)
+            layout.latency.refresh(state.model.latency, name, target.gaps, at_gaps)
         return means

@@ -6,14 +6,14 @@ import numpy as np
 
 from curecore.arrays import Floats
 from curecore.imputation.sampler.outcome import OutcomeLikelihood, in_model
-from curecore.imputation.sampler.posteriors import draw_linear
-from curecore.imputation.sampler.regressions import level_log_odds, multinomial
 from curecore.imputation.sampler.state import CategoricalDraw, State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Layout
 from curecore.model.engine.algebra import linear_predictor
+from curecore.model.sampling.posteriors import draw_linear
+from curecore.model.sampling.regressions import level_log_odds, multinomial
+from curecore.model.sampling.streams import Streams
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from curecore.arrays import Floats, Ints
-from curecore.imputation.sampler.streams import Streams
+from curecore.model.sampling.streams import Streams
 
 DONORS = 5
 

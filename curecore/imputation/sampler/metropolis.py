@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from curecore.arrays import Floats
-from curecore.imputation.sampler.streams import Streams
+from curecore.model.sampling.streams import Streams
 
 PROPOSAL_SD = 2.0
 # Random numbers are drawn for this many steps and patients at a time, which bounds the memory.

@@ -6,12 +6,12 @@ from curecore.arrays import Floats
 from curecore.imputation.links import with_followers
 from curecore.imputation.sampler.metropolis import Density, metropolis
 from curecore.imputation.sampler.state import CategoricalDraw, State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import Values
 from curecore.model.design import Design, Layout
 from curecore.model.engine.algebra import linear_predictor
 from curecore.model.engine.likelihood import bounded
+from curecore.model.sampling.streams import Streams
 
 
 def in_model(target: Target, layout: Layout) -> bool:
@@ -22,10 +22,10 @@ class OutcomeLikelihood:
     def __init__(self, target: Target, layout: Layout, state: State) -> None:
         self._target, self._state = target, state
         self._values = state.values_at(target.gaps)
-        self._likelihood = state.likelihood_at(target.gaps)
+        self._likelihood = state.model.likelihood_at(target.gaps)
         self._parts = (
-            _PredictorAtGaps(target, layout.incidence, state.alpha, state.incidence),
-            _PredictorAtGaps(target, layout.latency, state.beta, state.latency),
+            _PredictorAtGaps(target, layout.incidence, state.model.alpha, state.model.incidence),
+            _PredictorAtGaps(target, layout.latency, state.model.beta, state.model.latency),
         )
 
     def at(self, candidate: Floats | float) -> Floats:
@@ -50,7 +50,7 @@ class OutcomeLikelihood:
         slopes = np.array(self._predictors_at(mean + sd)) - origins
 
         def density_of(rows: slice) -> Density:
-            likelihood = self._state.likelihood_at(self._target.gaps[rows])
+            likelihood = self._state.model.likelihood_at(self._target.gaps[rows])
             origin, slope = origins[:, :, rows], slopes[:, :, rows]
 
             def density(position: Floats) -> Floats:

@@ -15,15 +15,15 @@ from scipy.special import ndtri
 
 from curecore.arrays import Floats, Ints
 from curecore.imputation.sampler.outcome import OutcomeLikelihood, in_model
-from curecore.imputation.sampler.posteriors import NormalPosterior
 from curecore.imputation.sampler.priors import prior_precision
-from curecore.imputation.sampler.regressions import ordered_levels
 from curecore.imputation.sampler.state import CategoricalDraw, State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Layout
 from curecore.model.engine.algebra import linear_predictor
+from curecore.model.sampling.posteriors import NormalPosterior
+from curecore.model.sampling.regressions import ordered_levels
+from curecore.model.sampling.streams import Streams
 
 MOST_BINS = 16
 # theta is a regression slope over the residual variance, so a close predictor needs a large one.

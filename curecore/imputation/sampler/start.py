@@ -6,11 +6,10 @@ import numpy as np
 
 from curecore.arrays import Floats, Ints
 from curecore.imputation.sampler.priors import prior_precision, thin_factors
-from curecore.model.baselines.breslow import Breslow
+from curecore.model.baselines.protocol import Baseline, Point
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Layout
-from curecore.model.engine.newton import Solutions, maximise
-from curecore.model.engine.risk_sets import accumulate
+from curecore.model.engine.newton import maximise
 from curecore.model.estimability import refuse_collinear
 from curecore.model.inference import LARGEST_VARIANCE
 from curecore.model.specification import CureModel
@@ -19,17 +18,12 @@ from curecore.notices import Notice
 
 @dataclass(frozen=True)
 class Start:
-    """`own` says which of the coefficients of `layout` are the user's model's.
-
-    `baseline` is the cumulative hazard at each patient's time under Breslow's rule, and otherwise the
-    parameters.
-    """
+    """`own` says which of the coefficients of `layout` are the user's model's."""
 
     layout: Layout
     own: Ints
     precision: Floats
-    coefficients: Floats
-    baseline: Floats
+    point: Point
     notices: tuple[Notice, ...]
 
 
@@ -52,25 +46,22 @@ def starting_point(cohort: Cohort, model: CureModel, layout: Layout, *, with_aux
         # Imputed values would hide a collinearity, and leave a meaningless estimate in its place.
         refuse_collinear(cohort, model)
 
+    no_effects, parameters = layout.likelihood(cohort).start()
+    point = cohort.baseline.chain_start((no_effects[0], parameters[0]), found)
+    text = (
+        f"The {len(complete):,} complete cases do not determine the whole model, so the imputation started "
+        "from a random fill alone."
+    )
     coefficients = np.zeros(len(wide))
-    notices: tuple[Notice, ...] = ()
-    (coefficients[own],), (baseline,) = layout.likelihood(cohort).start()
-    if isinstance(cohort.baseline, Breslow):  # the other chains fit the whole model in their first round
-        fitted = cohort
-        if found is None:
-            text = (
-                f"The {len(complete):,} complete cases do not determine the whole model, so the imputation "
-                "started from a random fill alone."
-            )
-            notices = (Notice("random-start", text),)
-        else:
-            fitted, coefficients[own], baseline = complete, found.coefficients[0], found.baseline[0]
-        baseline = accumulate(baseline)[fitted.risk_sets.event_times.searchsorted(cohort.time, side="right")]
-    return Start(wide, own, precision, coefficients, baseline, notices)
+    coefficients[own], baseline = point or (no_effects[0], parameters[0])
+    notices = () if point else (Notice("random-start", text),)
+    return Start(wide, own, precision, (coefficients, baseline), notices)
 
 
-def _determined(complete: Cohort, layout: Layout) -> Solutions | None:
+def _determined(complete: Cohort, layout: Layout) -> tuple[Baseline, Point] | None:
     if len(complete) <= len(layout) or not complete.event.any() or complete.event.all():
         return None
     found = maximise(layout.likelihood(complete))
-    return found if found.converged[0] and found.covariance[0].diagonal().max() < LARGEST_VARIANCE else None
+    if found.converged[0] and found.covariance[0].diagonal().max() < LARGEST_VARIANCE:
+        return complete.baseline, (found.coefficients[0], found.baseline[0])
+    return None

@@ -9,10 +9,10 @@ import numpy as np
 from curecore.arrays import Floats, Ints
 from curecore.errors import ModelError
 from curecore.imputation.links import Link
-from curecore.imputation.sampler.posteriors import NormalPosterior
 from curecore.imputation.sampler.priors import prior_precision
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Factors
+from curecore.model.sampling.posteriors import NormalPosterior
 from curecore.model.specification import Term
 
 MOST_PARAMETERS = 2000

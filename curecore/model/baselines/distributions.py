@@ -46,7 +46,7 @@ def distribution(name: str, event_log_times: Floats) -> Distribution:
         _hazards(partial(_spline, knots), partial(_spline_log_slope, knots)),
         shapes=tuple(f"gamma{place}" for place in range(1, inner + 2)),
         start=lambda sd: (-0.5, 1.2 / sd, *[0.0] * inner),
-        in_unit=lambda log_unit, m, slope, *bends: (m - slope * log_unit, slope, *bends),
+        in_unit=lambda log_unit, m, slope, *gammas: (m - slope * log_unit, slope, *gammas),
         knots=tuple(knots.tolist()),
     )
 
@@ -77,12 +77,12 @@ def _exp(value: Floats) -> Floats:
     return np.exp(np.minimum(value, 200.0))
 
 
-def _spline(knots: Floats, x: Floats, slope: Floats, *bends: Floats) -> Floats:
-    return slope * x + sum(bend * _basis(knots, place, x, 3) for place, bend in enumerate(bends, 1))
+def _spline(knots: Floats, x: Floats, slope: Floats, *gammas: Floats) -> Floats:
+    return slope * x + sum(gamma * _basis(knots, place, x, 3) for place, gamma in enumerate(gammas, 1))
 
 
-def _spline_log_slope(knots: Floats, x: Floats, slope: Floats, *bends: Floats) -> Floats:
-    rise = slope + sum(3 * bend * _basis(knots, place, x, 2) for place, bend in enumerate(bends, 1))
+def _spline_log_slope(knots: Floats, x: Floats, slope: Floats, *gammas: Floats) -> Floats:
+    rise = slope + sum(3 * gamma * _basis(knots, place, x, 2) for place, gamma in enumerate(gammas, 1))
     return np.log(np.maximum(rise, _TINY))
 
 

@@ -13,40 +13,41 @@ from dataclasses import replace
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.model.baselines.steps import StepLikelihood, Steps, by_heights, kaplan_meier
+from curecore.model.baselines.cautions import heaviest_tie
+from curecore.model.baselines.observed_sampler import ObservedSampler
+from curecore.model.baselines.protocol import ChainSetup, ModelSampler
+from curecore.model.baselines.steps import StepLikelihood, Steps, kaplan_meier
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
-from curecore.model.engine.likelihood import PREDICTOR_BOUND, Derivatives, Likelihood, bounded
+from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
-from curecore.model.engine.risk_sets import accumulate
+from curecore.model.engine.risk_sets import RiskSets, by_heights
+from curecore.notices import Notice
 
 
 class Grouped(Steps):
-    @property
-    def steps_survived(self) -> Ints:
-        return self.risk_sets.step - self.risk_sets.event.astype(np.intp)
+    ties = "grouped"
 
-    @property
-    def log_if_cured(self) -> Floats:
-        return np.where(self.risk_sets.event, -np.inf, 0.0)
+    def __init__(self, risk_sets: RiskSets) -> None:
+        super().__init__(risk_sets)
+        self.steps_survived = risk_sets.step - risk_sets.event.astype(np.intp)
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
         return _GroupedLikelihood(self, incidence, latency, prior)
 
-    def log_if_uncured(self, jumps: Floats, rows: Ints) -> Callable[[Floats], Floats]:
-        """Each patient's log-likelihood if uncured, as a function of log r.
+    def sampler(self, setup: ChainSetup) -> ModelSampler:
+        return ObservedSampler(self, setup)
 
-        `jumps` has a row per data set.
-        """
-        risk, step = self.risk_sets, self.risk_sets.step[rows]
-        survived = accumulate(jumps).take(self.steps_survived[rows], axis=1) * risk.exposed[rows]
-        own, within = jumps.take(step - 1, axis=1), risk.event[rows] * (step < jumps.shape[1])
-        in_tail = 3 * PREDICTOR_BOUND * (1 - risk.exposed[rows])
+    def cautions(self) -> list[Notice]:
+        text = (
+            f"The times are treated as grouped ({heaviest_tie(self.risk_sets)}): each event happened at some "
+            "point since the time before."
+        )
+        return [Notice("grouped-times", text), *super().cautions()]
 
-        def at(log_hazard: Floats) -> Floats:
-            hazard = np.exp(log_hazard)
-            return within * _log_interval(own * hazard) - survived * hazard - in_tail
-
-        return at
+    def own_terms(self, rows: Ints) -> Callable[[Floats], Floats]:
+        risk = self.risk_sets
+        within = risk.event[rows] * (risk.step[rows] < len(risk.event_times))
+        return lambda own_hazard: within * _log_interval(own_hazard)
 
     def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
         own = np.clip(own_hazard, 1e-300, 700.0)

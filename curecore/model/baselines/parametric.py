@@ -8,25 +8,35 @@ Its derivatives by a = logit pi are written out. Those of log A come from centra
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import expit
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.errors import ModelError
+from curecore.model.baselines.cautions import coarse_times, no_plateau
 from curecore.model.baselines.curves import Curves
 from curecore.model.baselines.distributions import distribution
+from curecore.model.baselines.observed_sampler import ObservedSampler
+from curecore.model.baselines.protocol import Baseline, ChainSetup, ModelSampler, PatientScores
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.blocks import Dense
 from curecore.model.engine.differences import with_gradient, with_hessian
 from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
+from curecore.model.engine.risk_sets import RiskSets
+from curecore.notices import Notice
+from curecore.wording import counted
 
 _GAUSS_POINTS = 8
 _REACH = 2.0
+# Beyond this the generalised gamma is all but its limiting form, and the likelihood is flat in q.
+_LARGEST_Q = 4.0
+_NOTABLE_RISE = 0.001
 
 
-class Parametric:
+class Parametric(Baseline):
     """Its parameters are the latency's intercept and the distribution's shapes.
 
     A time of 0, at which most densities are 0 or infinite, counts as half the shortest time above 0.
@@ -36,15 +46,15 @@ class Parametric:
     def __init__(
         self, name: str, time: Floats, event: Flags, expected: Floats | None, counts: Floats | None = None
     ) -> None:
-        self.name, self.event, self.counts = name, event, counts
+        if not time.any():
+            raise ModelError("Every time is 0, so there is no course to model. Check the time column.")
+        self.name, self._time, self.event, self.counts = name, time, event, counts
         log_time = np.log(np.maximum(time, time[time > 0].min(initial=np.inf) / 2))
         self.log_unit = self._over_events(log_time)
         self._log_time, self._x = log_time, log_time - self.log_unit
         self._with_background = expected is not None
         with np.errstate(divide="ignore"):
-            self.log_if_cured: Floats = np.where(
-                event, -np.inf if expected is None else np.log(expected), 0.0
-            )
+            self.log_if_cured = np.where(event, -np.inf if expected is None else np.log(expected), 0.0)
         self.distribution = distribution(name, self._x[event])
 
     def __getstate__(self) -> dict[str, object]:
@@ -56,6 +66,13 @@ class Parametric:
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
         return _ParametricLikelihood(self, incidence, latency, prior)
+
+    def sampler(self, setup: ChainSetup) -> ModelSampler:
+        return ObservedSampler(self, setup)
+
+    @cached_property
+    def risk_sets(self) -> RiskSets:  # type: ignore[override]
+        return RiskSets.of(self._time, self.event)
 
     def without_covariates(self, with_cure: bool) -> Likelihood:
         """Its one coefficient is the log odds of being uncured, which without cure has no effect."""
@@ -76,7 +93,6 @@ class Parametric:
         return float(np.exp(self.distribution.log_survival(x, *parameters[:, None]))[0])
 
     def log_if_uncured(self, parameters: Floats, rows: Ints) -> Callable[[Floats], Floats]:
-        """Each patient's log A as a function of the linear predictor. `parameters` has a row per data set."""
         intercept, *shapes = parameters.T[:, :, None]
         kinds = [np.flatnonzero(self.event[rows] == event) for event in (True, False)]
 
@@ -87,6 +103,16 @@ class Parametric:
             return found
 
         return at
+
+    def patient_scores(self, parameters: Floats, log_odds: Floats, predictors: Floats) -> PatientScores:
+        log_a, slopes = np.empty(len(predictors)), np.empty((len(parameters), len(predictors)))
+        intercept, *shapes = parameters[:, None]
+        for rows in filter(len, (np.flatnonzero(self.event), np.flatnonzero(~self.event))):
+            at = [predictors[rows] + intercept, *shapes]
+            log_a[rows], slopes[:, rows] = with_gradient(partial(self.log_a, rows), at)
+        uncured = expit(log_odds + log_a - self.log_if_cured)
+        by_baseline, places = (uncured * slopes).T, np.tile(np.arange(len(parameters)), (len(predictors), 1))
+        return PatientScores(uncured - expit(log_odds), by_baseline[:, 0], by_baseline, places)
 
     def log_a(self, rows: Ints, *parameters: Floats) -> Floats:
         """For patients who all had the event, or were all censored."""
@@ -121,6 +147,65 @@ class Parametric:
 
     def sharpness(self, parameters: Floats) -> float:
         return max(float(self.distribution.sharpness(*parameters)), 1.0)
+
+    def named_parameters(self, parameters: Floats) -> tuple[list[str], Floats, Floats]:
+        def reported(*inner: Floats) -> Floats:
+            return np.stack(self.distribution.in_unit(self.log_unit, *inner), axis=1)
+
+        values, gradient = with_gradient(reported, list(parameters))
+        return ["Intercept", *self.distribution.shapes], values, gradient.T
+
+    @property
+    def log_knots(self) -> list[float]:
+        return [knot + self.log_unit for knot in self.distribution.knots]
+
+    def cautions(self) -> list[Notice]:
+        harm = (
+            "a parametric baseline, which takes each time as exact, may mislead. Compare it with the Cox "
+            "baseline."
+        )
+        notices = coarse_times(self.risk_sets, harm)
+        if not self._with_background:
+            notices += no_plateau(self.risk_sets, "about the shape of the tail")
+        if count := int(self.event[self._time == 0].sum()):
+            text = (
+                f"A parametric baseline allows no event at time 0, so {counted(count, 'event')} there "
+                f"counted as happening at {self._time[self._time > 0][0] / 2:g}, half the shortest time "
+                "above 0."
+            )
+            notices.append(Notice("event-at-zero", text))
+        return notices
+
+    def fit_notices(self, parameters: Floats) -> list[Notice]:
+        code, last = "baseline-boundary", parameters[-1]
+        if self.name == "gompertz" and last < 0:
+            code, fault = (
+                "second-plateau",
+                (
+                    "The Gompertz shape is below 0, so some of the uncured never have the event either. "
+                    "That is a second plateau: the cure fraction is then not the share who stay event-free."
+                ),
+            )
+        elif self.name == "gengamma" and abs(last) > _LARGEST_Q:
+            fault = (
+                f"The generalised gamma lies at the edge of its family (q = {last:.1f}), where its intervals "
+                "cannot be trusted."
+            )
+        elif self.name == "spline" and self._rises(parameters):
+            fault = (
+                "The spline's survival rises over part of follow-up, which no real curve can. Too few events "
+                "lie there to hold it."
+            )
+        else:
+            return []
+        return [Notice(code, f"{fault} Prefer another baseline.", "warning")]
+
+    def _rises(self, parameters: Floats) -> bool:
+        """A spline may turn back between events, or after the last if deaths have other causes."""
+        events = self._time[self.event & (self._time > 0)]
+        times = np.geomspace(events[0], 2 * events[-1], 100)
+        survival = self.curves(parameters, np.zeros(1), times).survival()[0][0]
+        return bool((survival - np.minimum.accumulate(survival)).max() > _NOTABLE_RISE)
 
 
 class _ParametricLikelihood(Likelihood):
@@ -174,7 +259,7 @@ class _ParametricLikelihood(Likelihood):
         patients, (intercept, *shapes) = self._order[rows], baseline.T[:, :, None]
         log_odds = bounded(linear_predictor(coefficients[:, :split], x))  # a
         location = bounded(linear_predictor(coefficients[:, split:], z)) + intercept  # m
-        log_a, slopes, bends = with_hessian(partial(self._baseline.log_a, patients), [location, *shapes])
+        log_a, slopes, hessian = with_hessian(partial(self._baseline.log_a, patients), [location, *shapes])
         log_b = self._baseline.log_if_cured[patients] if self._with_cure else -np.inf
         uncured, posterior = expit(log_odds), expit(log_odds + log_a - log_b)  # pi, q
         log_likelihood = np.logaddexp(log_odds + log_a, log_b) - np.logaddexp(0.0, log_odds)
@@ -195,10 +280,10 @@ class _ParametricLikelihood(Likelihood):
         score = np.hstack((weighted_sums(x, posterior - uncured), weighted_sums(gradient, posterior)))
         complete = np.zeros((self.sets, score.shape[1], score.shape[1]))  # as if the cure status were seen
         complete[:, :split, :split] = (x * before_outcome[:, None]) @ x.mT
-        bends *= -posterior
-        complete[:, split:size, split:] = z @ spread(bends[0]).mT
+        hessian *= -posterior
+        complete[:, split:size, split:] = z @ spread(hessian[0]).mT
         complete[:, size:, split:size] = complete[:, split:size, size:].mT
-        complete[:, size:, size:] = bends.sum(axis=3).transpose(2, 0, 1)
+        complete[:, size:, size:] = hessian.sum(axis=3).transpose(2, 0, 1)
         unseen = (
             np.concatenate((x, gradient), axis=1) * np.sqrt(variance)[:, None]
         )  # Louis: less v (x, g)(x, g)'

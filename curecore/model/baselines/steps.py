@@ -9,28 +9,40 @@ Derivatives are taken by the heights H_k. A patient touches one height or two ad
 the information is tridiagonal.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.errors import ModelError
+from curecore.model.baselines.cautions import no_plateau
 from curecore.model.baselines.curves import Curves
+from curecore.model.baselines.protocol import Baseline, PatientScores, SlopeDerivatives
+from curecore.model.baselines.time_slopes import with_time_slopes
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.blocks import Tridiagonal
 from curecore.model.engine.likelihood import PREDICTOR_BOUND, Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
-from curecore.model.engine.risk_sets import RiskSets, accumulate, sum_from_the_end
+from curecore.model.engine.risk_sets import RiskSets, accumulate, by_heights, sum_from_the_end
+from curecore.notices import Notice
 
 
-class Steps(ABC):
+class Steps(Baseline):
+    """`steps_survived` is the height that each patient's u stands on."""
+
+    steps_survived: Ints
+
     def __init__(self, risk_sets: RiskSets) -> None:
         self.risk_sets = risk_sets
+        self.log_if_cured = np.where(risk_sets.event, -np.inf, 0.0)
 
-    @property
     @abstractmethod
-    def steps_survived(self) -> Ints:
-        """The height that each patient's u stands on."""
+    def own_terms(self, rows: Ints) -> Callable[[Floats], Floats]:
+        """Each event's own term of the log-likelihood, from its jump times r."""
 
     @abstractmethod
     def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
@@ -39,10 +51,32 @@ class Steps(ABC):
     @abstractmethod
     def _after(self, times: Floats) -> Flags: ...
 
-    def curves(self, jumps: Floats, predictors: Floats, times: Floats) -> Curves:
+    def log_if_uncured(self, parameters: Floats, rows: Ints) -> Callable[[Floats], Floats]:
+        risk, own_terms = self.risk_sets, self.own_terms(rows)
+        survived = accumulate(parameters).take(self.steps_survived[rows], axis=1) * risk.exposed[rows]
+        own_jumps = parameters.take(risk.step[rows] - 1, axis=1)
+        in_tail = 3 * PREDICTOR_BOUND * (1 - risk.exposed[rows])
+
+        def at(log_hazard: Floats) -> Floats:
+            hazard = np.exp(log_hazard)
+            return own_terms(own_jumps * hazard) - survived * hazard - in_tail
+
+        return at
+
+    def patient_scores(self, parameters: Floats, log_odds: Floats, predictors: Floats) -> PatientScores:
+        risk, hazard, own_jumps = self.risk_sets, np.exp(predictors), parameters[self.risk_sets.step - 1]
+        cumulative = accumulate(parameters)[self.steps_survived] * hazard
+        uncured = risk.chance_uncured(log_odds, cumulative)
+        own = risk.event * self.event_terms(own_jumps * hazard, risk.step)[0]
+        # The height that u stands on, and the two that an event's jump lies between. Step 0 has none.
+        places = np.column_stack((self.steps_survived, risk.step, risk.step - 1)) - 1
+        by_height = np.column_stack((-uncured * hazard, own / own_jumps, -own / own_jumps)) * (places >= 0)
+        return PatientScores(uncured - expit(log_odds), own - uncured * cumulative, by_height, places.clip(0))
+
+    def curves(self, parameters: Floats, predictors: Floats, times: Floats) -> Curves:
         event_times = self.risk_sets.event_times
         places = np.maximum(event_times.searchsorted(times, side="right") - 1, 0)
-        heights = jumps.cumsum()[places]
+        heights = parameters.cumsum()[places]
         log_cumulative = predictors[:, None] + np.log(heights)
         by_height = np.broadcast_to(1 / heights[:, None], (*log_cumulative.shape, 1))
         by_predictor = np.broadcast_to(1.0, log_cumulative.shape)
@@ -50,14 +84,22 @@ class Steps(ABC):
         return Curves(log_cumulative, by_predictor, by_height, places[:, None], before, self._after(times))
 
     def quadrature(self, horizon: float) -> tuple[Floats, Floats]:
-        """Times and weights that integrate a curve up to `horizon`: each step's middle and width."""
+        """Each step's middle and width."""
         event_times = self.risk_sets.event_times
         edges = np.concatenate(([0.0], event_times[event_times < horizon], [horizon]))
         return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
 
-    def sharpness(self, jumps: Floats) -> float:
-        """About how fast the log cumulative hazard moves with the linear predictor."""
-        return 1.0
+    @property
+    def time_slopes(self) -> SlopeDerivatives:
+        return partial(with_time_slopes, self.risk_sets, self.steps_survived, self.event_terms)
+
+    def named_parameters(self, parameters: Floats) -> tuple[list[str], Floats, Floats]:
+        raise ModelError(
+            "The Cox baseline is a step function, with no named parameters. Use predict_survival."
+        )
+
+    def cautions(self) -> list[Notice]:
+        return no_plateau(self.risk_sets, "that no event can come later")
 
 
 @dataclass(frozen=True)
@@ -174,13 +216,6 @@ class StepLikelihood(Likelihood):
         # softplus(a - u) = log(normaliser) - (u - a)
         softplus_terms = np.log(normaliser * cured).sum(axis=1)
         return softplus_terms + (log_hazard - log_odds_cured) @ event - capped @ undecided
-
-
-def by_heights(by_jumps: Floats) -> Floats:
-    """Turn derivatives by the jumps, on the last axis, into those by the heights."""
-    changed = by_jumps.copy()
-    changed[..., :-1] -= by_jumps[..., 1:]
-    return changed
 
 
 def kaplan_meier(risk_sets: RiskSets) -> Floats:

@@ -1,54 +1,108 @@
-"""The baselines by name, and the one place where they are built."""
+"""The baselines by name, with their traits and words, and the one place where they are built."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 import numpy as np
 
-from curecore.arrays import Flags, Floats
+from curecore.arrays import Floats
+from curecore.data.endpoint import Endpoint
 from curecore.model.baselines.breslow import Breslow
+from curecore.model.baselines.cautions import is_coarse
 from curecore.model.baselines.grouped import Grouped
 from curecore.model.baselines.parametric import Parametric
+from curecore.model.baselines.protocol import Baseline
 from curecore.model.engine.risk_sets import RiskSets
 
-Baseline = Breslow | Grouped | Parametric
-
-# Past this chance that two events tie, Breslow's rule lowers the cure fraction by a point or more.
-_MOST_TIED = 0.04
-_HEAVY_TIE = 5
+DEFAULT_BASELINE = "cox"
+TIES = ("auto", "breslow", "grouped")
+_STEP_METHODS = {
+    "breslow": "Tied times were handled by Breslow's method",
+    "grouped": "Times were treated as grouped, each event having occurred since the previous event time",
+}
 
 
 @dataclass(frozen=True)
 class BaselineKind:
-    """`time_ratios` says that a latency coefficient is a log time ratio, positive for later events."""
+    """`name` is as in a sentence, and `formula` gives the survival S from the location m.
 
-    title: str
+    With a `zero_tail` the curve is a step function, and everyone followed past the last event is cured. With
+    `time_ratios` a latency coefficient is a log time ratio, positive for later events. A `fragile` one often
+    fails to converge in sound data too.
+    """
+
+    name: str
+    formula: str = ""
+    _: KW_ONLY
+    zero_tail: bool = False
     time_ratios: bool = False
+    fragile: bool = False
+    method: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.name[0].upper() + self.name[1:]
+
+    @property
+    def takes_background(self) -> bool:
+        """Steps put all the hazard on the times of death, and cannot share them with other causes."""
+        return not self.zero_tail
+
+    @property
+    def has_parameters(self) -> bool:
+        """A few, with names, and so an AIC."""
+        return bool(self.formula)
+
+    def methods(self, ties: str | None) -> str:
+        if ties is not None:
+            return (
+                f"{_STEP_METHODS[ties]}, and patients censored after the last event were taken to be cured."
+            )
+        return f"No patient was taken to be cured for having outlasted the last event. {self.method}".strip()
 
 
 BASELINES = {
-    "cox": BaselineKind("Cox"),
-    "exponential": BaselineKind("Exponential"),
-    "weibull": BaselineKind("Weibull"),
-    "gompertz": BaselineKind("Gompertz"),
-    "lognormal": BaselineKind("Log-normal", time_ratios=True),
-    "loglogistic": BaselineKind("Log-logistic", time_ratios=True),
-    "gamma": BaselineKind("Gamma", time_ratios=True),
-    "gengamma": BaselineKind("Generalised gamma", time_ratios=True),
-    "spline": BaselineKind("Spline"),
+    "cox": BaselineKind("Cox", zero_tail=True),
+    "exponential": BaselineKind("exponential", "−log S = exp(m) t"),
+    "weibull": BaselineKind("Weibull", "−log S = exp(m) t^shape"),
+    "gompertz": BaselineKind("Gompertz", "−log S = exp(m) (exp(shape t) − 1) / shape"),
+    "lognormal": BaselineKind(
+        "log-normal", "log t is normal, with mean m and standard deviation sigma", time_ratios=True
+    ),
+    "loglogistic": BaselineKind("log-logistic", "S = 1 / (1 + (t / exp(m))^shape)", time_ratios=True),
+    "gamma": BaselineKind("gamma", "t is gamma, with that shape and scale exp(m)", time_ratios=True),
+    "gengamma": BaselineKind(
+        "generalised gamma",
+        "t is generalised gamma in Prentice's form, with location m",
+        time_ratios=True,
+        fragile=True,
+    ),
+    "spline": BaselineKind(
+        "spline",
+        "log(−log S) = m + gamma1 log t + (gamma2 v1 + gamma3 v2) / w², where v1 and v2 are Royston and "
+        "Parmar's basis functions of log t, and w is the distance between the outer knots",
+        method="The log cumulative hazard of the uncured was a natural cubic spline in log time (Royston and "
+        "Parmar), with knots at the first and last event times and at their tertiles.",
+    ),
 }
 
 
-def is_coarse(event_times: Floats) -> bool:
-    """Whether so many of these sorted times are shared that they should count as grouped."""
-    counts = np.diff(np.flatnonzero(np.concatenate(([True], event_times[1:] != event_times[:-1], [True]))))
-    events = len(event_times)
-    return bool(counts.max() >= _HEAVY_TIE and counts @ (counts - 1) > _MOST_TIED * events * (events - 1))
+@dataclass(frozen=True)
+class BaselineRule:
+    """Settled on all the patients, so that every method and refit treats ties alike."""
 
+    name: str
+    grouped: bool
 
-def build_baseline(
-    name: str, risk_sets: RiskSets, time: Floats, event: Flags, expected: Floats | None
-) -> Baseline:
-    """`name` is "breslow", "grouped" or a distribution. `expected` is each patient's background hazard."""
-    if name == "breslow":
-        return Breslow(risk_sets)
-    return Grouped(risk_sets) if name == "grouped" else Parametric(name, time, event, expected)
+    @classmethod
+    def settle(cls, name: str, ties: str, endpoint: Endpoint) -> Self:
+        if ties != "auto":
+            return cls(name, ties == "grouped")
+        return cls(name, is_coarse(np.unique_counts(endpoint.time[endpoint.event]).counts.astype(float)))
+
+    def build(self, endpoint: Endpoint, expected: Floats | None) -> Baseline:
+        """For patients sorted by time, with each one's background hazard."""
+        if self.name != "cox":
+            return Parametric(self.name, endpoint.time, endpoint.event, expected)
+        risk_sets = RiskSets.of(endpoint.time, endpoint.event, grouped=self.grouped)
+        return Grouped(risk_sets) if self.grouped else Breslow(risk_sets)

@@ -28,11 +28,11 @@ def with_hessian(function: Function, at: Sequence[Floats]) -> tuple[Floats, Floa
     value, rises = values[0], values[1:] - values[0]
     up, down = rises[:count], rises[count : 2 * count]
     hessian = np.empty((count, count, *value.shape))
-    bends = (up + down) / STEP**2
-    hessian[range(count), range(count)] = bends
+    diagonal = (up + down) / STEP**2
+    hessian[range(count), range(count)] = diagonal
     for place, (one, other) in enumerate(combinations(range(count), 2), count):
         together = (rises[2 * place] + rises[2 * place + 1]) / STEP**2
-        hessian[one, other] = hessian[other, one] = (together - bends[one] - bends[other]) / 2
+        hessian[one, other] = hessian[other, one] = (together - diagonal[one] - diagonal[other]) / 2
     return value, (up - down) / (2 * STEP), hessian
 
 

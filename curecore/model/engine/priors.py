@@ -30,8 +30,12 @@ class Normal:
     precision: Floats
 
     def at(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        pull = self.precision * coefficients
-        return -np.vecdot(pull, coefficients) / 2, -pull, np.broadcast_to(self.precision, pull.shape)
+        gradient = self.precision * coefficients
+        return (
+            -np.vecdot(gradient, coefficients) / 2,
+            -gradient,
+            np.broadcast_to(self.precision, gradient.shape),
+        )
 
 
 Prior = LogF | Normal

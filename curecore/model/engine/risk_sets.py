@@ -49,6 +49,11 @@ class RiskSets:
     def tail_size(self) -> int:
         return len(self.exposed) - int(self.exposed.sum())
 
+    @property
+    def event_ranks(self) -> Floats:
+        """The mid-rank of each event time among all events, from -1/2 to 1/2."""
+        return (self.event_counts.cumsum() - self.event_counts / 2) / self.event_counts.sum() - 0.5
+
     def totals(self, weights: Floats) -> Floats:
         """Sum the last axis over each risk set: (..., patients) -> (..., event times)."""
         return sum_from_the_end(np.add.reduceat(weights, self.first_row, axis=-1))
@@ -72,6 +77,13 @@ def accumulate(jumps: Floats) -> Floats:
     heights = np.zeros((*jumps.shape[:-1], jumps.shape[-1] + 1))
     jumps.cumsum(axis=-1, out=heights[..., 1:])
     return heights
+
+
+def by_heights(by_jumps: Floats) -> Floats:
+    """Turn derivatives by the jumps, on the last axis, into those by the heights."""
+    changed = by_jumps.copy()
+    changed[..., :-1] -= by_jumps[..., 1:]
+    return changed
 
 
 def sum_from_the_end(values: Floats) -> Floats:

@@ -10,6 +10,7 @@ uncured:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -20,9 +21,10 @@ from curecore.arrays import Floats
 from curecore.errors import InputError, ModelError
 from curecore.model.estimands.cure_fraction import pooled_log_odds
 from curecore.model.estimands.prediction import as_times
-from curecore.model.estimands.standardised import Arm, Functional, Uncured
+from curecore.model.estimands.standardised import Functional, Patients, Uncured, with_differences
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LEVEL, Inference
+from curecore.model.variance import Estimand, Mean
 from curecore.notices import Notice
 from curecore.wording import quoted
 
@@ -61,7 +63,7 @@ class ArmComparison:
             expit([self.log_odds.estimate, *self.log_odds.interval(level)]),
             [inference.estimate, *inference.interval(level)],
         )
-        with np.errstate(invalid="ignore"):  # a difference that the model fixes at 0 has no p-value
+        with np.errstate(invalid="ignore", divide="ignore"):  # a figure that the model fixes has no p-value
             p_value = np.where(self.rows["reference"].notna(), inference.p_value(), np.nan)
         return self.rows.assign(
             estimate=estimate, std_error=inference.std_error, ci_low=low, ci_high=high, p_value=p_value
@@ -76,7 +78,8 @@ def standardised_curves(fit: FittedModel, arm: str, times: Sequence[float] | Flo
     at = as_times(times)
     curve = Functional.of(fit, at, np.ones(len(at)))
     members = [
-        [one.mean_survival(curve) for one in _arms(fit, member, arm)] for member in range(len(fit.solutions))
+        [one.mean_survival(curve) for one in Patients.in_each_arm(fit, member, arm)]
+        for member in range(len(fit.solutions))
     ]
     return pd.DataFrame(np.mean(members, axis=0).T, pd.Index(at, name="time"), list(_levels(fit, arm)))
 
@@ -86,22 +89,22 @@ def compare_arms(
 ) -> ArmComparison:
     levels = _levels(fit, arm)
     followed = usable_horizon(fit, arm)
-    horizon = followed if horizon is None else _checked_horizon(horizon)
+    horizon = followed if horizon is None else checked_horizon(horizon)
     at = [horizon] if times is None else np.unique(as_times(times)).tolist()
     functionals = [Functional.of(fit, np.array([time]), np.ones(1)) for time in at]
     functionals.append(Functional.of(fit, *fit.cohort.baseline.quadrature(horizon)))
-    members = np.array([_member(fit, member, arm, functionals) for member in range(len(fit.solutions))])
+    estimates, variances = fit.delta_method(partial(_estimand, fit, arm, functionals))
+    # Rounding dust, where the arm is in one part only.
+    fixed = variances < 1e-24 * np.abs(estimates).max(axis=1, keepdims=True) ** 2
+    estimates[fixed & (np.abs(estimates) < 1e-9)], variances[fixed] = 0.0, 0.0
 
     rows = _rows(levels, at, horizon)
     own = rows["reference"].isna().to_numpy()
-    log_odds = pooled_log_odds(fit, members[:, 0], members[:, 1]).only(
-        own & (rows["measure"] != "rmst").to_numpy()
-    )
+    log_odds = pooled_log_odds(fit, estimates, variances).only(own & (rows["measure"] != "rmst").to_numpy())
     unknown = [level for place, level in enumerate(levels) if np.isnan(log_odds.estimate[place])]
     lost = rows["measure"].isin(_NEEDS_CURE) & (rows["level"].isin(unknown) | rows["reference"].isin(unknown))
-    inference = fit.combine(members[:, 0], members[:, 1]).only(~lost.to_numpy())
-    background = fit.cohort.background
-    relative = background is not None and background.population is None
+    inference = fit.combine(estimates, variances).only(~lost.to_numpy())
+    relative = fit.cohort.is_relative
     notices = _notices(fit, max([horizon, *at]), relative)
     return ArmComparison(
         fit.method, arm, levels, horizon, tuple(at), relative, notices, fit, rows, inference, log_odds
@@ -110,69 +113,31 @@ def compare_arms(
 
 def usable_horizon(fit: FittedModel, arm: str) -> float:
     """The time to which a tenth of the event-free patients of every arm were followed."""
-    cohort, ends = fit.cohort, []
-    for value in cohort.variables[arm].reference_first.values():
-        if (members := cohort.values[arm] == value).any():
-            censored = cohort.time[members & ~cohort.event]
-            ends.append(np.quantile(censored, 0.9) if len(censored) else cohort.time[members].max())
-    return float(min(ends)) or float(cohort.time[-1])
+    ends = []
+    for own in map(fit.cohort.endpoint.take, fit.cohort.groups(arm).values()):
+        ends.append(np.quantile(own.time[~own.event], 0.9) if own.censored else own.time.max())
+    return float(min(ends)) or fit.end
 
 
-@dataclass(frozen=True)
-class _Mean:
-    """Each patient's value, and the gradient of their mean."""
-
-    values: Floats
-    gradient: Floats
-
-    def __sub__(self, other: "_Mean") -> "_Mean":
-        return _Mean(self.values - other.values, self.gradient - other.gradient)
-
-
-def _arms(fit: FittedModel, member: int, column: str) -> list[Arm]:
-    values = fit.values_of(member)
-    levels = fit.cohort.variables[column].reference_first.values()
-    return [Arm(fit, member, {**values, column: np.array(value)}) for value in levels]
-
-
-def _member(
-    fit: FittedModel, member: int, column: str, functionals: list[Functional]
-) -> tuple[Floats, Floats]:
-    """One data set's estimates and variances, in the order of `_rows`. The last functional is the area."""
-    arms = _arms(fit, member, column)
-    means = _with_differences([_Mean(arm.cure, arm.cure_gradient(1.0)) for arm in arms])
+def _estimand(fit: FittedModel, column: str, functionals: list[Functional], member: int) -> Estimand:
+    """In the order of `_rows`. The last functional is the area."""
+    arms = Patients.in_each_arm(fit, member, column)
+    means = with_differences([arm.cure_fraction for arm in arms])
     for functional in functionals:
         uncured = [Uncured(arm, functional) for arm in arms]
-        means += _with_differences([_mixture(*pair, functional) for pair in zip(arms, uncured, strict=True)])
+        means += with_differences([one.mixture for one in uncured])
     totals = means[1 - len(arms) :]
     from_cure = [_from_cure(arms, uncured, place, functionals[-1]) for place in range(1, len(arms))]
     means += [*from_cure, *(total - part for total, part in zip(totals, from_cure, strict=True))]
-
-    values, gradients = np.array([mean.values for mean in means]), np.array([mean.gradient for mean in means])
-    size = len(fit.layout)
-    from_model = fit.covariance_of(member, gradients[:, :size], gradients[:, size:]).diagonal()
-    # The trial's case mix is itself a sample.
-    estimates, variances = values.mean(axis=1), from_model + values.var(axis=1, ddof=1) / fit.patients
-    # Rounding dust, where the arm is in one part only.
-    fixed = variances < 1e-24 * np.abs(estimates).max() ** 2
-    return np.where(fixed & (np.abs(estimates) < 1e-9), 0.0, estimates), np.where(fixed, 0.0, variances)
+    return Estimand.of_means(means, len(fit.layout))
 
 
-def _with_differences(own: list[_Mean]) -> list[_Mean]:
-    return [*own, *(mean - own[0] for mean in own[1:])]
-
-
-def _mixture(arm: Arm, uncured: Uncured, functional: Functional) -> _Mean:
-    gain = functional.if_cured - uncured.values
-    return _Mean(uncured.values + arm.cure * gain, arm.cure_gradient(gain) + uncured.gradient(1 - arm.cure))
-
-
-def _from_cure(arms: list[Arm], uncured: list[Uncured], place: int, area: Functional) -> _Mean:
+def _from_cure(arms: list[Patients], uncured: list[Uncured], place: int, area: Functional) -> Mean:
     more_cured = arms[place].cure - arms[0].cure
     gain = area.if_cured - (uncured[0].values + uncured[place].values) / 2
     by_cure = arms[place].cure_gradient(gain) - arms[0].cure_gradient(gain)
     by_course = uncured[0].gradient(more_cured) + uncured[place].gradient(more_cured)
-    return _Mean(more_cured * gain, by_cure - by_course / 2)
+    return Mean(more_cured * gain, by_cure - by_course / 2)
 
 
 def _rows(levels: tuple[str, ...], times: list[float], horizon: float) -> pd.DataFrame:
@@ -189,14 +154,14 @@ def _levels(fit: FittedModel, arm: str) -> tuple[str, ...]:
         raise ModelError(
             f"The model does not use {quoted(arm)}, so it cannot compare its groups. Add it to both parts."
         )
-    if (variable := fit.cohort.variables[arm]).support is None:
+    if (variable := fit.variables[arm]).support is None:
         raise ModelError(
             f"{quoted(arm)} is a number with many values, so it does not define arms. List it as categorical."
         )
     return tuple(variable.reference_first)
 
 
-def _checked_horizon(horizon: object) -> float:
+def checked_horizon(horizon: object) -> float:
     if isinstance(horizon, bool) or not isinstance(horizon, Real) or not 0 < float(horizon) < np.inf:
         raise InputError(
             f"The horizon must be a time above 0, in the unit of the time column; got {horizon!r}."
@@ -206,7 +171,7 @@ def _checked_horizon(horizon: object) -> float:
 
 def _notices(fit: FittedModel, latest: float, relative: bool) -> tuple[Notice, ...]:
     notices = []
-    if latest > (end := fit.cohort.time[-1]):
+    if latest > (end := fit.end):
         text = (
             f"Nobody was followed beyond {end:g}. Results at {latest:g} are an extrapolation by the model, "
             "which the data cannot check."

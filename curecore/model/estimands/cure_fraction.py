@@ -7,8 +7,10 @@ import pandas as pd
 from scipy.special import expit
 
 from curecore.arrays import Floats
+from curecore.model.estimands.standardised import Patients, with_differences
 from curecore.model.fitted_model import FittedModel
-from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
+from curecore.model.inference import LARGEST_VARIANCE, Inference
+from curecore.model.variance import Estimand
 from curecore.notices import Notice
 
 _SHARES = 1e-15, 1 - 1e-15
@@ -35,24 +37,22 @@ class CureFractions:
 
 
 def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFractions:
-    settings: list[dict[str, Floats]] = [{}]
-    levels: list[str] = []
     notices = _why_no_groups(fit, column)
-    if column is not None and not notices:
-        for name, value in fit.cohort.variables[column].reference_first.items():
-            levels.append(name)
-            settings.append({column: np.array(value)})
-    members = [standardised_cure(fit, member, settings, fit.patients) for member in range(len(fit.solutions))]
-    fractions, covariance = (np.array(part) for part in zip(*members, strict=True))
+    arm = None if notices else column
+    levels = [] if arm is None else list(fit.variables[arm].reference_first)
 
-    log_odds = pooled_log_odds(fit, fractions, np.diagonal(covariance, axis1=1, axis2=2))
+    def estimand(member: int) -> Estimand:
+        everyone = Patients(fit, member, fit.values_of(member)).cure_fraction
+        arms = [] if arm is None else Patients.in_each_arm(fit, member, arm)
+        return Estimand.of_means(
+            [everyone, *with_differences([one.cure_fraction for one in arms])], len(fit.layout)
+        )
+
+    shares, gaps = np.split(np.array(fit.delta_method(estimand)), [1 + len(levels)], axis=2)
+    log_odds = pooled_log_odds(fit, *shares)
     known = np.isfinite(log_odds.estimate)
     cure, low, high = expit([log_odds.estimate, *log_odds.interval(level)])
-
-    contrasts = np.eye(len(settings))[2:]
-    contrasts[:, 1:2] = -1
-    gap = fit.combine(fractions @ contrasts.T, contrast_variances(contrasts, covariance))
-    gap = gap.only(known[2:] & known[1:2].all())
+    gap = fit.combine(*gaps).only(known[2:] & known[1:2].all())
     gap_low, gap_high = gap.interval(level)
     return CureFractions(
         method=fit.method,
@@ -86,27 +86,6 @@ def pooled_log_odds(fit: FittedModel, shares: Floats, variances: Floats) -> Infe
     return log_odds.only(log_odds.std_error**2 <= LARGEST_VARIANCE)
 
 
-def standardised_cure(
-    fit: FittedModel, member: int, settings: list[dict[str, Floats]], patients: int
-) -> tuple[Floats, Floats]:
-    """One data set's mean chance of cure under each setting, and the covariance of those means.
-
-    A setting replaces some variables, or, for fewer `patients` than were fitted, all of them.
-    """
-    design, values = fit.layout.incidence, fit.values_of(member)
-    split = len(design)
-    coefficients = fit.solutions.coefficients[member, :split]
-    chances, gradients = np.empty((len(settings), patients)), np.empty((len(settings), split))
-    for row, setting in enumerate(settings):
-        x = design.build({**values, **setting}, 1, patients)[0]
-        chances[row] = expit(-coefficients @ x)
-        gradients[row] = x @ (chances[row] * (1 - chances[row])) / patients
-    from_coefficients = gradients @ fit.solutions.covariance[member, :split, :split] @ gradients.T
-    # The trial's case mix is itself a sample.
-    from_case_mix = np.atleast_2d(np.cov(chances)) / patients
-    return chances.mean(axis=1), from_coefficients + from_case_mix
-
-
 def _why_no_groups(fit: FittedModel, column: str | None) -> tuple[Notice, ...]:
     if column is None:
         return ()
@@ -116,7 +95,7 @@ def _why_no_groups(fit: FittedModel, column: str | None) -> tuple[Notice, ...]:
             "chance of cure. Add it there to compare its groups."
         )
         return (Notice("group-not-in-incidence", text),)
-    if fit.cohort.variables[column].support is None:
+    if fit.variables[column].support is None:
         text = (
             f"'{column}' is a number with many values, so it does not define groups. List it as categorical, "
             "or cut it into groups."

@@ -1,6 +1,7 @@
 """Predictions for patient profiles, with delta-method intervals."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from curecore.arrays import Floats
 from curecore.errors import InputError
 from curecore.model.cohort import Values, Variable
 from curecore.model.engine.likelihood import bounded
-from curecore.model.engine.profiling import profile
 from curecore.model.fitted_model import FittedModel
-from curecore.model.inference import LARGEST_VARIANCE, Inference, contrast_variances
+from curecore.model.inference import LARGEST_VARIANCE, Inference
+from curecore.model.variance import Estimand
 
 _ESTIMATE_THEN_LIMITS = np.array([0.0, 1.0, -1.0])[:, None, None]
 
@@ -32,8 +33,7 @@ def predict_survival(
     profiles, at = _as_table(profiles), as_times(times)
     values = _encode(fit, profiles, fit.model.covariates)
     x, z = (matrix[0].T for matrix in fit.layout.build(values, 1, len(profiles)))
-    members = np.array([_links(fit, member, x, z, at) for member in range(len(fit.solutions))])
-    during = _curves(fit.combine(members[:, 0], members[:, 1]), level)
+    during = _curves(fit.combine(*fit.delta_method(partial(_links, fit, x, z, at))), level)
     cure = np.array(_cure(fit, x, level))[:, :, None]
     span = fit.cohort.baseline.curves(fit.solutions.baseline[0], np.zeros(1), at)
     ends: dict[str, tuple[Any, Any]] = {
@@ -49,9 +49,7 @@ def predict_survival(
 
 
 def _cure(fit: FittedModel, x: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-    split, solutions = x.shape[1], fit.solutions
-    variances = contrast_variances(x, solutions.covariance[:, :split, :split])
-    log_odds = _informative(fit.combine(solutions.coefficients[:, :split] @ x.T, variances))
+    log_odds = _informative(fit.combine(*fit.contrasts(np.pad(x, ((0, 0), (0, len(fit.layout.latency)))))))
     low, high = log_odds.interval(level)
     return expit(-log_odds.estimate), expit(-high), expit(-low)
 
@@ -60,28 +58,27 @@ def _informative(inference: Inference) -> Inference:
     return inference.only(inference.std_error**2 <= LARGEST_VARIANCE)
 
 
-def _links(fit: FittedModel, member: int, x: Floats, z: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """Estimates and variances, (3, profiles, times), from one data set.
+def _links(fit: FittedModel, x: Floats, z: Floats, times: Floats, member: int) -> Estimand:
+    """With the shape (3, profiles, times).
 
     The three are the log odds of being uncured, the log cumulative hazard if uncured, and their sum,
     whose variance carries their covariance through the pooling.
     """
     coefficients, split = fit.solutions.coefficients[member], x.shape[1]
     curves = fit.cohort.baseline.curves(fit.solutions.baseline[member], z @ coefficients[split:], times)
-    log_cumulative = curves.log_cumulative
-    log_odds = np.broadcast_to((x @ coefficients[:split])[:, None], log_cumulative.shape)
+    by_latency = np.hstack([np.zeros_like(x), z])[:, None, :] * curves.by_predictor[:, :, None]
 
-    # The baseline moves with the coefficients, and has a variance of its own besides.
-    reduced = profile(fit.derivatives_of(member))
-    response = np.einsum("ptm,ctm->ptc", curves.by_baseline, reduced.response[0][:, curves.places])
-    cumulative_gradient = (
-        np.hstack([np.zeros_like(x), z])[:, None, :] * curves.by_predictor[:, :, None] - response
+    def all_three(of_odds: Floats | float, of_cumulative: Floats) -> Floats:
+        return np.array(
+            [np.broadcast_to(of_odds, of_cumulative.shape), of_cumulative, of_odds + of_cumulative]
+        )
+
+    return Estimand(
+        all_three((x @ coefficients[:split])[:, None], curves.log_cumulative),
+        all_three(np.hstack([x, np.zeros_like(z)])[:, None, :], by_latency),
+        all_three(0.0, curves.by_baseline),
+        curves.places,
     )
-    odds_gradient = np.broadcast_to(np.hstack([x, np.zeros_like(z)])[:, None, :], cumulative_gradient.shape)
-    gradients = np.array([odds_gradient, cumulative_gradient, odds_gradient + cumulative_gradient])
-    variances = contrast_variances(gradients, fit.solutions.covariance[member])
-    variances[1:] += reduced.block.variances(curves.places, curves.by_baseline)
-    return np.array([log_odds, log_cumulative, log_odds + log_cumulative]), variances
 
 
 def _curves(links: Inference, level: float) -> tuple[Floats, Floats, Floats]:
@@ -150,7 +147,7 @@ def _encode(fit: FittedModel, profiles: pd.DataFrame, names: Sequence[str]) -> V
             raise InputError(f"The profiles need exactly one column '{name}', which the model uses.")
         if profiles[name].isna().any():
             raise InputError(f"A profile has no value for '{name}'. Fill it in, or remove that profile.")
-        values[name] = _profile_values(fit.cohort.variables[name], profiles[name])
+        values[name] = _profile_values(fit.variables[name], profiles[name])
     return values
 
 

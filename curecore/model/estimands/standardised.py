@@ -5,15 +5,18 @@ worked out at a few Chebyshev nodes and interpolated, and the cost is linear in 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.special import expit
 
-from curecore.arrays import Floats, Ints
+from curecore.arrays import Flags, Floats, Ints
 from curecore.model.cohort import Values
 from curecore.model.engine.likelihood import bounded
 from curecore.model.fitted_model import FittedModel
+from curecore.model.variance import Mean
 
 # This many nodes for each unit that the log cumulative hazard spans leave an error below 1e-8.
 _NODES_PER_UNIT, _FEWEST_NODES, _MOST_NODES = 6, 6, 160
@@ -43,23 +46,37 @@ class Functional:
         return float(self.weights.sum()) if self.expected is None else self.expected @ self.weights
 
 
-class Arm:
-    """One data set's patients, with the covariates in `values`."""
+class Patients:
+    """One data set's patients, or `count` of them, with the covariates in `values`."""
 
-    def __init__(self, fit: FittedModel, member: int, values: Values) -> None:
+    def __init__(self, fit: FittedModel, member: int, values: Values, count: int | None = None) -> None:
         self.baseline, self.parameters = fit.cohort.baseline, fit.solutions.baseline[member]
-        self.x, self.z = (matrix[0] for matrix in fit.layout.build(values, 1, fit.patients))
-        coefficients, split = fit.solutions.coefficients[member], len(self.x)
-        self.cure: Floats = expit(-coefficients[:split] @ self.x)
-        predictors = bounded(coefficients[split:] @ self.z)
-        self.nodes, self.basis, self.to_series = _interpolation(
-            predictors, self.baseline.sharpness(self.parameters)
-        )
+        self.x, self.z = (matrix[0] for matrix in fit.layout.build(values, 1, count or fit.patients))
+        alpha, self._beta = np.split(fit.solutions.coefficients[member], [len(self.x)])
+        self.cure: Floats = expit(-alpha @ self.x)
+
+    @classmethod
+    def in_each_arm(cls, fit: FittedModel, member: int, arm: str, inside: Flags | None = None) -> list[Self]:
+        """Everyone, or those `inside`, put in each level in turn, the reference first."""
+        values, count = fit.values_of(member), None
+        if inside is not None:
+            values, count = {name: column[inside] for name, column in values.items()}, int(inside.sum())
+        codes = fit.variables[arm].reference_first.values()
+        return [cls(fit, member, {**values, arm: np.array(code)}, count) for code in codes]
+
+    @cached_property
+    def interpolation(self) -> tuple[Floats, Floats, Floats]:
+        return _interpolation(bounded(self._beta @ self.z), self.baseline.sharpness(self.parameters))
+
+    @property
+    def cure_fraction(self) -> Mean:
+        return Mean(self.cure, self.cure_gradient(1.0))
 
     def mean_survival(self, curve: Functional, rows: Ints | slice = slice(None)) -> Floats:
         """At each of its times, over all the patients or some."""
-        series = self.to_series @ self.baseline.curves(self.parameters, self.nodes, curve.times).survival()[0]
-        cure, basis = self.cure[rows], self.basis[rows]
+        nodes, basis, to_series = self.interpolation
+        series = to_series @ self.baseline.curves(self.parameters, nodes, curve.times).survival()[0]
+        cure, basis = self.cure[rows], basis[rows]
         if curve.expected is None:
             return cure.mean() + (1 - cure) @ basis @ series / len(cure)
         return ((cure[:, None] + (1 - cure[:, None]) * (basis @ series)) * curve.expected[rows]).mean(axis=0)
@@ -73,29 +90,42 @@ class Arm:
 class Uncured:
     """`values` is each patient's functional if uncured."""
 
-    def __init__(self, arm: Arm, functional: Functional) -> None:
+    def __init__(self, arm: Patients, functional: Functional) -> None:
         self._arm, self._functional = arm, functional
-        self._curves = arm.baseline.curves(arm.parameters, arm.nodes, functional.times)
+        nodes, self._basis, self._to_series = arm.interpolation
+        self._curves = arm.baseline.curves(arm.parameters, nodes, functional.times)
         survival, slope = self._curves.survival()
         self._slope = slope * functional.weights
         self.values = self._by_patient(survival * functional.weights)
         self._by_predictor = self._by_patient(self._slope * self._curves.by_predictor)
 
+    @property
+    def mixture(self) -> Mean:
+        """The functional of the cured and the uncured together."""
+        arm, gain = self._arm, self._functional.if_cured - self.values
+        return Mean(self.values + arm.cure * gain, arm.cure_gradient(gain) + self.gradient(1 - arm.cure))
+
     def gradient(self, weights: Floats) -> Floats:
         """Of the mean of `weights` times `values`, by the coefficients and then the baseline."""
         arm, expected, weights = self._arm, self._functional.expected, weights / len(weights)
-        totals = (weights @ arm.basis)[:, None] if expected is None else (arm.basis.T * weights) @ expected
+        totals = (
+            (weights @ self._basis)[:, None] if expected is None else (self._basis.T * weights) @ expected
+        )
         by_baseline = self._curves.baseline_gradient(
-            arm.to_series.T @ totals * self._slope, len(arm.parameters)
+            self._to_series.T @ totals * self._slope, len(arm.parameters)
         )
         return np.concatenate((np.zeros(len(arm.x)), arm.z @ (weights * self._by_predictor), by_baseline))
 
     def _by_patient(self, terms: Floats) -> Floats:
         """Sum (nodes, times) over the times, for each patient."""
-        arm, expected = self._arm, self._functional.expected
-        if expected is None:
-            return arm.basis @ (arm.to_series @ terms.sum(axis=1))
-        return np.vecdot(arm.basis, expected @ (arm.to_series @ terms).T)
+        if (expected := self._functional.expected) is None:
+            return self._basis @ (self._to_series @ terms.sum(axis=1))
+        return np.vecdot(self._basis, expected @ (self._to_series @ terms).T)
+
+
+def with_differences(own: list[Mean]) -> list[Mean]:
+    """Followed by each later one less the first."""
+    return [*own, *(mean - own[0] for mean in own[1:])]
 
 
 def _interpolation(predictors: Floats, sharpness: float) -> tuple[Floats, Floats, Floats]:

@@ -4,7 +4,7 @@ Every string is plain text: each renderer escapes it, and "\\n" breaks a line. P
 also on a log axis, and a position that is not finite is not drawn. Sizes are pixels.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import accumulate, pairwise
 from typing import Literal
@@ -196,7 +196,7 @@ class Chart:
     `share_x` aligns the panels of a column, and `share_y` those of a row; each panel still shows whatever
     its own axes declare. `title` names the figure in documents and files, `alt` describes it to someone
     who cannot see it, and `caption` is printed beneath it. Design a chart for `WIDTH`: `narrow.fitted`
-    lays it out for any other, and is what sets `width` and `row_lengths`.
+    lays it out for any other, and is what sets `width`. A chart of rows knows its own `layout_for` any width.
     """
 
     title: str
@@ -212,6 +212,7 @@ class Chart:
     legend: bool = True
     width: float = WIDTH
     row_lengths: Sequence[int] = ()  # in place of `columns`: rows that each divide the width in their own way
+    layout_for: Callable[[float], "Chart"] | None = None
 
     @property
     def panel_rows(self) -> list[range]:

@@ -9,7 +9,7 @@ from curecore.arrays import Floats
 from curecore.render.charts.chart import Axis, Band, Chart, Panel, Rule, Span
 from curecore.render.charts.text import LINE_HEIGHT, line_count, text_width
 
-MARGIN = 4.0
+MARGIN, END_LABEL = 4.0, 18.0
 _GAP = 12
 _WIDEST_TICK_LABEL = 330
 
@@ -127,7 +127,11 @@ class PanelGrid:
 
 def right_margin(chart: Chart) -> float:
     """Room for half of an axis's last label."""
-    return 18.0 if any(chart.panels[row[-1]].x.visible for row in chart.panel_rows) else MARGIN
+    return (
+        END_LABEL
+        if chart.row_lengths or any(chart.panels[row[-1]].x.visible for row in chart.panel_rows)
+        else MARGIN
+    )
 
 
 def grid(chart: Chart) -> PanelGrid:
@@ -141,6 +145,8 @@ def grid(chart: Chart) -> PanelGrid:
     # The figure grows where its labels would otherwise leave the panels no room.
     height = max(chart.height, top + bottom + sum(gaps_down) + 40 * len(rows))
     heights = [row[0].size if chart.columns == 1 else 1.0 for row in rows]
+    if chart.row_lengths:  # a line of text is as high in one band as in the next
+        heights = [float(np.ptp(row[0].y.limits or (0, 1))) for row in rows]
     down = _shares(heights, gaps_down, height - top - bottom)
 
     across = []

@@ -9,7 +9,6 @@ import numpy as np
 
 from curecore.render.charts import layout
 from curecore.render.charts.chart import Axis, Band, Bars, Chart, Line, Mark, Panel, Points, Texts
-from curecore.render.charts.narrow_rows import fit_rows, is_table, spread_rows
 from curecore.render.charts.text import LINE_HEIGHT, line_count, text_width, widest_word, wrapped
 
 _NARROWEST_PANEL = 190  # with its axis
@@ -21,29 +20,27 @@ _TEXT_GAP = 6
 
 def fitted(chart: Chart, width: float) -> Chart:
     """Panels move to further rows, text wraps, and the figure grows taller to hold it."""
+    if chart.layout_for is not None:
+        return replace(chart.layout_for(width), title=chart.title)
     heights = [height for _, height in layout.panel_sizes(chart)]
-    panels = [_wrap_names(panel, width) for panel in chart.panels]
-    heights = [max(height, _room_for_ticks(panel.y)) for panel, height in zip(panels, heights, strict=True)]
-    chart, table = replace(chart, panels=panels, width=width), is_table(chart)
-    if table:
-        chart = fit_rows(chart)
-    elif chart.columns > 1:
-        columns = max(1, min(chart.columns, int(width // _NARROWEST_PANEL)))
-        if columns < chart.columns:
-            chart = _in_columns(chart, columns)
+    chart = replace(chart, width=width)
+    if (columns := max(1, int(width // _NARROWEST_PANEL))) < chart.columns:
+        if chart.panels[0].y.tick_text is None:
             heights = [max(_LOWEST_PANEL, min(height, 0.75 * width / columns)) for height in heights]
+        chart = _in_columns(chart, columns)
+    return with_text_fitted(chart, heights)
 
+
+def with_text_fitted(chart: Chart, heights: Sequence[float]) -> Chart:
+    """For its own width, with each panel at least this high."""
+    chart = replace(chart, panels=[_wrap_names(panel, chart.width) for panel in chart.panels])
+    heights = [max(height, _room_for_ticks(one.y)) for one, height in zip(chart.panels, heights, strict=True)]
     chart = replace(chart, panels=list(map(_clear_of_first_number, chart.panels, layout.panel_sizes(chart))))
-    sizes = layout.panel_sizes(chart)
-    heights = [max(heights)] * len(sizes) if table else heights
     panels = [
         _fit_panel(panel, across, down)
-        for panel, (across, _), down in zip(chart.panels, sizes, heights, strict=True)
+        for panel, (across, _), down in zip(chart.panels, layout.panel_sizes(chart), heights, strict=True)
     ]
-    if table:
-        panels, height = spread_rows(panels, heights[0])
-        heights = [height] * len(panels)
-    elif chart.columns == 1:
+    if chart.columns == 1:
         panels = [replace(panel, size=height) for panel, height in zip(panels, heights, strict=True)]
     return _with_heights(replace(chart, panels=panels), heights)
 
@@ -72,11 +69,11 @@ def _room_for_ticks(y: Axis) -> float:
 
 
 def _in_columns(chart: Chart, columns: int) -> Chart:
-    """A title that the panels share moves to the new first column, or to the new last row."""
+    """An axis or a title that the panels share moves to the new first column, or to the new last row."""
     x_titles, y_titles = ({getattr(one, axis).title for one in chart.panels} - {""} for axis in "xy")
     panels = []
     for place, panel in enumerate(chart.panels):
-        x, y = panel.x, panel.y
+        x, y = panel.x, chart.panels[0].y if chart.share_y and not place % columns else panel.y
         if len(x_titles) == 1:
             x = replace(x, title=min(x_titles) if place >= len(chart.panels) - columns else "")
         if len(y_titles) == 1:

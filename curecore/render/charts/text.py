@@ -29,7 +29,7 @@ def line_count(text: str) -> int:
 
 
 def widest_word(text: str, bold: bool = False) -> float:
-    return max((text_width(word, bold) for word in text.split()), default=0.0)
+    return max((text_width(word, bold) for word in re.split("[ \n]", text)), default=0.0)
 
 
 def wrapped(text: str, width: float, bold: bool = False) -> str:

@@ -84,7 +84,7 @@ def _chart(check: ImputationCheck, words: Vocabulary) -> Chart:
             ],
             Axis("Iteration" if place >= len(shown) - columns else ""),
             Axis(percent=trace.level is not None),
-            title=f"{title}\nR-hat {numbers.decimal(trace.rhat)}" + ", drifting" * trace.drifts,
+            title=f"{title}\nR-hat {numbers.decimal(trace.rhat)}" + (", drifting" if trace.drifts else ""),
         )
 
     return Chart(
@@ -104,7 +104,7 @@ def _table(checks: Sequence["ImputationCheck"], words: Vocabulary) -> Table:
     values = []
     for check in checks:
         cells[f"R-hat, {check.method}"] = [
-            numbers.decimal(trace.rhat) + " (drifting)" * trace.drifts for trace in check.traces
+            numbers.decimal(trace.rhat) + (" (drifting)" if trace.drifts else "") for trace in check.traces
         ]
         values += [(check.method, _subject(trace, words), trace.rhat, trace.drifts) for trace in check.traces]
     return Table(

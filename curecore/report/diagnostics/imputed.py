@@ -1,7 +1,6 @@
 """The imputed values beside the recorded ones, and whether there are enough imputations."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,8 +9,10 @@ import pandas as pd
 from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
-from curecore.render.charts.chart import MUTED, Axis, Bars, Chart, Line, Mark, Panel, Points
+from curecore.render.charts.chart import MUTED, Axis, Bars, Chart, Line, Mark, Panel
 from curecore.render.charts.panels import panel_title, shortened
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import Entry, PlotColumn, Row
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.diagnostics.imputation_checks import ImputationCheck, ImputedValues
@@ -31,7 +32,7 @@ def values_section(checks: Sequence["ImputationCheck"], words: Vocabulary) -> Se
         [_value_panel({check.method: check.values[place] for check in checks}, words) for place in shown],
         alt="The distribution of each incomplete variable's recorded values, and of its imputed values.",
         caption="All imputations together. The outermost bins of a number hold everything beyond them."
-        + f" The {len(shown)} variables with the most gaps are drawn." * (len(shown) < len(places)),
+        + (f" The {len(shown)} variables with the most gaps are drawn." if len(shown) < len(places) else ""),
         columns=min(len(shown), 2),
         height=60 + 250 * math.ceil(len(shown) / 2),
     )
@@ -121,32 +122,19 @@ def precision_section(checks: Sequence["ImputationCheck"], advised: int | None, 
 
 def _information_chart(checks: Sequence["ImputationCheck"], names: list[str]) -> Chart:
     shown = checks[0].terms["fmi"].dropna().nlargest(_MOST_TERMS).index
-    places = np.arange(len(shown))
-    marks = [
-        Points(
-            check.terms["fmi"][shown],
-            places + 0.24 * (rank - (len(checks) - 1) / 2),
-            colour=METHOD_STYLES[check.method].colour,
-            marker=METHOD_STYLES[check.method].marker,
-            name=METHOD_NAMES[check.method],
-        )
-        for rank, check in enumerate(checks)
-    ]
-    labels = [textwrap.fill(names[place], 44, max_lines=2, placeholder="…") for place in shown]
+    entries = [[Entry(METHOD_STYLES[one.method], one.terms["fmi"][at]) for one in checks] for at in shown]
     reach = min(1.0, max(0.1, 1.2 * max(check.terms["fmi"].max() for check in checks)))
-    return Chart(
+    return row_chart(
         "Fraction of missing information",
+        [[Row(names[at], [own])] for at, own in zip(shown, entries, strict=True)],
         [
-            Panel(
-                marks,
-                Axis("Fraction of missing information", limits=(0, reach), percent=True),
-                Axis(limits=(len(shown) - 0.5, -0.5), ticks=places.tolist(), tick_text=labels),
+            PlotColumn(
+                Axis("Fraction of missing information", limits=(-0.02 * reach, 1.02 * reach), percent=True)
             )
         ],
         alt="The fraction of missing information of each term, largest first.",
         caption="The share of each estimate's variance that is due to the missing values."
-        + f" The {len(shown)} largest are drawn." * (len(shown) < len(names)),
-        height=100 + 34 * len(shown),
+        + (f" The {len(shown)} largest are drawn." if len(shown) < len(names) else ""),
     )
 
 

@@ -124,7 +124,7 @@ def _closing_chapters(
 
 def _data_chapters(outcome: Outcome) -> dict[str, Sequence[Block]]:
     trial, model = outcome.trial, outcome.comparison.primary.model
-    endpoint = code_endpoint(trial.frame, model.time, model.event, model.event_value)
+    endpoint = code_endpoint(trial.frame, model.response)
     incomplete = any(trial.frame[name].iloc[endpoint.rows].isna().any() for name in model.covariates)
     return {
         "Patients": [

@@ -24,10 +24,6 @@ _FAMILIES = {
     "recorded": "Recorded values, weighted by the other variables",
     "derived": "Worked out from",
 }
-_TIES = {
-    "breslow": "Tied times were handled by Breslow's method",
-    "grouped": "Times were treated as grouped, each event having occurred since the previous event time",
-}
 _WEAK_PRIOR = (
     "The likelihood was penalised by a weak log-F(1, 1) prior on each coefficient but the intercept, per "
     "level or per two standard deviations."
@@ -44,7 +40,7 @@ def method_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     blocks: list[Block] = [Paragraph(_model(outcome, words)), Paragraph(_missing(outcome, words))]
     if imputed:
         blocks.append(_imputation_table(outcome, words))
-    blocks.append(Paragraph(_footing(outcome, words)))
+    blocks.append(Paragraph(_supplementary(outcome, words)))
     for topic, result in outcome.topics.items():
         if text := WRITE_UPS[topic].methods(result, words):
             blocks.append(Paragraph(text))
@@ -64,9 +60,7 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         for name, levels in primary.levels.items()
         if name in model.covariates
     ]
-    slopes = [
-        words.label(name) for name in model.covariates if primary.cohort.variables[name].support is None
-    ]
+    slopes = [words.label(name) for name in model.covariates if not primary.has_levels(name)]
     errors = (
         f"{numbers.count(settings.resamples)} bootstrap resamples"
         if primary.standard_errors == "bootstrap"
@@ -80,20 +74,18 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         f"{words.depending_on(model.incidence)}.",
         f"The time to event of patients who were not cured (latency) followed {latency_name(baseline)} "
         f"{words.depending_on(model.latency)}.",
-        f"Levels were compared with {listed(references)}." * bool(references),
-        f"{listed(slopes)} entered linearly." * bool(slopes),
-        f"{_TIES[primary.ties]}, and patients censored after the last event were taken to be cured."
-        if primary.ties
-        else baseline_methods(baseline, primary, words),
+        f"Levels were compared with {listed(references)}." if references else "",
+        f"{listed(slopes)} entered linearly." if slopes else "",
+        baseline_methods(baseline, primary, words),
         f"Standard errors came from {errors}.",
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
     ]
     return " ".join(filter(None, sentences))
 
 
-def _footing(outcome: Outcome, words: Vocabulary) -> str:
+def _supplementary(outcome: Outcome, words: Vocabulary) -> str:
     text = f"{answer_methods(outcome, words)} {reading_methods(outcome.followup)}".strip()
-    if outcome.footing.late_event is not None:
+    if outcome.supplementary.late_event is not None:
         text += " The model was fitted again with the last event censored."
     return text
 
@@ -105,7 +97,7 @@ def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
         given = obvious_event_values(outcome.trial.frame, model.event)
     values = [level_name(value) for value in (given if isinstance(given, list | tuple) else [given])]
     return (
-        f"The time{f', in {unit},' * bool(unit)} was “{words.label(model.time)}”. A value of "
+        f"The time{f', in {unit},' if unit else ''} was “{words.label(model.time)}”. A value of "
         f"{listed(values, last='or')} in “{words.label(model.event)}” was an event; patients with any "
         "other value were censored."
     )
@@ -144,7 +136,7 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
             for method, one in imputed.items()
             if one.failures
         ),
-        "The exact method gave the main result." * (len(imputed) > 1),
+        "The exact method gave the main result." if len(imputed) > 1 else "",
         "Estimates were pooled on the log scale by Rubin's rules, with Barnard–Rubin degrees of freedom.",
     ]
     if complete is not None:

@@ -15,7 +15,9 @@ from curecore.render.charts.chart import (
     Chart,
     Panel,
 )
-from curecore.report.learn.terms import method_rows, rows_height, truth_ticks
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import PlotColumn, Row
+from curecore.report.learn.terms import method_entries
 from curecore.report.learn.treatment_lessons import YEARS
 from curecore.report.learn.trial import EVENT_FREE, survival_line
 from curecore.report.method_styles import METHOD_STYLES
@@ -82,26 +84,17 @@ def cured_by_method_blocks(trial: SimulatedTrial, fits: Mapping[str, Estimates])
         for method, fit in fits.items()
     }
     cured = {method: numbers.percent(own[0, 0] / 100) for method, own in shares.items()}
-    rows = Axis(
-        limits=(len(names) - 0.5, -0.5), ticks=range(len(names)), tick_text=names, grid=False, line=False
-    )
     return [
         Paragraph(
             f"With no marker lost, the model says that {cured['full']} are cured. Complete cases say "
             f"{cured['complete-case']}, and exact imputation says {cured['exact']}."
         ),
-        Chart(
+        row_chart(
             "The share cured by each method (simulated)",
-            [
-                Panel(
-                    [truth_ticks(truth), *method_rows(shares, 0)],
-                    Axis("Percent cured, with 95% interval", limits=(0, 80)),
-                    rows,
-                )
-            ],
+            [[Row(name, [method_entries(shares, at, 0)], target=truth[at])] for at, name in enumerate(names)],
+            [PlotColumn(Axis("Percent cured, with 95% interval", limits=(0, 80)))],
             alt="Each method's share cured, overall and for four kinds of patient, beside the truth.",
             caption="“Full data” is the same trial before any marker was lost.",
-            height=rows_height(len(names)),
         ),
     ]
 

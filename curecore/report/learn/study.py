@@ -13,7 +13,9 @@ from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Heading, Paragraph, Table
 from curecore.render.charts.chart import Axis, Band, Chart, Dash, Line, Mark, Panel, Rule
-from curecore.report.learn.terms import TERM_KEY, describe, method_rows, rows_height, term_axis, term_name
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import PlotColumn, Row
+from curecore.report.learn.terms import TERM_KEY, describe, method_entries, term_name
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.performance import Study
 from curecore.simulation.scenarios import SCENARIOS
@@ -77,30 +79,25 @@ def _verdicts(rows: pd.DataFrame) -> Iterator[str]:
 def _performance_chart(rows: pd.DataFrame) -> Chart:
     terms = list(dict.fromkeys(zip(rows["part"], rows["term"], strict=True)))
 
-    def marks(measure: str, bounds: tuple[float, float] = (-np.inf, np.inf)) -> list[Mark]:
-        intervals = {}
-        for method, own in rows.groupby("method", sort=False):
-            value, reach = own[measure].to_numpy(), 1.96 * own[f"{measure}_mc_error"].to_numpy()
-            intervals[str(method)] = np.column_stack([value, value - reach, value + reach]).clip(*bounds)
-        return method_rows(intervals)
+    def intervals(measure: str, bounds: tuple[float, float] = (-np.inf, np.inf)) -> dict[str, np.ndarray]:
+        value, reach = rows[measure].to_numpy(), 1.96 * rows[f"{measure}_mc_error"].to_numpy()
+        found = np.column_stack([value, value - reach, value + reach]).clip(*bounds)
+        return {method: found[rows["method"] == method] for method in rows["method"].unique()}
 
-    unnamed = term_axis(terms, named=False)
-    return Chart(
+    measures = intervals("coverage", (0, 1)), intervals("bias"), intervals("ci_width")
+    return row_chart(
         "Coverage, bias and interval width (simulated)",
         [
-            Panel(
-                [Rule(x=NOMINAL), *marks("coverage", (0, 1))],
-                Axis("Coverage", percent=True),
-                term_axis(terms),
-            ),
-            Panel([Rule(x=0.0), *marks("bias")], Axis("Bias"), unnamed),
-            Panel(marks("ci_width"), Axis("Interval width"), unnamed),
+            [Row(term_name(term), [method_entries(one, at) for one in measures])]
+            for at, term in enumerate(terms)
+        ],
+        [
+            PlotColumn(Axis("Coverage", percent=True), Rule(x=NOMINAL)),
+            PlotColumn(Axis("Bias"), Rule(x=0.0)),
+            PlotColumn(Axis("Interval width")),
         ],
         alt="Each method's coverage, bias and mean interval width, for every coefficient.",
         caption=f"Dashed lines are the ideal, and whiskers are 95% Monte Carlo limits. {TERM_KEY}",
-        columns=3,
-        share_y=True,
-        height=rows_height(len(terms)),
     )
 
 

@@ -1,13 +1,11 @@
 """What the words and pictures of simulated trials and studies have in common."""
 
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from collections.abc import Mapping
 
 from curecore.arrays import Floats
 from curecore.model.specification import PartAndTerm
 from curecore.render import numbers
-from curecore.render.charts.chart import Axis, Line, Mark, Points, Span
+from curecore.render.charts.rows import Entry
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.simulation.scenarios import INTERCEPT, Scenario
 from curecore.wording import counted, listed
@@ -68,47 +66,10 @@ def describe(scenario: Scenario) -> str:
     )
 
 
-def term_axis(terms: Sequence[PartAndTerm], *, named: bool = True) -> Axis:
-    """One row for each term, the first on top."""
-    return Axis(
-        limits=(len(terms) - 0.5, -0.5),
-        ticks=range(len(terms)),
-        tick_text=[term_name(term) for term in terms],
-        grid=False,
-        line=False,
-        visible=named,
-    )
-
-
-def truth_ticks(truth: Floats) -> Line:
-    """A stroke across each row."""
-    rows = np.arange(len(truth))
-    heights = np.column_stack([rows - 0.45, rows + 0.45, np.full(len(truth), np.nan)])
-    return Line(np.repeat(truth, 3), heights.ravel(), name="Truth")
-
-
-def method_rows(intervals: Mapping[str, Floats], places: int = 3) -> list[Mark]:
-    """Each method's (value, low, high) for every term, side by side within the term's row."""
-    count = len(next(iter(intervals.values())))
-    marks: list[Mark] = [Span(y=(row - 0.5, row + 0.5), opacity=0.07) for row in range(0, count, 2)]
-    for place, (method, values) in enumerate(intervals.items()):
-        style, (value, low, high) = METHOD_STYLES[method], values.T
-        marks.append(
-            Points(
-                value,
-                np.arange(count) + 0.19 * (place - (len(intervals) - 1) / 2),
-                x_interval=(low, high),
-                colour=style.colour,
-                name=style.name,
-                marker=style.marker,
-                hover=[
-                    f"{style.name}: {numbers.interval(mid, start, end, places=places)}"
-                    for mid, start, end in values
-                ],
-            )
-        )
-    return marks
-
-
-def rows_height(terms: int) -> int:
-    return 105 + 54 * terms
+def method_entries(intervals: Mapping[str, Floats], row: int, places: int = 3) -> list[Entry]:
+    """From each method's (value, low, high) in every row."""
+    return [
+        Entry(METHOD_STYLES[method], value, low, high, numbers.interval(value, low, high, places=places))
+        for method, values in intervals.items()
+        for value, low, high in [values[row]]
+    ]

@@ -25,7 +25,9 @@ from curecore.render.charts.chart import (
     Panel,
     Rule,
 )
-from curecore.report.learn.terms import TERM_KEY, method_rows, rows_height, term_axis, term_name, truth_ticks
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import PlotColumn, Row
+from curecore.report.learn.terms import TERM_KEY, method_entries, term_name
 from curecore.simulation.replicate import Attempt
 from curecore.simulation.trials import SimulatedTrial
 from curecore.wording import counted, listed
@@ -115,18 +117,15 @@ def against_truth_blocks(trial: SimulatedTrial, attempts: Mapping[str, Attempt])
         return failures
     return [
         Paragraph(_misses(trial, intervals)),
-        Chart(
+        row_chart(
             "Each method against the truth (simulated)",
             [
-                Panel(
-                    [truth_ticks(truth), *method_rows(intervals)],
-                    Axis("Estimate and 95% interval"),
-                    term_axis(terms),
-                )
+                [Row(term_name(term), [method_entries(intervals, at)], target=truth[at])]
+                for at, term in enumerate(terms)
             ],
+            [PlotColumn(Axis("Estimate and 95% interval"))],
             alt="Each method's estimate and 95% interval for every coefficient, beside the true value.",
             caption=f"“Full data” is the same trial before any value was removed. {TERM_KEY}",
-            height=rows_height(len(terms)),
         ),
         *failures,
         Details("The estimates as numbers", [Table("", pd.DataFrame(table))]),

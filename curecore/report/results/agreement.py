@@ -21,7 +21,7 @@ def agreement_sentence(comparison: Comparison, words: Vocabulary) -> str:
     fits = comparison.fits
     if len(fits) == 1:
         return f"There is one result, from {_name(next(iter(fits)))}, so there is nothing to compare."
-    if not any(getattr(fit, "imputed", False) for fit in fits.values()):
+    if not comparison.imputed_fits:
         return "No covariate has a missing value, so nothing was imputed and the methods agree exactly."
     found, main = comparison.disagreements(words.level), _name(comparison.primary.method)
     if not found:

@@ -83,33 +83,33 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _arms(outcome: Outcome, told: ArmWords) -> Section:
-    answer, words = told.answer, told.words
+def _arms(outcome: Outcome, wording: ArmWords) -> Section:
+    answer, words = wording.answer, wording.words
     body: list[Block] = [
-        curves_chart(told),
-        *([split_chart(told)] if answer.has_split else []),
-        differences_table(told),
+        curves_chart(wording),
+        *([split_chart(wording)] if answer.has_split else []),
+        differences_table(wording),
     ]
-    own: list[Block] = [arms_table(told)]
+    own: list[Block] = [arms_table(wording)]
     if outcome.may_claim_cure:
         cure = cure_fraction_section(outcome.comparison, answer.evidence.arm, words)
         own += [*cure.body, *(block for folded in cure.details for block in folded.blocks)]
     return Section(
-        Paragraph(words.about_endpoint(verdict(told)), "lead"),
+        Paragraph(words.about_endpoint(verdict(wording)), "lead"),
         body,
         [Details("Each arm's own figures", own)],
-        [questions(told), Paragraph(_basis(outcome, told), "caption")],
+        [questions(wording), Paragraph(_basis(outcome, wording), "caption")],
     )
 
 
-def _basis(outcome: Outcome, told: ArmWords) -> str:
-    answer, primary = told.answer, outcome.comparison.primary
+def _basis(outcome: Outcome, wording: ArmWords) -> str:
+    answer, primary = wording.answer, outcome.comparison.primary
     if answer.quoted == UNADJUSTED:
         events = sum(int(tally.events.sum()) for tally in answer.evidence.groups.values())
         source = "Kaplan-Meier, not adjusted for covariates"
     else:
-        events, source = primary.events, told.model
-    patients = counted(told.patients(answer.quoted), "patient")
+        events, source = primary.events, wording.model
+    patients = counted(wording.patients(answer.quoted), "patient")
     return (
         f"The headline is from {source}: {patients}, {counted(events, 'event')}. A difference shows cause "
         "only if the groups were randomised."

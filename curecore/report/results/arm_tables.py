@@ -16,10 +16,10 @@ from curecore.report.results.shares import share_interval, signed_interval
 Measures = dict[str, tuple[str, float | None]]
 
 
-def differences_table(told: ArmWords) -> Table:
-    answer = told.answer
+def differences_table(wording: ArmWords) -> Table:
+    answer = wording.answer
     measures: Measures = {"Ordinary Cox hazard ratio": ("hazard-ratio", None)}
-    measures |= _measures(told, "points")
+    measures |= _measures(wording, "points")
     if answer.has_split:
         measures |= {"of which from cure": (SPLIT[0], None), "of which from delay": (SPLIT[1], None)}
     test = ["Any difference, p", *(numbers.p_value(answer.evidence.p_values[one]) for one in answer.sources)]
@@ -29,38 +29,38 @@ def differences_table(told: ArmWords) -> Table:
             "The model's p tests all of the arm's coefficients at once. Its figures, and the Cox hazard "
             f"ratio beside them, allow for the model's other covariates. {caption}"
         )
-    if told.words.background:
+    if wording.words.background:
         caption += " The ordinary Cox model counts every death."
-    if told.words.weak_prior:
+    if wording.words.weak_prior:
         caption += " The ordinary Cox model has no prior."
     caption += " A hazard ratio below 1 and a difference above 0 favour the first arm named."
-    title = told.words.about_endpoint(f"differences by {told.label} ({told.words.ci})")
-    groups = {told.contrast(arm): arm for arm in answer.others}
+    title = wording.words.about_endpoint(f"differences by {wording.label} ({wording.words.ci})")
+    groups = {wording.contrast(arm): arm for arm in answer.others}
     values = answer.summary().query("reference.notna() or measure == 'test'")
-    return _table(told, title, [test], groups, measures, answer.gap, caption, values)
+    return _table(wording, title, [test], groups, measures, answer.gap, caption, values)
 
 
-def arms_table(told: ArmWords) -> Table:
-    answer = told.answer
-    title = told.words.about_endpoint(f"each arm's own figures ({told.words.ci})")
+def arms_table(wording: ArmWords) -> Table:
+    answer = wording.answer
+    title = wording.words.about_endpoint(f"each arm's own figures ({wording.words.ci})")
     caption = (
         "The model's are as if every analysed patient were in that arm; unadjusted ones are Kaplan-Meier."
     )
-    groups = {told.name(arm): arm for arm in answer.evidence.groups}
+    groups = {wording.name(arm): arm for arm in answer.evidence.groups}
     values = answer.summary().query("reference.isna() and measure != 'test'")
-    return _table(told, title, [], groups, _measures(told, ""), answer.own, caption, values)
+    return _table(wording, title, [], groups, _measures(wording, ""), answer.own, caption, values)
 
 
-def _measures(told: ArmWords, share_unit: str) -> Measures:
-    answer, unit = told.answer, f", {share_unit}" if share_unit else ""
+def _measures(wording: ArmWords, share_unit: str) -> Measures:
+    answer, unit = wording.answer, f", {share_unit}" if share_unit else ""
     measures: Measures = {f"Cured{unit}": ("cure", None)} if answer.has_cure else {}
-    measures |= {f"Event-free {told.scale.at(time)}{unit}": ("survival", time) for time in answer.times}
-    horizon = told.scale.text(answer.horizon)
-    return measures | {f"Restricted mean to {horizon}, {told.gain_unit}": ("rmst", None)}
+    measures |= {f"Event-free {wording.scale.at(time)}{unit}": ("survival", time) for time in answer.times}
+    horizon = wording.scale.text(answer.horizon)
+    return measures | {f"Restricted mean to {horizon}, {wording.gain_unit}": ("rmst", None)}
 
 
 def _table(
-    told: ArmWords,
+    wording: ArmWords,
     title: str,
     opening: list[list[str]],
     groups: Mapping[str, str],
@@ -69,17 +69,18 @@ def _table(
     caption: str,
     values: pd.DataFrame,
 ) -> Table:
-    sources, rows, headings = told.answer.sources, list(opening), []
+    sources, rows, headings = wording.answer.sources, list(opening), []
     for name, arm in groups.items():
         headings.append(len(rows))
         rows.append([name, *[""] * len(sources)])
         rows += [
-            [label, *(_cell(told, find(source, measure, arm, time)) for source in sources)]
+            [label, *(_cell(wording, find(source, measure, arm, time)) for source in sources)]
             for label, (measure, time) in measures.items()
         ]
-    scopes = ("\nother deaths left out", "\nall deaths") if told.answer.relative else ("", "")
+    scopes = ("\nother deaths left out", "\nall deaths") if wording.answer.relative else ("", "")
     columns = [
-        f"{told.source(source)}\n(n = {numbers.count(told.patients(source))}){scopes[source == UNADJUSTED]}"
+        f"{wording.source(source)}\n(n = {numbers.count(wording.patients(source))})"
+        f"{scopes[source == UNADJUSTED]}"
         for source in sources
     ]
     return Table(
@@ -92,17 +93,17 @@ def _table(
     )
 
 
-def _cell(told: ArmWords, figure: Figure) -> str:
+def _cell(wording: ArmWords, figure: Figure) -> str:
     if figure.source == UNADJUSTED and figure.measure in ("cure", *SPLIT):
         return numbers.ABSENT
     if math.isnan(figure.estimate):
         return "not estimable"
-    if figure.reference is not None and figure.std_error == 0 and len(told.answer.evidence.parts) == 1:
+    if figure.reference is not None and figure.std_error == 0 and len(wording.answer.evidence.parts) == 1:
         return "0, by assumption" if figure.source != UNADJUSTED else "0"
     if figure.measure == "hazard-ratio":
         return numbers.ratio_interval(*figure.interval)
     if figure.measure.startswith("rmst"):
-        return told.mean_cell(figure)
+        return wording.mean_cell(figure)
     if figure.reference is None:
         return share_interval(*figure.interval)
     return signed_interval(100 * figure.estimate, 100 * figure.ci_low, 100 * figure.ci_high)

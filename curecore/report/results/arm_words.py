@@ -10,8 +10,8 @@ from curecore.analysis.cautions.borderline import Borderline, ends_near_zero
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.outcome import Outcome
 from curecore.render import numbers
+from curecore.report.results.certainty import Certainty, certainty_of
 from curecore.report.results.shares import arm_name, signed, signed_interval
-from curecore.report.results.standing import Standing, standing
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 
@@ -46,7 +46,7 @@ class ArmWords:
         if source == UNADJUSTED:
             return "Unadjusted"
         fit = self.answer.evidence.fits[source]
-        if source == "complete-case" or getattr(fit, "imputed", False):
+        if source == "complete-case" or fit.imputed:
             return self.words.method(source)
         return "Model, weak prior" if self.words.weak_prior else "Model"
 
@@ -91,21 +91,21 @@ class ArmWords:
             return numbers.interval(*self.in_gain_units(figure), places=self._places)
         return signed_interval(*self.in_gain_units(figure), places=self._places)
 
-    def sureness(self, figure: Figure) -> Standing:
+    def certainty(self, figure: Figure) -> Certainty:
         """Of a difference. One without any error, as before the first event, shows nothing."""
         if figure.std_error == 0:
             return "unknown"
         error = 0.0 if figure.source == UNADJUSTED else self.borderline.arm_error
         near = ends_near_zero(figure.ci_low, figure.ci_high, figure.std_error, error)
-        return standing(figure.ci_low, figure.ci_high, near)
+        return certainty_of(figure.ci_low, figure.ci_high, near)
 
-    def sureness_of_cure(self, arm: str) -> Standing:
+    def certainty_of_cure(self, arm: str) -> Certainty:
         """Of the difference in cure and of the gain from it, which must not be worded against each other."""
         primary = self.answer.sources[0]
-        own = self.sureness(self.answer.gap(primary, "cure", arm))
+        own = self.certainty(self.answer.gap(primary, "cure", arm))
         if arm in self.borderline.arms:
             return "borderline"
-        gain = self.sureness(self.answer.gap(primary, "rmst-cure", arm))
+        gain = self.certainty(self.answer.gap(primary, "rmst-cure", arm))
         return "borderline" if gain != "unknown" and (own == "settled") != (gain == "settled") else own
 
     @property

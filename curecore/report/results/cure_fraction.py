@@ -1,27 +1,31 @@
 """The share of patients who are cured, in each arm, and the difference between arms."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from curecore.imputation.comparison import Comparison
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
-from curecore.render.charts.chart import Chart
+from curecore.render.charts.chart import Axis, Chart, Rule
+from curecore.render.charts.row_layout import row_chart
+from curecore.render.charts.rows import Column, Entry, PlotColumn, Row, TextColumn
+from curecore.report.forest_layout import difference_axis
+from curecore.report.method_styles import METHOD_STYLES
+from curecore.report.results.certainty import certainty_of
 from curecore.report.results.shares import (
     MOST_ARMS_IN_A_SENTENCE,
-    Row,
+    Share,
     arm_name,
     by_arm,
-    cure_chart,
     gap_in_words,
     share_interval,
     signed_interval,
 )
-from curecore.report.results.standing import standing
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
@@ -59,14 +63,14 @@ def cure_fraction_methods(comparison: Comparison, arm: str | None) -> str:
     return f"{text}. Its delta-method interval allows for the sampling of the patients' covariates."
 
 
-def _arms(fractions: CureFractions, words: Vocabulary) -> list[Row]:
+def _arms(fractions: CureFractions, words: Vocabulary) -> list[Share]:
     return [
         (arm_name(fractions.column, level, words), cure, low, high)
         for level, cure, low, high in fractions.groups.itertuples(index=False)
     ]
 
 
-def _differences(fractions: CureFractions, words: Vocabulary) -> list[Row]:
+def _differences(fractions: CureFractions, words: Vocabulary) -> list[Share]:
     """In percentage points."""
     return [
         (
@@ -125,9 +129,9 @@ def difference_sentences(fractions: CureFractions, words: Vocabulary, borderline
         verdict = "more are cured" if value > 0 else "fewer are cured"
         if level in borderline:
             verdict = f"the evidence that {verdict} is borderline"
-        elif (sureness := standing(low, high)) == "leaning":
+        elif (certainty := certainty_of(low, high)) == "leaning":
             verdict = f"the data lean towards {verdict.replace(' are', '')}, but just allow no difference"
-        elif sureness == "open":
+        elif certainty == "open":
             verdict = "compatible with more or with fewer cured"
         sentences.append(
             f"{name} against {reference}: {gap_in_words(value, low, high, words)}, so {verdict}."
@@ -137,12 +141,23 @@ def difference_sentences(fractions: CureFractions, words: Vocabulary, borderline
 
 def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
     label = words.label(fractions.column or "")
-    return cure_chart(
-        _arms(fractions, words),
-        _differences(fractions, words),
-        words,
-        method=fractions.method,
-        title=words.about_endpoint(f"cure fraction by {label}"),
+    style, gaps = replace(METHOD_STYLES[fractions.method], name=""), _differences(fractions, words)
+    rows = []
+    for own, gap in zip(_arms(fractions, words), [None, *gaps], strict=True):
+        cells: list[Sequence[str | Entry]] = [[Entry(style, *own[1:])], [share_interval(*own[1:])]]
+        cells += [[Entry(style, *gap[1:])], [signed_interval(*gap[1:])]] if gap else [[], ["reference"]]
+        rows.append(Row(own[0], cells))
+    ends = np.nan_to_num([limit for gap in gaps for limit in gap[2:]])
+    columns: list[Column] = [
+        PlotColumn(Axis("Chance of cure", limits=(-0.02, 1.02), percent=True, ticks=(0, 0.5, 1))),
+        TextColumn(f"Cured ({words.ci})"),
+        PlotColumn(difference_axis(ends, "Difference in cure"), Rule(x=0.0), ("fewer", "more")),
+        TextColumn("Difference, points"),
+    ]
+    return row_chart(
+        words.about_endpoint(f"cure fraction by {label}"),
+        [rows],
+        columns,
         alt=words.about_endpoint(arms_sentence(fractions, words)),
         caption=f"From {words.method(fractions.method).lower()}. Each figure is the chance of cure averaged "
         f"over all {counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "

@@ -10,7 +10,7 @@ from curecore.model.design import Coefficient, Factor
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
-from curecore.report.results.standing import standing
+from curecore.report.results.certainty import certainty_of
 from curecore.report.vocabulary import Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
 
@@ -76,8 +76,8 @@ def _effect(
         return Effect(coefficient, f"{subject}: not estimable.", "These data cannot determine it.", False)
     size, lower, upper = numbers.ratio_texts(ratio, low, high)
     with np.errstate(divide="ignore"):
-        sureness = standing(np.log(low), np.log(high), borderline)
-    interval, settled = f"{words.ci} {lower} to {upper}", sureness == "settled"
+        certainty = certainty_of(np.log(low), np.log(high), borderline)
+    interval, settled = f"{words.ci} {lower} to {upper}", certainty == "settled"
     if len(factors) > 1:
         *inner, outer = factors
         verdict = "the effects appear to" if settled else "uncertain whether the effects"
@@ -101,7 +101,7 @@ def _effect(
         return Effect(coefficient, f"{subject}: {direction}.", claim, True)
     span = f"from {_change(low, lower, of_time)} to {_change(high, upper, of_time)}"
     detail = f"The data are compatible with {phrases.quantity} {span} {quoted}"
-    if sureness == "leaning":
+    if certainty == "leaning":
         headline = f"{subject}: leans towards {direction}."
         return Effect(
             coefficient, headline, f"The interval only just includes no effect. {detail}", False, True

@@ -8,7 +8,8 @@ from curecore.model.design import Factor
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
 from curecore.render.charts.chart import Chart
-from curecore.report.forest_layout import Entry, Row, Scale, Style, events_of, forest_chart
+from curecore.render.charts.rows import Entry, Row, Style
+from curecore.report.forest_layout import REFERENCE, Scale, events_of, forest_chart
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary, held_at_reference, variables_of
 from curecore.wording import listed
@@ -49,7 +50,6 @@ def forest(
     return forest_chart(
         words.about_endpoint(title or f"forest plot, {own.title.lower()}"),
         groups,
-        series,
         Scale(own.axis, f"{own.ratio.capitalize()} ({words.ci})", own.below, own.above),
         alt=f"Forest plot of {own.ratio}s with {words.percent} confidence intervals: "
         f"{listed([one.name for one in series])}.",
@@ -61,7 +61,7 @@ def _groups(
     series: Sequence[Series], part: str, words: Vocabulary, only: Collection[str] | None
 ) -> Iterator[list[Row]]:
     """Terms share a row only if they make the same comparison at the same values of other variables."""
-    groups: dict[object, tuple[list[Row], dict[object, tuple[Row, list[Entry]]]]] = {}
+    groups: dict[object, tuple[list[Row], dict[object, tuple[Row, list[Entry], list[str]]]]] = {}
     cohorts = sorted((one.estimates.cohort for one in series), key=len, reverse=True)
     for one in series:
         coefficients = one.estimates.coefficients
@@ -79,20 +79,23 @@ def _groups(
                 frozenset((factor.variable, factor.reference) for factor in factors),
                 frozenset(held.items()),
             )
-            opening = [Row(words.heading(variables_of(coefficient)), heading=True)]
-            opening += [Row(f"where {words.label(name)} is {value}") for name, value in held.items()]
+            opening = [Row(words.heading(variables_of(coefficient)), kind="heading")]
+            opening += [
+                Row(f"where {words.label(name)} is {value}", kind="aside") for name, value in held.items()
+            ]
             label = " × ".join(map(words.contrast, factors))
             if len(factors) == 1 and (sides := words.sides(factors[0])):
                 label = sides[0]
-                opening.append(Row(sides[1], reference=True, counts=_counts(cohorts, factors, True)))
+                opening.append(Row(sides[1], [[_counts(cohorts, factors, True)], [REFERENCE]]))
             terms = groups.setdefault(key, (opening, {}))[1]
             levels = frozenset((factor.variable, factor.level) for factor in factors)
-            row = Row(label, counts=_counts(cohorts, factors))
-            terms.setdefault(levels, (row, []))[1].append(
-                Entry(one, ratio, low, high, numbers.p_value(p_value))
+            _, entries, p_values = terms.setdefault(
+                levels, (Row(label, [[_counts(cohorts, factors)]]), [], [])
             )
+            entries.append(Entry(one, ratio, low, high))
+            p_values.append(numbers.p_value(p_value))
     for opening, terms in groups.values():
-        yield opening + [replace(row, entries=tuple(entries)) for row, entries in terms.values()]
+        yield opening + [replace(row, cells=[*row.cells, own, p]) for row, own, p in terms.values()]
 
 
 def _counts(cohorts: Sequence[Cohort], factors: Sequence[Factor], reference: bool = False) -> str:

@@ -1,5 +1,7 @@
 """The main results: the forest plots with their sentences, who was analysed, and the tables behind them."""
 
+import math
+
 import pandas as pd
 
 from curecore.analysis.outcome import Outcome
@@ -124,11 +126,12 @@ def _part_blocks(outcome: Outcome, part: Part, words: Vocabulary) -> list[Block]
 
 
 def _patients_table(comparison: Comparison, words: Vocabulary) -> Table:
+    chains = {method: (fit.imputations, fit.iterations) for method, fit in comparison.imputed_fits.items()}
     rows = [
-        (words.method(method), fit.patients, fit.events, *_chain_size(fit))
+        (words.method(method), fit.patients, fit.events, *chains.get(method, (math.nan, math.nan)))
         for method, fit in comparison.fits.items()
     ]
-    rows += [(f"{METHOD_NAMES[method]}: no result", *[float("nan")] * 4) for method in comparison.refusals]
+    rows += [(f"{METHOD_NAMES[method]}: no result", *[math.nan] * 4) for method in comparison.refusals]
     columns = ["Patients", "Events", "Imputations", "Iterations"]
     return Table(
         "Patients and events in each analysis",
@@ -136,11 +139,6 @@ def _patients_table(comparison: Comparison, words: Vocabulary) -> Table:
         formats=dict.fromkeys(columns, numbers.count),
         caption=f"Seed {comparison.seed}.",
     )
-
-
-def _chain_size(fit: Estimates) -> list[float]:
-    imputed = getattr(fit, "imputed", False)
-    return [getattr(fit, name) if imputed else float("nan") for name in ("imputations", "iterations")]
 
 
 def _factor_tests(fit: Estimates, words: Vocabulary) -> list[Block]:

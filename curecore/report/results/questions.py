@@ -7,10 +7,10 @@ from curecore.model.ordinary_cox import adjusting_terms
 from curecore.render import numbers
 from curecore.render.blocks import Bullets
 from curecore.report.results.arm_words import ArmWords
+from curecore.report.results.certainty import Certainty
 from curecore.report.results.cure_fraction import arms_sentence, difference_sentences
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE, gap_in_words
-from curecore.report.results.standing import Standing
-from curecore.report.results.verdict import event_free_sentence, sureness_of_gain
+from curecore.report.results.verdict import certainty_of_gain, event_free_sentence
 from curecore.wording import listed
 
 _STRONG = 0.005
@@ -21,17 +21,17 @@ _AS_A_PART = {
 }
 
 
-def questions(told: ArmWords) -> Bullets:
+def questions(wording: ArmWords) -> Bullets:
     answers = {
-        f"Does {told.label} matter at all?": _tests(told),
-        "By how much?": _sizes(told),
-        "Cure or delay?": cure_or_delay(told),
+        f"Does {wording.label} matter at all?": _tests(wording),
+        "By how much?": _sizes(wording),
+        "Cure or delay?": cure_or_delay(wording),
     }
     return Bullets([f"{question} {text}" for question, text in answers.items()], list(map(len, answers)))
 
 
-def _tests(told: ArmWords) -> str:
-    answer, evidence = told.answer, told.answer.evidence
+def _tests(wording: ArmWords) -> str:
+    answer, evidence = wording.answer, wording.answer.evidence
     tests = {"the log-rank test": evidence.p_values[UNADJUSTED]}
     if evidence.parts and not math.isnan(joint := evidence.p_values[answer.sources[0]]):
         parts = listed(_PART_NAMES[part] for part in evidence.parts)
@@ -39,7 +39,7 @@ def _tests(told: ArmWords) -> str:
             f"the joint test of {parts}" if len(evidence.parts) > 1 else f"the model's test of {parts} alone"
         )
         tests = {name: joint, **tests}
-    found = listed(f"{_p(p_value)} in {name}" for name, p_value in tests.items())
+    found = listed(f"{numbers.p_equals(p_value)} in {name}" for name, p_value in tests.items())
     weighed = tests.values() if len(evidence.parts) > 1 else [evidence.p_values[UNADJUSTED]]
     least, most, alpha = min(weighed), max(weighed), 1 - answer.level
     if most < alpha:
@@ -50,16 +50,11 @@ def _tests(told: ArmWords) -> str:
         text = f"The evidence is weak: {found}."
     else:
         text = f"That is not shown, nor ruled out: {found}."
-    return f"{text}{_hazard_ratio(told) if len(answer.others) == 1 else ''}"
+    return f"{text}{_hazard_ratio(wording) if len(answer.others) == 1 else ''}"
 
 
-def _p(value: float) -> str:
-    text = numbers.p_value(value)
-    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
-
-
-def _hazard_ratio(told: ArmWords) -> str:
-    answer, ratios = told.answer, []
+def _hazard_ratio(wording: ArmWords) -> str:
+    answer, ratios = wording.answer, []
     (arm,) = answer.others
     fit = answer.evidence.fits.get(answer.sources[0])
     adjusted = [fit.method] if fit and adjusting_terms(fit.model, answer.evidence.arm) else []
@@ -68,59 +63,58 @@ def _hazard_ratio(told: ArmWords) -> str:
         if not math.isnan(figure.estimate):
             size, low, high = numbers.ratio_texts(*figure.interval)
             kind = "unadjusted" if source == UNADJUSTED else "adjusted"
-            ratios.append(f"{size} {kind} ({told.words.ci} {low} to {high})")
+            ratios.append(f"{size} {kind} ({wording.words.ci} {low} to {high})")
     if not ratios:
         return ""
-    return (
-        f" The ordinary Cox hazard ratio of {told.contrast(arm)}, where lower is better, is {listed(ratios)}."
-    )
+    contrast = wording.contrast(arm)
+    return f" The ordinary Cox hazard ratio of {contrast}, where lower is better, is {listed(ratios)}."
 
 
-def _sizes(told: ArmWords) -> str:
-    answer, words, sentences = told.answer, told.words, []
+def _sizes(wording: ArmWords) -> str:
+    answer, words, sentences = wording.answer, wording.words, []
     if answer.has_cure:
         fractions = answer.evidence.fits[answer.sources[0]].cure_by_group(answer.evidence.arm, words.level)
-        borderline = [arm for arm in answer.others if told.sureness_of_cure(arm) == "borderline"]
+        borderline = [arm for arm in answer.others if wording.certainty_of_cure(arm) == "borderline"]
         shares = arms_sentence(fractions, words)
         sentences += [shares[:1].upper() + shares[1:], difference_sentences(fractions, words, borderline)]
     # At the horizon, survival is about the cure fraction again.
     if not answer.has_cure or answer.times != (answer.horizon,):
         time = answer.times[-1]
         if answer.may_claim_cure:  # otherwise it is in the headline
-            sentences.append(event_free_sentence(told, time))
-        sentences += _survival_gaps(told, time)
+            sentences.append(event_free_sentence(wording, time))
+        sentences += _survival_gaps(wording, time)
     return " ".join(filter(None, sentences)) or "The table gives each arm's difference."
 
 
-def _survival_gaps(told: ArmWords, time: float) -> list[str]:
-    answer = told.answer
+def _survival_gaps(wording: ArmWords, time: float) -> list[str]:
+    answer = wording.answer
     gaps = {arm: answer.gap(answer.quoted, "survival", arm, time) for arm in answer.others}
     return [
-        f"{told.contrast(arm)}: "
-        f"{gap_in_words(100 * gap.estimate, 100 * gap.ci_low, 100 * gap.ci_high, told.words)} event-free "
-        f"{told.scale.at(time)}."
+        f"{wording.contrast(arm)}: "
+        f"{gap_in_words(100 * gap.estimate, 100 * gap.ci_low, 100 * gap.ci_high, wording.words)} event-free "
+        f"{wording.scale.at(time)}."
         for arm, gap in gaps.items()
         if len(gaps) < MOST_ARMS_IN_A_SENTENCE and not math.isnan(gap.estimate)
     ]
 
 
-def cure_or_delay(told: ArmWords) -> str:
-    answer = told.answer
+def cure_or_delay(wording: ArmWords) -> str:
+    answer = wording.answer
     if not answer.has_split:
-        return _why_no_split(told)
+        return _why_no_split(wording)
     if len(answer.others) == 1:
-        text = _split(told, answer.others[0])
+        text = _split(wording, answer.others[0])
         return text[:1].upper() + text[1:]
     if len(answer.others) >= MOST_ARMS_IN_A_SENTENCE:
         return "The table splits each arm's gain into the two."
-    arms = sorted(answer.others, key=lambda arm: sureness_of_gain(told, arm) != "settled")
-    return " ".join(f"With {told.name(arm)}, {_split(told, arm)}" for arm in arms)
+    arms = sorted(answer.others, key=lambda arm: certainty_of_gain(wording, arm) != "settled")
+    return " ".join(f"With {wording.name(arm)}, {_split(wording, arm)}" for arm in arms)
 
 
-def _why_no_split(told: ArmWords) -> str:
-    if not told.answer.may_claim_cure:
+def _why_no_split(wording: ArmWords) -> str:
+    if not wording.answer.may_claim_cure:
         return "Follow-up is too short to tell them apart, so only the total is given."
-    parts, label = told.answer.evidence.parts, told.label
+    parts, label = wording.answer.evidence.parts, wording.label
     if not parts:
         role = f"it does not compare the groups of {label}"
     elif parts == ("incidence",):
@@ -131,27 +125,27 @@ def _why_no_split(told: ArmWords) -> str:
     return f"This model cannot say: {role}. That is an assumption, not a finding. {remedy} to find out."
 
 
-def _split(told: ArmWords, arm: str) -> str:
+def _split(wording: ArmWords, arm: str) -> str:
     """A sentence that begins in lower case."""
-    answer = told.answer
+    answer = wording.answer
     cure, delay = (answer.gap(answer.sources[0], measure, arm) for measure in _AS_A_PART)
     if math.isnan(cure.estimate):
         return "the two cannot be told apart, because the chance of cure is not estimable."
-    if told.sureness(cure) == "unknown":
+    if wording.certainty(cure) == "unknown":
         return "the horizon is too early to tell."
-    sureness = {"rmst-cure": told.sureness_of_cure(arm), "rmst-delay": told.sureness(delay)}
+    certainty = {"rmst-cure": wording.certainty_of_cure(arm), "rmst-delay": wording.certainty(delay)}
     claims = {part.measure: _AS_A_PART[part.measure][part.estimate < 0] for part in (cure, delay)}
-    sizes = f"Cure accounts for {told.gain(cure)} and delay for {told.gain(delay)}."
-    settled = [measure for measure in claims if sureness[measure] == "settled"]
+    sizes = f"Cure accounts for {wording.gain(cure)} and delay for {wording.gain(delay)}."
+    settled = [measure for measure in claims if certainty[measure] == "settled"]
     if len(settled) == 2:
         joint = "and" if cure.estimate * delay.estimate > 0 else "but"
         return f"both: {claims['rmst-cure']}, {joint} {claims['rmst-delay']}. {sizes}"
     if settled:
         (other,) = claims.keys() - settled
-        return f"{claims[settled[0]]}; {_unsettled(other, claims[other], sureness[other])}. {sizes}"
-    hints = [_unsettled(one, claims[one], sureness[one]) for one in claims if sureness[one] != "open"]
+        return f"{claims[settled[0]]}; {_unsettled(other, claims[other], certainty[other])}. {sizes}"
+    hints = [_unsettled(one, claims[one], certainty[one]) for one in claims if certainty[one] != "open"]
     hint = f"; {listed(hints)}" if hints else ""
-    total, gain = sureness_of_gain(told, arm), answer.gap(answer.quoted, "rmst", arm).estimate
+    total, gain = certainty_of_gain(wording, arm), answer.gap(answer.quoted, "rmst", arm).estimate
     effect = "a benefit" if gain > 0 else "harm"
     if total in ("settled", "borderline", "leaning"):
         verb = "show" if total == "settled" else "suggest"
@@ -159,9 +153,9 @@ def _split(told: ArmWords, arm: str) -> str:
     return f"neither is shown{hint}. {sizes}" if hints or len(answer.others) == 1 else "neither is shown."
 
 
-def _unsettled(measure: str, claim: str, sureness: Standing) -> str:
-    if sureness == "borderline":
+def _unsettled(measure: str, claim: str, certainty: Certainty) -> str:
+    if certainty == "borderline":
         return f"there is borderline evidence that {claim}"
-    if sureness == "leaning":
+    if certainty == "leaning":
         return f"there is a hint that {claim}"
     return f"a change in {'cure' if measure == 'rmst-cure' else 'timing'} is neither shown nor ruled out"

@@ -3,17 +3,13 @@
 import math
 
 from curecore.render import numbers
-from curecore.render.charts.chart import Axis, Chart, Panel, Points, Rule, Texts
-from curecore.render.charts.panels import shortened
-from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import listed
 
 MOST_ARMS_IN_A_SENTENCE = 4
-_LABEL_CHARACTERS = 20
 
 # A label, an estimate and its limits. A difference is in percentage points.
-Row = tuple[str, float, float, float]
+Share = tuple[str, float, float, float]
 
 
 def arm_name(column: str | None, level: str, words: Vocabulary) -> str:
@@ -22,7 +18,7 @@ def arm_name(column: str | None, level: str, words: Vocabulary) -> str:
     return f"{words.label(column or '')} {level}" if is_number else level
 
 
-def by_arm(arms: list[Row], column: str | None, words: Vocabulary) -> str:
+def by_arm(arms: list[Share], column: str | None, words: Vocabulary) -> str:
     """ "is 41.0% with Treatment A and 57.2% with B", or the range of many arms."""
     label, few = words.label(column or ""), len(arms) <= MOST_ARMS_IN_A_SENTENCE
     quoted = arms if few else [extreme(arms, key=lambda row: row[1]) for extreme in (min, max)]
@@ -51,56 +47,3 @@ def signed_interval(value: float, low: float, high: float, places: int = 1) -> s
 
 def share_interval(value: float, low: float, high: float) -> str:
     return "not estimable" if math.isnan(value) else numbers.percent_interval(value, low, high, 1)
-
-
-def cure_chart(
-    arms: list[Row],
-    differences: list[Row],
-    words: Vocabulary,
-    *,
-    method: str,
-    title: str,
-    alt: str,
-    caption: str,
-) -> Chart:
-    """The reference comes first."""
-    style = METHOD_STYLES[method]
-    y = Axis(limits=(len(arms) - 0.5, -0.5), visible=False)
-    reach = 1.15 * max([1.0, *(abs(end) for row in differences for end in row[2:] if math.isfinite(end))])
-    names = [shortened(name, _LABEL_CHARACTERS) for name, *_ in arms]
-
-    def points(rows: list[Row]) -> Points:
-        _, value, low, high = zip(*rows, strict=True)
-        places = range(len(arms) - len(rows), len(arms))
-        return Points(
-            value, places, x_interval=(low, high), colour=style.colour, marker=style.marker, size=10
-        )
-
-    def column(title: str, texts: list[str]) -> Panel:
-        marks = [Texts(0.02, range(len(arms)), texts, align="left")]
-        return Panel(marks, Axis(limits=(0, 1), visible=False), y, title=title, size=0.95)
-
-    panels = [
-        Panel(
-            [points(arms)],
-            Axis("Chance of cure", limits=(0, 1), percent=True, ticks=(0, 0.5, 1)),
-            Axis(limits=y.limits, ticks=range(len(arms)), tick_text=names, grid=False),
-        ),
-        column(f"Cured ({words.ci})", [share_interval(*row[1:]) for row in arms]),
-        Panel(
-            [Rule(x=0.0), points(differences)],
-            Axis("← fewer | more cured →", limits=(-reach, reach), grid=False),
-            y,
-        ),
-        column("Difference, points", ["reference", *(signed_interval(*row[1:]) for row in differences)]),
-    ]
-    return Chart(
-        title,
-        panels,
-        alt=alt,
-        caption=caption,
-        columns=4,
-        share_y=True,
-        height=85 + 32 * len(arms),
-        legend=False,
-    )

@@ -50,7 +50,7 @@ def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
 def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Section:
     scale = _scale(cuts, unit)
     early = "At an early cut the cure fraction rests on the assumed shape of the tail"
-    if cuts.fit.model.baseline == "cox":
+    if cuts.fit.model.baseline_kind.zero_tail:
         early = (
             "The model counts as cured everyone followed past the last event, so an early cut overstates cure"
         )
@@ -95,7 +95,7 @@ def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
     for place, (level, values) in enumerate(fractions, -1):
         everyone = place < 0
         name = level if everyone else f"{words.label(cuts.group or '')}: {level}"
-        arms = [] if everyone else list(cuts.fit.cohort.variables[cuts.group or ""].reference_first)
+        arms = [] if everyone else list(cuts.fit.variables[cuts.group or ""].reference_first)
         colour = INK if everyone else group_colour(arms.index(level))
         marks += [Band(times, values[1], values[2])] if everyone else []
         marks += [

@@ -30,7 +30,7 @@ def effect_name(grid: ShiftGrid, effect: PartAndTerm, words: Vocabulary) -> str:
     """For example "Treatment: Lev vs Obs (odds ratio of not being cured)"."""
     quantity, coefficients = _quantity(effect, words).lower(), grid.fit.coefficients
     if effect[0] == DIFFERENCE and grid.group is not None:
-        arm = grid.fit.cohort.variables[grid.group]
+        arm = grid.fit.variables[grid.group]
         level, reference = level_in(effect[1], grid.group), arm.categories[arm.reference]
         return f"{words.label(grid.group)}: {level} vs {reference} ({quantity})"
     found = next(one for one in coefficients if (one.part, one.term) == effect)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from curecore.errors import InputError
 from curecore.imputation.comparison import Comparison
-from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -92,11 +91,11 @@ def diagnose(
     """
     if not isinstance(fit, Estimates | Comparison):
         raise InputError(f"Give the result of fit, fit_imputed or compare_methods, not {type(fit).__name__}.")
-    primary = fit.primary if isinstance(fit, Comparison) else fit
-    fits = fit.fits.values() if isinstance(fit, Comparison) else [fit]
+    comparison = fit if isinstance(fit, Comparison) else Comparison({fit.method: fit}, {}, fit.seed or 0)
+    primary = comparison.primary
     columns = list(dict.fromkeys([by, *primary.model.covariates]))
     return Diagnostics(
         check_fit(primary, columns, data, stage(progress, 0, 0.5)),
         check_proportional_hazards(primary, progress=stage(progress, 0.5, 1)),
-        {one.method: check_imputation(one) for one in fits if isinstance(one, PooledFit) and one.imputed},
+        {method: check_imputation(one) for method, one in comparison.imputed_fits.items()},
     )

@@ -11,9 +11,9 @@ import pandas as pd
 from curecore.arrays import Floats, Ints
 from curecore.data.columns import encode_column
 from curecore.errors import InputError
-from curecore.followup.tally import NORMAL_975, count_times
+from curecore.followup.tally import NORMAL_975, Tally
 from curecore.model.cohort import Cohort, Values
-from curecore.model.estimands.standardised import Arm, Functional
+from curecore.model.estimands.standardised import Functional, Patients
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
@@ -88,7 +88,7 @@ def check_fit(
     fit: Estimates, columns: Sequence[str | None], data: pd.DataFrame | None, progress: Progress = silent
 ) -> tuple[FittedCurves, ...]:
     """Compare mean model-based survival with Kaplan-Meier in the groups of each column; None is everyone."""
-    if (background := fit.cohort.background) is not None and background.population is None:
+    if fit.cohort.is_relative:
         return ()  # Kaplan-Meier counts every death, and the course of the other causes is unknown
     times = time_grid(fit.cohort)
     # Kaplan-Meier reaches its plateau at the last event, and the Cox model an instant later.
@@ -97,7 +97,7 @@ def check_fit(
     groupings = [_CurveTotals(fit, column, data, times) for column in columns]
     for member in range(len(fit.solutions)):
         values = fit.values_of(member)
-        patients = Arm(fit, member, values)
+        patients = Patients(fit, member, values)
         for grouping in groupings:
             progress(member / len(fit.solutions), "comparing with Kaplan-Meier")
             grouping.add(values, partial(patients.mean_survival, curve))
@@ -114,8 +114,8 @@ class _CurveTotals:
         self._gaps = np.flatnonzero(np.isnan(recorded))
         self._group_of = self._edges.searchsorted(recorded)
         self._group_of[self._gaps] = -1
-        self._imputed = len(self._gaps) > 0 and column in fit.cohort.variables
-        self._first = {name: one.reference for name, one in fit.cohort.variables.items()}.get(column or "", 0)
+        self._imputed = len(self._gaps) > 0 and column in fit.variables
+        self._first = {name: one.reference for name, one in fit.variables.items()}.get(column or "", 0)
         self._fitted: dict[int, list[Floats]] = defaultdict(list)
         self._observed: dict[int, list[Floats]] = defaultdict(list)
 
@@ -172,7 +172,7 @@ def _groups(values: Floats, levels: tuple[str, ...]) -> tuple[list[str], Floats]
 
 def _observed(cohort: Cohort, rows: Ints, times: Floats) -> Floats:
     """Kaplan-Meier, its margins below and above, and the number at risk."""
-    tally = count_times(cohort.time[rows], cohort.event[rows])
+    tally = Tally.of(cohort.endpoint.take(rows))
     survival, low, high = tally.estimate_at(times)
     return np.array([survival, survival - low, high - survival, tally.followed_to(times)])
 

@@ -67,16 +67,16 @@ class ImputationCheck:
 
 
 def check_imputation(fit: PooledFit) -> ImputationCheck:
-    draws, usual = fit.draws, default_iterations(fit.draws.cohort.incomplete_share)
+    completed, usual = fit.draws, default_iterations(fit.draws.cohort.incomplete_share)
     return ImputationCheck(
         fit.method,
         fit.imputations,
         fit.iterations,
         usual,
-        not drift_notices(draws.traces, fit.iterations, usual),
+        not drift_notices(completed.traces, fit.iterations, usual),
         fit.imputations_needed,
-        draws.traces,
-        tuple(_compared(fit, name) for name in draws.gaps),
+        completed.traces,
+        tuple(_compared(fit, name) for name in completed.gaps),
         fit.coefficients,
         fit.summary(),
     )

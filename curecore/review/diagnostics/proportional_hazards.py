@@ -1,6 +1,7 @@
 """A score test of proportional hazards among the uncured, combined over imputations."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,16 +9,24 @@ from scipy.special import chdtrc, fdtrc
 
 from curecore.arrays import Floats
 from curecore.followup.tally import NORMAL_975
-from curecore.model.baselines.steps import Steps
+from curecore.model.baselines.protocol import SlopeDerivatives
 from curecore.model.design import Coefficient
+from curecore.model.engine.profiling import profile
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LARGEST_VARIANCE, contrast_variances, holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
-from curecore.review.diagnostics.slope_scores import event_ranks, slope_score
 
 LEVEL = 0.05
 _DRAWN_SHARES = np.linspace(0.05, 0.95, 19)
+
+
+class SlopeScore(NamedTuple):
+    """With all else estimated. Slopes `s` would move the latency coefficients by `-s @ response`."""
+
+    score: Floats
+    information: Floats
+    response: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +88,17 @@ def check_proportional_hazards(fit: Estimates, *, progress: Progress = silent) -
     """Test whether each latency term's hazard ratio stays the same over time."""
     risk_sets, split = fit.cohort.risk_sets, len(fit.layout.incidence)
     times = np.unique(np.quantile(fit.cohort.time[fit.cohort.event], _DRAWN_SHARES, method="inverted_cdf"))
-    if not isinstance(baseline := fit.cohort.baseline, Steps):
+    if (with_slopes := fit.cohort.baseline.time_slopes) is None:
         return ProportionalHazards(fit.method, times, (), applies=False)
     if not len(fit.layout.latency):
         return ProportionalHazards(fit.method, times, ())
     members = []
     for member in range(len(fit.solutions)):
         progress(member / len(fit.solutions), "testing proportional hazards")
-        members.append(slope_score(fit, baseline, member))
+        members.append(slope_score(fit, with_slopes, member))
     scores, informations, responses = (np.array(part) for part in zip(*members, strict=True))
     information, response = informations.mean(axis=0), responses.mean(axis=0)
-    ranks = event_ranks(risk_sets)[risk_sets.event_times.searchsorted(times)]
+    ranks = risk_sets.event_ranks[risk_sets.event_times.searchsorted(times)]
     constants = fit.summary()[["estimate", "std_error"]].to_numpy()
 
     def test(variables: tuple[str, ...], places: list[int]) -> TermTest:
@@ -112,6 +121,17 @@ def check_proportional_hazards(fit: Estimates, *, progress: Progress = silent) -
     adjusted = holm(np.array([term.p_value for term in tests])).tolist()
     terms = (replace(term, adjusted_p_value=p) for term, p in zip(tests, adjusted, strict=True))
     return ProportionalHazards(fit.method, times, tuple(terms))
+
+
+def slope_score(fit: Estimates, with_slopes: SlopeDerivatives, member: int) -> SlopeScore:
+    x, z = (matrix[0] for matrix in fit.layout.build(fit.values_of(member), 1, fit.patients))
+    solution = fit.solutions.coefficients[member], fit.solutions.baseline[member]
+    extended = profile(with_slopes(fit.derivatives_of(member), x, z, solution))
+    size, information = len(fit.layout), extended.information[0]
+    shared = information[size:, :size]
+    response = shared @ np.linalg.pinv(information[:size, :size], rcond=1e-10, hermitian=True)
+    remaining = information[size:, size:] - response @ shared.T
+    return SlopeScore(extended.score[0, size:], remaining, response[:, len(x) :])
 
 
 def _pooled(scores: Floats, information: Floats) -> tuple[float, float, Floats, Floats] | None:

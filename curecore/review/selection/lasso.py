@@ -36,13 +36,13 @@ class GroupLasso:
         curvature = information / scale[:, :, None] / scale[:, None, :]
         steepest = np.linalg.eigvalsh(curvature)[:, -1:]
         origin = coefficients * scale
-        pull = (score / scale + weighted_sums(curvature, origin)) / steepest
+        offset = (score / scale + weighted_sums(curvature, origin)) / steepest
         carry = np.eye(len(self.group)) - curvature / steepest[:, :, None]
         threshold = self.strength / unit / steepest
 
         here, ahead, run = origin, origin, np.zeros_like(steepest)
         for _ in range(_MOST_ROUNDS):
-            free = weighted_sums(carry, ahead) + pull
+            free = weighted_sums(carry, ahead) + offset
             length = np.sqrt(free * free @ members)
             there = free * (np.maximum(length - threshold, 0.0) / (length + _TINY))[:, self.group]
             correction, advance = there - ahead, there - here

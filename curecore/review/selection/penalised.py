@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.model.baselines.table import Baseline
+from curecore.model.baselines.protocol import Baseline
 from curecore.model.cohort import Cohort, Values
 from curecore.model.design import Layout
 from curecore.model.engine.likelihood import Likelihood

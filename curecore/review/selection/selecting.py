@@ -114,9 +114,7 @@ def select_variables(
     Returns:
         The selection. `model` has the selected terms, and `summary()` how often each was kept.
     """
-    options = FitSettings(
-        [method], imputations, iterations, seed, matching, metropolis_steps, jobs=jobs, draws=draws
-    )
+    options = FitSettings.among(locals())
     return select_with(data, model, threshold, forced, method, options, progress)
 
 

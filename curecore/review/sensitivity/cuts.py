@@ -8,10 +8,7 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.errors import InputError
-from curecore.imputation.pooled_fit import PooledFit, fit_completed
-from curecore.model.cohort import Cohort
 from curecore.model.estimates import Estimates
-from curecore.model.fitting import fit_cohort
 from curecore.model.inference import LEVEL
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
@@ -133,17 +130,7 @@ def cut_followup(
 
 
 def _refit(fit: Estimates, cut: float, progress: Progress) -> Estimates:
-    cohort = _censored(fit.cohort, cut)
-    if not cohort.event.any():
+    endpoint = fit.cohort.endpoint.censored_at(cut)
+    if not endpoint.events:
         raise InputError("There are no events by then. Choose a later time.")
-    if not (isinstance(fit, PooledFit) and fit.imputed):
-        return fit_cohort(cohort, fit.model, 0, None, progress)
-    return fit_completed(replace(fit.draws, cohort=cohort, near_fit=None), progress=progress)
-
-
-def _censored(cohort: Cohort, cut: float) -> Cohort:
-    """Those followed past the cut end just after it, so an event on that very day leaves them in the tail."""
-    later = cohort.time > cut
-    return replace(
-        cohort, time=np.where(later, np.nextafter(cut, np.inf), cohort.time), event=cohort.event & ~later
-    )
+    return fit.refit(replace(fit.cohort, endpoint=endpoint), progress)

@@ -147,7 +147,7 @@ def shift_grid(
     """
     if not isinstance(fit, PooledFit):
         raise InputError("A shift needs imputed values. Give the result of fit_imputed.")
-    coding = fit.cohort.variables.get(variable)
+    coding = fit.variables.get(variable)
     name = None if coding is None else _level(coding, level)
 
     def moved(amount: float) -> Shift:
@@ -161,7 +161,7 @@ def shift_grid(
         return fit.shifted(moved(amount), where, progress=report)
 
     refits, notices = refit_over(grid, "shift", refit, fit, group, "Shift {:+g}".format, progress)
-    draws = [fit.draws.shifted(moved(amount), where).cells[variable] for amount in grid.tolist()]
+    imputed = [fit.draws.shifted(moved(amount), where).cells[variable] for amount in grid.tolist()]
     seen = fit.cohort.recorded(variable)
     target = None if coding is None or name is None else _value_of(coding, name)
     return ShiftGrid(
@@ -169,10 +169,10 @@ def shift_grid(
         name,
         {column: level_name(value) for column, value in (where or {}).items()},
         group,
-        (*notices, *_implausible(variable, grid, draws, seen)),
+        (*notices, *_implausible(variable, grid, imputed, seen)),
         grid,
         _average(seen, target),
-        np.array([_average(cells, target) for cells in draws]),
+        np.array([_average(cells, target) for cells in imputed]),
         fit,
         refits,
     )
@@ -186,7 +186,7 @@ def shiftable(fit: Estimates) -> list[str]:
 def default_shifts(fit: Estimates, variable: str) -> Floats:
     """Up to 2 log odds either way, or about two standard deviations of the recorded values."""
     reach = _LOG_ODDS_REACH
-    if fit.cohort.variables[variable].support is None:
+    if fit.variables[variable].support is None:
         reach = STEPS_EACH_WAY * two_figures(2 * float(fit.cohort.recorded(variable).std()) / STEPS_EACH_WAY)
     return even_shifts(reach)
 
@@ -241,9 +241,9 @@ def _average(values: Floats, level_value: float | None) -> float:
     return float(values.mean() if level_value is None else (values == level_value).mean())
 
 
-def _implausible(variable: str, grid: Floats, draws: list[Floats], seen: Floats) -> list[Notice]:
+def _implausible(variable: str, grid: Floats, imputed: list[Floats], seen: Floats) -> list[Notice]:
     low, high = seen.min(), seen.max()
-    outside = np.array([((cells < low) | (cells > high)).mean() for cells in draws])
+    outside = np.array([((cells < low) | (cells > high)).mean() for cells in imputed])
     if not (beyond := outside > outside[grid == 0] + 0.25).any():
         return []
     amounts = listed((f"{amount:+g}" for amount in grid[beyond]), most=8)

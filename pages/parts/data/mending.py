@@ -48,7 +48,7 @@ def _remedies(trial: Trial) -> tuple[list[tuple[str, str]], dict[str, Step]]:
     if event is None:
         return [], {}
     try:
-        columns = split_time(code_rows(frame, time, event, chosen.event_value)[0])
+        columns = split_time(code_rows(frame, chosen.response)[0])
     except CureError:
         columns = None
     steps: dict[str, Step] = {}

@@ -18,7 +18,7 @@ from curecore.data.prepare.steps import DAYS_IN
 from curecore.data.table import Source
 from curecore.errors import CureError
 from curecore.model.background import background_of
-from curecore.model.baselines.table import BASELINES
+from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.report.baseline import background_in_words
@@ -80,7 +80,7 @@ def baseline_lines() -> list[str]:
     """For the model in words, as Markdown. The default needs no line."""
     space = workspace()
     choice, lines = space.analysis.baseline, []
-    if choice.name != "cox":
+    if choice.name != DEFAULT_BASELINE:
         lines.append(f":gray[Curve of the uncured:] {BASELINES[choice.name].title}")
     if choice.background is not None:
         source = background_in_words(choice, Vocabulary(space.trial.labels))
@@ -102,7 +102,9 @@ def _dialog() -> None:
     )
     draft = _draft("offer")
     if draft.source == "none":
-        draft = replace(draft, source=None, name=_USUAL_BASELINE if draft.name == "cox" else draft.name)
+        draft = replace(
+            draft, source=None, name=draft.name if BASELINES[draft.name].takes_background else _USUAL_BASELINE
+        )
     choice = _form("offer", draft, [source for source in _SOURCES if source != "none"])
     if st.button(
         "Run with background mortality", type="primary", icon=":material/play_arrow:", disabled=not choice
@@ -164,7 +166,7 @@ def _form(place: str, draft: _BaselineDraft, sources: list[str]) -> BaselineChoi
 
 
 def _curve(place: str, draft: _BaselineDraft) -> _BaselineDraft:
-    names = [name for name in BASELINES if name != "cox" or draft.source == "none"]
+    names = [name for name, kind in BASELINES.items() if kind.takes_background or draft.source == "none"]
     with st.container(horizontal=True):
         name = bound(
             st.selectbox,
@@ -347,7 +349,7 @@ def _suits_the_data(choice: BaselineChoice) -> bool:
 
     def notices() -> tuple[Notice, ...]:
         model = CureModel(chosen.time or "", chosen.event or "", **choice.model_options(chosen.unit))
-        found = background_of(space.trial.frame, model, endpoint.rows, endpoint.time, endpoint.event)
+        found = background_of(space.trial.frame, model, endpoint)
         return found.notices if found else ()
 
     try:

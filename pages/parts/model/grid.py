@@ -182,7 +182,7 @@ def _row(column: Candidate) -> None:
     if role != before:
         save(edits.with_role(chosen(), name, role))
     weight = "" if role == "neither" else "**"
-    title.markdown(f"{weight}{plain(label)}{weight}" + f" :gray[{plain(name)}]" * (label != name))
+    title.markdown(f"{weight}{plain(label)}{weight}" + (f" :gray[{plain(name)}]" if label != name else ""))
     gaps.markdown(
         numbers.count_of(column.missing.sum(), len(column.missing)) if column.missing.any() else ":gray[–]"
     )

@@ -148,7 +148,7 @@ def _arms_lacking(arm: str | None, variable: str) -> list[str]:
 
 def _levels(fit: Estimates, name: str) -> list[str | None]:
     """With two levels, a shift of one is the opposite shift of the other."""
-    variable = fit.cohort.variables[name]
+    variable = fit.variables[name]
     if len(variable.categories) == 2:
         return [variable.categories[1 - variable.reference]]
     return [*variable.categories] or [None]
@@ -169,7 +169,7 @@ def show_cuts(fit: Estimates, result: Sensitivity | None) -> None:
 
 
 def _cuts_form(fit: Estimates, choice: CutsChoice | None) -> None:
-    longest = float(fit.cohort.time[-1])
+    longest = fit.end
     scale = time_scale(workspace().analysis.endpoint.unit, None, longest)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = remembered(

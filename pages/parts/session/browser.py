@@ -36,11 +36,11 @@ def greet_browser() -> None:
             store.admit(tab, answer["own"])
 
     entry = tab.entry
-    told: dict[str, object] = {"name": name}
+    message: dict[str, object] = {"name": name}
     if entry is not None:
-        told |= {"key": entry.key, "listed": bool(entry.space.sources), "forget": store.unknown(tab.keys)}
+        message |= {"key": entry.key, "listed": bool(entry.space.sources), "forget": store.unknown(tab.keys)}
     st.components.v2.component("curecore_browser", js=_SCRIPT)(
-        key=name, data=told, on_answer_change=lambda: None
+        key=name, data=message, on_answer_change=lambda: None
     )
     if entry is None:
         st.stop()

@@ -14,7 +14,7 @@ from curecore.analysis.samples import SAMPLES, Sample
 from curecore.analysis.topics.table import TOPICS
 from curecore.data.endpoint import Endpoint, code_endpoint
 from curecore.data.prepare.preparation import Source, Trial, prepare
-from curecore.errors import CureError, InputError
+from curecore.errors import CureError
 from pages.parts.session.background import Job, Work, detached
 
 MAIN_RUN = "main"
@@ -100,15 +100,8 @@ class Workspace:
     @property
     def endpoint(self) -> Endpoint:
         """The coded endpoint of the prepared data; raises the CureError if there is none."""
-        chosen = self.analysis.endpoint
-        time, event = chosen.time, chosen.event
-        if time is None or event is None:
-            raise InputError("The time and event columns have not been chosen yet.")
-        return self.memo(
-            "endpoint",
-            self.endpoint_key,
-            lambda: code_endpoint(self.trial.frame, time, event, chosen.event_value),
-        )
+        response = self.analysis.endpoint.response
+        return self.memo("endpoint", self.endpoint_key, lambda: code_endpoint(self.trial.frame, response))
 
     @property
     def endpoint_name(self) -> str:

@@ -63,7 +63,9 @@ def show(blocks: Iterable[Block]) -> None:
             case Paragraph(text):
                 st.markdown(plain(text))
             case Bullets():
-                lines = (f"**{plain(bold)}** " * bool(bold) + plain(rest) for bold, rest in block.parts())
+                lines = (
+                    (f"**{plain(bold)}** " if bold else "") + plain(rest) for bold, rest in block.parts()
+                )
                 st.markdown("\n".join(f"- {line}" for line in lines))
             case Notice(_, text, "warning"):
                 st.warning(plain(text), icon=":material/warning:")

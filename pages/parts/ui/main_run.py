@@ -37,7 +37,7 @@ def require_results() -> Comparison:
         if space.is_running(MAIN_RUN):
             st.stop()
         point_to("results", "Go to Results", _NO_RESULTS if space.kept(MAIN_RUN) is None else _STALE)
-    if not answer.footing.followup.overall.allows_cure:
+    if not answer.may_claim_cure:
         st.warning(CURE_UNPROVEN, icon=":material/warning:")
     return answer.comparison
 
@@ -47,7 +47,7 @@ def current_words() -> Vocabulary:
     space = workspace()
     trial, analysis = space.trial, space.analysis
     answer = space.result(MAIN_RUN, space.run_key)
-    may_claim_cure = answer is None or answer.footing.followup.overall.allows_cure
+    may_claim_cure = answer is None or answer.may_claim_cure
     key = trial, analysis.variables, analysis.endpoint, analysis.presentation, space.run_key, may_claim_cure
     return space.memo("words", key, lambda: Vocabulary.of(analysis, trial, may_claim_cure))
 
@@ -57,9 +57,9 @@ def current_outcome(comparison: Comparison) -> Outcome:
     space = workspace()
     results = {topic: space.result(topic, space.topic_key(topic)) for topic in planned_topics(space.analysis)}
     topics = {topic: result for topic, result in results.items() if result is not None}
-    footing = space.result(MAIN_RUN, space.run_key).footing
+    supplementary = space.result(MAIN_RUN, space.run_key).supplementary
     return space.memo(
         "outcome",
         (space.data_key, space.analysis, comparison, [id(result) for result in topics.values()]),
-        lambda: Outcome.of(space.analysis, space.trial, comparison, topics, footing=footing),
+        lambda: Outcome.of(space.analysis, space.trial, comparison, topics, (), supplementary),
     )

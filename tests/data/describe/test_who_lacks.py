@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from curecore.data.columns import Column
 from curecore.data.describe.who_lacks import who_lacks
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.locations import SAMPLE_DATA
 from curecore.report.data.who_lacks import who_lacks_blocks
 from tests.data.trial_files import trial_of
@@ -49,7 +49,7 @@ def test_adjusted_ratios_are_those_of_one_model_without_the_redundant_column():
 
 def lead_and_advice(data, name):
     trial = trial_of(data.to_csv(index=False))
-    endpoint = code_endpoint(trial.frame, "time", "status")
+    endpoint = code_endpoint(trial.frame, Response("time", "status"))
     blocks = who_lacks_blocks(trial, endpoint, name, "rx", ["age", "sex", "nodes", "differ"])
     return " ".join(block.text for block in blocks[:2])
 
@@ -73,7 +73,7 @@ def test_the_words_follow_the_evidence(colon):
 def test_a_case_cohort_design_shows_as_a_link_with_the_outcome_alone():
     """The Wilms sample has central histology for every relapse, and for a random share of the rest."""
     trial = trial_of((SAMPLE_DATA / "wilms.csv").read_bytes())
-    endpoint = code_endpoint(trial.frame, "edrel", "rel")
+    endpoint = code_endpoint(trial.frame, Response("edrel", "rel"))
     lead, meaning, chart, _ = who_lacks_blocks(trial, endpoint, "histology", "stage_group", ["age_years"])
     assert "in patients without the event (83% against 0%)" in lead.text
     assert re.match("Allowing for .* no clear link is left with .*stage_group", meaning.text)
@@ -82,7 +82,7 @@ def test_a_case_cohort_design_shows_as_a_link_with_the_outcome_alone():
 
 def test_the_arms_are_compared_with_the_models_reference(colon):
     trial = trial_of(colon.to_csv(index=False))
-    endpoint = code_endpoint(trial.frame, "time", "status")
+    endpoint = code_endpoint(trial.frame, Response("time", "status"))
     details = who_lacks_blocks(trial, endpoint, "nodes", "rx", [], reference={"rx": "Obs"})[-1]
     rows = details.blocks[0].frame.set_index("Variable")["Odds ratio"]
     # Nodes are missing for 3 of 315 under observation, and 9 of 304 on Lev+5FU.

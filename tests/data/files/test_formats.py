@@ -11,7 +11,7 @@ import pyreadstat
 import pytest
 
 import curecore as cc
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.locations import SAMPLE_DATA
 from tests.data.trial_files import SAVED, assert_colon_fit, notices_of, read, trial_of, values, workbook
 
@@ -52,7 +52,7 @@ def test_value_labels_and_declared_missing_codes_are_used(name):
     assert data.attrs["labels"] == {"nodes": "Positive lymph nodes"}
     assert_colon_fit(data, reference={})
     for event_value in ("Recurrence", 1):
-        assert code_endpoint(data, "time", "status", event_value).events == 468
+        assert code_endpoint(data, Response("time", "status", event_value)).events == 468
 
 
 def test_an_r_data_frame_keeps_factors_flags_and_dates():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.prepare.step_syntax import parse_steps
 from tests.data.trial_files import notices_of, trial_of, values
 
@@ -67,7 +67,7 @@ def test_impossible_orders_are_listed_by_row_and_only_a_negative_time_is_left_ou
         [7, "seen (2020-03-01) is before relapse (2020-05-01)", False],
         [8, "death (2020-04-01) is before seen (2020-05-01)", False],
     ]
-    told = notices_of(code_endpoint(trial.frame, "t", "e"))["endpoint-missing"].text
+    told = notices_of(code_endpoint(trial.frame, Response("t", "e")))["endpoint-missing"].text
     assert "row 6. Among them: 1 event." in told
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import curecore as cc
 from curecore.analysis.samples import SAMPLES
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.prepare.steps import Filter
 from curecore.data.roles.arms import proposed_arm
@@ -59,12 +59,12 @@ def test_adtte_is_recognised_and_its_endpoints_are_not_pooled(pair):
     proposals = endpoint_pairs(frame), proposed_arm(frame)
     assert proposals == ([("AVAL", "CNSR")], "TRT01P")
     with pytest.raises(cc.InputError, match="'PARAMCD' takes the values 'TTR' and 'OS'"):
-        code_endpoint(frame, "AVAL", "CNSR")
+        code_endpoint(frame, Response("AVAL", "CNSR"))
 
 
 def test_the_adam_pair_holds_both_endpoints_of_the_colon_trial(pair):
     deaths = cc.read_table(pair[0], join=pair[1], where="PARAMCD=OS")
-    assert code_endpoint(deaths, "AVAL", "CNSR").counts == "452 events, 477 censored"
+    assert code_endpoint(deaths, Response("AVAL", "CNSR")).counts == "452 events, 477 censored"
     assert deaths.attrs["labels"]["AVAL"] == "Overall Survival (days)"
     model = cc.CureModel(
         time="AVAL",

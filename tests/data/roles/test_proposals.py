@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.proposals import DateRoles, is_free_text, proposed_dates
 from curecore.data.roles.arms import control_level
 from curecore.data.roles.pairs import endpoint_pairs
@@ -39,10 +39,10 @@ def test_a_time_and_an_event_are_proposed_as_a_pair_or_not_at_all(times, flags, 
 
 def test_columns_of_two_endpoints_are_a_warning_that_names_the_right_pairs():
     data = table(["PFS days", "OS days"], ["PFS event", "Died"])
-    told = notices_of(code_endpoint(data, "PFS days", "Died"))["endpoint-mismatch"]
+    told = notices_of(code_endpoint(data, Response("PFS days", "Died")))["endpoint-mismatch"]
     assert told.level == "warning"
     assert "Use 'PFS days' with 'PFS event' or 'OS days' with 'Died'" in told.text
-    assert not code_endpoint(data, "OS days", "Died").notices
+    assert not code_endpoint(data, Response("OS days", "Died")).notices
 
 
 @pytest.mark.parametrize("never", ["", "none", "-"])
@@ -93,7 +93,7 @@ ADTTE = "USUBJID,PARAM,AVAL,AVALU,CNSR,ANL01FL\n" + "".join(
 
 def test_mixed_units_are_refused_until_they_are_converted():
     with pytest.raises(cc.InputError, match=r"different units.*convert\(AVAL,AVALU,days\)"):
-        code_endpoint(read(ADTTE), "AVAL", "CNSR")
+        code_endpoint(read(ADTTE), Response("AVAL", "CNSR"))
     data = read(ADTTE, steps="convert(AVAL,AVALU,days)")
     assert (values(data["AVAL"]), stated_unit(data, "AVAL")) == ([30, 365.25, 45], "days")
     assert "'AVAL': 1 time converted to days" in " ".join(data.attrs["notices"])

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,9 +8,9 @@ import curecore as cc
 from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.matching import matched_donors
 from curecore.imputation.sampler.state import State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import encode
+from curecore.model.sampling.streams import Streams
 
 LATENCY = ["d", "GH"]
 
@@ -37,9 +39,8 @@ def test_the_predictors_span_the_method_s_terms_with_the_hazard_capped(levels, i
     auxiliary = [] if "W" in incidence + latency else ["W"]
     model = cc.CureModel("time", "d", incidence, latency, auxiliary=auxiliary)
     cohort = encode(data, model, auxiliary=True)
-    state = State(
-        cohort.risk_sets, cohort.values, *[None] * 4, data.H.values[None], data.G.values[None] * 1.0
-    )
+    drawn = SimpleNamespace(event=data.d.values, cumulative=data.H.values[None], uncured=data.G.values[None])
+    state = State(cohort.values, drawn)
 
     ours = ApproximatePlan.of(Target.of("W", cohort), cohort, model, False).predictors(state)[0]
     wanted = np.array([data[term.split()].prod(axis=1) for term in ["", "X", "Z", *extra]])

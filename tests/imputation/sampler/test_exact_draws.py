@@ -11,10 +11,11 @@ import curecore as cc
 from curecore.imputation.sampler.outcome import OutcomeLikelihood
 from curecore.imputation.sampler.recorded import Bins, RecordedPlan
 from curecore.imputation.sampler.state import State
-from curecore.imputation.sampler.streams import Streams
 from curecore.imputation.sampler.targets import Target
+from curecore.model.baselines.protocol import ChainSetup
 from curecore.model.cohort import encode
 from curecore.model.design import Design, Layout
+from curecore.model.sampling.streams import Streams
 
 PLACEMENTS = {
     "incidence": (["W", "V"], ["V"]),
@@ -56,7 +57,11 @@ def evidence(kind, placement):
     )
     data = pd.concat([PATIENTS.loc[PATIENTS.index.repeat(COPIES)], others.assign(W=RECORDED[kind])])
     model = cc.CureModel(
-        "time", "event", *PLACEMENTS[placement], auxiliary=["W"] if placement == "auxiliary" else []
+        "time",
+        "event",
+        *PLACEMENTS[placement],
+        auxiliary=["W"] if placement == "auxiliary" else [],
+        ties="breslow",
     )
     cohort = encode(data.reset_index(drop=True), model, auxiliary=True)
     layout, target = Layout.of(model, cohort), Target.of("W", cohort)
@@ -69,15 +74,14 @@ def evidence(kind, placement):
         return np.tile(np.asarray(values, dtype=float), (CHAINS, 1))
 
     values = {**cohort.values, "W": each_chain(np.nan_to_num(cohort.values["W"], nan=1.0))}
-    state = State(
-        cohort.risk_sets,
-        values,
-        *layout.build(values, CHAINS, len(cohort)),
-        each_chain(alpha),
-        each_chain(beta),
-        each_chain(data.H.iloc[cohort.rows] * centring),
-        each_chain(data.uncured.iloc[cohort.rows]),
+    start = np.append(alpha, beta), np.ones(len(cohort.risk_sets.event_times))
+    matrices = layout.build(values, CHAINS, len(cohort))
+    drawn = cohort.baseline.sampler(
+        ChainSetup(*matrices, start, np.ones(len(layout)), Streams(0, range(CHAINS)))
     )
+    drawn.cumulative = each_chain(data.H.iloc[cohort.rows] * centring)
+    drawn.uncured = each_chain(data.uncured.iloc[cohort.rows])
+    state = State(values, drawn)
     return OutcomeLikelihood(target, layout, state), terms
 
 

@@ -9,7 +9,7 @@ import pytest
 from lifelines import KaplanMeierFitter
 
 import curecore as cc
-from curecore.review.diagnostics.slope_scores import slope_score
+from curecore.review.diagnostics.proportional_hazards import slope_score
 from tests.dense_cure_model import MODEL as DENSE_MODEL
 from tests.dense_cure_model import DenseModel, tied_trial
 
@@ -73,7 +73,7 @@ def test_a_prediction_has_the_delta_method_error(both):
 
 def test_the_proportional_hazards_score_is_the_dense_one(both):
     fit, dense = both
-    found = slope_score(fit, fit.cohort.baseline, 0)
+    found = slope_score(fit, fit.cohort.baseline.time_slopes, 0)
     scale = fit.layout.latency.scale
     assert found.score * scale == pytest.approx(dense.score(dense.best)[5:7], abs=1e-4)
     assert np.linalg.inv(found.information * np.outer(scale, scale)) == pytest.approx(

@@ -11,6 +11,8 @@ from scipy.special import logit
 
 import curecore as cc
 from curecore.locations import SAMPLE_DATA
+from curecore.model.baselines.protocol import ChainSetup
+from curecore.model.sampling.streams import Streams
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "reference/parametric.json").read_text())
 MODEL = cc.CureModel("years", "status", ["rx", "nodes"], ["rx"], reference={"rx": "Obs"})
@@ -139,3 +141,18 @@ def test_imputation_comes_back_to_the_fit_before_values_were_hidden(recurrence, 
     }
     found = cc.fit_imputed(recurrence.assign(**hidden), model, method, 3, 5, seed=1).summary()
     assert ((found.estimate - whole.estimate).abs() < 2 * found.std_error).all()
+
+
+def test_a_chain_draws_the_baseline_as_widely_as_the_fit_is_unsure_of_it(colon):
+    fit, chains = cc.fit(colon, cc.CureModel("time", "status", baseline="exponential")), 400
+    matrices, start = (
+        fit.layout.build({}, chains, fit.patients),
+        (fit.solutions.coefficients[0], fit.solutions.baseline[0]),
+    )
+    sampler = fit.cohort.baseline.sampler(
+        ChainSetup(*matrices, start, np.zeros(1), Streams(1, range(chains)))
+    )
+    sampler.redraw(with_status=True)
+    assert np.log(sampler.cumulative[:, -1]).std() == pytest.approx(
+        fit.baseline_parameters().std_error[0], rel=0.12
+    )

@@ -7,7 +7,7 @@ import curecore as cc
 from curecore.analysis.samples import SAMPLES
 from curecore.data.describe.characteristics import describe, described_columns, standardised_difference
 from curecore.data.describe.missingness import find_missingness
-from curecore.data.endpoint import code_endpoint
+from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.prepare.preparation import prepare
 from curecore.data.prepare.steps import Filter
 from curecore.report.data.characteristics import baseline_blocks
@@ -29,7 +29,7 @@ SMALL = """id,site,arm,age,grade,time,status
 @pytest.fixture
 def small():
     trial = trial_of(SMALL, steps=[Filter(column="site", values=["X"])], labels={"grade": "Grade"})
-    return trial, code_endpoint(trial.frame, "time", "status")
+    return trial, code_endpoint(trial.frame, Response("time", "status"))
 
 
 def test_every_row_is_accounted_for(small):
@@ -66,7 +66,9 @@ def test_the_baseline_table_by_arm_counts_what_is_missing(small):
 
 def test_a_number_is_described_as_pandas_describes_it(colon):
     trial = prepare(SAMPLES["colon"].sources(), SAMPLES["colon"].analysis.preparation)
-    table = baseline_blocks(trial, code_endpoint(trial.frame, "time", "status"), ["nodes"], "rx")[0].values
+    table = baseline_blocks(trial, code_endpoint(trial.frame, Response("time", "status")), ["nodes"], "rx")[
+        0
+    ].values
     found = table[(table["Group"] == "Obs") & (table["Characteristic"] == "Positive lymph nodes")]["Value"]
     expected = colon.loc[colon["rx"] == "Obs", "nodes"].describe()[
         ["25%", "50%", "75%", "mean", "std", "count"]

@@ -137,18 +137,18 @@ def test_the_forest_plots_each_method_beside_its_own_numbers(colon):
     model = cc.CureModel("time", "status", ["rx", "nodes"], ["rx"], reference={"rx": "Obs"})
     fits = cc.compare_methods(colon, model, imputations=2, iterations=2, seed=1).fits
     chart = forest(method_series(fits), "incidence", WORDS)
-    assert chart.panels[1].x.log
+    assert chart.panels[2].x.log
     printed = {
         height: text
-        for mark in marks(chart, 2, Texts)
+        for mark in marks(chart, 3, Texts)
         for height, text in zip(np.atleast_1d(mark.y), mark.text, strict=True)
         if " to " in text or "reference" in text
     }
     counts = colon.groupby("rx")["status"].agg(["sum", "size"]).loc[["Obs", "Lev", "Lev+5FU"]]
     expected = [f"{events} / {patients}" for events, patients in counts.to_numpy()]
-    assert marks(chart, 0, Texts)[-1].text == [*expected, "456 / 911"]
+    assert marks(chart, 1, Texts)[-1].text == [*expected, "456 / 911"]
     assert list(printed.values()).count("1 (reference)") == 1
-    plotted = [points for points in marks(chart, 1, Points) if points.name]
+    plotted = [points for points in marks(chart, 2, Points) if points.name]
     for points, fit in zip(plotted, fits.values(), strict=True):
         table = fit.summary().query("part == 'incidence' and term != 'Intercept'")
         assert f"n = {fit.patients}" in points.name
@@ -162,10 +162,10 @@ def test_the_forest_plots_each_method_beside_its_own_numbers(colon):
 def test_a_wild_or_lost_estimate_leaves_the_plot_readable():
     rows = ((ARM,), 3.0, 1e-6, 1e7), ((NODES,), np.nan, np.nan, np.nan)
     chart = forest(method_series({"exact": Given("latency", *rows)}), "latency", WORDS)
-    low, high = chart.panels[1].x.limits
+    low, high = chart.panels[2].x.limits
     assert 0.01 < low < high < 100
-    assert {"left", "right"} <= {points.marker for points in marks(chart, 1, Points)}
-    assert "not estimable" in [text for mark in marks(chart, 2, Texts) for text in mark.text]
+    assert {"left", "right"} <= {points.marker for points in marks(chart, 2, Points)}
+    assert "not estimable" in [text for mark in marks(chart, 3, Texts) for text in mark.text]
     assert "not estimable" in sentences("latency", *rows)[1]
 
 

@@ -7,8 +7,7 @@ from scipy.stats import chi2
 from statsmodels.stats.multitest import multipletests
 
 import curecore as cc
-from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards
-from curecore.review.diagnostics.slope_scores import slope_score
+from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards, slope_score
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
 from tests.dense_cure_model import MODEL, DenseModel, tied_trial
@@ -57,7 +56,7 @@ def test_the_variance_between_imputations_is_subtracted():
     for seed in range(40):
         trial = simulate_trial(scenario, seed)
         pooled = cc.fit_imputed(trial.data, trial.model, imputations=10, iterations=6, seed=seed)
-        members = [slope_score(pooled, pooled.cohort.baseline, member) for member in range(10)]
+        members = [slope_score(pooled, pooled.cohort.baseline.time_slopes, member) for member in range(10)]
         scores.append(np.mean([one.score[0] for one in members]))
         complete.append(np.mean([one.information[0, 0] for one in members]))
         statistics.append(check_proportional_hazards(pooled).terms[0].statistic)

@@ -6,10 +6,10 @@ from typing import Literal
 # An interval only just reaches no effect if at most this share of it lies on the other side.
 _JUST_REACHES = 0.1
 
-Standing = Literal["settled", "borderline", "leaning", "open", "unknown"]
+Certainty = Literal["settled", "borderline", "leaning", "open", "unknown"]
 
 
-def standing(low: float, high: float, borderline: bool = False) -> Standing:
+def certainty_of(low: float, high: float, borderline: bool = False) -> Certainty:
     """Of an interval where 0 is no effect. A `borderline` limit is within Monte Carlo error of it."""
     if math.isnan(low) or math.isnan(high):
         return "unknown"

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from curecore.imputation.sampler.posteriors import (
+from curecore.imputation.sampler.priors import prior_precision
+from curecore.model.design import Factor
+from curecore.model.engine.risk_sets import RiskSets
+from curecore.model.sampling.posteriors import (
     NormalPosterior,
     draw_linear,
     independent_columns,
 )
-from curecore.imputation.sampler.priors import prior_precision
-from curecore.imputation.sampler.regressions import cox, logistic, multinomial
-from curecore.imputation.sampler.streams import Streams
-from curecore.model.design import Factor
-from curecore.model.engine.risk_sets import RiskSets
+from curecore.model.sampling.regressions import cox, logistic, multinomial
+from curecore.model.sampling.streams import Streams
 
 PATIENTS = 200
 

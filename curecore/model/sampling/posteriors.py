@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Flags, Floats
-from curecore.imputation.sampler.regressions import Regression
-from curecore.imputation.sampler.streams import Streams
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
+from curecore.model.sampling.regressions import Regression
+from curecore.model.sampling.streams import Streams
 
 # The last Newton step, of at most a third of a standard error, is taken without another look.
-_TOLERANCE = 0.1
+TOLERANCE = 0.1
 _LONGEST_STEP = 4.0
 _MOST_STEPS = 100
 _MOST_HALVINGS = 30
@@ -29,7 +29,7 @@ class NormalPosterior:
         information = self.find_mode(regression)
         return self.mode + _correlated(information, streams)
 
-    def find_mode(self, regression: Regression, tolerance: float = _TOLERANCE) -> Floats:
+    def find_mode(self, regression: Regression, tolerance: float = TOLERANCE) -> Floats:
         """Move `mode` there, and return the information."""
         here = self.mode
         value, score, information = self._with_prior(regression, here)

@@ -1,0 +1,1 @@
+"""Random streams, and the regressions whose parameters a batch of chains draws."""
