@@ -1,5 +1,6 @@
 """Auxiliaries, shapes, derived columns and drifting chains, on trials of the validation study's designs."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +31,55 @@ def test_the_exact_method_comes_near_the_fit_to_the_full_data(name):
     full, data, model = trial(name, 6000)
     whole, pooled = cc.fit(full, model).summary(), cc.fit_imputed(data, model, "exact", 3, 12, 1).summary()
     assert ((pooled.estimate - whole.estimate).abs() < 2.5 * whole.std_error).all()
+
+
+def test_what_the_event_adds_to_an_auxiliary_changes_no_exact_draw():
+    _, data, model = trial("auxiliary-after-outcome")
+    plain, moved = (
+        cc.impute(data.assign(A=data.A + added * data.event), model, "exact", 2, 3, seed=1)
+        for added in (0, 5)
+    )
+    assert moved.cells["W"] == pytest.approx(plain.cells["W"], abs=1e-8)
+
+
+def test_a_chain_with_an_auxiliary_is_near_its_target_from_the_first_iteration():
+    full, data, model = trial("prognostic-auxiliary", 6000)
+    gaps, completed = data.W.isna(), cc.impute(data, model, "exact", 2, 1, seed=1).completed(0)
+    assert completed.W[gaps].corr(data.A) == pytest.approx(full.W[gaps].corr(data.A), abs=0.06)
+
+
+def test_recorded_values_follow_the_other_covariates():
+    full, data, model = trial("log-normal", 6000)
+    gaps, completed = data.W.isna(), cc.impute(data, model, "exact", 2, 10, seed=1).completed(0)
+    assert np.log(completed.W[gaps]).corr(data.Z) == pytest.approx(
+        np.log(full.W[gaps]).corr(data.Z), abs=0.08
+    )
+
+
+def test_recorded_values_carry_the_uncertainty_about_their_own_distribution():
+    """The mean of 280 gaps, predicted from 120 values, has the variance s²/280 + s²/120."""
+    random = np.random.default_rng(1)
+    data = DESIGNS["normal"].make(random, 400).assign(W=np.append(random.poisson(2, 120), [np.nan] * 280))
+    cells = cc.impute(data, cc.CureModel("time", "event", ["W"]), "exact", 400, 12, seed=1).cells["W"]
+    assert cells.mean(axis=1).var() == pytest.approx(data.W.var() * (1 / 280 + 1 / 120), rel=0.22)
+
+
+def test_columns_that_steps_made_from_a_source_outside_the_model_follow_it():
+    _, data, _ = trial("normal")
+    steps = ["high=cut(W,1)", "above=cut(W,-1)"]
+    made = cc.read_table(io.BytesIO(data.to_csv(index=False).encode()), steps=steps)
+    imputed = cc.impute(made, cc.CureModel("time", "event", ["high", "above"]), "exact", 2, 3, seed=1)
+    assert {link.name: link.sources for link in imputed.links} == {"high": ("W",), "above": ("W",)}
+    completed = imputed.completed(0)
+    assert (completed.high.cat.codes == (completed.W >= 1)).all()
+
+
+def test_the_arm_helps_to_impute_in_a_plan_whose_model_leaves_it_out():
+    plan = cc.Analysis(
+        endpoint={"time": "time", "event": "event"}, arm="arm", models={"Main": {"latency": ["W"]}}
+    )
+    assert plan.cure_model().auxiliary == ("arm",)
+    assert plan.changed(settings={"impute_with_arm": False}).cure_model().auxiliary == ()
 
 
 def test_completed_data_keep_an_auxiliary_as_it_was():
