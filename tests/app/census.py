@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import Any
+from typing import Any, Self
 
 import psutil
 
@@ -23,7 +23,7 @@ COUNTED_CALLS = {
 }
 _PATIENT_DATA = ("Source", "Trial", "Endpoint", "Cohort", "Tally", "UploadedFileRec")
 _PREFIX = "census "
-_HOLD, _RELEASE = "hold", "release"
+_HOLD, _RELEASE, _FORGET = "hold", "release", "forget"
 _gate = threading.Lock()
 
 
@@ -46,6 +46,11 @@ class WatchedServer(Server):
         self.census(_HOLD)
         yield
         self.census(_RELEASE)
+
+    def as_if_new(self) -> Self:
+        """Streamlit serves `pages/` by itself until a run has called `st.navigation`. Undo that call."""
+        self.census(_FORGET)
+        return self
 
     def seconds_until_none(self, name: str) -> float:
         return self.seconds_until(name, 0)
@@ -89,12 +94,15 @@ def _count_calls(calls: Counter[str], name: str, module: str, function: str) -> 
 
 def _answer_each_line(calls: Counter[str]) -> None:
     from streamlit.runtime import Runtime
+    from streamlit.runtime.pages_manager import PagesManager
 
     for line in sys.stdin:
         if line.strip() == _HOLD:
             _gate.acquire()
         elif line.strip() == _RELEASE:
             _gate.release()
+        elif line.strip() == _FORGET:
+            PagesManager.uses_pages_directory = None
         # No collection first: garbage that the dashboard has not collected is still memory.
         counts = {
             "held": sum(type(found).__name__ in _PATIENT_DATA for found in gc.get_objects()),

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.app.driver import BROWSERS, Dashboard, Server, find_browser, launch_browser
+from tests.app.visitor import Visitor
 
 
 @pytest.fixture(scope="session")
@@ -21,20 +22,6 @@ def browser():
 def server(browser):
     with Server() as running:
         yield running
-
-
-@pytest.fixture
-def fresh_server(browser):
-    """Start servers that have answered no request yet."""
-    started = []
-
-    def start(*options):
-        started.append(Server(*options))
-        return started[-1]
-
-    yield start
-    for running in started:
-        running.stop()
 
 
 @pytest.fixture
@@ -55,3 +42,11 @@ def visit(browser, request):
 def dashboard(visit):
     """A visitor who has loaded nothing yet."""
     return visit()
+
+
+@pytest.fixture
+def visitor(monkeypatch):
+    """On Start, without a browser."""
+    arrived = Visitor(monkeypatch)
+    yield arrived
+    arrived.space.cancel_jobs()

@@ -12,8 +12,6 @@ from playwright.sync_api import expect
 import curecore as cc
 from curecore.locations import SAMPLE_DATA
 
-pytestmark = pytest.mark.browser
-
 COLON = SAMPLE_DATA / "colon.csv"
 MODEL = cc.CureModel(
     "time", "status", ["rx", "nodes"], ["rx", "differ"], ["differ"], {"rx": "Obs"}, auxiliary=["node4"]
@@ -37,6 +35,7 @@ def forest_numbers(dashboard, part):
     return plot.locator(".textpoint").filter(has_text=" to ")
 
 
+@pytest.mark.browser
 @pytest.mark.main_job
 def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, colon):
     dashboard = visit().upload(COLON).go("Model")
@@ -85,11 +84,11 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
     assert all(text in reader.page.inner_text("main") for text in texts)
 
 
-def test_a_changed_setting_makes_the_results_stale_until_they_are_run_again(dashboard):
-    dashboard.open_sample("osteosarcoma").run().see("These data are simulated")
-    dashboard.unfold("Settings").fill("Imputations (K)", 5).see("Out of date")
-    expect(dashboard.main.get_by_role("button", name="Download the estimates")).to_be_disabled()
-    dashboard.go("Report").see("The results are out of date")
-    dashboard.run().see("Exact imputation4292555")
-    assert "Out of date" not in dashboard.text()
-    dashboard.click("Add Treatment to the chance of cure").finish().see("with Dose-intensified")
+def test_a_changed_setting_makes_the_results_stale_until_they_are_run_again(visitor):
+    visitor.open_sample("osteosarcoma").run().see("These data are simulated")
+    visitor.fill("Imputations (K)", 5).see("Out of date")
+    assert visitor.widget("Download the estimates (CSV)").disabled
+    visitor.go("Report").see("The results are out of date")
+    visitor.run().see("Exact imputation4292555")
+    assert "Out of date" not in visitor.text()
+    visitor.click("Add Treatment to the chance of cure").see("with Dose-intensified")

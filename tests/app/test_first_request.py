@@ -6,24 +6,31 @@ import pytest
 
 from curecore.locations import ROOT
 from pages.parts.ui.frame import SECTIONS
-
-pytestmark = pytest.mark.browser
+from tests.app.census import WatchedServer
 
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
 
 
-def test_every_released_address_is_a_page(dashboard):
-    released = json.loads((ROOT / "tests/released/interface_1.json").read_text())["pages"]
-    assert set(released) - set(TITLES) == {""}
-    dashboard.open("").see("Open your trial")
+def test_every_released_address_is_a_page(visitor):
+    for path in (ROOT / "tests/released").glob("interface_*.json"):
+        assert set(json.loads(path.read_text())["pages"]) - set(TITLES) == {""}
+    visitor.see("Open your trial")
 
 
-@pytest.mark.parametrize("page", TITLES)
-def test_each_page_works_as_the_first_request(visit, fresh_server, page):
-    dashboard = visit(fresh_server()).open(page)
-    links = dashboard.page.get_by_test_id("stSidebarNavLink")
-    assert [text.splitlines()[-1] for text in links.all_inner_texts()] == list(TITLES.values())
-    assert links.and_(dashboard.page.locator("[aria-current=page]")).inner_text().endswith(TITLES[page])
-    assert not dashboard.page.get_by_role("dialog").count()
-    if page not in ("start", "learn"):
-        dashboard.see("No data yet")
+@pytest.mark.browser
+def test_each_page_works_as_the_first_request(visit):
+    with WatchedServer() as server:
+        dashboard = visit(server)
+        for page in reversed(TITLES):
+            server.as_if_new()
+            links = dashboard.open(page).page.get_by_test_id("stSidebarNavLink")
+            assert [text.splitlines()[-1] for text in links.all_inner_texts()] == list(TITLES.values())
+            current = links.and_(dashboard.page.locator("[aria-current=page]"))
+            assert current.inner_text().endswith(TITLES[page])
+            assert not dashboard.page.get_by_role("dialog").count()
+            if page not in ("start", "learn"):
+                dashboard.see("No data yet")
+        dashboard.go("Model").click("Go to Start").open_sample()
+        assert "colon" in dashboard.sidebar.inner_text().lower()
+        hosts = {url.split("/")[2] for url in dashboard.requests if url.startswith(("http", "ws"))}
+        assert hosts == {server.url.removeprefix("http://")}

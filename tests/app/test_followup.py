@@ -1,46 +1,39 @@
-"""The Follow-up page in a browser."""
+"""The Follow-up page."""
 
-import pytest
-from playwright.sync_api import expect
+import html
 
 import curecore as cc
 from curecore.render.numbers import p_value
 
-pytestmark = pytest.mark.browser
+
+def reading_of(visitor, group):
+    (table,) = (one.value for one in visitor.app.html if "Is follow-up long enough?" in one.value)
+    (row,) = (row for row in table.split("<tr") if f">{group}</th>" in row)
+    return html.unescape(row)
 
 
-def reading_of(dashboard, group):
-    table = dashboard.main.locator("table", has_text="Is follow-up long enough?")
-    return table.get_by_role("row").filter(
-        has=dashboard.page.get_by_role("rowheader", name=group, exact=True)
-    )
-
-
-def test_from_the_reading_to_the_notice_on_results(dashboard, colon):
-    dashboard.open_sample("colon").go("Follow-up").finish()
+def test_from_the_reading_to_the_notice_on_results(visitor, colon):
+    visitor.open_sample("colon").go("Follow-up")
     check = cc.check_followup(colon, "time", "status", by="rx", seed=1)
-    dashboard.see("Time to recurrence: follow-up is borderline")
-    dashboard.see("Number at risk")
-    expect(reading_of(dashboard, "Obs")).to_contain_text("Borderline")
-    expect(reading_of(dashboard, "Obs")).to_contain_text(p_value(check.readings["Obs"].p_value))
+    visitor.see("Time to recurrence: follow-up is borderline")
+    visitor.see("Number at risk")
+    assert "Borderline" in reading_of(visitor, "Obs")
+    assert p_value(check.readings["Obs"].p_value) in reading_of(visitor, "Obs")
 
-    dashboard.click("Axis and assumptions")
-    dashboard.fill("Tau: no events after (years)", 5).see("enter 9.2 years or more")
-    dashboard.see("Number at risk")
-    dashboard.fill("Tau: no events after (years)", 12).see("practically impossible after 12 years")
+    visitor.fill("Tau: no events after (years)", 5).see("enter 9.2 years or more")
+    visitor.see("Number at risk")
+    visitor.fill("Tau: no events after (years)", 12).see("practically impossible after 12 years")
     earlier = check.assuming(tau=12 * 365.25).readings["Lev"]
-    expect(reading_of(dashboard, "Lev")).to_contain_text(p_value(earlier.p_value))
-    assert "Tau must be" not in dashboard.text()
+    assert p_value(earlier.p_value) in reading_of(visitor, "Lev")
+    assert "Tau must be" not in visitor.text()
 
-    expect(dashboard.page.get_by_label("Bootstrap samples", exact=True)).to_have_value("1000")
-    dashboard.page.get_by_role("combobox", name="Show time in").click()
-    dashboard.page.get_by_role("option", name="months").click()
-    dashboard.see("Time (months)")
-    dashboard.see("practically impossible after 144 months")
-    expect(reading_of(dashboard, "Lev")).to_contain_text(p_value(earlier.p_value))
+    assert visitor.widget("Bootstrap samples").value == 1000
+    visitor.choose("Show time in", "months").see("Time (months)")
+    visitor.see("practically impossible after 144 months")
+    assert p_value(earlier.p_value) in reading_of(visitor, "Lev")
 
-    dashboard.go("Results").run().see("by up to 2 percentage points")
-    dashboard.go("Follow-up").see("practically impossible after 144 months")
-    dashboard.choose("Group by", "differ · Differentiation").finish()
-    expect(reading_of(dashboard, "(missing)")).to_be_visible()
-    dashboard.unfold("Other tests").see("Xie et al. (provisional)")
+    visitor.go("Results").run().see("by up to 2 percentage points")
+    visitor.go("Follow-up").see("practically impossible after 144 months")
+    visitor.choose("Group by", "differ · Differentiation")
+    assert reading_of(visitor, "(missing)")
+    visitor.see("Xie et al. (provisional)")

@@ -3,11 +3,11 @@
 import pytest
 
 from curecore.analysis.file import save_analysis
-from tests.hostile_trial import CODE, IMAGE, NAMES, SCRIPT, hostile_analysis, hostile_csv
+from curecore.analysis.topics.table import TOPICS
+from tests.hostile_trial import CODE, FORMULA, IMAGE, NAMES, SCRIPT, TEMPLATE, hostile_analysis, hostile_csv
 
 pytestmark = pytest.mark.browser
 
-TOPICS_ASKED = ("followup", "diagnostics", "sensitivity", "prediction", "selection")
 _MARKUP = "img[src=x], .katex, .MathJax, .MathJax_SVG, script"
 
 
@@ -36,12 +36,12 @@ def test_every_page_shows_the_names_as_typed(dashboard, tmp_path):
     check(dashboard, *NAMES)
 
     dashboard.go("Report").finish()
-    for topic in TOPICS_ASKED:
+    for topic in TOPICS:
         dashboard.main.locator(f"[class*=st-key-section-{topic}] label").click()
         dashboard.finish()
     while dashboard.main.get_by_text("Run and include").count():
         dashboard.click("Run and include").finish()
-    assert dashboard.main.get_by_text("Included").count() == len(TOPICS_ASKED)
+    assert dashboard.main.get_by_text("Included").count() == len(TOPICS)
     check(dashboard, CODE)
     for page, names in {
         "Data": (SCRIPT, CODE),
@@ -49,6 +49,8 @@ def test_every_page_shows_the_names_as_typed(dashboard, tmp_path):
         "Model": (SCRIPT, CODE),
         "Diagnostics": NAMES,
         "Sensitivity": NAMES,
+        "Subgroups": NAMES,
+        "Shape of the tail": (FORMULA, TEMPLATE, IMAGE),
         "Prediction": (SCRIPT, CODE, IMAGE),
         "Variable selection": (SCRIPT, CODE),
     }.items():
