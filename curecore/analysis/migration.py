@@ -6,7 +6,7 @@ A damaged part is passed on as it is, for validation to name.
 from collections.abc import Callable
 from typing import Any
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Fields = dict[str, Any]
 
 
@@ -16,7 +16,7 @@ def migrated(fields: Fields) -> Fields:
         return fields
     for upgrade in _UPGRADES[version - 1 :]:
         fields = upgrade(fields)
-    return {"upgraded_from": version} | fields | {"version": FORMAT_VERSION}
+    return fields | {"upgraded_from": fields.get("upgraded_from") or version, "version": FORMAT_VERSION}
 
 
 def _from_first_script(fields: Fields) -> bool:
@@ -37,8 +37,13 @@ def _to_version_2(fields: Fields) -> Fields:
     return fields | {"models": models, "settings": settings, "selection": selection}
 
 
+def _to_version_3(fields: Fields) -> Fields:
+    """Format 3 only adds fields, whose defaults do what format 2 did."""
+    return fields
+
+
 def _unless_set(part: Any, values: Fields) -> Any:
     return values | part if isinstance(part, dict) else part
 
 
-_UPGRADES: tuple[Callable[[Fields], Fields], ...] = (_to_version_2,)
+_UPGRADES: tuple[Callable[[Fields], Fields], ...] = (_to_version_2, _to_version_3)

@@ -29,7 +29,8 @@ def within(saved, now):
 @pytest.mark.parametrize("path", sorted(SAVED.parent.glob("analysis_*.json")), ids=lambda path: path.stem)
 def test_every_choice_is_read(path):
     saved = json.loads(path.read_bytes())
-    del saved["curecore"], saved["version"]
+    saved["upgraded_from"] = saved.pop("version")
+    del saved["curecore"]
     assert within(saved, json.loads(to_json(cc.load_analysis(path))))
 
 
@@ -40,6 +41,7 @@ def test_format_2_gives_the_numbers_that_it_gave(name, colon, tmp_path):
     analysis = cc.load_analysis(SAVED.with_name(f"analysis_2_{name}.json"))
     outcome = cc.run_analysis(analysis, years if name == "grouped" else SAMPLE_DATA / "colon_dates.xlsx")
     assert not outcome.changes
+    assert "result-corrected" not in {notice.code for notice in outcome.notices}
     for kind, found in {"estimates": outcome.estimates(), "answer": outcome.answer.summary()}.items():
         expected = pd.read_csv(SAVED.with_name(f"analysis_2_{name}_{kind}.csv")).select_dtypes("number")
         pd.testing.assert_frame_equal(found[expected.columns], expected, rtol=1e-6, check_dtype=False)

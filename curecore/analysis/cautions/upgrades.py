@@ -17,7 +17,7 @@ def upgrade_notices(analysis: Analysis, comparison: Comparison) -> tuple[Notice,
             "default settings, or make it an auxiliary variable."
         )
         notices.append(Notice("arm-not-imputing", text))
-    if analysis.upgraded_from is None:
+    if analysis.upgraded_from != 1:
         return tuple(notices)
     if "exact" in imputed and (auxiliary := analysis.models[analysis.main_model].auxiliary):
         notices.append(
