@@ -11,9 +11,9 @@ from curecore.analysis.answer.evidence import ArmEvidence, arm_evidence
 from curecore.analysis.answer.figures import Answer
 from curecore.analysis.answer.round_times import rounded_down
 from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
+from curecore.analysis.cautions.followup import followup_notice
 from curecore.analysis.cautions.general import (
     adoption_notices,
-    followup_notice,
     other_deaths_notices,
     simulated_notices,
 )

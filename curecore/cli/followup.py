@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from curecore.analysis.cautions.general import doubtful_notices
+from curecore.analysis.cautions.followup import doubtful_notices
 from curecore.analysis.choices import FollowupChoice, ModelChoice
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.topics.followup import FollowupResult

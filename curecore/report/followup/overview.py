@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from curecore.analysis.cautions.general import reading_in_words
+from curecore.analysis.cautions.followup import reading_in_words
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.followup import FollowupResult

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from curecore.analysis.answer.evidence import UNADJUSTED
-from curecore.analysis.cautions.general import followup_notice
+from curecore.analysis.cautions.followup import followup_notice
 from curecore.analysis.outcome import Outcome
 from curecore.followup.event_free import event_free_at
 from curecore.model.ordinary_cox import adjusting_terms

@@ -3,7 +3,7 @@
 import pytest
 
 import curecore as cc
-from curecore.analysis.cautions.general import doubtful_notices
+from curecore.analysis.cautions.followup import doubtful_notices
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.samples import SAMPLES
 from curecore.analysis.topics.followup import FollowupResult, run_followup
