@@ -15,11 +15,11 @@ from curecore.analysis.cautions.followup import followup_notice
 from curecore.analysis.cautions.general import (
     adoption_notices,
     other_deaths_notices,
-    simulated_notices,
 )
 from curecore.analysis.cautions.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.cautions.upgrades import upgrade_notices
 from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.claims import Claims
 from curecore.analysis.data_record import data_changes, with_data_record
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.plan import Analysis
@@ -31,6 +31,7 @@ from curecore.followup.verdict import Sufficiency
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.inference import LEVEL
+from curecore.model.specification import PARTS
 from curecore.notices import Notice, warnings_first
 from curecore.progress import Progress, silent
 
@@ -93,10 +94,17 @@ class Outcome:
         choice = self.analysis.followup or FollowupChoice()
         return replace(self.supplementary.followup, epsilon=choice.epsilon)
 
+    @cached_property
+    def claims(self) -> Claims:
+        """What may be said of this run."""
+        arms, planned = self.supplementary.arms, Claims.of(self.analysis, self.trial)
+        arm, parts = ("", PARTS) if arms is None else (self.trial.label(arms.arm), arms.parts)
+        return planned.after(self.followup.overall, self.comparison, arm, parts)
+
     @property
     def may_claim_cure(self) -> bool:
         """Whether follow-up is long enough to tell cure from delay. If not, quote no cure fraction."""
-        return self.followup.overall.allows_cure
+        return self.claims.cure
 
     @cached_property
     def borderline(self) -> Borderline:
@@ -117,7 +125,7 @@ class Outcome:
         shown = self.analysis.presentation
         horizon = shown.horizon or self.usual_horizon
         times = tuple(sorted(set(shown.times))) or (horizon,)
-        return Answer(self.supplementary.arms, horizon, times, shown.level, self.may_claim_cure)
+        return Answer(self.supplementary.arms, horizon, times, shown.level, self.claims)
 
     @cached_property
     def main_notices(self) -> tuple[Notice, ...]:
@@ -125,7 +133,7 @@ class Outcome:
         diagnostics, late = self.topics.get("diagnostics"), self.supplementary.late_event
         return warnings_first(
             [
-                *simulated_notices(self.trial),
+                *([self.claims.origin.notice] if self.claims.origin else []),
                 followup_notice(self.followup.overall),
                 *late_event_notices(late, self.analysis.endpoint.unit, self.may_claim_cure),
                 *other_deaths_notices(self.analysis, self.trial),
@@ -179,4 +187,6 @@ class Outcome:
             table["ratio_kind"] = incidence.map({True: "odds ratio", False: "time ratio"})
         if model.penalty == "weak":
             table["prior"] = "weak"
+        if caveats := self.claims.caveats(about_cure=True):
+            table["note"] = " ".join(caveats)
         return table

@@ -37,6 +37,7 @@ class Analysis(Choices):
     preparation: Preparation = Field(default_factory=Preparation)
     endpoint: EndpointChoice = Field(default_factory=EndpointChoice)
     arm: str | None = None
+    randomised: bool | None = None  # None: nobody has said
     models: dict[str, ModelChoice] = Field(default_factory=dict)
     main_model: str = MAIN
     baseline: BaselineChoice = Field(default_factory=BaselineChoice)

@@ -21,6 +21,7 @@ from curecore.render.blocks import Block, Heading
 from curecore.report.document.contents import outcome_sections, vocabulary
 from curecore.report.export.completed import completed_csv
 from curecore.report.export.files import check_report_target, write_report
+from curecore.report.notes import with_notes
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def _readable(outcome: Outcome) -> list[Block]:
     blocks: list[Block] = []
     for name, section in outcome_sections(outcome, vocabulary(outcome)).items():
         blocks += [Heading(TOPICS[name].title if name in TOPICS else "Results"), *section]
-    return blocks
+    return with_notes(blocks, outcome.claims)
 
 
 def _write(outcome: Outcome, outputs: Outputs) -> None:

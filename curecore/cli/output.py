@@ -73,7 +73,9 @@ def _as_text(block: Block) -> str:
             return text
         case Table():
             return "\n".join(
-                filter(None, [block.title, *_table_lines(block), textwrap.fill(block.caption, _WIDEST_TEXT)])
+                filter(
+                    None, [block.title, *_table_lines(block), textwrap.fill(block.small_print, _WIDEST_TEXT)]
+                )
             )
     return ""
 

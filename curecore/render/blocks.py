@@ -48,7 +48,7 @@ class Table:
 
     Keep numbers as numbers in `frame` and say how to write them in `formats`. Where a cell must combine
     several, as "0.61 (0.45 to 0.83)" does, give the same content one number to a cell in `values`, which
-    is what a spreadsheet gets. Rows are named by position.
+    is what a spreadsheet gets. Rows are named by position. The `note` goes wherever the table does.
     """
 
     title: str
@@ -56,6 +56,7 @@ class Table:
     _: KW_ONLY
     formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
     caption: str = ""
+    note: str = ""
     values: pd.DataFrame | None = None
     bold_rows: Collection[int] = ()
     indented_rows: Collection[int] = ()
@@ -63,6 +64,10 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return [str(name) for name in self.frame.columns]
+
+    @property
+    def small_print(self) -> str:
+        return f"{self.caption} {self.note}".strip()
 
     def cells(self) -> list[list[str]]:
         """Each row as it is displayed."""

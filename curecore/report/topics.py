@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from curecore.analysis.claims import CURE_UNPROVEN
 from curecore.render.blocks import Paragraph, Section
 from curecore.report.diagnostics.overview import diagnostics_methods, diagnostics_section
 from curecore.report.followup.overview import followup_methods, followup_section
@@ -36,10 +37,6 @@ WRITE_UPS = {
     "prediction": WriteUp(prediction_section, prediction_methods),
     "selection": WriteUp(selection_section, selection_methods),
 }
-CURE_UNPROVEN = (
-    "Follow-up is not shown to be long enough to speak of cure. Every figure for cure in this analysis rests "
-    "on what the model assumes beyond follow-up."
-)
 
 
 def topic_section(topic: str, result: Any, words: Vocabulary, unit: str | None) -> Section:

@@ -7,6 +7,7 @@ from typing import Self, TypeVar
 import numpy as np
 import pandas as pd
 
+from curecore.analysis.claims import Claims
 from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.plan import Analysis
 from curecore.arrays import Floats
@@ -68,14 +69,14 @@ _EXCESS_HAZARDS = replace(
 class Vocabulary:
     """Readable names of columns and of the endpoint, and which numeric columns hold only 0 and 1.
 
-    Unless it `may_claim_cure`, follow-up is too short for any sentence to say that someone is cured.
+    No sentence may go beyond its `claims`.
     `level` and `odds_of_cure` are the user's conventions; the fields after them describe the main model.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
     indicators: frozenset[str] = frozenset()
     endpoint: str = ""
-    may_claim_cure: bool = True
+    claims: Claims = field(default_factory=Claims)
     level: float = LEVEL
     odds_of_cure: bool = False
     time_ratios: bool = False
@@ -85,7 +86,7 @@ class Vocabulary:
     references: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, analysis: Analysis, trial: Trial, may_claim_cure: bool = True) -> Self:
+    def of(cls, analysis: Analysis, trial: Trial, claims: Claims | None = None) -> Self:
         frame, shown = trial.frame, analysis.presentation
         indicators = (name for name in analysis.variables if name in frame and _is_indicator(frame[name]))
         main = analysis.models.get(analysis.main_model)
@@ -93,7 +94,7 @@ class Vocabulary:
             trial.labels,
             frozenset(indicators),
             endpoint_name(analysis, trial),
-            may_claim_cure,
+            claims or Claims.of(analysis, trial),
             shown.level,
             shown.odds_of_cure,
             BASELINES[analysis.baseline.name].time_ratios,
@@ -102,6 +103,10 @@ class Vocabulary:
             analysis.baseline.background is not None,
             _references(analysis, frame),
         )
+
+    @property
+    def may_claim_cure(self) -> bool:
+        return self.claims.cure
 
     @property
     def percent(self) -> str:
@@ -123,8 +128,9 @@ class Vocabulary:
         return f"odds of {'no' if self.odds_of_cure else 'the'} event within follow-up"
 
     def method(self, method: str) -> str:
-        """ "Exact imputation", or "Exact imputation, weak prior"."""
-        return METHOD_NAMES[method] + (", weak prior" if self.weak_prior else "")
+        """ "Exact imputation, weak prior", or "The model" if there was nothing to impute."""
+        name = METHOD_NAMES[method] if self.claims.imputed or method == "complete-case" else "The model"
+        return name + (", weak prior" if self.weak_prior else "")
 
     def ratios(self, part: str, ratio: Ratio, low: Ratio, high: Ratio) -> tuple[Ratio, Ratio, Ratio]:
         """A ratio of `summary()` and its limits, as they are shown."""

@@ -20,6 +20,6 @@ def test_it_prints_what_it_printed_and_now_warns_as_the_page_does(script, monkey
     outcome = runpy.run_path(str(HERE / f"{script}.py.txt"))["outcome"]
     printed = capsys.readouterr()
     found, expected = pd.read_csv(io.StringIO(printed.out)), pd.read_csv(HERE / f"{script}_output.csv")
-    pd.testing.assert_frame_equal(found, expected, rtol=1e-6)
+    pd.testing.assert_frame_equal(found.drop(columns="note", errors="ignore"), expected, rtol=1e-6)
     assert {"followup", "diagnostics", "sensitivity", "prediction"} <= set(outcome.topics)
     assert "These data are simulated" in printed.err

@@ -5,6 +5,7 @@ import pytest
 from scipy.special import expit
 
 import curecore as cc
+from curecore.analysis.claims import Claims
 from curecore.render.blocks import walk
 from curecore.render.charts.chart import Chart
 from curecore.report.subgroups import subgroups_section
@@ -90,4 +91,4 @@ def test_the_plots_follow_the_conventions_and_claim_no_unproven_cure(colon):
     assert "90% CI" in cure
     assert f"{1 / row.ratio:.2f}" in odds
     assert f" to {1 / row.ratio_low:.2f}" in odds
-    assert len(printed(Vocabulary(may_claim_cure=False))) == 2
+    assert len(printed(Vocabulary(claims=Claims(cure=False)))) == 2

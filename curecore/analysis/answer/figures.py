@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from curecore.analysis.answer.evidence import UNADJUSTED, ArmEvidence
+from curecore.analysis.claims import Claims
 from curecore.followup.event_free import difference, event_free_at, restricted_mean
 from curecore.model.inference import Inference
-from curecore.model.specification import PARTS
 from curecore.notices import Notice
 
 SPLIT = ("rmst-cure", "rmst-delay")
@@ -46,7 +46,11 @@ class Answer:
     horizon: float
     times: tuple[float, ...]
     level: float
-    may_claim_cure: bool
+    claims: Claims
+
+    @property
+    def may_claim_cure(self) -> bool:
+        return self.claims.cure
 
     @property
     def reference(self) -> str:
@@ -62,18 +66,17 @@ class Answer:
 
     @property
     def has_cure(self) -> bool:
-        return self.may_claim_cure and "incidence" in self.evidence.parts
+        return self.claims.cure_by_arm
 
     @property
     def has_split(self) -> bool:
-        """With the arm in one part only, the split would be an assumption."""
-        return self.may_claim_cure and self.evidence.parts == PARTS
+        return self.claims.split
 
     @property
     def quoted(self) -> str:
         """The headline's source: the model, unless it assumes or lacks a part of the arms' difference."""
         primary = self.sources[0]
-        sound = self.has_split and not math.isnan(self.evidence.joint_p_values[primary])
+        sound = self.claims.model_leads and not math.isnan(self.evidence.joint_p_values[primary])
         return primary if sound else UNADJUSTED
 
     @property

@@ -1,18 +1,12 @@
-"""Warnings about deaths from other causes, a selected model and simulated data."""
+"""Warnings about deaths from other causes and a selected model."""
 
 from curecore.analysis.endpoint import counts_other_deaths, endpoint_name
 from curecore.analysis.named_models import same_terms
 from curecore.analysis.other_deaths import background_notices
 from curecore.analysis.plan import Analysis
-from curecore.analysis.samples import is_simulated
 from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
 from curecore.wording import quoted
-
-
-def simulated_notices(trial: Trial) -> tuple[Notice, ...]:
-    text = "These data are simulated. They describe no real patient or treatment."
-    return (Notice("simulated-data", text, "warning"),) if is_simulated(trial.hashes) else ()
 
 
 def adoption_notices(analysis: Analysis) -> tuple[Notice, ...]:

@@ -204,6 +204,7 @@ class Chart:
     _: KW_ONLY
     alt: str
     caption: str = ""
+    note: str = ""  # drawn inside the figure in every file, so that the two cannot be parted
     columns: int = 1
     share_x: bool = False
     share_y: bool = False

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from curecore.render import numbers
 from curecore.render.charts import layout
 from curecore.render.charts.chart import (
     FONT_SIZE,
+    MUTED,
     WIDTH,
     Axis,
     Chart,
@@ -48,7 +50,11 @@ def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") ->
     width = min(WIDTH, points / SMALLEST_POINTS * FONT_SIZE * font_share())
     heading = wrapped(" ".join(title.split()), width - 4 * layout.MARGIN, bold=True)
     return _render(
-        fitted(chart, width), kind, _JOURNAL_DPI, PaperScale(points / width, SMALLEST_POINTS), heading
+        replace(fitted(chart, width), note=chart.note),
+        kind,
+        _JOURNAL_DPI,
+        PaperScale(points / width, SMALLEST_POINTS),
+        heading,
     )
 
 
@@ -78,12 +84,16 @@ def _figure(chart: Chart, scale: PaperScale, heading: str) -> "Figure":
     from matplotlib.figure import Figure
 
     names, grid = layout.legend_names(chart), layout.grid(chart)
-    width, height = chart.width, grid.height + (LINE_HEIGHT * line_count(heading) + 8 if heading else 0)
+    note = wrapped(chart.note, chart.width - 4 * layout.MARGIN)
+    above, below = (LINE_HEIGHT * line_count(text) + 8 if text else 0 for text in (heading, note))
+    width, height = chart.width, grid.height + above + below
     # Finely, because at a screen's resolution small text is measured wider than it prints.
     figure = Figure(figsize=(scale.inches(width), scale.inches(height)), dpi=PRINT_DPI)
     FigureCanvasAgg(figure)
     if heading:
         figure.text(4 / width, 1 - 4 / height, xml_text(heading), weight="bold", va="top")
+    if note:
+        figure.text(4 / width, (below - 4) / height, xml_text(note), color=MUTED.light, va="top")
     inner_width, inner_height = width - grid.left - grid.right, grid.height - grid.top - grid.bottom
     drawn: list[Axes] = []
     handles: dict[str, list[Artist]] = {name: [] for name in names}
@@ -91,7 +101,7 @@ def _figure(chart: Chart, scale: PaperScale, heading: str) -> "Figure":
         axes = figure.add_axes(
             (
                 (grid.left + left * inner_width) / width,
-                (grid.bottom + (1 - bottom) * inner_height) / height,
+                (below + grid.bottom + (1 - bottom) * inner_height) / height,
                 (right - left) * inner_width / width,
                 (bottom - top) * inner_height / height,
             ),
@@ -110,7 +120,7 @@ def _figure(chart: Chart, scale: PaperScale, heading: str) -> "Figure":
         drawn.append(axes)
     _set_axes(chart, drawn, scale)
     if names:
-        _add_legend(figure, handles, layout.legend_columns(chart), grid.height / height)
+        _add_legend(figure, handles, layout.legend_columns(chart), 1 - above / height)
     return figure
 
 

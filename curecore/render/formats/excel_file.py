@@ -59,6 +59,11 @@ def _add_sheet(workbook: Workbook, name: str, table: Table) -> None:
             _write(sheet, row, column, value, text, number)
         widest = max(len(value) if isinstance(value, str) else 9 for value in (str(label), *values))
         sheet.set_column(column, column, min(widest + 3, _WIDEST_COLUMN))
+    if table.note:
+        column = "note" if table.values is not None else "Note"
+        _write(sheet, 0, frame.shape[1], column, heading, heading)
+        for row in range(1, len(frame) + 1):
+            sheet.write_string(row, frame.shape[1], xml_text(table.note))
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)

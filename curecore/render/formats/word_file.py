@@ -77,8 +77,9 @@ def _add_exhibit(word: WordDocument, item: Numbered, pictures: dict[Chart, bytes
         _add_table(word, item.block)
     else:
         _add_figure(word, item.block, pictures[item.block])
-    caption = _add(word, item.block.caption, "Small Print")
-    if not item.block.caption:
+    text = item.block.small_print if isinstance(item.block, Table) else item.block.caption
+    caption = _add(word, text, "Small Print")
+    if not text:
         caption.paragraph_format.line_spacing = Pt(1)  # only keeps the next text off the table
 
 
@@ -111,7 +112,7 @@ def _add_table(word: WordDocument, table: Table) -> None:
             row._tr.get_or_add_trPr().append(element("<w:tblHeader />"))
         bold = index < 0 or index in table.bold_rows
         last = index == len(table.frame) - 1
-        stays = bool(table.caption) if last else bold or len(table.frame) <= _ROWS_KEPT_ON_ONE_PAGE
+        stays = bool(table.small_print) if last else bold or len(table.frame) <= _ROWS_KEPT_ON_ONE_PAGE
         cells = [row.cells[0].merge(row.cells[-1])] if index in spanning else row.cells
         for position, (cell, text) in enumerate(zip(cells, line, strict=False)):
             paragraph = cell.paragraphs[0]

@@ -19,6 +19,7 @@ from curecore.report.document.methods import method_blocks
 from curecore.report.document.provenance import provenance_blocks
 from curecore.report.document.summary import checks, summary_blocks
 from curecore.report.followup.overview import reading_section
+from curecore.report.notes import with_notes
 from curecore.report.results.answer import answer_section
 from curecore.report.results.overview import model_blocks, results_section
 from curecore.report.topics import WRITE_UPS, topic_section
@@ -74,12 +75,12 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
         outcome.analysis.title or "Cure model analysis",
         f"Cure model report on {', '.join(outcome.trial.hashes)} · {today.day} {today:%B %Y} · "
         f"Curecore {__version__}",
-        [Chapter(title, blocks) for title, blocks in chapters.items()],
+        [Chapter(title, with_notes(blocks, outcome.claims)) for title, blocks in chapters.items()],
     )
 
 
 def vocabulary(outcome: Outcome) -> Vocabulary:
-    return Vocabulary.of(outcome.analysis, outcome.trial, outcome.may_claim_cure)
+    return Vocabulary.of(outcome.analysis, outcome.trial, outcome.claims)
 
 
 def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:

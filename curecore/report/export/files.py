@@ -9,7 +9,6 @@ from pathlib import Path
 import pandas as pd
 
 from curecore.analysis.outcome import Outcome
-from curecore.analysis.samples import is_simulated
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import InputError
 from curecore.progress import Progress, silent
@@ -17,6 +16,7 @@ from curecore.render.blocks import Table
 from curecore.render.charts.chart import Chart
 from curecore.render.document import Document
 from curecore.report.document.contents import build_report, vocabulary
+from curecore.report.notes import noted
 from curecore.report.results.overview import estimates_note
 
 _ENDINGS = (".html", ".htm", ".docx", ".xlsx", ".zip")
@@ -74,7 +74,7 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
         document.title,
         [
             ("", Table("Estimates", outcome.estimates(), caption=estimates_note(vocabulary(outcome)))),
-            ("", Table("Warnings and notes", notices)),
+            ("", noted(Table("Warnings and notes", notices), outcome.claims)),
             *((item.label, item.block) for item in document.numbered(Table)),
         ],
     )
@@ -84,7 +84,7 @@ def _figures(outcome: Outcome, document: Document, progress: Progress) -> bytes:
     from curecore.render.charts.static import to_png, to_svg
 
     output = io.BytesIO()
-    label = "simulated" if is_simulated(outcome.trial.hashes) else ""
+    label = origin.label.split()[0] if (origin := outcome.claims.origin) else ""
     drawn = document.draw_figures(lambda chart: {"svg": to_svg(chart), "png": to_png(chart)}, progress)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for item in document.numbered(Chart):

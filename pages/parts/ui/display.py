@@ -17,8 +17,10 @@ from curecore.render.charts.chart import WIDTH, Chart
 from curecore.render.charts.narrow import fitted
 from curecore.render.charts.screen import to_plotly
 from curecore.render.formats.table_html import TABLE_STYLE, table_html
+from curecore.report.notes import is_about_cure
 from pages.parts.session.browser import current_tab
 from pages.parts.session.workspace import Kept
+from pages.parts.ui.claims import page_claims
 from pages.parts.ui.figure_download import figure_download
 
 _MARKDOWN = re.compile(r"[\\`*_{}\[\]()<>#+\-.!|~$&:/=@]")
@@ -90,8 +92,14 @@ def _room() -> int:
 def _show_table(table: Table) -> None:
     with st.container(height=600 if len(table.frame) > _SCROLLING_ROWS else "content", border=False):
         st.html(f"<style>{TABLE_STYLE}</style>{table_html(table, table.title, _room())}")
-    if table.caption:
-        st.caption(plain(table.caption))
+    if caption := _caption(table):
+        st.caption(plain(caption))
+
+
+def _caption(exhibit: Table | Chart) -> str:
+    """The other caveats stand once on the page, and go into an exhibit when it is saved."""
+    caveats = page_claims().cure_caveats
+    return " ".join([exhibit.caption, *(caveats if caveats and is_about_cure(exhibit) else ())]).strip()
 
 
 def _show_chart(chart: Chart) -> None:
@@ -102,10 +110,11 @@ def _show_chart(chart: Chart) -> None:
             figure, theme=None, config=_CHART_OPTIONS, height=height, alt=chart.alt, key=f"plot-{key}"
         )
         with st.container(horizontal=True, horizontal_alignment="right"):
-            if chart.caption:
-                st.caption(plain(chart.caption), width="stretch")
-            with st.container(width="content"):
-                figure_download(chart, f"save-{key}")
+            if caption := _caption(chart):
+                st.caption(plain(caption), width="stretch")
+            if not (claims := page_claims()).stale:
+                with st.container(width="content"):
+                    figure_download(chart, claims, f"save-{key}")
 
 
 def _figure(chart: Chart) -> Any:

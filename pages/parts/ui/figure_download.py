@@ -4,9 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from curecore.analysis.claims import Claims
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import COLUMN_MILLIMETRES, SMALLEST_POINTS, for_journal
 from curecore.report.export.files import file_stem
+from curecore.report.notes import noted
 from pages.parts.session.browser import current_tab
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.widgets import bound, remembered
@@ -16,7 +18,7 @@ _LONGEST_TITLE = 300
 
 
 @st.fragment
-def figure_download(chart: Chart, key: str) -> None:
+def figure_download(chart: Chart, claims: Claims, key: str) -> None:
     menu = st.popover("Save figure", icon=":material/download:", type="tertiary", key=key, on_change="rerun")
     if not menu.open:
         return
@@ -44,21 +46,21 @@ def figure_download(chart: Chart, key: str) -> None:
             for kind, media_type in _KINDS.items():
                 st.download_button(
                     kind.upper(),
-                    partial(for_journal, chart, kind, COLUMN_MILLIMETRES[column], title),
+                    partial(for_journal, noted(chart, claims), kind, COLUMN_MILLIMETRES[column], title),
                     f"{file_stem(title.strip() or usual)}-{column}-column.{kind}",
                     media_type,
                     key=f"{key}-{kind}",
                     on_click="ignore",
                     width="stretch",
                 )
-        st.caption(f"Text is at least {SMALLEST_POINTS:g} pt. The caption is not part of the file.")
+        st.caption(f"Text is at least {SMALLEST_POINTS:g} pt. The file has any caveat, but not the caption.")
 
 
 def _usual_title(chart: Chart) -> str:
-    """A figure on its own must say what its page said: which endpoint it shows, and if it is simulated."""
+    """A figure on its own must say what its page said: which endpoint it shows."""
     if not current_tab().shows_own_data:
         return chart.title
     space, title = workspace(), chart.title
     if (endpoint := space.endpoint_name).casefold() not in title.casefold():
         title = f"{endpoint}: {title}"
-    return f"{title} (simulated data)" if space.sample and space.sample.simulated else title
+    return title

@@ -9,6 +9,7 @@ from curecore.errors import CureError
 from curecore.locations import ROOT
 from pages.parts.session.browser import current_tab, greet_browser, tidy_up
 from pages.parts.session.workspace import workspace
+from pages.parts.ui.claims import set_stale
 from pages.parts.ui.display import show_error
 from pages.parts.ui.open_work import describe_work, name_endpoint, offer_other_work
 
@@ -47,6 +48,7 @@ def run_dashboard() -> None:
         show_error(error)
         st.stop()
     current_tab().shows_own_data = page.url_path not in ("", "learn")
+    set_stale(False)
     with st.sidebar:
         endpoint = describe_work(on_close=lambda: go("start"))
     with st.container(key="other-work"):

@@ -10,6 +10,7 @@ import streamlit as st
 
 from pages.parts.session.background import Work
 from pages.parts.session.workspace import workspace
+from pages.parts.ui.claims import set_stale
 from pages.parts.ui.display import plain, show_error
 
 # Most jobs end within this, and then no progress bar flashes by.
@@ -30,6 +31,7 @@ def on_request(name: str, fingerprint: object, work: Work, *, label: str = "Run"
     kept = space.kept(name)
     if kept is None:
         return None
+    set_stale(False)
     if kept.fingerprint != fingerprint:
         mark_stale()
     return kept.value
@@ -71,6 +73,8 @@ def watch(name: str, fingerprint: object) -> None:
 
 
 def mark_stale() -> None:
+    """No figure below this can be saved."""
+    set_stale(True)
     st.warning(
         "**Out of date.** The data, model or settings have changed since the results below were computed. "
         "Run again before quoting them.",

@@ -4,13 +4,14 @@ from functools import partial
 
 import streamlit as st
 
+from curecore.analysis.claims import CURE_UNPROVEN
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.run import run_answer
 from curecore.analysis.topics.table import planned_topics
 from curecore.imputation.comparison import Comparison
-from curecore.report.topics import CURE_UNPROVEN
 from curecore.report.vocabulary import Vocabulary
 from pages.parts.session.workspace import MAIN_RUN, workspace
+from pages.parts.ui.claims import open_claims
 from pages.parts.ui.guards import point_to, require_model
 from pages.parts.ui.jobs import watch
 
@@ -43,13 +44,11 @@ def require_results() -> Comparison:
 
 
 def current_words() -> Vocabulary:
-    """What the open data's columns and endpoint are called, and whether the results may claim cure."""
+    """What the open data's columns and endpoint are called, and what the results may claim."""
     space = workspace()
-    trial, analysis = space.trial, space.analysis
-    answer = space.result(MAIN_RUN, space.run_key)
-    may_claim_cure = answer is None or answer.may_claim_cure
-    key = trial, analysis.variables, analysis.endpoint, analysis.presentation, space.run_key, may_claim_cure
-    return space.memo("words", key, lambda: Vocabulary.of(analysis, trial, may_claim_cure))
+    trial, analysis, claims = space.trial, space.analysis, open_claims()
+    key = trial, analysis.variables, analysis.endpoint, analysis.presentation, space.run_key, claims
+    return space.memo("words", key, lambda: Vocabulary.of(analysis, trial, claims))
 
 
 def current_outcome(comparison: Comparison) -> Outcome:

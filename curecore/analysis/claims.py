@@ -1,0 +1,85 @@
+"""What a run allows anyone to say. Every sentence asks it, and every figure, table and file carries it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from curecore.analysis.origin import Origin, origin_of
+from curecore.analysis.plan import Analysis
+from curecore.data.prepare.preparation import Trial
+from curecore.followup.verdict import Reading
+from curecore.imputation.comparison import Comparison
+from curecore.model.baselines.table import BASELINES
+from curecore.model.specification import PARTS, Part
+
+CURE_UNPROVEN = "Follow-up does not show that anyone is cured: figures for cure are the model's assumption."
+NOT_RANDOMISED = "The groups were not randomised."
+OUT_OF_DATE = "Out of date: the data, model or settings have changed since."
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The defaults forbid nothing. `of` adds what the plan forbids, and `after` what its run does.
+
+    `arm` is the arm's label, and empty without arms to compare. `arm_parts` are the parts of the model in
+    which arms may differ. `randomised` is None until somebody has said.
+    """
+
+    cure: bool = True
+    origin: Origin | None = None
+    model: str = ""
+    imputed: bool = True
+    arm: str = ""
+    arm_parts: tuple[Part, ...] = PARTS
+    randomised: bool | None = None
+    stale: bool = False
+
+    @classmethod
+    def of(cls, analysis: Analysis, trial: Trial) -> Self:
+        baseline = analysis.baseline
+        background = "" if baseline.background is None else " with background mortality"
+        return cls(
+            origin=origin_of(analysis, trial),
+            model=f"{BASELINES[baseline.name].name} mixture cure model{background}",
+            randomised=analysis.randomised if analysis.arm else None,
+        )
+
+    def after(self, reading: Reading, comparison: Comparison, arm: str, parts: tuple[Part, ...]) -> Self:
+        imputed = bool(comparison.imputed_fits)
+        return replace(self, cure=reading.allows_cure, imputed=imputed, arm=arm, arm_parts=parts)
+
+    @property
+    def cure_by_arm(self) -> bool:
+        """Whether the arms' chances of cure may be compared."""
+        return self.cure and "incidence" in self.arm_parts
+
+    @property
+    def split(self) -> bool:
+        """Whether a gain may be split into cure and delay. With the arm in one part that is an assumption."""
+        return self.cure and self.arm_parts == PARTS
+
+    @property
+    def model_leads(self) -> bool:
+        """Whether the headline is the model's. Only randomised arms can fall back on Kaplan-Meier."""
+        return self.split or (self.randomised is False and bool(self.arm_parts))
+
+    @property
+    def forced(self) -> str:
+        """What the model makes equal between the arms, as a sentence; empty if nothing."""
+        if not self.arm or self.arm_parts == PARTS:
+            return ""
+        fixed = {(): "the outlook", ("latency",): "the chance of cure", ("incidence",): "the time to event"}
+        return f"The model assumes that {self.arm} does not change {fixed[self.arm_parts]}."
+
+    def caveats(self, about_cure: bool) -> list[str]:
+        """What an exhibit must say when it travels alone."""
+        caveats = [
+            OUT_OF_DATE if self.stale else "",
+            f"{self.origin.label}." if self.origin else "",
+            NOT_RANDOMISED if self.randomised is False else "",
+            *(self.cure_caveats if about_cure else ()),
+        ]
+        return list(filter(None, caveats))
+
+    @property
+    def cure_caveats(self) -> list[str]:
+        return list(filter(None, ["" if self.cure else CURE_UNPROVEN, self.forced]))
