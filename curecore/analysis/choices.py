@@ -26,12 +26,15 @@ class EndpointChoice(Choices):
     unit: str | None = None  # of the time column, as a plural: "days"
     name: str | None = None  # as in "Event-free survival". None: worked out from the columns.
     other_deaths: bool | None = None  # are deaths from other causes events? None: as the name suggests.
+    # The event column's values that rule the event out. None: not asked yet; empty: the rest are censored.
+    competing: tuple[CellValue, ...] | None = None
+    cluster: str | None = None  # the column of centres, which every model and curve allows for
 
     @property
     def response(self) -> Response:
         if self.time is None or self.event is None:
             raise InputError("The analysis has no endpoint yet. Choose the time and event columns first.")
-        return Response(self.time, self.event, self.event_value)
+        return Response(self.time, self.event, self.event_value, self.competing or (), self.cluster)
 
 
 class ModelChoice(Choices):
@@ -44,6 +47,7 @@ class ModelChoice(Choices):
     auxiliary: tuple[str, ...] = ()
     ties: Literal["auto", "breslow", "grouped"] = "auto"
     penalty: Literal["none", "weak"] = "none"
+    strata: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, model: CureModel) -> Self:

@@ -70,10 +70,10 @@ class Analysis(Choices):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The arm, and every column that any model uses as a covariate or an auxiliary."""
+        """The arm, and every column that any model uses as a covariate, a stratum or an auxiliary."""
         names = [] if self.arm is None else [self.arm]
         for choice in self.models.values():
-            for term in (*choice.incidence, *choice.latency, *choice.auxiliary):
+            for term in (*choice.incidence, *choice.latency, *choice.strata, *choice.auxiliary):
                 names += [term] if isinstance(term, str) else term
         return tuple(dict.fromkeys(names))
 
@@ -87,9 +87,12 @@ class Analysis(Choices):
         response = self.endpoint.response
         if name not in self.models:
             raise ModelError(f"The analysis has no model named '{name}'. Choose its covariates first.")
+        choice = self.models[name]
+        # Thin strata are pooled within the levels of the first column, so the arms stay apart.
+        strata = sorted(choice.strata, key=lambda column: column != self.arm)
         model = CureModel(
             **vars(response),
-            **dict(self.models[name]),
+            **dict(choice) | {"strata": strata},
             **self.baseline.model_options(self.endpoint.unit),
         )
         return self.helped_by_arm(model)

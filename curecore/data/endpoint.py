@@ -27,7 +27,7 @@ from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.wording import counted, level_name, listed_cells, listed_values, quoted
+from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 
 TIE_TOLERANCE = 1e-9  # relative, so that the unit of time does not matter
 
@@ -38,30 +38,56 @@ _HOW_TO_CHOOSE = "Choose the value or values that mean an event (event_value, or
 
 @dataclass(frozen=True)
 class Response:
-    """The columns of an endpoint. `event_value` is the value, or list of values, that means an event."""
+    """The columns of an endpoint. `event_value` is the value, or list of values, that means an event.
+
+    `competing` are the values of an outcome that rules the event out. `cluster` is a column of centres.
+    """
 
     time: str
     event: str
     event_value: object = None
+    competing: tuple[object, ...] = ()
+    cluster: str | None = None
 
 
 @dataclass(frozen=True)
 class Endpoint:
-    """A coded `Response`. `rows` are the positions in the table of the patients with a time and a status."""
+    """A coded `Response`. `rows` are the positions in the table of the patients with a time and a status.
+
+    Those with a `competing` event count as censored for `event`. `cluster` has each one's centre, as a code.
+    """
 
     time: Floats
     event: Flags
     rows: Ints
     notices: tuple[Notice, ...] = ()
+    competing: Flags | None = None
+    cluster: Ints | None = None
 
     def take(self, chosen: Flags | Ints) -> Self:
-        return replace(self, time=self.time[chosen], event=self.event[chosen], rows=self.rows[chosen])
+        return replace(
+            self,
+            time=self.time[chosen],
+            event=self.event[chosen],
+            rows=self.rows[chosen],
+            competing=None if self.competing is None else self.competing[chosen],
+            cluster=None if self.cluster is None else self.cluster[chosen],
+        )
+
+    def either_event(self) -> Self:
+        """Whose Kaplan-Meier curve is the share free of both the event and any competing one."""
+        if self.competing is None:
+            return self
+        return replace(self, event=self.event | self.competing, competing=None)
 
     def censored_at(self, cut: float) -> Self:
         """Those followed longer end just after it, so an event on that very day leaves them in the tail."""
         later = self.time > cut
         return replace(
-            self, time=np.where(later, np.nextafter(cut, np.inf), self.time), event=self.event & ~later
+            self,
+            time=np.where(later, np.nextafter(cut, np.inf), self.time),
+            event=self.event & ~later,
+            competing=None if self.competing is None else self.competing & ~later,
         )
 
     @property
@@ -69,20 +95,31 @@ class Endpoint:
         return int(np.count_nonzero(self.event))
 
     @property
+    def competing_events(self) -> int:
+        return 0 if self.competing is None else int(np.count_nonzero(self.competing))
+
+    @property
     def censored(self) -> int:
+        """With those who had a competing event."""
         return len(self.event) - self.events
 
     @property
     def counts(self) -> str:
         """ "468 events, 461 censored"."""
-        return f"{counted(self.events, 'event')}, {self.censored:,} censored"
+        competing = "" if self.competing is None else f"{counted(self.competing_events, 'competing event')}, "
+        return (
+            f"{counted(self.events, 'event')}, {competing}{self.censored - self.competing_events:,} censored"
+        )
 
 
 def code_endpoint(data: pd.DataFrame, response: Response) -> Endpoint:
     coded, notices = code_rows(data, response)
     notices += left_out_notices(coded)
     rows = np.flatnonzero(coded.kept)
-    return Endpoint(_tie_near_equal(coded.times[rows]), coded.happened[rows], rows, tuple(notices))
+    competing = _competing(data, response, coded.happened, notices)[rows] if response.competing else None
+    cluster = None if response.cluster is None else _centres(data, response.cluster, rows)
+    time = _tie_near_equal(coded.times[rows])
+    return Endpoint(time, coded.happened[rows], rows, tuple(notices), competing, cluster)
 
 
 def code_rows(data: pd.DataFrame, response: Response) -> tuple[Rows, list[Notice]]:
@@ -95,9 +132,7 @@ def code_rows(data: pd.DataFrame, response: Response) -> tuple[Rows, list[Notice
     times = _times(time_column)
     check_one_unit(data, time)
     notices += number_notices(data, time, times)
-    return Rows(
-        data, time, event, times, *_events(data, event_column, response.event_value, notices)
-    ), notices
+    return Rows(data, time, event, times, *_events(data, event_column, response, notices)), notices
 
 
 def event_levels(data: pd.DataFrame, event: str) -> list[str]:
@@ -130,10 +165,10 @@ def _times(column: pd.Series) -> Floats:
 
 
 def _events(
-    data: pd.DataFrame, column: pd.Series, event_value: object, notices: list[Notice]
+    data: pd.DataFrame, column: pd.Series, response: Response, notices: list[Notice]
 ) -> tuple[Flags, Flags]:
     """Who had the event, and whose status is missing."""
-    name = str(column.name)
+    name, event_value = str(column.name), response.event_value
     if event_value is None and column.dtype.kind in "biuf" and not _may_be_reversed(data, name):
         values = numbers_of(column)
         happened, unknown = values == 1, np.isnan(values)
@@ -142,9 +177,10 @@ def _events(
 
     codes, cells = _seen(column)
     levels = [level_name(cell) for cell in cells]
+    competing = _competing_levels(data, response, levels)
     if event_value is not None:
         chosen = _match(data, name, levels, event_value, notices)
-    elif (obvious := _obvious(data, name, levels)) is not None:
+    elif (obvious := _obvious(data, name, [one for one in levels if one not in competing])) is not None:
         chosen = set(obvious)
     else:
         doubt = (
@@ -158,15 +194,55 @@ def _events(
         )
     if _is_adam_censoring(name):
         notices.append(_adam_notice(name, chosen))
-    elif event_value is not None and len(others := sorted(set(levels) - chosen)) > 1:
+    elif event_value is not None and len(others := sorted(set(levels) - chosen - competing)) > 1:
         text = (
             f"In {quoted(name)}, {listed_values(others, 20)} all count as censored. "
             "If one of them means an event, choose it too."
         )
         notices.append(Notice("several-censored", text))
     # Otherwise an unknown status would pass for censored.
-    notices += suspect_notices(data, name, [level for level in suspect_levels(levels) if level not in chosen])
+    suspects = [level for level in suspect_levels(levels) if level not in chosen | competing]
+    notices += suspect_notices(data, name, suspects)
     return np.array([*(level in chosen for level in levels), False])[codes], codes < 0
+
+
+def _competing_levels(data: pd.DataFrame, response: Response, levels: list[str]) -> set[str]:
+    codes = value_codes(data, response.event)
+    return {level for value in response.competing for level in levels_meant(value, levels, codes)}
+
+
+def _competing(data: pd.DataFrame, response: Response, happened: Flags, notices: list[Notice]) -> Flags:
+    """Who had the competing event."""
+    name, (codes, cells) = response.event, _seen(find_column(data, response.event))
+    levels = [level_name(cell) for cell in cells]
+    chosen = _competing_levels(data, response, levels)
+    stored = value_codes(data, name)
+    if absent := [value for value in response.competing if not levels_meant(value, levels, stored)]:
+        text = (
+            f"{quoted(name)} never takes the value {listed_values(absent)}, which is given as a competing "
+            f"event; its values are {listed_values(event_levels(data, name))}."
+        )
+        if not chosen:
+            raise InputError(f"{text} Choose among them, or name no competing event.")
+        notices.append(Notice("event-value-absent", text, "warning"))
+    competing = np.array([*(level in chosen for level in levels), False])[codes]
+    if (both := competing & happened).any():
+        raise InputError(
+            f"In {quoted(name)}, {quoted(levels[codes[both.argmax()]])} is given as both the event and a "
+            "competing event. Choose one."
+        )
+    return competing
+
+
+def _centres(data: pd.DataFrame, name: str, rows: Ints) -> Ints:
+    codes, cells = distinct_cells(find_column(data, name))
+    if len(lacking := rows[codes[rows] < 0]):
+        raise InputError(
+            f"The centre, {quoted(name)}, is missing in {listed_rows(data.index, lacking)}. Fill it in, or "
+            "leave those patients out."
+        )
+    # In order of name, so that no result depends on the order of the rows.
+    return np.unique([level_name(cell) for cell in cells], return_inverse=True)[1][codes[rows]]
 
 
 def _seen(column: pd.Series) -> tuple[Ints, list[object]]:

@@ -156,6 +156,9 @@ def encode(data: pd.DataFrame, model: CureModel, *, auxiliary: bool) -> Cohort:
                 f"'{name}' is named as categorical or given a reference level, but the data have no such "
                 "column. Check its spelling."
             )
+    for option in ("competing", "strata", "cluster"):
+        if getattr(model, option):
+            raise ModelError(f"The cure model does not support `{option}` yet. Leave it out.")
     endpoint = code_endpoint(data, model.response)
     order = np.argsort(endpoint.time)
     notices = list(endpoint.notices)

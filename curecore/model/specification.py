@@ -1,6 +1,6 @@
 """What the user asks to be fitted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal, Self
@@ -36,6 +36,10 @@ class CureModel:
     grouped where the times are coarse. `penalty="weak"` adds a weak prior, for small trials.
     `background` gives the mortality that the cured have too: a column of expected hazards at each
     patient's last time, or a `LifeTable`. It is multiplied by `background_multiplier`.
+
+    `competing` lists the event column's values for an outcome that rules the event out, such as death
+    without relapse. Each combination of the levels of `strata` has a baseline of its own; the arm may be
+    one, and then comes first. `cluster` is a column of centres, for which every interval and test allows.
     """
 
     time: str
@@ -51,22 +55,29 @@ class CureModel:
     baseline: str = DEFAULT_BASELINE
     background: str | PopulationSource | None = None
     background_multiplier: float = 1.0
+    competing: Any = ()
+    strata: Sequence[str] = ()
+    cluster: str | None = None
 
     def __post_init__(self) -> None:
         for part in PARTS:
             object.__setattr__(self, part, _terms(part, getattr(self, part)))
-        for role in ("categorical", "auxiliary"):
+        for role in ("categorical", "auxiliary", "strata"):
             names = (_name(role, name) for name in _listed(role, getattr(self, role)))
             object.__setattr__(self, role, tuple(dict.fromkeys(names)))
         if not isinstance(self.reference, Mapping):
             raise ModelError("Give `reference` as a mapping from column to level, such as {'rx': 'Obs'}.")
         object.__setattr__(self, "reference", dict(self.reference))
+        given = () if self.competing is None else self.competing
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        object.__setattr__(self, "competing", tuple(given) if several else (given,))
         self._check_roles()
         self._check_options()
+        self._check_trial_shape()
 
     @property
     def response(self) -> Response:
-        return Response(self.time, self.event, self.event_value)
+        return Response(self.time, self.event, self.event_value, self.competing, self.cluster)
 
     @property
     def baseline_kind(self) -> BaselineKind:
@@ -91,8 +102,25 @@ class CureModel:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The covariates, then the auxiliary variables."""
-        return (*self.covariates, *self.auxiliary)
+        """The predictors, then the auxiliary variables."""
+        return (*self.predictors, *self.auxiliary)
+
+    @property
+    def predictors(self) -> tuple[str, ...]:
+        """All that a patient's outlook depends on: the covariates, then any other strata."""
+        return tuple(dict.fromkeys((*self.covariates, *self.strata)))
+
+    def unabsorbed(self, terms: Iterable[Term]) -> tuple[Term, ...]:
+        """Those that can have a hazard ratio, being more than strata. Each comes once."""
+        distinct: dict[frozenset[str], Term] = {}
+        for term in terms:
+            distinct.setdefault(frozenset(names_in(term)), term)
+        return tuple(term for names, term in distinct.items() if not names <= set(self.strata))
+
+    @property
+    def competing_terms(self) -> tuple[Term, ...]:
+        """Those of the competing event's Cox model: every term of either part."""
+        return self.unabsorbed((*self.incidence, *self.latency))
 
     def helped_by(self, factor: str) -> Self:
         """With this column as an auxiliary factor, unless the model uses it already."""
@@ -117,14 +145,44 @@ class CureModel:
                 f"The background multiplier must be above 0 and at most 100; got {multiplier!r}."
             )
 
+    def _check_trial_shape(self) -> None:
+        if self.competing and self.background is not None:
+            raise ModelError(
+                "A competing event and background mortality are two ways to treat other deaths, and cannot "
+                "be combined. Keep the competing event if causes were recorded, and otherwise the life table."
+            )
+        if self.strata and not self.baseline_kind.zero_tail:
+            raise ModelError(
+                f"Strata need the Cox baseline, not the {self.baseline_kind.name}. Choose it, or make "
+                f"'{self.strata[0]}' a covariate of the latency instead."
+            )
+        for term in self.latency:
+            if not self.unabsorbed([term]):
+                raise ModelError(
+                    f"'{':'.join(names_in(term))}' is among the strata, whose own baselines take the place "
+                    "of a hazard ratio. Remove it from the latency part, or from the strata."
+                )
+        for name in set(self.strata) & set(self.auxiliary):
+            raise ModelError(
+                f"'{name}' is both a stratum and an auxiliary variable. Strata are already used to impute: "
+                "remove it from the auxiliary variables."
+            )
+        if self.cluster is not None and _name("cluster", self.cluster) in (self.time, self.event):
+            raise ModelError(f"'{self.cluster}' is part of the endpoint, so it cannot name the centres.")
+        if self.cluster in self.covariates:
+            raise ModelError(
+                f"'{self.cluster}' is both the centre and a covariate. One centre gives no measure of its "
+                "own effect's uncertainty: remove it from the covariates, or make it a stratum."
+            )
+
     def _check_roles(self) -> None:
         if self.time == self.event:
             raise ModelError(f"'{self.time}' is given as both the time and the event. Choose two columns.")
         for role, name in (("time", self.time), ("event", self.event)):
             if name in self.variables:
                 raise ModelError(
-                    f"'{name}' is the {role} column, so it cannot also be a covariate or an auxiliary "
-                    "variable. Remove it there."
+                    f"'{name}' is the {role} column, so it cannot also be a covariate, a stratum or an "
+                    "auxiliary variable. Remove it there."
                 )
         if "Intercept" in self.covariates:
             raise ModelError(
