@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from curecore.data.life_tables.life_table import LifeTable as LifeTable
     from curecore.data.reading import read_table as read_table
     from curecore.followup.assessment import check_followup as check_followup
+    from curecore.followup.forecast import forecast as forecast
     from curecore.imputation.comparison import compare_methods as compare_methods
     from curecore.imputation.imputing import impute as impute
     from curecore.imputation.pooled_fit import PooledFit as PooledFit
@@ -56,6 +57,7 @@ _LATER = {
     "compare_methods": "imputation.comparison",
     "diagnose": "review.diagnostics.diagnosis",
     "check_followup": "followup.assessment",
+    "forecast": "followup.forecast",
     "compare_models": "review.sensitivity.models",
     "full_model": "review.sensitivity.models",
     "shift_grid": "review.sensitivity.shifts",

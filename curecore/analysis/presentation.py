@@ -20,6 +20,7 @@ class Presentation(Choices):
     """The `horizon` and `times` of the arms' comparison are in the unit of the time column.
 
     Without a `horizon` it is a round time that every arm reached; without `times`, survival is given then.
+    Without a `forecast_time`, the forecast is for a round time about twice as long as follow-up.
     `sections` are what the report holds beside the brief one, by their names in `SECTIONS` or among the
     topics. None stands for all that was run.
     """
@@ -28,6 +29,7 @@ class Presentation(Choices):
     odds_of_cure: bool = False
     horizon: float | None = Field(default=None, gt=0)
     times: tuple[Annotated[float, Field(gt=0)], ...] = Field(default=(), max_length=MOST_TIMES)
+    forecast_time: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     sections: tuple[str, ...] | None = None
 
     def includes(self, section: str) -> bool:

@@ -35,6 +35,10 @@ class PresentationFlags:
     times: Annotated[
         list[str] | None, flag("--times", "TIMES", "When to compare survival. Default: at the horizon.")
     ] = None
+    forecast_time: Annotated[
+        float | None,
+        flag("--forecast-time", "TIME", "When to forecast the share event-free. Default: twice follow-up."),
+    ] = None
     sections: Annotated[
         list[str] | None,
         flag(
@@ -48,6 +52,7 @@ class PresentationFlags:
             "level": None if self.level is None else checked_level(self.level),
             "odds_of_cure": self.odds_of_cure,
             "horizon": self.horizon,
+            "forecast_time": self.forecast_time,
             "times": split_list(self.times) or None,
         }
         fields = dict(saved) | {name: value for name, value in given.items() if value is not None}

@@ -1,6 +1,6 @@
 """Everyone, and each level of a covariate, with a Kaplan-Meier curve and its plateau."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,13 @@ class Grouping:
     @property
     def end(self) -> float:
         return self.everyone.plateau.end
+
+    def either_event(self) -> "Grouping":
+        """The same groups, with a competing event counted as an event."""
+        if self.everyone.endpoint.competing is None:
+            return self
+        everyone, *levels = (_group(one.name, one.endpoint.either_event(), None) for one in self.groups)
+        return replace(self, everyone=everyone, levels=tuple(levels))
 
 
 def group_patients(
