@@ -1,4 +1,4 @@
-"""Share chains and fits among batches and processes.
+"""Share chains, fits and simulated trials among batches and processes.
 
 Small data sets advance many at a time, which saves call overhead. Large ones go one to a process:
 threads gain little, because NumPy holds the interpreter during the long sums behind a small matrix.
@@ -8,8 +8,9 @@ import math
 import multiprocessing
 import os
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import ExitStack, suppress
 from itertools import pairwise
@@ -24,12 +25,15 @@ Result = TypeVar("Result")
 Advance = Callable[[float], None]
 # One batch's work. It is pickled for another process, so it should hold only what it reads.
 Task = Callable[[Advance], Result]
+# Each task's place and result, in the order in which they end.
+Finished = Generator[tuple[int, Result], None, None]
 
 _BATCH_CELLS = 500_000
 _FEWEST_CELLS_FOR_PROCESSES = 200_000
 _LARGEST_BATCH = 25
 # Starting processes takes about a second, and one pass over this many cells takes about three.
 _CELLS_WORTH_PROCESSES = 30_000_000
+_SECONDS_WORTH_PROCESSES = 3.0
 _CELLS_AT_ONCE = 20_000_000
 _MOST_PROCESSES = 8
 _SECONDS_BETWEEN_REPORTS = 0.05
@@ -74,9 +78,21 @@ class Workers:
             done += share / len(tasks)
             progress(min(done, 1.0), text)
 
-        if self._pool is None and (others := min(self._processes(cells, passes), len(tasks)) - 1):
-            self._start(others)
-        results: dict[int, Result] = {}
+        self._start(min(self._processes(cells, passes), len(tasks)))
+        results = dict(self._as_finished(tasks, advance))
+        return [results[place] for place in range(len(tasks))]
+
+    def stream(self, tasks: Sequence[Task[Result]], advance: Advance) -> Finished[Result]:
+        """For small tasks of about equal but unknown cost. Every core joins in once they prove slow."""
+        self._start(min(self._jobs or 1, len(tasks)))
+        began = time.monotonic()
+        for done, finished in enumerate(self._as_finished(tasks, advance), 1):
+            yield finished
+            left, spent = len(tasks) - done, time.monotonic() - began
+            if self._jobs is None and self._pool is None and spent / done * left > _SECONDS_WORTH_PROCESSES:
+                self._start(min(_cores(), left))
+
+    def _as_finished(self, tasks: Sequence[Task[Result]], advance: Advance) -> Finished[Result]:
         waiting, sent = deque(enumerate(tasks)), dict[int, Future[Result]]()
         while waiting or sent:
             # No more than the pool's own queue takes: it cannot shut down cleanly with a backlog.
@@ -85,33 +101,39 @@ class Workers:
                 sent[place] = self._pool.submit(task, _unreported)
             if waiting:
                 place, task = waiting.popleft()
-                results[place] = task(advance)
+                yield place, task(advance)
             else:
                 wait(sent.values(), _SECONDS_BETWEEN_REPORTS)
             finished = [place for place, future in sent.items() if future.done()]
-            results |= {place: sent.pop(place).result() for place in finished}
+            for place in finished:
+                yield place, sent.pop(place).result()
             if self._pool is not None:
                 advance(len(finished))
-        return [results[place] for place in range(len(tasks))]
 
     def _processes(self, cells: int, passes: int) -> int:
-        if multiprocessing.current_process().daemon:  # a daemon may have no children
-            return 1
         if self._jobs is not None:
             return self._jobs
         if cells < _FEWEST_CELLS_FOR_PROCESSES or cells * passes < _CELLS_WORTH_PROCESSES:
             return 1
-        from joblib import cpu_count
+        return min(_cores(), max(_CELLS_AT_ONCE // cells, 2), _MOST_PROCESSES)
 
-        return min(cpu_count(), max(_CELLS_AT_ONCE // cells, 2), _MOST_PROCESSES)
-
-    def _start(self, others: int) -> None:
+    def _start(self, processes: int) -> None:
+        others = processes - 1
+        # A daemon may have no children.
+        if self._pool is not None or others < 1 or multiprocessing.current_process().daemon:
+            return
         from joblib.externals.loky import ProcessPoolExecutor
 
         theirs, _ours = map(self._cleanup.enter_context, multiprocessing.Pipe(duplex=False))
         pool = ProcessPoolExecutor(others, initializer=_watch_parent, initargs=(theirs,), env=_ONE_THREAD)
         self._cleanup.callback(pool.shutdown, kill_workers=True)
         self._pool, self._others = pool, others
+
+
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return cpu_count()
 
 
 def _watch_parent(lifeline: Connection) -> None:

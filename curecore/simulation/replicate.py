@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from curecore.errors import CureError
 from curecore.imputation.pooled_fit import fit_imputed
@@ -13,7 +12,7 @@ from curecore.methods import IMPUTING, SIMULATION_METHODS
 from curecore.model import fitting
 from curecore.model.estimates import Estimates
 from curecore.progress import Progress, silent
-from curecore.settings import LARGEST_SEED
+from curecore.simulation.runner import Experiment, seeds_for
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
 from curecore.version import __version__
@@ -42,8 +41,11 @@ class StudyDesign:
 
     def seeds(self, number: int) -> tuple[int, int]:
         """For the trial and for its imputations. They depend on no other replicate and on no worker."""
-        trial, imputing = np.random.SeedSequence(self.seed, spawn_key=(number,)).generate_state(2, np.uint64)
-        return int(trial) & LARGEST_SEED, int(imputing) & LARGEST_SEED
+        return seeds_for(self.seed, (number,))
+
+    def experiment(self, scenario: Scenario, number: int) -> "Experiment[SimulatedTrial, Replicate]":
+        measure = partial(_replicate, self.analyses, number)
+        return Experiment(partial(simulate_trial, scenario), measure, self.seed, (number,), self.curecore)
 
 
 @dataclass(frozen=True)
@@ -64,16 +66,11 @@ class Replicate:
 
 
 def run_replicate(design: StudyDesign, scenario: Scenario, number: int) -> Replicate:
-    if design.curecore != __version__:
-        raise CureError(
-            f"A worker has Curecore {__version__}, but the study uses {design.curecore}. Install the same "
-            "version on every worker."
-        )
-    trial_seed, seed = design.seeds(number)
-    # The number of threads could change the last digits of a sum.
-    with _thread_pools().limit(limits=1):
-        attempts = attempt_all(simulate_trial(scenario, trial_seed), design.analyses, seed)
-    return Replicate(scenario.name, number, attempts)
+    return design.experiment(scenario, number)()
+
+
+def _replicate(analyses: Analyses, number: int, trial: SimulatedTrial, seed: int) -> Replicate:
+    return Replicate(trial.scenario.name, number, attempt_all(trial, analyses, seed))
 
 
 def reproduces(design: StudyDesign, scenario: Scenario, saved: Replicate) -> bool:
@@ -127,8 +124,3 @@ def _scored(trial: SimulatedTrial, fit: Estimates) -> Attempt:
         sorted({notice.code for notice in fit.notices if notice.level == "warning"}),
         float(np.abs(cells["W"]).max()) if continuous else None,
     )
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -1,7 +1,6 @@
 """Run a simulation study."""
 
 from collections.abc import Callable, Collection, Iterable
-from contextlib import closing
 from pathlib import Path
 
 from curecore.errors import InputError
@@ -11,8 +10,8 @@ from curecore.settings import resolve_seed, whole_number
 from curecore.simulation.journal import Journal
 from curecore.simulation.performance import MOST_REPLICATES, Study
 from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Replicate, StudyDesign, reproduces
+from curecore.simulation.runner import Runner
 from curecore.simulation.scenarios import Scenario, one_of, scenario_of
-from curecore.simulation.workers import on_cluster, on_cores
 
 # So many saved replicates of each scenario, at most, are run again before another version adds to them.
 _CHECKED = 5
@@ -61,21 +60,17 @@ def simulate(
     )
     if matching and any(one.kind not in ("normal", "skewed") for one in scenarios):
         raise InputError("Matching is for a normal or skewed W. Choose such a scenario, or leave it out.")
-    if jobs is not None:
-        whole_number("The number of jobs", jobs, 1, 1024)
-        if scheduler is not None:
-            raise InputError("A cluster sets its own number of workers. Give jobs or a scheduler, not both.")
+    runner = Runner(jobs, scheduler)
     journal = None if resume is None else Journal(resume)
     seed = resolve_seed(journal.seed if journal and seed is None else seed)
-    return run_study(StudyDesign(scenarios, seed, analyses), replicates, progress, jobs, scheduler, journal)
+    return run_study(StudyDesign(scenarios, seed, analyses), replicates, progress, runner, journal)
 
 
 def run_study(
     design: StudyDesign,
     replicates: int,
     progress: Progress,
-    jobs: int | None = None,
-    scheduler: str | None = None,
+    runner: Runner | None = None,
     journal: Journal | None = None,
     each: Callable[[Replicate], None] | None = None,
 ) -> Study:
@@ -85,34 +80,26 @@ def run_study(
     resumed, closed = len(finished), tuple[str, ...]()
     if journal and journal.writer != design.curecore:
         closed = _drawn_differently(design, finished.values(), replicates)
-    tasks = [
-        (scenario, number)
+    experiments = [
+        design.experiment(scenario, number)
         for scenario in design.scenarios
         for number in range(replicates)
         if (scenario.name, number) not in finished and scenario.name not in closed
     ]
-    total = resumed + len(tasks)
+    total = resumed + len(experiments)
 
     def report(text: str = "") -> None:
         progress(len(finished) / total, text or f"{len(finished):,} of {total:,} trials analysed")
 
     report()
-    if tasks:
-        results = (
-            on_cores(design, tasks, jobs)
-            if scheduler is None
-            else on_cluster(
-                design, tasks, scheduler, lambda: report("Waiting for the cluster's first worker")
-            )
-        )
-        with closing(results):
-            for replicate in results:
-                finished[replicate.scenario, replicate.number] = replicate
-                if journal:
-                    journal.record(replicate)
-                if each:
-                    each(replicate)
-                report()
+    with runner or Runner() as running:
+        for _, replicate in running.as_finished(experiments, report):
+            finished[replicate.scenario, replicate.number] = replicate
+            if journal:
+                journal.record(replicate)
+            if each:
+                each(replicate)
+            report()
     return Study(design, tuple(finished.values()), resumed, closed)
 
 

@@ -9,7 +9,6 @@ import pytest
 from distributed import Client
 
 import curecore as cc
-from curecore.simulation import workers
 from tests.app.driver import free_port
 
 LOCAL = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
@@ -59,7 +58,7 @@ def test_losing_a_worker_midway_changes_nothing(cluster):
 
 
 def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("curecore.simulation.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(cc.InputError, match="No Dask scheduler answered"):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
-from curecore.simulation import workers
+from curecore.simulation import replicate
 
 
 def simulate(path, replicates=6, seed=1, scenario="small", **options):
@@ -21,8 +21,8 @@ def path(tmp_path):
 
 @pytest.fixture
 def ran(monkeypatch):
-    numbers, run = [], workers.run_replicate
-    monkeypatch.setattr(workers, "run_replicate", lambda *task: numbers.append(task[-1]) or run(*task))
+    numbers, run = [], replicate._replicate
+    monkeypatch.setattr(replicate, "_replicate", lambda *task: numbers.append(task[1]) or run(*task))
     return numbers
 
 
