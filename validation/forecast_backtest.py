@@ -2,8 +2,8 @@
 
 python -m validation.forecast_backtest [COHORTS.csv]
 
-By default the cohorts come from R's survival package (Therneau), so R must be installed. A file of your own has
-the columns cohort, years and event, and may have arm.
+By default the cohorts come from the R packages survival, KMsurv and MASS, which must be installed. A file of
+your own has the columns cohort, years and event, and may have arm.
 """
 
 import io
@@ -19,15 +19,18 @@ from curecore.followup.tally import count_times
 
 SEED = 20_263
 FRACTIONS = (1 / 4, 1 / 3, 1 / 2)
-# The constants were chosen on these, and on no others.
+# The constants were first chosen on these alone. That forecast proved too hopeful where events never slow
+# down, so it gained a course for them, with all the other cohorts in view but those that are `UNSEEN`.
 TUNED_ON = (
     *("colon recurrence", "colon death", "myeloid death", "gbsg", "pbc death"),
     *("ebmt2 death", "ebmt4 relapse", "ebmt4 death", "E1690 relapse"),
 )
+UNSEEN = ("KMsurv", "MASS")
 _FROM_R = """
 library(survival)
 one <- function(cohort, years, event, arm = NA) data.frame(cohort, years, event = 1 * event, arm = paste(arm))
 y <- 365.25
+data(bmt, kidtran, larynx, tongue, alloauto, std, pneumon, package = "KMsurv")
 write.csv(row.names = FALSE, rbind(
   with(subset(colon, etype == 1), one("colon recurrence", time / y, status, rx)),
   with(subset(colon, etype == 2), one("colon death", time / y, status, rx)),
@@ -43,7 +46,16 @@ write.csv(row.names = FALSE, rbind(
   with(lung, one("lung death", time / y, status == 2, sex)),
   with(veteran, one("veteran death", time / y, status, trt)),
   with(retinopathy, one("retinopathy", futime / 12, status, trt)),
-  with(stanford2, one("stanford2 death", time / y, status))
+  with(stanford2, one("stanford2 death", time / y, status)),
+  with(bmt, one("KMsurv bmt", t2 / y, d3)),
+  with(kidtran, one("KMsurv kidtran", time / y, delta, gender)),
+  with(larynx, one("KMsurv larynx", time, delta)),
+  with(tongue, one("KMsurv tongue", time / 52.18, delta)),
+  with(alloauto, one("KMsurv alloauto", time / 12, delta, type)),
+  with(std, one("KMsurv std", time / y, rinfct, race)),
+  with(pneumon, one("KMsurv pneumon", chldage / 12, hospital, urban)),
+  with(MASS::Melanoma, one("MASS Melanoma", time / y, status == 1, ulcer)),
+  with(MASS::Aids2, one("MASS Aids2", (death - diag) / y, status == "D"))
 ))
 """
 
@@ -89,17 +101,18 @@ def trials_of(name: str, cohort: pd.DataFrame) -> Iterator[dict[str, object]]:
 def scores(rows: pd.DataFrame) -> str:
     held = (rows["ci_low"] <= rows["truth"]) & (rows["truth"] <= rows["ci_high"])
     width, error = 100 * (rows["ci_high"] - rows["ci_low"]), 100 * (rows["estimate"] - rows["truth"])
-    return f"{len(rows)} | {held.mean():.0%} | {width.mean():.1f} | {error.abs().mean():.1f} | {error.mean():+.1f} |"
+    sizes = f"{width.mean():.1f} | {error.abs().mean():.1f} | {error.mean():+.1f}"
+    return f"{len(rows)} | {held.mean():.0%} | {sizes} |"
 
 
 def main(file: str | None) -> None:
     source = file or io.StringIO(subprocess.check_output(["Rscript", "-e", _FROM_R], text=True))
     cohorts = pd.read_csv(source, dtype={"arm": str}).groupby("cohort", sort=False)
     rows = pd.DataFrame([row for name, cohort in cohorts for row in trials_of(str(name), cohort)])
-    rows["half"] = np.where(rows["cohort"].isin(TUNED_ON), "used to choose the constants", "held out")
-    print(
-        "| Cohorts | Forecasts | 95% range holds | Mean width | Mean error | Bias |\n|---|--:|--:|--:|--:|--:|"
-    )
+    kinds = [rows["cohort"].isin(TUNED_ON), rows["cohort"].str.startswith(UNSEEN)]
+    rows["half"] = np.select(kinds, ["first half", "unseen"], "second half")
+    print("| Cohorts | Forecasts | 95% range holds | Mean width | Mean error | Bias |")
+    print("|---|--:|--:|--:|--:|--:|")
     for measure, own in rows.groupby("of", sort=False):
         for name, some in (("all", own), *own.groupby("half"), *own.groupby("cohort", sort=False)):
             print(f"| {measure}: {name} | {scores(some)}")

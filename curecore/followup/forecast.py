@@ -154,7 +154,7 @@ def forecast(
         seed: Repeats a run exactly. Without one, a seed is drawn and recorded on the result.
 
     Returns:
-        The forecast. `summary()` has the shares and their differences, and `events(after)` the events to come.
+        The forecast. `summary()` has the shares and their differences; `events(after)`, those to come.
     """
     grouping = group_patients(data, Response(time, event, event_value), by)
     other_causes = other_causes_of(data, grouping, background, background_multiplier)

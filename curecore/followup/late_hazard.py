@@ -1,8 +1,8 @@
 """What the late events of a group say about its hazard from the end of good follow-up on.
 
-Times are in multiples of that end, x. Two kinds of course are weighed by how well they fit the events after
-x = 1/3. Either events go on, at a rate that falls as x^-k; or they die out, as among the uncured of a Weibull
-cure model. The constants were chosen on real cohorts and checked on others: see docs/validation.md.
+Times are in multiples of that end, x. Three kinds of course are weighed by how well they fit the events after
+x = 0.2. Events slow down, at a rate that falls as x^-k; or they keep their pace; or they die out, as among
+the uncured of a Weibull cure model. The constants come from real cohorts: see docs/validation.md.
 """
 
 from dataclasses import dataclass
@@ -12,15 +12,16 @@ from scipy.special import exprel, logsumexp
 
 from curecore.arrays import Flags, Floats, Ints
 
-WINDOW_START = 1 / 3
+WINDOW_START = 0.2
 # Events go on: log h = -k log x - c (log x)². The curvature c describes the past, and is not carried forward.
-_SLOPE_MEAN, _SLOPE_SD, _CURVATURE_SD = 1.0, 0.4, 1.2
-_DRIFT_SD = 0.3  # of k, between the years observed and those to come
+# For events that slow down, and for those that keep their pace: the chance, the mean and SD of k, and c's SD.
+_GOING_ON = ((0.53, 1.0, 0.4, 1.2), (0.07, 0.0, 0.3, 0.3))
+_DRIFT_SD = 0.2  # of k, between the years observed and those to come
 _SLOPES, _CURVATURES = (grid.ravel() for grid in np.meshgrid(np.arange(-2, 4, 0.15), np.linspace(-4, 4, 21)))
 # Events die out: h is the Weibull density of this shape, whose cumulative hazard at x = 1 is `_SPENT`.
 _SHAPES, _SPENT = (grid.ravel() for grid in np.meshgrid([0.7, 1, 1.4, 2, 2.8, 4], np.geomspace(2.5, 40, 30)))
-# The two are equally likely beforehand. However well dying out fits, a slow tail may yet follow.
-_MOST_FOR_DYING_OUT = 0.9
+_DYING_OUT = 0.4
+_MOST_FOR_DYING_OUT = 0.9  # however well it fits, a slow tail may yet follow
 _EXCESS_STEPS = 32
 
 
@@ -88,15 +89,19 @@ def _log_hazards(x: Floats) -> Floats:
 
 
 def _draw_courses(log_likelihood: Floats, draws: int, random: np.random.Generator) -> Ints:
-    log_prior = -0.5 * (((_SLOPES - _SLOPE_MEAN) / _SLOPE_SD) ** 2 + (_CURVATURES / _CURVATURE_SD) ** 2)
-    going_on = log_likelihood[: len(_SLOPES)] + log_prior - logsumexp(log_prior)
-    dying_out = log_likelihood[len(_SLOPES) :] - np.log(len(_SHAPES))
+    going_on = log_likelihood[: len(_SLOPES)] + np.log(sum(_prior(*kind) for kind in _GOING_ON))
+    dying_out = log_likelihood[len(_SLOPES) :] + np.log(_DYING_OUT / len(_SHAPES))
     for_going_on, for_dying_out = logsumexp(going_on), logsumexp(dying_out)
     weight = min(np.exp(for_dying_out - np.logaddexp(for_going_on, for_dying_out)), _MOST_FOR_DYING_OUT)
     chances = np.append(
         (1 - weight) * np.exp(going_on - for_going_on), weight * np.exp(dying_out - for_dying_out)
     )
     return random.choice(len(chances), draws, p=chances / chances.sum())
+
+
+def _prior(chance: float, slope: float, slope_sd: float, curvature_sd: float) -> Floats:
+    density = np.exp(-0.5 * (((_SLOPES - slope) / slope_sd) ** 2 + (_CURVATURES / curvature_sd) ** 2))
+    return chance * density / density.sum()
 
 
 def _excess_likelihood(shares: Floats, deaths: Ints, expected: Floats) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ from curecore.followup.tally import CLOSE, Tally
 OtherCauses = Callable[[Ints, Floats], Floats]
 
 _FEWEST_AT_RISK, _LEAST_SHARE_FOLLOWED = 10, 0.1
-_PIECES, _INTERVALS = 12, 24
+_PIECES, _INTERVALS = 10, 24
 _RECENT = 2 / 3
 _MOST_MATCHED = 1000  # patients looked up in a life table, and then averaged
 _MOST_CENSORING_TIMES = 60
