@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.followup.curves import curve_of
-from curecore.followup.groups import EVERYONE, Group, Grouping
+from curecore.followup.groups import Group, Grouping
 from curecore.followup.tally import Tally
 from curecore.render import numbers
 from curecore.render.blocks import Table
@@ -24,6 +24,7 @@ from curecore.render.charts.chart import (
     group_colour,
     group_dash,
 )
+from curecore.report.followup.forecast import ForecastWords, group_title
 from curecore.report.time_scale import TimeScale
 from curecore.report.vocabulary import Vocabulary
 
@@ -31,19 +32,24 @@ _CURVE_HEIGHT, _ROW_HEIGHT = 330, 21
 _LONGEST_NAME = 24
 
 
-def group_title(name: str) -> str:
-    return "All patients" if name == EVERYONE else name
-
-
 def group_heading(grouping: Grouping, words: Vocabulary) -> str:
     return "Group" if grouping.by is None else f"Group ({words.label(grouping.by)})"
 
 
-def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: float | None) -> Chart:
+def curves_chart(
+    grouping: Grouping,
+    words: Vocabulary,
+    scale: TimeScale,
+    step: float | None,
+    ahead: ForecastWords | None = None,
+) -> Chart:
+    """With a forecast of the same groups, each curve is carried on as a fan."""
     # The reference comes first, as in the results, so that an arm has one colour everywhere.
     reference = words.references.get(grouping.by or "")
     groups = sorted(grouping.levels, key=lambda group: group.name != reference) or [grouping.everyone]
-    breaks, end = scale.breaks(grouping.end, step), grouping.end / scale.size
+    fan = [] if ahead is None else ahead.fan([group.name for group in groups])
+    last = max(grouping.end, ahead.time) if ahead and fan else grouping.end
+    breaks, end = scale.breaks(last, step), last / scale.size
     limits = (-0.035 * end, 1.02 * end)
     marks = [
         mark
@@ -51,7 +57,7 @@ def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: 
         for mark in _marks(group, index, len(groups), scale, words.level)
     ]
     curves = Panel(
-        marks,
+        [*fan, *marks],
         Axis(
             scale.axis_title, limits=limits, ticks=list(breaks), tick_text=[f"{time:,g}" for time in breaks]
         ),
@@ -70,7 +76,8 @@ def curves_chart(grouping: Grouping, words: Vocabulary, scale: TimeScale, step: 
         ],
         alt=f"Share of patients who are event-free over time{by}. At the end of follow-up: {heights}.",
         caption=f"Kaplan-Meier estimate{by}, with pointwise {words.percent} confidence bands. Ticks are "
-        "censored patients. A diamond marks the last event, and the shaded stretch after it is the plateau.",
+        "censored patients. A diamond marks the last event, and the shaded stretch after it is the plateau."
+        + (f" {ahead.fan_caption()}" if ahead and fan else ""),
         share_x=True,
         height=_CURVE_HEIGHT + _ROW_HEIGHT * len(groups) + 110,
         legend=len(groups) > 1,

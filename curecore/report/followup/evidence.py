@@ -19,7 +19,7 @@ from curecore.followup.procedures.receus import LEAST_CURED, MOST_UNCURED
 from curecore.followup.verdict import NOT_COMPUTED
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
-from curecore.report.followup.curves import group_title
+from curecore.report.followup.forecast import group_title
 from curecore.report.time_scale import TimeScale
 
 # Each test's name, and what it looks at.

@@ -12,8 +12,9 @@ from curecore.followup.assessment import FollowupCheck
 from curecore.followup.verdict import MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP, Sufficiency
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Section, Table
-from curecore.report.followup.curves import curves_chart, group_heading, group_title, plateau_table
+from curecore.report.followup.curves import curves_chart, group_heading, plateau_table
 from curecore.report.followup.evidence import bootstrap_p, evidence_details, share_text
+from curecore.report.followup.forecast import group_title
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 
