@@ -14,6 +14,8 @@ class Notice:
     level: Literal["info", "warning"] = "info"
     # It matters only where one of these columns is used; with none, always.
     columns: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    # The remedy on the command line. A page offers a button instead, and a report nothing.
+    flag: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.text

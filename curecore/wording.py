@@ -35,6 +35,11 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def p_text(p_value: float) -> str:
+    """For a notice: "p = 0.012" or "p < 0.001"."""
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
 def listed(items: Iterable[str], most: int | None = None, total: int | None = None, last: str = "and") -> str:
     """ "a, b and c", or past `most` items "a, b and 7 more"; `total` counts items that were not passed."""
     names = list(items)

@@ -1,36 +1,41 @@
 """What a run allows anyone to say. Every sentence asks it, and every figure, table and file carries it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Self
 
+from curecore.analysis.answer.round_times import Clock
 from curecore.analysis.origin import Origin, origin_of
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
-from curecore.followup.verdict import Reading
-from curecore.imputation.comparison import Comparison
 from curecore.model.baselines.table import BASELINES
 from curecore.model.specification import PARTS, Part
 
 CURE_UNPROVEN = "Follow-up does not show that anyone is cured: figures for cure are the model's assumption."
 NOT_RANDOMISED = "The groups were not randomised."
+DEATHS_CENSORED = "Shares are as if nobody died of other causes."
 OUT_OF_DATE = "Out of date: the data, model or settings have changed since."
 
 
 @dataclass(frozen=True)
 class Claims:
-    """The defaults forbid nothing. `of` adds what the plan forbids, and `after` what its run does.
+    """The defaults forbid nothing. `of` has what a plan forbids, and `Outcome.claims` what its run does.
 
     `arm` is the arm's label, and empty without arms to compare. `arm_parts` are the parts of the model in
-    which arms may differ. `randomised` is None until somebody has said.
+    which arms may differ. `randomised` is None until somebody has said, and `confounded` says that
+    adjusting changes the conclusion. `incomplete` says that some patient lacks a covariate.
     """
 
     cure: bool = True
     origin: Origin | None = None
     model: str = ""
+    clock: Clock = field(default_factory=Clock)
+    incomplete: bool = True
     imputed: bool = True
     arm: str = ""
     arm_parts: tuple[Part, ...] = PARTS
     randomised: bool | None = None
+    confounded: bool = False
+    deaths_censored: bool = False
     stale: bool = False
 
     @classmethod
@@ -42,10 +47,6 @@ class Claims:
             model=f"{BASELINES[baseline.name].name} mixture cure model{background}",
             randomised=analysis.randomised if analysis.arm else None,
         )
-
-    def after(self, reading: Reading, comparison: Comparison, arm: str, parts: tuple[Part, ...]) -> Self:
-        imputed = bool(comparison.imputed_fits)
-        return replace(self, cure=reading.allows_cure, imputed=imputed, arm=arm, arm_parts=parts)
 
     @property
     def cure_by_arm(self) -> bool:
@@ -59,8 +60,15 @@ class Claims:
 
     @property
     def model_leads(self) -> bool:
-        """Whether the headline is the model's. Only randomised arms can fall back on Kaplan-Meier."""
-        return self.split or (self.randomised is False and bool(self.arm_parts))
+        """Whether the headline is the model's. Only arms that are alike can fall back on Kaplan-Meier."""
+        return self.split or self.needs_adjusting
+
+    @property
+    def needs_adjusting(self) -> bool:
+        """Whether unadjusted figures would mislead, and the model can do better."""
+        if self.randomised is False:
+            return bool(self.arm_parts)
+        return self.confounded and self.arm_parts == PARTS
 
     @property
     def forced(self) -> str:
@@ -76,6 +84,7 @@ class Claims:
             OUT_OF_DATE if self.stale else "",
             f"{self.origin.label}." if self.origin else "",
             NOT_RANDOMISED if self.randomised is False else "",
+            DEATHS_CENSORED if self.deaths_censored else "",
             *(self.cure_caveats if about_cure else ()),
         ]
         return list(filter(None, caveats))

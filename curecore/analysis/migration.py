@@ -38,8 +38,8 @@ def _to_version_2(fields: Fields) -> Fields:
 
 
 def _to_version_3(fields: Fields) -> Fields:
-    """Format 3 only adds fields, whose defaults do what format 2 did."""
-    return fields
+    """Spell out what format 2 did without being asked."""
+    return {"impute_arm": True} | fields
 
 
 def _unless_set(part: Any, values: Fields) -> Any:

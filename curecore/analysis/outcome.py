@@ -9,8 +9,11 @@ import pandas as pd
 
 from curecore.analysis.answer.evidence import ArmEvidence, arm_evidence
 from curecore.analysis.answer.figures import Answer
-from curecore.analysis.answer.round_times import rounded_down
+from curecore.analysis.answer.round_times import Clock, rounded_down
+from curecore.analysis.arm_recorded import imputed_arm_notices
+from curecore.analysis.cautions.arms import arm_notices
 from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
+from curecore.analysis.cautions.competing import CensoredDeaths, censored_deaths, competing_notices
 from curecore.analysis.cautions.followup import followup_notice
 from curecore.analysis.cautions.general import (
     adoption_notices,
@@ -22,16 +25,17 @@ from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.claims import Claims
 from curecore.analysis.data_record import data_changes, with_data_record
 from curecore.analysis.endpoint import data_notices
+from curecore.analysis.forecast import planned_forecast
 from curecore.analysis.plan import Analysis
 from curecore.analysis.topics.followup import followup_by_arm
 from curecore.analysis.topics.table import TOPICS
 from curecore.data.prepare.preparation import Trial
 from curecore.followup.event_free import latest_reliable_time
+from curecore.followup.forecast import Forecast
 from curecore.followup.verdict import Sufficiency
 from curecore.imputation.comparison import Comparison
 from curecore.imputation.pooled_fit import PooledFit
 from curecore.model.inference import LEVEL
-from curecore.model.specification import PARTS
 from curecore.notices import Notice, warnings_first
 from curecore.progress import Progress, silent
 
@@ -97,9 +101,29 @@ class Outcome:
     @cached_property
     def claims(self) -> Claims:
         """What may be said of this run."""
-        arms, planned = self.supplementary.arms, Claims.of(self.analysis, self.trial)
-        arm, parts = ("", PARTS) if arms is None else (self.trial.label(arms.arm), arms.parts)
-        return planned.after(self.followup.overall, self.comparison, arm, parts)
+        analysis, comparison, arms = self.analysis, self.comparison, self.supplementary.arms
+        shown = (analysis.followup or FollowupChoice()).shown_unit
+        claims = replace(
+            Claims.of(analysis, self.trial),
+            cure=self.followup.overall.allows_cure,
+            clock=Clock.of(analysis.endpoint.unit, shown, self.followup.grouping.end),
+            incomplete=bool(comparison.imputed_fits) or self.rests_on_complete_cases,
+            imputed=bool(comparison.imputed_fits),
+            deaths_censored=bool((deaths := self.censored_deaths) and deaths.known and deaths.notable),
+        )
+        if arms is None:
+            return claims
+        claims = replace(claims, arm=self.trial.label(arms.arm), arm_parts=arms.parts)
+        return replace(claims, confounded=bool(self._answer_under(arms, claims).changed_by_adjusting))
+
+    @cached_property
+    def censored_deaths(self) -> CensoredDeaths | None:
+        return censored_deaths(self.analysis, self.trial, self.followup.grouping.everyone.endpoint)
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        """The share event-free after follow-up ends, by arm and unadjusted."""
+        return planned_forecast(self.analysis, self.trial, self.followup.grouping)
 
     @property
     def may_claim_cure(self) -> bool:
@@ -120,12 +144,14 @@ class Outcome:
     @cached_property
     def answer(self) -> Answer | None:
         """The arms compared, as at the top of Results. None unless there are two or more."""
-        if self.supplementary.arms is None:
-            return None
+        arms = self.supplementary.arms
+        return None if arms is None else self._answer_under(arms, self.claims)
+
+    def _answer_under(self, arms: ArmEvidence, claims: Claims) -> Answer:
         shown = self.analysis.presentation
         horizon = shown.horizon or self.usual_horizon
         times = tuple(sorted(set(shown.times))) or (horizon,)
-        return Answer(self.supplementary.arms, horizon, times, shown.level, self.claims)
+        return Answer(arms, horizon, times, shown.level, claims)
 
     @cached_property
     def main_notices(self) -> tuple[Notice, ...]:
@@ -135,18 +161,29 @@ class Outcome:
             [
                 *([self.claims.origin.notice] if self.claims.origin else []),
                 followup_notice(self.followup.overall),
-                *late_event_notices(late, self.analysis.endpoint.unit, self.may_claim_cure),
+                *late_event_notices(late, self.claims, self.analysis.presentation.level),
+                *competing_notices(self.censored_deaths),
                 *other_deaths_notices(self.analysis, self.trial),
-                *(() if self.answer is None else self.answer.notices),
+                *(() if self.answer is None else arm_notices(self.answer, self.trial)),
+                *imputed_arm_notices(self.analysis, self.trial, self.comparison),
+                *(notice for notice in self.forecast.notices if notice.code == "forecast-far"),
                 *self.changes,
                 *upgrade_notices(self.analysis, self.comparison),
                 *data_notices(self.analysis, self.trial),
                 *self.comparison.notices,
                 *adoption_notices(self.analysis),
                 *borderline_notices(self.borderline, self.analysis, self.comparison),
-                *(() if diagnostics is None else diagnostics.notices),
+                *(() if diagnostics is None else filter(self._is_news, diagnostics.notices)),
             ]
         )
+
+    def _is_news(self, notice: Notice) -> bool:
+        """Not if Diagnostics only repeats what the answer says of the arm's hazards."""
+        arms = self.supplementary.arms
+        if notice.code != "hazards-not-proportional" or arms is None or not arms.hazards_change:
+            return True
+        terms = self.topics["diagnostics"].proportional_hazards.terms
+        return any(term.alarm and term.variables != (arms.arm,) for term in terms)
 
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
@@ -155,7 +192,7 @@ class Outcome:
             replace(notice, text=f"{TOPICS[topic].title}: {notice.text}")
             for topic, result in self.topics.items()
             for notice in result.notices
-            if notice not in self.main_notices
+            if notice not in self.main_notices and self._is_news(notice)
         ]
         return warnings_first([*self.main_notices, *others])
 

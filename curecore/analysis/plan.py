@@ -38,6 +38,7 @@ class Analysis(Choices):
     endpoint: EndpointChoice = Field(default_factory=EndpointChoice)
     arm: str | None = None
     randomised: bool | None = None  # None: nobody has said
+    impute_arm: bool = False  # otherwise patients without an arm are left out
     models: dict[str, ModelChoice] = Field(default_factory=dict)
     main_model: str = MAIN
     baseline: BaselineChoice = Field(default_factory=BaselineChoice)

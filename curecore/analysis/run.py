@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import IO, Any
 
+from curecore.analysis.arm_recorded import with_arm_recorded
 from curecore.analysis.data_record import check_still_there, in_saved_order
 from curecore.analysis.outcome import Outcome, Supplementary
 from curecore.analysis.plan import Analysis
@@ -49,6 +50,7 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
     """As `run_analysis`, on prepared data. A topic that is refused costs a warning, not the whole run."""
     analysis = analysis.changed(settings=analysis.settings.changed(seed=resolve_seed(analysis.settings.seed)))
     _check_sections(analysis)
+    trial = with_arm_recorded(analysis, trial)
     planned = planned_topics(analysis)
     step = 1 / (1 + len(planned))
     main = _main_outcome(analysis, trial, stage(progress, 0, step))
@@ -65,10 +67,10 @@ def run_prepared(analysis: Analysis, trial: Trial, progress: Progress = silent) 
 
 def run_answer(analysis: Analysis, trial: Trial, progress: Progress = silent) -> Outcome:
     """The main model without the further topics. The arms are compared now, so that no page waits for it."""
-    outcome = _main_outcome(analysis, trial, stage(progress, 0, 0.9))
+    outcome = _main_outcome(analysis, with_arm_recorded(analysis, trial), stage(progress, 0, 0.9))
     if outcome.answer is not None:
         progress(0.9, "Comparing the arms")
-        _ = outcome.answer.summary(), outcome.answer.evidence.curves
+        _ = outcome.answer.summary(), outcome.answer.evidence.curves, outcome.main_notices
     return outcome
 
 

@@ -62,6 +62,7 @@ _COLON = Sample(
         ),
         endpoint=EndpointChoice(time="time", event="status", unit="days"),
         arm="rx",
+        randomised=True,
         models={
             MAIN: ModelChoice(
                 incidence=("rx", "nodes", "differ"),
@@ -98,6 +99,7 @@ _WILMS = Sample(
         ),
         endpoint=EndpointChoice(time="edrel", event="rel", unit="days"),
         arm="stage_group",
+        randomised=False,
         models={
             MAIN: ModelChoice(
                 incidence=("histology", "stage_group", "age_years"),
@@ -127,6 +129,7 @@ _OSTEOSARCOMA = Sample(
         ),
         endpoint=EndpointChoice(time="years", event="progression", unit="years"),
         arm="treatment",
+        randomised=True,
         models={
             MAIN: ModelChoice(
                 incidence=("response", "sex"),
@@ -150,6 +153,7 @@ _ADAM = Sample(
         ),
         endpoint=EndpointChoice(time="AVAL", event="CNSR", unit="days"),
         arm="TRT01P",
+        randomised=True,
         models={
             MAIN: ModelChoice(
                 incidence=("TRT01P", "NODES", "DIFFER"),
@@ -182,6 +186,7 @@ _DATES = Sample(
         ),
         endpoint=EndpointChoice(time="time", event="event", unit="days"),
         arm="Arm",
+        randomised=True,
         models={
             MAIN: ModelChoice(
                 incidence=("Arm", "Positive nodes", "Differentiation"),

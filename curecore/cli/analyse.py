@@ -36,6 +36,22 @@ Report = Annotated[
     list[Path] | None,
     _flag("OUT", "The report (.html, .docx), its tables (.xlsx) or its figures (.zip). May be repeated."),
 ]
+Randomised = Annotated[
+    bool | None,
+    Option(
+        "--randomised/--not-randomised",
+        help="If not, the adjusted gain leads, and the groups' balance is shown.",
+        show_default=False,
+    ),
+]
+ImputeArm = Annotated[
+    bool | None,
+    Option(
+        "--impute-arm/--no-impute-arm",
+        help="By default, patients with no arm are left out.",
+        show_default=False,
+    ),
+]
 Completed = Annotated[Path | None, _flag("OUT.csv", "The completed data sets, in long form for R's mice.")]
 
 
@@ -48,6 +64,8 @@ def analyse(
     reading: ReadingFlags,
     presentation: PresentationFlags,
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
+    randomised: Randomised = None,
+    impute_arm: ImputeArm = None,
     title: Annotated[str | None, _flag("TEXT", "The report's title.")] = None,
     save: Save = None,
     report: Report = None,
@@ -62,6 +80,8 @@ def analyse(
     analysis = plan.changed(
         title=title or "",
         arm=arm,
+        randomised=randomised,
+        impute_arm=bool(impute_arm),
         models={MAIN: model.choice(columns)},
         baseline=baseline.choice(columns),
         tail=baseline.tail(),
@@ -87,6 +107,8 @@ def run(
     analysis: Annotated[Path, Argument(metavar="ANALYSIS.json", help="From --save, or the Report page.")],
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Its data, or a newer cut of them.")],
     presentation: PresentationFlags,
+    randomised: Randomised = None,
+    impute_arm: ImputeArm = None,
     jobs: Jobs = None,
     save: Save = None,
     report: Report = None,
@@ -96,7 +118,11 @@ def run(
     outputs = Outputs(save, report or (), completed)
     outputs.check([analysis, *files])
     plan = load_analysis(analysis)
-    plan = plan.changed(presentation=presentation.over(plan.presentation))
+    said = {"randomised": randomised, "impute_arm": impute_arm}
+    plan = plan.changed(
+        presentation=presentation.over(plan.presentation),
+        **{field: value for field, value in said.items() if value is not None},
+    )
     if jobs is not None:
         plan = plan.changed(settings=plan.settings.changed(jobs=jobs))
     deliver(plan, prepare_for(plan, files), outputs, style)

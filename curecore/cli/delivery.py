@@ -46,7 +46,7 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: OutputSty
         analysis = with_report_topics(analysis)
     with terminal_progress() as progress:
         outcome = run_prepared(analysis, trial, progress)
-    model = outcome.comparison.primary.model
+    trial, model = outcome.trial, outcome.comparison.primary.model
     counts = code_endpoint(trial.frame, model.response).counts
     notices = [Notice("endpoint-counts", f"{counts}."), *trial.flow.notices, *outcome.notices]
     if analysis.settings.seed is None:

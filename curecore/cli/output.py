@@ -41,7 +41,8 @@ def emit(
         list(walk([Table("", frame)] if blocks is None else blocks)) if style is OutputStyle.table else []
     )
     for notice in dict.fromkeys([*notices, *(block for block in readable if isinstance(block, Notice))]):
-        tell(f"{'Warning' if notice.level == 'warning' else 'Note'}: {notice.text}")
+        remedy = f" ({notice.flag})" if notice.flag else ""
+        tell(f"{'Warning' if notice.level == 'warning' else 'Note'}: {notice.text}{remedy}")
     if style is OutputStyle.csv:
         sys.stdout.write(to_csv(frame).decode())
     elif style is OutputStyle.json:

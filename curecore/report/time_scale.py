@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curecore.analysis.answer.round_times import usual_unit
+from curecore.analysis.answer.round_times import amount, gain_unit, usual_unit
 from curecore.arrays import Floats
 from curecore.data.prepare.steps import DAYS_IN
-from curecore.render.numbers import number
 
 MOST_BREAKS = 16
 _USUAL_BREAKS = 10
@@ -26,15 +25,14 @@ class TimeScale:
         return self.heading("Time")
 
     def text(self, time: float) -> str:
-        return f"{number(time / self.size)} {self.unit}".strip()
+        return amount(time / self.size, self.unit)
 
     def at(self, time: float) -> str:
         return f"at {self.text(time)}" if self.unit else f"at time {self.text(time)}"
 
     def for_gains(self, horizon: float) -> "TimeScale":
-        """A gain within a few years is easier to picture in months."""
-        few_years = self.unit == "years" and horizon / self.size <= 15
-        return TimeScale("months", self.size / 12) if few_years else self
+        unit = gain_unit(self.unit, horizon / self.size)
+        return self if unit == self.unit else TimeScale(unit, self.size / 12)
 
     def places(self, end: float) -> int:
         """Decimals that give the longest time three figures, for a column of times."""

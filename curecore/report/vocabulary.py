@@ -129,7 +129,7 @@ class Vocabulary:
 
     def method(self, method: str) -> str:
         """ "Exact imputation, weak prior", or "The model" if there was nothing to impute."""
-        name = METHOD_NAMES[method] if self.claims.imputed or method == "complete-case" else "The model"
+        name = METHOD_NAMES[method] if self.claims.incomplete else "The model"
         return name + (", weak prior" if self.weak_prior else "")
 
     def ratios(self, part: str, ratio: Ratio, low: Ratio, high: Ratio) -> tuple[Ratio, Ratio, Ratio]:

@@ -96,7 +96,7 @@ def test_one_late_event_is_named_with_both_answers():
     before, after = (cc.fit(one, model).cure_by_group().overall[0] for one in (late, sound))
     words = late.assign(event=late.event.map({0: "well", 1: "relapsed"}))
     text = warnings_of(run(words, {"event_value": "relapsed"}))["late-event"]
-    assert f"row {row + 1}," in text
+    assert f"(row {row + 1})" in text
     assert f"from {before:.0%} to {after:.0%} overall" in text
 
 

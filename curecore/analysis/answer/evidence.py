@@ -1,11 +1,13 @@
 """What the data say of the arms whatever the horizon: the tests, the hazard ratios and the curves."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from curecore.analysis.answer.balance import Balance, balance_of
 from curecore.followup.groups import MISSING, Grouping
 from curecore.followup.tally import Tally
 from curecore.followup.unadjusted import log_hazard_ratios, log_rank
@@ -16,9 +18,12 @@ from curecore.model.estimates import Estimates
 from curecore.model.inference import Inference
 from curecore.model.ordinary_cox import adjusted_log_hazard_ratios
 from curecore.model.specification import PARTS, CureModel, Part
+from curecore.review.diagnostics.proportional_hazards import check_proportional_hazards
 
 UNADJUSTED = "unadjusted"
 _CURVE_POINTS = 160
+# The test goes with every answer, so at 5% it would warn of one sound trial in twenty.
+_CLEARLY_CHANGING = 0.01
 
 Horizon = tuple[float, tuple[float, ...]]
 
@@ -40,6 +45,38 @@ class ArmEvidence:
     @property
     def end(self) -> float:
         return max(tally.end for tally in self.groups.values())
+
+    @property
+    def adjusted_for(self) -> list[str]:
+        """The model's other covariates, if it compares the arms at all."""
+        fit = next(iter(self.fits.values()), None)
+        return [] if fit is None else [name for name in fit.model.covariates if name != self.arm]
+
+    @cached_property
+    def balance(self) -> Balance | None:
+        if not self.adjusted_for:
+            return None
+        return balance_of(next(iter(self.fits.values())).cohort, self.arm, self.adjusted_for)
+
+    @cached_property
+    def proportional_hazards(self) -> float:
+        """The p-value that the arm's hazard ratio among the uncured is constant; NaN if there is no test."""
+        if "latency" not in self.parts:
+            return math.nan
+        terms = check_proportional_hazards(next(iter(self.fits.values()))).terms
+        return next((term.p_value for term in terms if term.variables == (self.arm,)), math.nan)
+
+    @property
+    def hazards_change(self) -> bool:
+        return self.proportional_hazards < _CLEARLY_CHANGING
+
+    def not_followed_to(self, time: float) -> dict[str, float]:
+        """The arms whose share event-free is then unknown, with the end of their follow-up."""
+        return {
+            arm: tally.end
+            for arm, tally in self.groups.items()
+            if not tally.followed_to(time) and tally.survival[-1] > 0
+        }
 
     @cached_property
     def joint_p_values(self) -> dict[str, float]:

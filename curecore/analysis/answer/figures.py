@@ -14,9 +14,11 @@ from curecore.analysis.claims import Claims
 from curecore.followup.event_free import difference, event_free_at, restricted_mean
 from curecore.model.inference import Inference
 from curecore.notices import Notice
+from curecore.wording import listed, quoted
 
 SPLIT = ("rmst-cure", "rmst-delay")
 _LEAST_SHARE_OF_EVENTS = 0.05
+_BEYOND = "beyond-followup"
 
 
 class Figure(NamedTuple):
@@ -36,6 +38,11 @@ class Figure(NamedTuple):
     @property
     def interval(self) -> tuple[float, float, float]:
         return self.estimate, self.ci_low, self.ci_high
+
+    @property
+    def side(self) -> int:
+        """1 or -1 if the whole interval of a difference is above or below 0, and otherwise 0."""
+        return int(self.ci_low > 0) - int(self.ci_high < 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +94,28 @@ class Answer:
     @property
     def notices(self) -> tuple[Notice, ...]:
         compared = self.evidence.compared(self.horizon, self.times)
-        return (*self._early_horizon(), *next((one.notices for one in compared.values()), ()))
+        own = (one for one in next((fit.notices for fit in compared.values()), ()) if one.code != _BEYOND)
+        return (*self._early_horizon(), *self._late_horizon(), *own)
+
+    @cached_property
+    def changed_by_adjusting(self) -> dict[str, tuple[float, float]]:
+        """The arms whose gain adjusting gives another conclusion, with that gain before and after.
+
+        It must move by more than its standard error. In a randomised trial it seldom does.
+        """
+        if not self.evidence.adjusted_for or self.relative:
+            return {}
+        adjusted = {
+            one.level: one
+            for one in self._modelled(self.sources[0])
+            if one.measure == "rmst" and one.reference
+        }
+        return {
+            str(one.level): (one.estimate, after.estimate)
+            for one in self._restricted_means()
+            if one.reference and (after := adjusted.get(one.level))
+            if one.side != after.side and abs(one.estimate - after.estimate) > one.std_error
+        }
 
     def summary(self) -> pd.DataFrame:
         """The columns of `compare_arms().summary()` after `source`, which is a method or "unadjusted".
@@ -111,10 +139,27 @@ class Answer:
         before = sum(tally.events[tally.times <= self.horizon].sum() for tally in groups)
         if before < _LEAST_SHARE_OF_EVENTS * events and self.horizon < self.evidence.end / 10:
             text = (
-                f"Only {before:,} of the {events:,} events came by the horizon, {self.horizon:g} in the unit "
-                "of the time column, so the restricted means say little. Check it, or choose a later one."
+                f"Only {before:,} of the {events:,} events came by the horizon, "
+                f"{self.claims.clock.text(self.horizon)}, so the restricted means say little. Check it, or choose a later one."
             )
             yield Notice("early-horizon", text, "warning")
+
+    def _late_horizon(self) -> Iterator[Notice]:
+        latest, clock = max(self.horizon, *self.times), self.claims.clock
+        if ends := self.evidence.not_followed_to(latest):
+            arms = listed(f"{clock.text(end)} in {quoted(arm)}" for arm, end in ends.items())
+            result = "the model's extrapolation" if self.may_claim_cure else "not given"
+            text = f"Nobody was followed beyond {arms}. Results at {clock.text(latest)} are {result}."
+            yield Notice(_BEYOND, text, "warning")
+
+    def _modelled(self, method: str) -> Iterator[Figure]:
+        """Past an arm's follow-up, survival is the cure fraction by another name."""
+        withheld = (*(() if self.has_cure else ("cure",)), *(() if self.has_split else SPLIT))
+        table = self.evidence.compared(self.horizon, self.times)[method].summary(self.level)
+        for measure, arm, reference, time, *row in table.itertuples(index=False):
+            unseen = () if self.may_claim_cure or measure in withheld else self.evidence.not_followed_to(time)
+            if measure not in withheld and arm not in unseen and reference not in unseen:
+                yield Figure(method, measure, arm, None if pd.isna(reference) else reference, time, *row)
 
     def _find(
         self, source: str, measure: str, arm: str | None, reference: str | None, time: float | None
@@ -136,13 +181,7 @@ class Answer:
             figures += [
                 Figure(source, "hazard-ratio", arm, self.reference, math.nan, *row) for arm, *row in rows
             ]
-        withheld = (*(() if self.has_cure else ("cure",)), *(() if self.has_split else SPLIT))
-        for method, compared in evidence.compared(self.horizon, self.times).items():
-            for measure, arm, reference, *row in compared.summary(self.level).itertuples(index=False):
-                if measure not in withheld:
-                    figures.append(
-                        Figure(method, measure, arm, None if pd.isna(reference) else reference, *row)
-                    )
+        figures += [figure for method in evidence.fits for figure in self._modelled(method)]
         return [*figures, *self._event_free(), *self._restricted_means()]
 
     def _event_free(self) -> Iterator[Figure]:

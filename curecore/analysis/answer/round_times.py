@@ -1,6 +1,8 @@
 """Round times to quote, in the unit in which a reader thinks of them."""
 
 import math
+from dataclasses import dataclass
+from typing import Self
 
 from curecore.data.prepare.steps import DAYS_IN
 
@@ -23,3 +25,43 @@ def rounded_down(time: float, unit: str | None, end: float) -> float:
     elif shown < 2 * step:
         step /= 2
     return min(math.floor(shown / step) * step * size, time)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Words for times, in a notice. `unit` is the time column's, and `shown` the one on the page."""
+
+    unit: str = ""
+    shown: str = ""
+
+    @classmethod
+    def of(cls, unit: str | None, shown: str | None, end: float) -> Self:
+        known = unit in DAYS_IN
+        return cls(unit or "", (shown or usual_unit(unit or "", end)) if known else unit or "")
+
+    def text(self, time: float) -> str:
+        return amount(time / self._size(self.shown), self.shown or "units of time")
+
+    def interval(self, time: float) -> str:
+        """Roughly, and part of a year in months."""
+        unit = "months" if self.shown == "years" and time < self._size("years") else self.shown
+        return amount(float(f"{time / self._size(unit):.2g}"), unit or "units of time")
+
+    def gain(self, time: float, horizon: float) -> str:
+        unit = gain_unit(self.shown, horizon / self._size(self.shown))
+        return f"{time / self._size(unit):+.1f} {unit or 'units of time'}".replace("-", "−")
+
+    def _size(self, unit: str) -> float:
+        return DAYS_IN[unit] / DAYS_IN[self.unit] if self.unit in DAYS_IN else 1.0
+
+
+def gain_unit(unit: str, horizon: float) -> str:
+    """A gain within a few years is easier to picture in months."""
+    return "months" if unit == "years" and horizon <= 15 else unit
+
+
+def amount(count: float, unit: str) -> str:
+    """To three figures, as "2.5 years". 365 days are "1 year"."""
+    whole = round(count)
+    count = whole if count >= 100 or abs(count - whole) < 0.002 * whole else float(f"{count:.3g}")
+    return f"{count:,.12g} {unit.removesuffix('s') if count == 1 else unit}".strip()

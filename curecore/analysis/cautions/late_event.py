@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from curecore.analysis.claims import Claims
 from curecore.analysis.plan import Analysis
 from curecore.arrays import Floats
 from curecore.errors import CureError
@@ -14,7 +15,7 @@ from curecore.imputation.comparison import Comparison, compare_with
 from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
-from curecore.wording import listed, listed_rows, quoted
+from curecore.wording import listed, listed_rows, p_text, quoted
 
 NOTABLE_MOVE = 0.05
 # The model moves by up to about twice the Kaplan-Meier curve's last step. A smaller step needs no refit.
@@ -30,6 +31,7 @@ class LateEvent:
     at_risk: int
     recorded: CureFractions
     censored: CureFractions
+    p_values: tuple[float, ...] = ()  # of the joint test of the arms, in that order
 
     @property
     def move(self) -> float:
@@ -71,30 +73,42 @@ def find_late_event(
     except CureError:
         return None  # too thin to refit, as the fit's own notices say
     row = listed_rows(data.index, cohort.rows[[last]])
-    found = LateEvent(row, time, at_risk, *(one.cure_by_group(analysis.arm) for one in (fit, refit)))
+    arm, fits = analysis.arm, (fit, refit)
+    tests = tuple(one.joint_test(arm).p_value for one in fits) if arm and fit.has_levels(arm) else ()
+    found = LateEvent(row, time, at_risk, fit.cure_by_group(arm), refit.cure_by_group(arm), tests)
     # In a very small arm any one patient is worth more than that, late or not.
     two_patients = 2 * max(len(found.recorded.groups), 1) / fit.patients
     return found if withheld or found.move >= max(NOTABLE_MOVE, two_patients) else None
 
 
-def late_event_notices(late: LateEvent | None, unit: str | None, may_claim_cure: bool) -> tuple[Notice, ...]:
+def late_event_notices(late: LateEvent | None, claims: Claims, level: float) -> tuple[Notice, ...]:
     if late is None:
         return ()
-    names = ["overall", *(f"for {quoted(level)}" for level in late.recorded.groups["level"])]
+    names = ["overall", *(f"for {quoted(name)}" for name in late.recorded.groups["level"])]
     both = [
         f"from {before:.0%} to {after:.0%} {name}"
         for name, before, after in zip(names, _shares(late.recorded), _shares(late.censored), strict=True)
         if np.isfinite(before + after)
     ]
     effect = "the cure fraction would go"
-    if not may_claim_cure:
+    if not claims.cure:
         effect = "follow-up would pass its check, and the model's plateau would go"
     text = (
-        f"One late event moves the answer. It is in {late.row}, at {late.time:,.4g} {unit or 'units of time'}"
-        f", with {late.at_risk:,} still at risk. Were that patient censored then, {effect} {listed(both)}. "
-        "Check the record; if it is right, report both answers."
+        f"One late event moves the answer. It came at {claims.clock.text(late.time)} ({late.row}), with "
+        f"{late.at_risk:,} still at risk. Were that patient censored then, {effect} {listed(both)}. "
+        f"{_conclusion(late.p_values, 1 - level)}Check the record; if it is right, report both answers."
     )
     return (Notice("late-event", text, "warning"),)
+
+
+def _conclusion(p_values: tuple[float, ...], alpha: float) -> str:
+    if not p_values or np.isnan(p_values).any():
+        return ""
+    before, after = p_values
+    result = (
+        "the conclusion stands" if (before < alpha) == (after < alpha) else "the conclusion depends on it"
+    )
+    return f"The model's test of the arms would go from {p_text(before)} to {p_text(after)}, so {result}. "
 
 
 def _shares(fractions: CureFractions) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from curecore.analysis.arm_recorded import with_arm_recorded
 from curecore.analysis.baseline_choices import BaselineChoice
 from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.plan import Analysis
@@ -94,6 +95,12 @@ class Workspace:
     @property
     def trial(self) -> Trial:
         """The prepared data; raises the CureError if they cannot be prepared."""
+        analysis, prepared = self.analysis, self._prepared
+        key = prepared, analysis.arm, analysis.impute_arm
+        return self.memo("arm-recorded", key, lambda: with_arm_recorded(analysis, prepared))
+
+    @property
+    def _prepared(self) -> Trial:
         key = (self._source_edition, self.analysis.preparation)
         return self.memo("trial", key, lambda: prepare(self.sources, self.analysis.preparation))
 
@@ -117,7 +124,11 @@ class Workspace:
     @property
     def data_key(self) -> object:
         """The fingerprint of the prepared data's values. A new label changes no number."""
-        return self._source_edition, self.analysis.preparation.model_dump(exclude={"labels"})
+        try:
+            required = None if self.trial is self._prepared else self.analysis.arm
+        except CureError:
+            required = None
+        return self._source_edition, self.analysis.preparation.model_dump(exclude={"labels"}), required
 
     @property
     def endpoint_key(self) -> object:
