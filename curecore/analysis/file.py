@@ -1,13 +1,14 @@
-"""The analysis file: a plan as versioned, readable JSON."""
+"""Choices as versioned, readable JSON: the analysis file, and the way that any other is read."""
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from curecore.analysis.migration import FORMAT_VERSION
+from curecore.analysis.declared import Choices
 from curecore.analysis.plan import Analysis
 from curecore.analysis.writing import PathLike, check_target, write_whole
 from curecore.errors import CureError, InputError
@@ -15,37 +16,98 @@ from curecore.version import __version__
 from curecore.wording import listed, quoted
 
 MOST_BYTES = 5_000_000
-_FORMAT = Analysis.model_fields["format"].default
 _LINE_LENGTH = 100
-_REMEDY = "Use an unchanged copy, or save the analysis again."
+
+Saved = TypeVar("Saved", bound=Choices)
 
 
-def to_json(analysis: Analysis) -> bytes:
-    """Every setting is written out, so that a later change of default cannot change the analysis."""
-    fields = analysis.model_dump(mode="json")
+@dataclass(frozen=True)
+class SavedFormat(Generic[Saved]):
+    """The JSON file of a `model` with a `format` and a `version`. `source` says where a user gets one."""
+
+    model: type[Saved]
+    noun: str
+    source: str
+
+    def load(self, path: PathLike) -> Saved:
+        try:
+            with Path(path).expanduser().open("rb") as file:
+                return self.read(file.read(MOST_BYTES + 1), Path(path).name)
+        except FileNotFoundError:
+            raise InputError(f"There is no {self.noun} file '{path}'. Check its name and folder.") from None
+        except OSError as error:
+            raise InputError(f"The {self.noun} file '{path}' cannot be opened: {error.strerror}.") from None
+
+    def read(self, content: bytes, name: str) -> Saved:
+        fields, newest = self._parse(content, name), self.model.model_fields["version"].default
+        if not isinstance(fields, dict) or fields.get("format") != self._format:
+            raise self._foreign(name)
+        version, writer = fields.get("version"), fields.pop("curecore", None)
+        if type(version) is not int or version < 1:
+            raise InputError(f"'{name}' is damaged: it has no format version. {self._remedy}")
+        if version > newest:
+            saved_by = f"Curecore {quoted(writer)}" if isinstance(writer, str) else "Curecore"
+            raise InputError(
+                f"'{name}' was saved by a newer version of {saved_by}, in format {version}. This is Curecore "
+                f"{__version__}, which reads formats up to {newest}. Update Curecore to open it."
+            )
+        try:
+            return self.model.model_validate(fields)
+        except ValidationError as error:
+            raise InputError(f"'{name}' is damaged: {_faults(error)}. {self._remedy}") from None
+        except CureError as error:
+            raise InputError(f"'{name}' is damaged. {error}") from None
+
+    @property
+    def _format(self) -> str:
+        return self.model.model_fields["format"].default
+
+    @property
+    def _remedy(self) -> str:
+        return f"Use an unchanged copy, or save the {self.noun} again."
+
+    def _foreign(self, name: str) -> InputError:
+        return InputError(
+            f"'{name}' is not a Curecore {self.noun} file. Give the .json file from {self.source}."
+        )
+
+    def _parse(self, content: bytes, name: str) -> Any:
+        if len(content) > MOST_BYTES:
+            raise self._foreign(name)
+        if not content.strip():
+            raise InputError(f"'{name}' is empty. {self._remedy}")
+        try:
+            fields = json.loads(content, object_pairs_hook=_without_repeats)
+            json.dumps(fields, ensure_ascii=False, allow_nan=False).encode()
+        except json.JSONDecodeError as error:
+            if not error.doc.lstrip().startswith("{"):
+                raise self._foreign(name) from None
+            raise InputError(
+                f"'{name}' is damaged or cut short at line {error.lineno}, column {error.colno}. {self._remedy}"
+            ) from None
+        except KeyError as error:
+            raise InputError(
+                f"'{name}' is damaged: it sets {quoted(error.args[0])} twice. {self._remedy}"
+            ) from None
+        except (ValueError, RecursionError):
+            if self._format.encode() not in content:
+                raise self._foreign(name) from None
+            raise InputError(f"'{name}' is damaged: it is not valid JSON in UTF-8. {self._remedy}") from None
+        return fields
+
+
+ANALYSIS_FILE = SavedFormat(Analysis, "analysis", "the Report page or from `curecore analyse --save`")
+
+
+def to_json(choices: Choices) -> bytes:
+    """Every setting is written out, so that a later change of default cannot change the results."""
+    fields = choices.model_dump(mode="json")
     heading = {"format": fields.pop("format"), "version": fields.pop("version"), "curecore": __version__}
     return f"{_indented(heading | fields, 0)}\n".encode()
 
 
 def from_json(content: bytes, name: str = "the analysis file") -> Analysis:
-    fields = _parse(content, name)
-    if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
-        raise InputError(_not_an_analysis(name))
-    version, writer = fields.get("version"), fields.pop("curecore", None)
-    if type(version) is not int or version < 1:
-        raise InputError(f"'{name}' is damaged: it has no format version. {_REMEDY}")
-    if version > FORMAT_VERSION:
-        saved_by = f"Curecore {quoted(writer)}" if isinstance(writer, str) else "Curecore"
-        raise InputError(
-            f"'{name}' was saved by a newer version of {saved_by}, in format {version}. This is Curecore "
-            f"{__version__}, which reads formats up to {FORMAT_VERSION}. Update Curecore to open it."
-        )
-    try:
-        return Analysis.model_validate(fields)
-    except ValidationError as error:
-        raise InputError(f"'{name}' is damaged: {_faults(error)}. {_REMEDY}") from None
-    except CureError as error:
-        raise InputError(f"'{name}' is damaged. {error}") from None
+    return ANALYSIS_FILE.read(content, name)
 
 
 def load_analysis(path: PathLike) -> Analysis:
@@ -57,13 +119,7 @@ def load_analysis(path: PathLike) -> Analysis:
     Returns:
         The plan, for `run_analysis`.
     """
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            return from_json(file.read(MOST_BYTES + 1), Path(path).name)
-    except FileNotFoundError:
-        raise InputError(f"There is no analysis file '{path}'. Check its name and folder.") from None
-    except OSError as error:
-        raise InputError(f"The analysis file '{path}' cannot be opened: {error.strerror}.") from None
+    return ANALYSIS_FILE.load(path)
 
 
 def check_analysis_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
@@ -81,36 +137,6 @@ def save_analysis(analysis: Analysis, path: PathLike) -> None:
         path: The file to write.
     """
     write_whole(check_analysis_target(path), to_json(analysis), analysis.data_hashes.values())
-
-
-def _not_an_analysis(name: str) -> str:
-    return (
-        f"'{name}' is not a Curecore analysis file. "
-        "Give the .json file from the Report page or from `curecore analyse --save`."
-    )
-
-
-def _parse(content: bytes, name: str) -> Any:
-    if len(content) > MOST_BYTES:
-        raise InputError(_not_an_analysis(name))
-    if not content.strip():
-        raise InputError(f"'{name}' is empty. {_REMEDY}")
-    try:
-        fields = json.loads(content, object_pairs_hook=_without_repeats)
-        json.dumps(fields, ensure_ascii=False, allow_nan=False).encode()
-    except json.JSONDecodeError as error:
-        if not error.doc.lstrip().startswith("{"):
-            raise InputError(_not_an_analysis(name)) from None
-        raise InputError(
-            f"'{name}' is damaged or cut short at line {error.lineno}, column {error.colno}. {_REMEDY}"
-        ) from None
-    except KeyError as error:
-        raise InputError(f"'{name}' is damaged: it sets {quoted(error.args[0])} twice. {_REMEDY}") from None
-    except (ValueError, RecursionError):
-        if _FORMAT.encode() not in content:
-            raise InputError(_not_an_analysis(name)) from None
-        raise InputError(f"'{name}' is damaged: it is not valid JSON in UTF-8. {_REMEDY}") from None
-    return fields
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

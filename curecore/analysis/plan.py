@@ -17,6 +17,7 @@ from curecore.analysis.choices import (
     SubgroupsChoice,
 )
 from curecore.analysis.declared import Choices
+from curecore.analysis.interim_choice import InterimChoice
 from curecore.analysis.migration import FORMAT_VERSION, migrated
 from curecore.analysis.presentation import Presentation
 from curecore.data.prepare.preparation import Preparation
@@ -52,6 +53,7 @@ class Analysis(Choices):
     selection: SelectionChoice | None = None
     subgroups: SubgroupsChoice | None = None
     tail: TailChoice | None = None
+    interim: InterimChoice | None = None  # the settings of "How much longer?", which is not in the report
     # What the prepared data held, so that a newer cut can be told what it lacks.
     data_columns: tuple[str, ...] = ()
     data_levels: dict[str, tuple[str, ...]] = Field(default_factory=dict)
