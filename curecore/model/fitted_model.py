@@ -54,7 +54,7 @@ class FittedModel:
 
     @property
     def ties(self) -> str | None:
-        """The rule that was used, "breslow" or "grouped"; None under a parametric baseline."""
+        """The rule that was used, "breslow" or "grouped"; None where a parametric baseline took exact times."""
         return self.cohort.baseline.ties
 
     @property

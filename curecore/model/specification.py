@@ -32,7 +32,7 @@ class CureModel:
     columns to treat as levels, `reference` picks a factor's reference level, and `auxiliary`
     columns are used only to impute.
 
-    `baseline` is "cox" or a distribution. Under "cox", `ties` is "breslow", "grouped", or "auto" for
+    `baseline` is "cox" or a distribution. `ties` is "breslow" for exact times, "grouped", or "auto" for
     grouped where the times are coarse. `penalty="weak"` adds a weak prior, for small trials.
     `background` gives the mortality that the cured have too: a column of expected hazards at each
     patient's last time, or a `LifeTable`. It is multiplied by `background_multiplier`.

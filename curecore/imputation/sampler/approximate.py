@@ -106,7 +106,7 @@ class ApproximateImputer:
         linear = draw_linear(at_seen, target.standardised(observed), streams)
         mean = linear_predictor(linear.drawn, at_gaps)
         if self._plan.matching:
-            return observed[matched_donors(linear_predictor(linear.fitted, at_seen), mean, streams)]
+            return observed[matched_donors(linear_predictor(linear.drawn, at_seen), mean, streams)]
         return target.in_own_units(mean + linear.residual_sd * streams.normal(len(target.gaps)))
 
 

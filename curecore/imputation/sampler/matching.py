@@ -1,4 +1,9 @@
-"""Predictive mean matching: fill a gap with the value of a patient whose prediction is close."""
+"""Predictive mean matching: fill a gap with the value of a patient whose prediction is close.
+
+Donors and recipients are predicted with the same drawn coefficients. Were the donors' those of the fit, a
+draw would push a whole group of like patients, such as the cured, past their own kind onto a few strangers.
+Bayesian-bootstrap weights on the donors bring in the uncertainty that the shared draw cancels.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -16,16 +21,16 @@ def matched_donors(offered: Floats, wanted: Floats, streams: Streams) -> Ints:
 
 
 def _match(offered: Floats, wanted: Floats, random: Generator) -> Ints:
-    offered = offered.round(9)  # patients with the same predictors must tie exactly
+    offered, wanted = offered.round(9), wanted.round(9)  # patients with the same predictors must tie exactly
     order = np.argsort(offered, kind="stable")
     ranked = offered[order]
     width = min(2 * DONORS, len(ranked))
     first = np.clip(np.searchsorted(ranked, wanted) - DONORS, 0, len(ranked) - width)
     nearest = np.argsort(np.abs(ranked[first[:, None] + np.arange(width)] - wanted[:, None]), kind="stable")
-    chosen = first + nearest[np.arange(len(wanted)), random.integers(min(DONORS, width), size=len(wanted))]
-    # All who tie with the chosen donor are as close. Bayesian-bootstrap weights pick among them, so
-    # that the uncertainty about their distribution reaches the intervals.
+    nearest = first[:, None] + nearest[:, :DONORS]
+    # All who tie with one of the nearest are as close.
+    low = np.searchsorted(ranked, ranked[nearest.min(axis=1)])
+    high = np.searchsorted(ranked, ranked[nearest.max(axis=1)], "right")
     edges = np.concatenate(([0.0], random.standard_exponential(len(ranked)).cumsum()))
-    low, high = np.searchsorted(ranked, ranked[chosen]), np.searchsorted(ranked, ranked[chosen], "right")
     spot = edges[low] + random.random(len(wanted)) * (edges[high] - edges[low])
     return order[np.clip(np.searchsorted(edges, spot, "right") - 1, low, high - 1)]

@@ -25,6 +25,14 @@ def coarse_times(risk_sets: RiskSets, harm: str) -> list[Notice]:
     return [Notice("coarse-times", text, "warning")] if is_coarse(risk_sets.event_counts) else []
 
 
+def grouped_times(risk_sets: RiskSets) -> list[Notice]:
+    text = (
+        f"The times are treated as grouped ({heaviest_tie(risk_sets)}): each event happened at some point "
+        "since the time before."
+    )
+    return [Notice("grouped-times", text)]
+
+
 def no_plateau(risk_sets: RiskSets, assumption: str) -> list[Notice]:
     text = (
         "Nobody was followed past the last event, so the data show no plateau. The cure fraction rests "

@@ -16,6 +16,7 @@ from curecore.arrays import Floats
 _HALF_LOG_2PI = 0.5 * np.log(2 * np.pi)
 _TINY = 1e-300
 _SPLINE_KNOTS = (0, 1 / 3, 2 / 3, 1)
+_SLOPE_POINTS = 61
 
 Formula = Callable[..., Floats]
 
@@ -23,7 +24,8 @@ Formula = Callable[..., Floats]
 @dataclass(frozen=True)
 class Distribution:
     """`start` takes the SD of x among the events. `in_unit` takes the log of the inner unit of time and the
-    parameters, and gives them for the data's own unit. `sharpness` is as for a baseline.
+    parameters, and gives them for the data's own unit. `sharpness` is as for a baseline. Where a hazard
+    could go negative, each row of `slopes` times the parameters is the slope of log H at some x.
     """
 
     shapes: tuple[str, ...]
@@ -34,6 +36,7 @@ class Distribution:
     sharpness: Callable[..., float] = lambda *parameters: 1.0
     knots: tuple[float, ...] = ()
     largest_shape: float = np.inf  # of its last shape, in size
+    slopes: Floats | None = None
 
 
 def distribution(name: str, event_log_times: Floats) -> Distribution:
@@ -42,12 +45,16 @@ def distribution(name: str, event_log_times: Floats) -> Distribution:
     # Royston and Parmar (2002), with three degrees of freedom. Tied knots count once.
     knots = np.unique(np.quantile(event_log_times, _SPLINE_KNOTS))
     inner = max(len(knots) - 2, 0)
+    # Beyond the outer knots the slope stays as it is there.
+    x = np.interp(np.linspace(0, len(knots) - 1, _SLOPE_POINTS), np.arange(len(knots)), knots)
+    slopes = [np.zeros_like(x), np.ones_like(x), *(3 * _basis(knots, at + 1, x, 2) for at in range(inner))]
     return replace(
         _hazards(partial(_spline, knots), partial(_spline_log_slope, knots)),
         shapes=tuple(f"gamma{place}" for place in range(1, inner + 2)),
         start=lambda sd: (-0.5, 1.2 / sd, *[0.0] * inner),
         in_unit=lambda log_unit, m, slope, *gammas: (m - slope * log_unit, slope, *gammas),
         knots=tuple(knots.tolist()),
+        slopes=np.transpose(slopes),
     )
 
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
-from curecore.model.baselines.cautions import heaviest_tie
+from curecore.model.baselines.cautions import grouped_times
 from curecore.model.baselines.observed_sampler import ObservedSampler
 from curecore.model.baselines.protocol import ChainSetup, ModelSampler
 from curecore.model.baselines.steps import StepLikelihood, Steps, kaplan_meier
@@ -38,11 +38,7 @@ class Grouped(Steps):
         return ObservedSampler(self, setup)
 
     def cautions(self) -> list[Notice]:
-        text = (
-            f"The times are treated as grouped ({heaviest_tie(self.risk_sets)}): each event happened at some "
-            "point since the time before."
-        )
-        return [Notice("grouped-times", text), *super().cautions()]
+        return grouped_times(self.risk_sets) + super().cautions()
 
     def own_terms(self, rows: Ints) -> Callable[[Floats], Floats]:
         risk = self.risk_sets

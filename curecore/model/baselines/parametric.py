@@ -4,7 +4,10 @@ With the expected hazard e, and the survival S and density f of the uncured, a p
 
     pi A + (1 - pi) B,  where A = S and B = 1 if censored, and A = f + e S and B = e after an event.
 
-Its derivatives by a = logit pi are written out. Those of log A come from central differences.
+With grouped times an event lies between the visit before, u, and its own, t. With E = exp(-e (t - u)), it has
+A = S(u) - E S(t) and B = 1 - E.
+
+The derivatives by a = logit pi are written out. Those of log A come from central differences.
 """
 
 from collections.abc import Callable
@@ -15,7 +18,7 @@ from scipy.special import expit
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.errors import ModelError
-from curecore.model.baselines.cautions import coarse_times, no_plateau
+from curecore.model.baselines.cautions import coarse_times, grouped_times, no_plateau
 from curecore.model.baselines.curves import Curves
 from curecore.model.baselines.distributions import distribution
 from curecore.model.baselines.observed_sampler import ObservedSampler
@@ -33,7 +36,10 @@ _GAUSS_POINTS = 8
 _REACH = 2.0
 # Beyond this the generalised gamma is all but its limiting form, and the likelihood is flat in q.
 _LARGEST_Q = 4.0
-_NOTABLE_RISE = 0.001
+# A spline's log H is held to at least this slope in log time, by a penalty of this stiffness per event.
+_LEAST_SLOPE, _STIFFNESS = 0.02, 1000.0
+# This many patients censored at one time mark a visit, though nobody had an event at it.
+_SEEN_AT_A_VISIT = 5
 
 
 class Parametric(Baseline):
@@ -44,7 +50,14 @@ class Parametric(Baseline):
     """
 
     def __init__(
-        self, name: str, time: Floats, event: Flags, expected: Floats | None, counts: Floats | None = None
+        self,
+        name: str,
+        time: Floats,
+        event: Flags,
+        expected: Floats | None,
+        counts: Floats | None = None,
+        *,
+        grouped: bool = False,
     ) -> None:
         if not time.any():
             raise ModelError("Every time is 0, so there is no course to model. Check the time column.")
@@ -53,8 +66,14 @@ class Parametric(Baseline):
         self.log_unit = self._over_events(log_time)
         self._log_time, self._x = log_time, log_time - self.log_unit
         self._with_background = expected is not None
+        if_cured = np.zeros(len(time)) if expected is None else expected
+        if grouped:
+            self.ties, before = "grouped", _visit_before(log_time, event)
+            self._x_before = before - self.log_unit
+            self._log_spared = -if_cured * (np.exp(log_time) - np.exp(before))  # log E
+            if_cured = -np.expm1(self._log_spared)
         with np.errstate(divide="ignore"):
-            self.log_if_cured = np.where(event, -np.inf if expected is None else np.log(expected), 0.0)
+            self.log_if_cured = np.where(event, np.log(if_cured), 0.0)
         self.distribution = distribution(name, self._x[event])
 
     def __getstate__(self) -> dict[str, object]:
@@ -119,6 +138,11 @@ class Parametric(Baseline):
         x = self._x[rows]
         if not self.event[rows[0]]:
             return self.distribution.log_survival(x, *parameters)
+        if self.ties:
+            first = np.isinf(before := self._x_before[rows])
+            upper = np.where(first, 0.0, self.distribution.log_survival(np.where(first, x, before), *parameters))
+            lower = self.distribution.log_survival(x, *parameters) + self._log_spared[rows]
+            return upper + np.log(np.maximum(-np.expm1(np.minimum(lower - upper, 0.0)), 1e-300))
         log_density = self.distribution.log_density(x, *parameters) - self._log_time[rows]
         if not self._with_background:
             return log_density
@@ -160,11 +184,8 @@ class Parametric(Baseline):
         return [knot + self.log_unit for knot in self.distribution.knots]
 
     def cautions(self) -> list[Notice]:
-        harm = (
-            "a parametric baseline, which takes each time as exact, may mislead. Compare it with the Cox "
-            "baseline."
-        )
-        notices = coarse_times(self.risk_sets, harm)
+        harm = "a parametric baseline that takes each time as exact may mislead. Set the ties to auto or grouped."
+        notices = grouped_times(self.risk_sets) if self.ties else coarse_times(self.risk_sets, harm)
         if not self._with_background:
             notices += no_plateau(self.risk_sets, "about the shape of the tail")
         if count := int(self.event[self._time == 0].sum()):
@@ -191,21 +212,26 @@ class Parametric(Baseline):
                 f"The generalised gamma lies at the edge of its family (q = {last:.1f}), where its intervals "
                 "cannot be trusted."
             )
-        elif self.name == "spline" and self._rises(parameters):
+        elif self.shortfall(parameters).any():
             fault = (
-                "The spline's survival rises over part of follow-up, which no real curve can. Too few events "
-                "lie there to hold it."
+                "The spline's hazard had to be kept from going negative over part of follow-up. It is all "
+                "but 0 there, so the uncured cannot be told from the cured, and the intervals are too narrow."
             )
         else:
             return []
         return [Notice(code, f"{fault} Prefer another baseline.", "warning")]
 
-    def _rises(self, parameters: Floats) -> bool:
-        """A spline may turn back between events, or after the last if deaths have other causes."""
-        events = self._time[self.event & (self._time > 0)]
-        times = np.geomspace(events[0], 2 * events[-1], 100)
-        survival = self.curves(parameters, np.zeros(1), times).survival()[0][0]
-        return bool((survival - np.minimum.accumulate(survival)).max() > _NOTABLE_RISE)
+    def shortfall(self, parameters: Floats) -> Floats:
+        """How far the slope of log H lies under its floor, at each point where that is checked."""
+        slopes = self.distribution.slopes
+        return np.zeros(0) if slopes is None else np.maximum(_LEAST_SLOPE - parameters @ slopes.T, 0.0)
+
+
+def _visit_before(log_time: Floats, event: Flags) -> Floats:
+    """Its log for each patient; minus infinity before the first."""
+    times, counts = np.unique_counts(log_time)
+    visits = np.union1d(log_time[event], times[counts >= _SEEN_AT_A_VISIT])
+    return np.append(-np.inf, visits)[visits.searchsorted(log_time)]
 
 
 class _ParametricLikelihood(Likelihood):
@@ -239,6 +265,12 @@ class _ParametricLikelihood(Likelihood):
     def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
         blocks = [self._of_block(rows, coefficients, baseline, observed) for rows in self._blocks]
         log_likelihood, score, information = (np.sum(part, axis=0) for part in zip(*blocks, strict=True))
+        if (slopes := self._baseline.distribution.slopes) is not None:
+            # With other causes to explain the deaths, nothing else keeps the hazard from going negative.
+            short, stiffness = self._baseline.shortfall(baseline), _STIFFNESS * self._event_share * self.patients
+            log_likelihood -= stiffness * np.vecdot(short, short) / 2
+            score[:, self.size :] += stiffness * short @ slopes
+            information[:, self.size :, self.size :] += stiffness * (slopes.T * (short > 0)[:, None]) @ slopes
         # A shape this large is on its way to infinity. Ending the search here saves thousands of steps.
         information[np.abs(baseline[:, -1]) > self._baseline.distribution.largest_shape] = np.nan
         size, insist = self.size, observed is not None and observed == 0

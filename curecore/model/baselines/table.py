@@ -16,7 +16,7 @@ from curecore.model.engine.risk_sets import RiskSets
 
 DEFAULT_BASELINE = "cox"
 TIES = ("auto", "breslow", "grouped")
-_STEP_METHODS = {
+_TIE_METHODS = {
     "breslow": "Tied times were handled by Breslow's method",
     "grouped": "Times were treated as grouped, each event having occurred since the previous event time",
 }
@@ -54,11 +54,10 @@ class BaselineKind:
         return bool(self.formula)
 
     def methods(self, ties: str | None) -> str:
-        if ties is not None:
-            return (
-                f"{_STEP_METHODS[ties]}, and patients censored after the last event were taken to be cured."
-            )
-        return f"No patient was taken to be cured for having outlasted the last event. {self.method}".strip()
+        rule = "" if ties is None else _TIE_METHODS[ties]
+        if self.zero_tail:
+            return f"{rule}, and patients censored after the last event were taken to be cured."
+        return f"{rule and rule + '. '}No patient was taken to be cured for having outlasted the last event. {self.method}".strip()
 
 
 BASELINES = {
@@ -103,6 +102,6 @@ class BaselineRule:
     def build(self, endpoint: Endpoint, expected: Floats | None) -> Baseline:
         """For patients sorted by time, with each one's background hazard."""
         if self.name != "cox":
-            return Parametric(self.name, endpoint.time, endpoint.event, expected)
+            return Parametric(self.name, endpoint.time, endpoint.event, expected, grouped=self.grouped)
         risk_sets = RiskSets.of(endpoint.time, endpoint.event, grouped=self.grouped)
         return Grouped(risk_sets) if self.grouped else Breslow(risk_sets)

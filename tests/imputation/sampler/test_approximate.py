@@ -51,7 +51,7 @@ def test_the_predictors_span_the_method_s_terms_with_the_hazard_capped(levels, i
 @pytest.mark.parametrize("target", [-3.0, 10.3, 40.0])
 def test_matching_picks_evenly_among_the_five_nearest(target):
     offered = np.random.default_rng(0).permutation(20).astype(float)
-    donors = matched_donors(offered[None], np.full((1, 5000), target), Streams(1, [0]))[0]
+    donors = matched_donors(np.tile(offered, (5000, 1)), np.full((5000, 1), target), Streams(1, range(5000)))
     chosen, counts = np.unique(donors, return_counts=True)
     assert set(chosen) == set(np.argsort(np.abs(offered - target))[:5])
     assert counts == pytest.approx(1000, abs=4 * np.sqrt(5000 * 0.2 * 0.8))
