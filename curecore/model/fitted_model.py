@@ -54,7 +54,7 @@ class FittedModel:
 
     @property
     def ties(self) -> str | None:
-        """The rule that was used, "breslow" or "grouped"; None where a parametric baseline took exact times."""
+        """The rule used, "breslow" or "grouped"; None for exact times under a parametric baseline."""
         return self.cohort.baseline.ties
 
     @property

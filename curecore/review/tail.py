@@ -24,6 +24,7 @@ from curecore.progress import Progress, silent, stage
 from curecore.wording import quoted
 
 EVERYONE = "All patients"
+_OF_TIES = ("coarse-times", "grouped-times")  # every baseline treats ties alike
 _GRID_STEPS = 60
 _NOBODY_CURED = 0.005
 _EDGES = {
@@ -222,7 +223,7 @@ def baselines_beside(
         cohort.is_relative,
         main.seed,
         refusals,
-        _notices(results, refusals),
+        (*_notices(results, refusals), *(one for one in main.notices if one.code in _OF_TIES)),
         results,
         {name: Tally.of(cohort.endpoint.take(rows)) for name, rows in groups.items()},
         times,

@@ -41,9 +41,12 @@ def test_format_2_gives_the_numbers_that_it_gave(name, colon, tmp_path):
     analysis = cc.load_analysis(SAVED.with_name(f"analysis_2_{name}.json"))
     outcome = cc.run_analysis(analysis, years if name == "grouped" else SAMPLE_DATA / "colon_dates.xlsx")
     assert not outcome.changes
-    assert "result-corrected" not in {notice.code for notice in outcome.notices}
+    (corrected,) = (notice for notice in outcome.notices if notice.code == "result-corrected")
+    assert "approximate method filled" in corrected.text
     for kind, found in {"estimates": outcome.estimates(), "answer": outcome.answer.summary()}.items():
-        expected = pd.read_csv(SAVED.with_name(f"analysis_2_{name}_{kind}.csv")).select_dtypes("number")
+        saved = pd.read_csv(SAVED.with_name(f"analysis_2_{name}_{kind}.csv"))
+        unchanged = ~saved.eq("approximate").any(axis=1)  # it used matching, which was corrected
+        found, expected = found[unchanged], saved[unchanged].select_dtypes("number")
         pd.testing.assert_frame_equal(found[expected.columns], expected, rtol=1e-6, check_dtype=False)
 
 

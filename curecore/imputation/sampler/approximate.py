@@ -67,8 +67,9 @@ class ApproximatePlan:
         first, *others = (factors for design in self.blocks for factors in design.columns)
         return [first, *(factors or (Factor(""),) for factors in others)]
 
-    def start(self, chains: int) -> "ApproximateImputer":
-        return ApproximateImputer(self, chains)
+    def start(self, chains: int, *, opening: bool = False) -> "ApproximateImputer":
+        """The draws `opening` an exact chain only start it, and their spread should be wide."""
+        return ApproximateImputer(self, chains, opening)
 
     def predictors(self, state: State) -> Floats:
         """The patients who have a value come first, and those with a gap after them."""
@@ -88,8 +89,8 @@ class ApproximatePlan:
 
 
 class ApproximateImputer:
-    def __init__(self, plan: ApproximatePlan, chains: int) -> None:
-        self._plan = plan
+    def __init__(self, plan: ApproximatePlan, chains: int, opening: bool) -> None:
+        self._plan, self._opening = plan, opening
         self._posterior = plan.target.level_posterior(chains, plan.columns)
 
     def draw(self, state: State, streams: Streams) -> Floats | CategoricalDraw:
@@ -106,7 +107,8 @@ class ApproximateImputer:
         linear = draw_linear(at_seen, target.standardised(observed), streams)
         mean = linear_predictor(linear.drawn, at_gaps)
         if self._plan.matching:
-            return observed[matched_donors(linear_predictor(linear.drawn, at_seen), mean, streams)]
+            offered = linear_predictor(linear.fitted if self._opening else linear.drawn, at_seen)
+            return observed[matched_donors(offered, mean, streams, evenly=self._opening)]
         return target.in_own_units(mean + linear.residual_sd * streams.normal(len(target.gaps)))
 
 

@@ -68,7 +68,7 @@ class Chains:
 
     def open_with(self, plans: Sequence[ApproximatePlan]) -> None:
         """Replace the random fill by approximate draws, which need no long run to come near their target."""
-        imputers = [(plan.target, plan.start(len(self._streams))) for plan in plans]
+        imputers = [(plan.target, plan.start(len(self._streams), opening=True)) for plan in plans]
         for _ in range(_OPENING_ROUNDS if imputers else 0):
             self._model.redraw(with_status=True)
             for target, imputer in imputers:

@@ -27,6 +27,7 @@ from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.blocks import Dense
 from curecore.model.engine.differences import with_gradient, with_hessian
 from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded
+from curecore.model.engine.newton import maximise
 from curecore.model.engine.priors import Prior
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.notices import Notice
@@ -65,7 +66,7 @@ class Parametric(Baseline):
         log_time = np.log(np.maximum(time, time[time > 0].min(initial=np.inf) / 2))
         self.log_unit = self._over_events(log_time)
         self._log_time, self._x = log_time, log_time - self.log_unit
-        self._with_background = expected is not None
+        self._expected = expected
         if_cured = np.zeros(len(time)) if expected is None else expected
         if grouped:
             self.ties, before = "grouped", _visit_before(log_time, event)
@@ -101,6 +102,17 @@ class Parametric(Baseline):
     def start(self) -> Floats:
         variance = self._over_events(self._x**2)
         return np.array(self.distribution.start(max(variance**0.5, 0.1)))
+
+    def start_with_cure(self, log_odds: float) -> tuple[float, Floats]:
+        """The log odds of being uncured, for which a guess is given, and the parameters."""
+        parameters = self.start()
+        if self.distribution.knots and self._expected is not None:
+            # From further off, a spline may end at a lesser maximum where the uncured stop dying.
+            straight = Parametric("weibull", self._time, self.event, self._expected, grouped=bool(self.ties))
+            if (found := maximise(straight.without_covariates(with_cure=True))).converged[0]:
+                log_odds, (intercept, log_shape) = found.coefficients[0, 0], found.baseline[0]
+                parameters[:2] = intercept, np.exp(log_shape)
+        return log_odds, parameters
 
     def _over_events(self, values: Floats) -> float:
         weights = None if self.counts is None else self.counts[self.event]
@@ -140,11 +152,13 @@ class Parametric(Baseline):
             return self.distribution.log_survival(x, *parameters)
         if self.ties:
             first = np.isinf(before := self._x_before[rows])
-            upper = np.where(first, 0.0, self.distribution.log_survival(np.where(first, x, before), *parameters))
+            upper = np.where(
+                first, 0.0, self.distribution.log_survival(np.where(first, x, before), *parameters)
+            )
             lower = self.distribution.log_survival(x, *parameters) + self._log_spared[rows]
             return upper + np.log(np.maximum(-np.expm1(np.minimum(lower - upper, 0.0)), 1e-300))
         log_density = self.distribution.log_density(x, *parameters) - self._log_time[rows]
-        if not self._with_background:
+        if self._expected is None:
             return log_density
         return np.logaddexp(
             log_density, self.log_if_cured[rows] + self.distribution.log_survival(x, *parameters)
@@ -184,9 +198,11 @@ class Parametric(Baseline):
         return [knot + self.log_unit for knot in self.distribution.knots]
 
     def cautions(self) -> list[Notice]:
-        harm = "a parametric baseline that takes each time as exact may mislead. Set the ties to auto or grouped."
+        harm = (
+            "a parametric baseline may mislead, taking each time as exact. Set the ties to auto or grouped."
+        )
         notices = grouped_times(self.risk_sets) if self.ties else coarse_times(self.risk_sets, harm)
-        if not self._with_background:
+        if self._expected is None:
             notices += no_plateau(self.risk_sets, "about the shape of the tail")
         if count := int(self.event[self._time == 0].sum()):
             text = (
@@ -252,8 +268,8 @@ class _ParametricLikelihood(Likelihood):
     def start(self) -> tuple[Floats, Floats]:
         uncured = min(1.15 * self._event_share, (1 + self._event_share) / 2, 0.95)
         coefficients = np.zeros((self.sets, self.size))
-        coefficients[:, 0] = np.log(uncured / (1 - uncured))
-        return coefficients, np.tile(self._baseline.start(), (self.sets, 1))
+        coefficients[:, 0], parameters = self._baseline.start_with_cure(np.log(uncured / (1 - uncured)))
+        return coefficients, np.tile(parameters, (self.sets, 1))
 
     def moved(self, baseline: Floats, change: Floats, length: Floats | float = 1.0) -> Floats:
         """No further than a short reach. With background mortality, a long step can land where the disease
@@ -267,7 +283,10 @@ class _ParametricLikelihood(Likelihood):
         log_likelihood, score, information = (np.sum(part, axis=0) for part in zip(*blocks, strict=True))
         if (slopes := self._baseline.distribution.slopes) is not None:
             # With other causes to explain the deaths, nothing else keeps the hazard from going negative.
-            short, stiffness = self._baseline.shortfall(baseline), _STIFFNESS * self._event_share * self.patients
+            short, stiffness = (
+                self._baseline.shortfall(baseline),
+                _STIFFNESS * self._event_share * self.patients,
+            )
             log_likelihood -= stiffness * np.vecdot(short, short) / 2
             score[:, self.size :] += stiffness * short @ slopes
             information[:, self.size :, self.size :] += stiffness * (slopes.T * (short > 0)[:, None]) @ slopes

@@ -57,7 +57,8 @@ class BaselineKind:
         rule = "" if ties is None else _TIE_METHODS[ties]
         if self.zero_tail:
             return f"{rule}, and patients censored after the last event were taken to be cured."
-        return f"{rule and rule + '. '}No patient was taken to be cured for having outlasted the last event. {self.method}".strip()
+        tail = "No patient was taken to be cured for having outlasted the last event."
+        return " ".join(filter(None, (rule and f"{rule}.", tail, self.method)))
 
 
 BASELINES = {

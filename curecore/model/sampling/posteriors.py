@@ -62,8 +62,9 @@ class NormalPosterior:
 
 @dataclass(frozen=True)
 class LinearDraw:
-    """Coefficients and a residual SD from the posterior."""
+    """`fitted` is the least-squares solution; `drawn` and `residual_sd` come from the posterior."""
 
+    fitted: Floats
     drawn: Floats
     residual_sd: Floats
 
@@ -80,7 +81,7 @@ def draw_linear(predictors: Floats, outcome: Floats, streams: Streams) -> Linear
     # The floor serves a variable that the others determine exactly.
     squares = np.maximum(np.vecdot(residuals, residuals), 1e-18)
     residual_sd = np.sqrt(squares / streams.chi_square(predictors.shape[2] - kept.sum(axis=1)))[:, None]
-    return LinearDraw(fitted + residual_sd * kept * _correlated(gram, streams), residual_sd)
+    return LinearDraw(fitted, fitted + residual_sd * kept * _correlated(gram, streams), residual_sd)
 
 
 def independent_columns(gram: Floats) -> Flags:

@@ -11,6 +11,7 @@ from curecore.imputation.sampler.state import State
 from curecore.imputation.sampler.targets import Target
 from curecore.model.cohort import encode
 from curecore.model.sampling.streams import Streams
+from validation import few_donors
 
 LATENCY = ["d", "GH"]
 
@@ -78,3 +79,10 @@ def test_matching_where_it_does_not_apply_is_reported(colon):
     assert any("not used for 'nodes'" in notice.text for notice in notices)
     with pytest.raises(cc.ModelError, match="'node', which the model does not use"):
         cc.impute(colon, model, "approximate", matching=["node"])
+
+
+def test_matching_among_like_patients_is_as_precise_as_the_exact_method():
+    data = few_donors.trial(np.random.default_rng(1))
+    table = cc.compare_methods(data, few_donors.MODEL, ["exact", "approximate"], 20, 8, seed=1).summary()
+    exact, approximate = table.query("term == 'marker'").std_error.to_numpy().reshape(2, 2)
+    assert approximate == pytest.approx(exact, rel=0.25)

@@ -156,3 +156,43 @@ def test_a_chain_draws_the_baseline_as_widely_as_the_fit_is_unsure_of_it(colon):
     assert np.log(sampler.cumulative[:, -1]).std() == pytest.approx(
         fit.baseline_parameters().std_error[0], rel=0.12
     )
+
+
+@pytest.mark.parametrize("expected", [0.0, 0.02])
+def test_grouped_times_have_the_likelihood_of_the_interval_since_the_visit_before(recurrence, expected):
+    data = recurrence.assign(years=np.ceil(recurrence.years), expected=expected)
+    model = cc.CureModel("years", "status", baseline="weibull", background="expected" if expected else None)
+    fit = cc.fit(data, model)
+    intercept, log_shape = fit.baseline_parameters().estimate
+    cure = fit.cure_by_group().overall[0]
+
+    def relative(years):
+        return cure + (1 - cure) * np.exp(-np.exp(intercept) * years ** np.exp(log_shape))
+
+    died = relative(data.years - 1) - relative(data.years) * np.exp(-expected)
+    assert fit.ties == "grouped"
+    assert fit.log_likelihood == pytest.approx(
+        np.log(np.where(data.status, died, relative(data.years))).sum()
+    )
+
+
+def test_the_comparison_of_baselines_says_how_coarse_times_were_treated(recurrence):
+    data = recurrence.assign(years=np.ceil(recurrence.years))
+    for ties, code in (("auto", "grouped-times"), ("breslow", "coarse-times")):
+        found = cc.compare_baselines(data, cc.CureModel("years", "status", ties=ties), baselines=["weibull"])
+        assert code in {notice.code for notice in found.notices}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_spline_beside_background_mortality_never_rises(seed):
+    random = np.random.default_rng(seed)
+    excess = np.where(random.random(400) < 0.5, 1.5 * random.weibull(1.3, 400), np.inf)
+    death, seen = np.minimum(excess, random.exponential(1 / 0.06, 400)), random.uniform(10, 15, 400)
+    data = pd.DataFrame({"time": np.minimum(death, seen), "died": death < seen, "expected": 0.06})
+    spline, weibull = (
+        cc.fit(data, cc.CureModel("time", "died", baseline=name, background="expected"))
+        for name in ("spline", "weibull")
+    )
+    curve = spline.predict_survival(pd.DataFrame(index=[0]), np.geomspace(0.01, 40, 200)).uncured_survival
+    assert not (curve.diff() > 0).any()
+    assert 0 <= spline.log_likelihood - weibull.log_likelihood < 8  # it nests the truth, with two more

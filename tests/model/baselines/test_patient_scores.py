@@ -12,8 +12,8 @@ from tests.dense_cure_model import tied_trial
 OPTIONS = [
     {"ties": "breslow"},
     {"ties": "grouped"},
-    *({"baseline": name} for name in BASELINES if name != "cox"),
-    {"baseline": "weibull", "background": "expected"},
+    *({"baseline": name, "ties": "breslow"} for name in BASELINES if name != "cox"),
+    *({"baseline": "weibull", "background": "expected", "ties": ties} for ties in ("breslow", "grouped")),
 ]
 STEP = 1e-6
 
@@ -30,7 +30,7 @@ def test_away_from_the_maximum(options):
 
     def each(by_odds=0.0, by_predictor=0.0, change=(0.0,)):
         # A step function's information is by its heights, and its parameters are their jumps.
-        moved = parameters + (np.diff(change, prepend=0) if baseline.ties else change)
+        moved = parameters + (np.diff(change, prepend=0) if model.baseline_kind.zero_tail else change)
         return baseline.patient_likelihood(moved, everyone)(log_odds + by_odds, predictors + by_predictor)[0]
 
     def slope(name, direction=1.0):
