@@ -83,7 +83,8 @@ class SavedFormat(Generic[Saved]):
             if not error.doc.lstrip().startswith("{"):
                 raise self._foreign(name) from None
             raise InputError(
-                f"'{name}' is damaged or cut short at line {error.lineno}, column {error.colno}. {self._remedy}"
+                f"'{name}' is damaged or cut short at line {error.lineno}, column {error.colno}. "
+                f"{self._remedy}"
             ) from None
         except KeyError as error:
             raise InputError(

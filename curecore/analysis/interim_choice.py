@@ -11,14 +11,14 @@ MOST_YEARS, MOST_CONTINUATIONS, LONGEST_SILENCE = 10, 10_000, 120
 
 
 class InterimChoice(Choices):
-    """Who is still followed is told by a column of dates, `last_seen` or `entered`, or by `lost`, or by both.
+    """Who is still followed is told by a column of dates, `contact_date` or `entry_date`, or by `lost`.
 
     By dates, a patient is lost who has not been seen in the `lost_after` months before the `cutoff`.
     `target` counts the events so far too. `trials` are the continuations in which follow-up is read again.
     """
 
-    last_seen: str | None = None
-    entered: str | None = None
+    contact_date: str | None = None
+    entry_date: str | None = None
     cutoff: datetime.date | None = None
     lost_after: float = Field(default=12.0, gt=0, le=LONGEST_SILENCE)
     lost: str | None = None

@@ -12,6 +12,8 @@ File = Annotated[
     Path, Argument(metavar="FILE", help="The trial data, one row per patient.", show_default=False)
 ]
 Seed = Annotated[int | None, Option("--seed", metavar="S", help="Repeats a run exactly. Default: a new one.")]
+Cores = Annotated[int | None, Option("--jobs", metavar="N", help="Processes to use. Default: one per core.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def split_list(given: Iterable[str] | None) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from curecore.cli.messages import tell, terminal_progress
-from curecore.cli.options import Seed, split_list
+from curecore.cli.options import Cores, Scheduler, Seed, split_list
 from curecore.cli.output import Format, OutputStyle, emit
 from curecore.errors import InputError
 from curecore.methods import SIMULATION_METHODS
@@ -47,8 +47,8 @@ def simulate(
     followup: Annotated[float | None, _option("TIME", "The longest follow-up. Events end at 8.")] = None,
     missing: Annotated[float | None, _option("SHARE", "The share of W that is missing, as 0.3.")] = None,
     mechanism: Annotated[str | None, _option("NAME", f"Why W is missing: {', '.join(MECHANISMS)}.")] = None,
-    jobs: Annotated[int | None, _option("N", "Processes to use. Default: one per core.")] = None,
-    scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask cluster.")] = None,
+    jobs: Cores = None,
+    scheduler: Scheduler = None,
     resume: Annotated[
         Path | None, _option("FILE", "Save each replicate here, and go on from those already saved.")
     ] = None,
