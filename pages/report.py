@@ -26,7 +26,12 @@ if space.result(MAIN_RUN, space.run_key) is None:
 comparison = require_results()
 
 title = bound(
-    st.text_input, "Title", key="report-title", value=space.analysis.title, placeholder="Cure model analysis"
+    st.text_input,
+    "Title",
+    key="report-title",
+    value=space.analysis.title,
+    placeholder="Cure model analysis",
+    live=True,
 )
 space.update(title=title)
 downloads = st.container()

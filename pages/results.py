@@ -1,17 +1,20 @@
-"""Results: one Run, then the answer and the forest plots."""
+"""Results: the answer at a glance, with the forest plots, the numbers and the settings one click away."""
 
 import streamlit as st
 
+from curecore.analysis.outcome import Outcome
 from curecore.render.blocks import Details, Heading
 from curecore.render.charts.chart import Chart
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.document.contents import vocabulary
 from curecore.report.export.files import file_stem
 from curecore.report.results.answer import answer_section
-from curecore.report.results.overview import model_blocks
+from curecore.report.results.glance import glance_section
+from curecore.report.results.overview import estimate_blocks, forest_blocks
 from pages.parts.model.grid import chosen
 from pages.parts.model.run_settings import run_settings
 from pages.parts.model.summary import describe_model, offer_arm
+from pages.parts.results.allocation import ask_if_randomised, choose_allocation
 from pages.parts.results.presentation import choose_presentation
 from pages.parts.results.remedies import show_warnings
 from pages.parts.session.workspace import MAIN_RUN, workspace
@@ -21,73 +24,88 @@ from pages.parts.ui.guards import require_model
 from pages.parts.ui.jobs import mark_stale, watch
 from pages.parts.ui.main_run import current_outcome, request_run
 
+
+def offer_run() -> None:
+    if st.button("Run the analysis", key="run-main", type="primary", icon=":material/play_arrow:"):
+        request_run()
+        st.rerun()
+
+
+def shown_outcome() -> Outcome:
+    """Stale results keep the endpoint, the arm and the follow-up that they were computed with."""
+    kept = space.kept(MAIN_RUN)
+    assert kept is not None
+    return current_outcome(kept.value.comparison) if kept.fingerprint == space.run_key else kept.value
+
+
 begin("Results")
 model = require_model()
 space = workspace()
 
-conventions = st.container(border=True)
-with conventions:
-    summary, action = st.columns([7, 2], vertical_alignment="center")
-    with summary:
+# Always in this place, so that the tabs below it keep their state.
+state = st.container(key="run-state")
+with state:
+    watch(MAIN_RUN, space.run_key)
+if space.kept(MAIN_RUN) is None:
+    with st.container(border=True):
         describe_model(chosen())
-    with st.expander("Settings"):
-        run_settings(model)
-
-fresh = space.result(MAIN_RUN, space.run_key) is not None
-if action.button(
-    "Run the analysis",
-    key="run-main",
-    type="secondary" if fresh else "primary",
-    icon=":material/play_arrow:",
-    width="stretch",
-):
-    request_run()
-    if fresh:
-        st.toast("The results are up to date.")
-watch(MAIN_RUN, space.run_key)
-kept = space.kept(MAIN_RUN)
-if kept is None:
-    if MAIN_RUN not in space.jobs:
-        st.markdown("Run the analysis to see the answer and the forest plots.")
+        with st.expander("Settings"):
+            run_settings(model)
+        if not space.is_running(MAIN_RUN):
+            offer_run()
     st.stop()
-stale = kept.fingerprint != space.run_key
+
+first, forests, numbers, settings = st.tabs(["Answer", "Forest plots", "All the numbers", "Settings"])
+with settings:
+    describe_model(chosen())
+    st.subheader("How the results are put", anchor=False)
+    choose_presentation(shown_outcome())
+    choose_allocation()
+    st.subheader("How the model is fitted", anchor=False)
+    run_settings(model)
+
+outcome, stale = shown_outcome(), space.result(MAIN_RUN, space.run_key) is None
 if stale:
-    mark_stale()
-comparison = kept.value.comparison
-
-with conventions.expander("Confidence level, odds and horizon"):
-    choose_presentation(kept.value if stale else current_outcome(comparison))
-
-# Stale results keep the endpoint, the arm and the follow-up that they were computed with.
-outcome = kept.value if stale else current_outcome(comparison)
+    with state:
+        mark_stale(outcome.claims)
+        if not space.is_running(MAIN_RUN):
+            offer_run()
 words = space.memo("results-words", outcome, lambda: vocabulary(outcome))
-plan = outcome.analysis
-answer, further = space.memo(
+plan, notices = outcome.analysis, outcome.main_notices
+glance, answer, plots, estimates = space.memo(
     "results-blocks",
     (outcome.supplementary, plan.followup, plan.endpoint, plan.presentation, words),
-    lambda: (answer_section(outcome, words), model_blocks(outcome, words)),
+    lambda: [
+        write(outcome, words) for write in (glance_section, answer_section, forest_blocks, estimate_blocks)
+    ],
 )
-notices = outcome.main_notices
-show([answer.lead, *answer.elaboration])
-show_warnings([notice for notice in notices if notice.level == "warning"], stale)
-st.markdown("[:material/south: Skip to the forest plots](#forest-plots)")
-for block in (*answer.body, *answer.details):
-    show([Heading(block.title, 2), block] if isinstance(block, Chart) else [block])
-st.html('<div id="forest-plots" style="scroll-margin-top:4rem"></div>')
-show(further)
-if notes := [notice for notice in notices if notice.level != "warning"]:
-    show([Details(f"Notes ({len(notes)})", notes)])
+curves, *exhibits = answer.body
 
-with st.container(horizontal=True):
-    st.download_button(
-        "Download the estimates (CSV)",
-        lambda: to_csv(outcome.estimates()),
-        f"{file_stem(space.analysis.title)}-estimates.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-        disabled=stale,
-    )
+with first, st.container(gap="xsmall", key="glance"):
+    show(glance)
+    show_warnings([notice for notice in notices if notice.level == "warning"], stale)
+    if outcome.answer is not None and not stale:
+        ask_if_randomised()
+    show([curves])
+with first:
+    show([Details("The answer in words", [answer.lead, *answer.elaboration])])
     offer_arm()
-    link("followup", "See the curves and the follow-up check")
+with forests:
+    show(plots)
+with numbers:
+    for block in (*exhibits, *answer.details, *estimates):
+        show([Heading(block.title, 2), block] if isinstance(block, Chart) else [block])
+    if notes := [notice for notice in notices if notice.level != "warning"]:
+        show([Details(f"Notes ({len(notes)})", notes)])
+    with st.container(horizontal=True):
+        st.download_button(
+            "Download the estimates (CSV)",
+            lambda: to_csv(outcome.estimates()),
+            f"{file_stem(space.analysis.title)}-estimates.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+            disabled=stale,
+        )
+        link("followup", "See the follow-up check")
 next_step("diagnostics", "Check the diagnostics", "Or go straight to the Report page to share these results.")

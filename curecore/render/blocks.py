@@ -60,6 +60,8 @@ class Table:
     values: pd.DataFrame | None = None
     bold_rows: Collection[int] = ()
     indented_rows: Collection[int] = ()
+    key_figures: bool = False  # the first line of each cell is set large
+    sheet: str | None = ""  # a short name for its sheet of a workbook; None for no sheet
 
     @property
     def headings(self) -> list[str]:
@@ -84,7 +86,10 @@ class Table:
     def numeric_columns(self) -> list[bool]:
         """Which columns read as numbers, and so align to the right. The first holds the rows' names."""
         columns = list(zip(*self.cells(), strict=True)) or [()] * len(self.headings)
-        return [index > 0 and _mostly_numbers(column) for index, column in enumerate(columns)]
+        return [
+            index > 0 and not self.key_figures and _mostly_numbers(column)
+            for index, column in enumerate(columns)
+        ]
 
 
 @dataclass(frozen=True)

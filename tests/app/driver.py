@@ -222,6 +222,10 @@ class Dashboard:
         self.main.locator("button:visible, a:visible").filter(has=label).first.click()
         return self.settle()
 
+    def open_tab(self, name: str) -> "Dashboard":
+        self.main.get_by_role("tab", name=name).first.click()
+        return self.settle()
+
     def unfold(self, title: str) -> "Dashboard":
         self.main.locator("summary").filter(has_text=title).first.click()
         return self.settle()

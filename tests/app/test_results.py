@@ -19,7 +19,7 @@ def test_conventions_need_no_new_run_and_the_report_holds_only_what_is_ticked(vi
 
     visitor.go("Follow-up").see("90% confidence bands")
     brief = visitor.go("Report").download("Report (HTML)").decode()
-    assert "over the first 5 years (90% CI" in brief and "Grenander" not in brief
+    assert "over the first 5 years" in brief and "95%" not in brief and "Grenander" not in brief
     (box,) = (one for one in visitor.app.checkbox if "Follow-up" in one.label)
     visitor.redrawn(box.check()).see("Included")
     assert "Grenander" in visitor.download("Report (HTML)").decode()
@@ -33,7 +33,7 @@ def test_one_click_on_the_weak_prior_gives_a_labelled_estimate(visitor, colon):
             endpoint={"time": "time", "event": "status"}, arm="rx", models={"Main": {"incidence": ["rx"]}}
         ),
     )
-    assert any("not estimable" in warning.value for warning in visitor.run().app.warning)
+    visitor.run().see("not estimable")
     (label,) = (one.label for one in visitor.app.button if "weak prior" in one.label)
     estimates = pd.read_csv(io.BytesIO(visitor.click(label).download("Download the estimates")))
     assert estimates["estimate"].notna().all()

@@ -114,7 +114,7 @@ class Visitor:
         return self.redrawn(field.set_value(files if field.accept_multiple_files else files[0]))
 
     def run(self):
-        return self.go("Results").click("Run the analysis")
+        return self.click("Run the analysis") if self.go("Results").widgets("Run the analysis") else self
 
     def widgets(self, label):
         return [

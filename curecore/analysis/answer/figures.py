@@ -87,6 +87,10 @@ class Answer:
         return primary if sound else UNADJUSTED
 
     @property
+    def modelled(self) -> bool:
+        return self.quoted != UNADJUSTED
+
+    @property
     def relative(self) -> bool:
         """Whether the model's survival and means leave out other causes of death, unlike Kaplan-Meier's."""
         return any(one.relative for one in self.evidence.compared(self.horizon, self.times).values())
@@ -123,7 +127,7 @@ class Answer:
         Two more measures are `test` (the joint test, or unadjusted the log-rank test) and `hazard-ratio` (of
         an ordinary Cox model; its `std_error` is of the log). What cannot be claimed has no row.
         """
-        return pd.DataFrame(self._figures)
+        return pd.DataFrame([*self._tests, *self._figures])
 
     def gap(self, source: str, measure: str, arm: str | None, time: float | None = None) -> Figure:
         """An arm against the reference; all NaN where the source has no such figure."""
@@ -131,6 +135,14 @@ class Answer:
 
     def own(self, source: str, measure: str, arm: str, time: float | None = None) -> Figure:
         return self._find(source, measure, arm, None, time)
+
+    def settled_parts(self, arm: str) -> dict[str, int]:
+        """Each part of the gain as 1 or -1 if its direction is settled, and otherwise 0.
+
+        The gain from cure needs the difference in cure to agree with it.
+        """
+        cure, delay, share = (self.gap(self.sources[0], measure, arm).side for measure in (*SPLIT, "cure"))
+        return {"rmst-cure": cure if cure == share else 0, "rmst-delay": delay}
 
     def _early_horizon(self) -> Iterator[Notice]:
         """As when years were given for times in days."""
@@ -140,7 +152,8 @@ class Answer:
         if before < _LEAST_SHARE_OF_EVENTS * events and self.horizon < self.evidence.end / 10:
             text = (
                 f"Only {before:,} of the {events:,} events came by the horizon, "
-                f"{self.claims.clock.text(self.horizon)}, so the restricted means say little. Check it, or choose a later one."
+                f"{self.claims.clock.text(self.horizon)}, so the restricted means say little. "
+                "Check it, or choose a later one."
             )
             yield Notice("early-horizon", text, "warning")
 
@@ -165,12 +178,12 @@ class Answer:
         self, source: str, measure: str, arm: str | None, reference: str | None, time: float | None
     ) -> Figure:
         key = source, measure, arm, reference
-        return next(
-            (one for one in self._figures if one[:4] == key and time in (None, one.time)), Figure(*key)
-        )
+        figures = self._tests if measure in ("test", "hazard-ratio") else self._figures
+        return next((one for one in figures if one[:4] == key and time in (None, one.time)), Figure(*key))
 
     @cached_property
-    def _figures(self) -> list[Figure]:
+    def _tests(self) -> list[Figure]:
+        """Apart from the rest, because they need a library that is slow to load."""
         evidence = self.evidence
         figures = [
             Figure(source, "test", None, p_value=p_value) for source, p_value in evidence.p_values.items()
@@ -181,7 +194,11 @@ class Answer:
             figures += [
                 Figure(source, "hazard-ratio", arm, self.reference, math.nan, *row) for arm, *row in rows
             ]
-        figures += [figure for method in evidence.fits for figure in self._modelled(method)]
+        return figures
+
+    @cached_property
+    def _figures(self) -> list[Figure]:
+        figures = [figure for method in self.evidence.fits for figure in self._modelled(method)]
         return [*figures, *self._event_free(), *self._restricted_means()]
 
     def _event_free(self) -> Iterator[Figure]:

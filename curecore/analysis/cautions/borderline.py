@@ -70,11 +70,7 @@ def borderline_notices(found: Borderline, analysis: Analysis, comparison: Compar
     names += [f"{quoted(one.term)} ({one.part})" for one in (*found.coefficients, *found.unsteady)]
     if not names:
         return ()
-    draws, used = "resamples", analysis.settings.resamples
-    advised = 4 * used
-    if fit := comparison.imputed_fits.get(comparison.primary.method):
-        draws, used = "imputations", fit.imputations
-        advised = min(max(4 * used, 20), MOST_IMPUTATIONS)
+    draws, used, advised = more_draws(analysis, comparison)
     flag = f"--{draws} {advised}"
     if found.unsteady:
         text = (
@@ -93,6 +89,13 @@ def borderline_notices(found: Borderline, analysis: Analysis, comparison: Compar
         _involves(one, analysis.arm) for one in (*found.coefficients, *found.unsteady)
     )
     return (Notice(code, text, "warning" if about_arm else "info", flag=flag),)
+
+
+def more_draws(analysis: Analysis, comparison: Comparison) -> tuple[str, int, int]:
+    """The setting that would steady the limits, its value, and the value to run with."""
+    if fit := comparison.imputed_fits.get(comparison.primary.method):
+        return "imputations", fit.imputations, min(max(4 * fit.imputations, 20), MOST_IMPUTATIONS)
+    return "resamples", analysis.settings.resamples, 4 * analysis.settings.resamples
 
 
 def _involves(coefficient: Coefficient, variable: str | None) -> bool:

@@ -57,9 +57,9 @@ def competing_notices(deaths: CensoredDeaths | None) -> tuple[Notice, ...]:
     who = f"{counted(deaths.patients, 'patient')} ({deaths.share:.0%})"
     names = listed_values(deaths.names)
     text = (
-        f"Counted as censored: {who} who died without the event. They have {names}. So every share "
+        f"{who} died without the event, and count as censored. They have {names}. So every share "
         if deaths.known
-        else f"Counted as censored: {who} with the status {names}. If that means death, every share "
+        else f"{who} have the status {names}, and count as censored. If that means death, every share "
     )
     text += (
         "event-free or cured is as if nobody died of other causes, and fewer are in fact alive and "

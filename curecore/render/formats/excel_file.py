@@ -20,26 +20,28 @@ _SHEET_NAME_LENGTH = 31
 _WIDEST_COLUMN = 70
 
 
-def to_excel(title: str, tables: Sequence[tuple[str, Table]]) -> bytes:
-    """`tables` pairs each table with its label in the report. The last sheet lists them all."""
+def to_excel(title: str, tables: Sequence[tuple[str, str, Table]]) -> bytes:
+    """`tables` has each one's sheet name, label in the report, and content. The last sheet lists them all."""
     output = io.BytesIO()
     with Workbook(output, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": xml_text(title), "comments": "Made with Curecore"})
-        contents = []
-        for label, table in tables:
-            name = _sheet_name(f"{label} {table.title}" if label else table.title)
+        contents: list[tuple[str, ...]] = []
+        for wanted, label, table in tables:
+            name = _sheet_name(wanted, _SHEET_NAME_LENGTH) or label
+            if name.casefold() in {"contents", "history", *(row[0].casefold() for row in contents)}:
+                name = f"{_sheet_name(wanted, _SHEET_NAME_LENGTH - len(label) - 3)} ({label})"
             _add_sheet(workbook, name, table)
-            contents.append((name, table.title, table.caption))
-        listing = pd.DataFrame(contents, columns=["Sheet", "Table", "Notes"])
+            contents.append((name, label, table.title, table.caption))
+        listing = pd.DataFrame(contents, columns=["Sheet", "Number", "Table", "Notes"])
         _add_sheet(workbook, "Contents", Table("Contents", listing))
     return output.getvalue()
 
 
-def _sheet_name(title: str) -> str:
+def _sheet_name(title: str, length: int) -> str:
     allowed = " ".join(re.sub(r"[\[\]:*?/\\'\U00010000-\U0010ffff]", " ", xml_text(title)).split())
-    if len(allowed) <= _SHEET_NAME_LENGTH:
+    if len(allowed) <= length:
         return allowed
-    return allowed[: _SHEET_NAME_LENGTH + 1].rpartition(" ")[0].rstrip(",;") or allowed[:_SHEET_NAME_LENGTH]
+    return allowed[: length + 1].rpartition(" ")[0].rstrip(",;") or allowed[:length]
 
 
 def _add_sheet(workbook: Workbook, name: str, table: Table) -> None:

@@ -29,6 +29,11 @@ TABLE_STYLE = """
 .cc-table.crowded td.number { white-space: pre-line; }
 .cc-table .whole { white-space: nowrap; }
 .cc-table table + table { margin-top: 1em; }
+.cc-table.key table { table-layout: fixed; }
+.cc-table.key thead th:first-child { width: 19%; }
+.cc-table.key thead th:last-child:nth-child(4) { width: 29%; }
+.cc-table.key tbody th { font-weight: 600; font-size: 1.1em; padding-top: 0.55em; }
+.cc-table.key strong { display: block; font-size: 1.45em; line-height: 1.3; font-weight: 650; }
 .cc-table tr.bold { font-weight: 600; }
 .cc-table tr.indented th { padding-left: 1.8em; }
 """
@@ -37,6 +42,10 @@ TABLE_STYLE = """
 def table_html(table: Table, title: str, width: float = math.inf) -> str:
     """To fit `width` pixels, an interval moves under its estimate, and then columns go on below."""
     rows, numeric = table.cells(), table.numeric_columns()
+    caption = f"<caption>{escape(title)}</caption>" if title else ""
+    if table.key_figures:
+        whole = _part(table, rows, numeric, list(range(len(numeric))), crowded=False)
+        return f'<div class="cc-table key"><table>{caption}{whole}</table></div>'
     named = [row for index, row in enumerate(rows) if not table.spans(index, row)]
     columns = [[row[place] for row in named] for place in range(len(numeric))]
 
@@ -46,7 +55,6 @@ def table_html(table: Table, title: str, width: float = math.inf) -> str:
         ]
 
     crowded = sum(needs(False)) > width
-    caption = f"<caption>{escape(title)}</caption>" if title else ""
     first, *others = (
         _part(table, rows, numeric, part, crowded) for part in _parts(needs(crowded), numeric, width)
     )
@@ -86,7 +94,9 @@ def _part(table: Table, rows: list[list[str]], numeric: list[bool], places: list
 
     def cell(text: str, place: int) -> str:
         markup = escape(text)
-        if crowded and numeric[place]:
+        if table.key_figures:
+            markup = "<strong>{} </strong>{}".format(*markup.partition("\n")[::2])
+        if table.key_figures or (crowded and numeric[place]):
             markup = _BRACKETS.sub(r'<span class="whole">\g<0></span>', markup)
         return f"<td{kinds[place]}>{markup}</td>"
 

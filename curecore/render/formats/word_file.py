@@ -121,6 +121,10 @@ def _add_table(word: WordDocument, table: Table) -> None:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if numeric[position] else None
             if position == 0 and index in table.indented_rows:
                 paragraph.paragraph_format.left_indent = Mm(4)
+            if table.key_figures and index >= 0:
+                figure, line_break, text = text.partition("\n")
+                large = paragraph.add_run(xml_text(figure + line_break))
+                large.bold, large.font.size = True, Pt(TABLE_POINTS + (3 if position else 1))
             run = paragraph.add_run(xml_text(text))
             run.bold = bold or None
             run.font.size = Pt(max(6, round(2 * TABLE_POINTS * scale) / 2)) if scale < 1 else None

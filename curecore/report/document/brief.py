@@ -6,36 +6,44 @@ from dataclasses import replace
 from curecore.analysis.outcome import Outcome
 from curecore.model.baselines.table import BASELINES
 from curecore.model.specification import PARTS
-from curecore.render.blocks import Block, Heading, Paragraph, Section
-from curecore.render.charts.chart import Chart
+from curecore.render.blocks import Block, Heading, Paragraph, Section, Table
 from curecore.report.document.length import pages
-from curecore.report.document.summary import checks, summary_blocks
+from curecore.report.document.summary import checks
 from curecore.report.results.answer import answer_methods
-from curecore.report.results.forest import forest, method_series
+from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.results.overview import how_to_read
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
 from curecore.wording import counted, listed
 
 MOST_PAGES = 4
-_REST = "The section “All estimates” has the rest."
+_OWN_RULE = (
+    "Whether follow-up allows a claim of cure was judged by a rule of Curecore's own, which rests on "
+    "parametric fits and is not a published test."
+)
 
 
-def brief_results(outcome: Outcome, words: Vocabulary, answer: Section) -> tuple[list[Block], list[Block]]:
-    """The answer's exhibits and the forest plots: the fullest that fit. No warning ever gives way."""
-    closing = [checks(outcome, words, {}), Heading("Methods"), *brief_methods(outcome, words)]
-    for exhibits, forests in _from_long_to_short(outcome, words, answer.body):
-        opening = [Heading("Summary"), *summary_blocks(outcome, answer, exhibits), Heading("Results")]
-        if pages([*opening, *forests, *closing]) <= MOST_PAGES:
+def brief_results(
+    outcome: Outcome, words: Vocabulary, answer: Section, summary: Sequence[Block]
+) -> list[Block]:
+    """The answer's exhibits, and forest plots of as many covariates as fit. No warning ever gives way."""
+    closing = [
+        Heading("Checks"),
+        *checks(outcome, words, {}),
+        Heading("Methods"),
+        *brief_methods(outcome, words),
+    ]
+    for results in _from_long_to_short(outcome, words, answer.body):
+        if pages([Heading("Summary"), *summary, Heading("Results"), *results, *closing]) <= MOST_PAGES:
             break
-    return exhibits, forests
+    return results
 
 
 def brief_methods(outcome: Outcome, words: Vocabulary) -> list[Block]:
     primary = outcome.comparison.primary
     model = primary.model
     sentences = [
-        f"Of {counted(outcome.trial.flow.read, 'row')} read, {counted(primary.patients, 'patient')} with "
+        f"{counted(primary.patients, 'patient')} with "
         f"{counted(primary.events, 'event')} were analysed by a mixture cure model "
         f"({BASELINES[model.baseline].title} baseline), with the chance of cure "
         f"{words.depending_on(model.incidence)}, and the time to event if not cured "
@@ -45,6 +53,7 @@ def brief_methods(outcome: Outcome, words: Vocabulary) -> list[Block]:
         if model.background is not None
         else "",
         _missing(outcome, words),
+        _OWN_RULE,
     ]
     closing = (
         f"Intervals are {words.percent} confidence intervals, and p-values are two-sided. The analysis used "
@@ -69,30 +78,32 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
 
 def _from_long_to_short(
     outcome: Outcome, words: Vocabulary, exhibits: Sequence[Block]
-) -> Iterator[tuple[list[Block], list[Block]]]:
-    primary, arm = outcome.comparison.primary.method, outcome.analysis.arm
-    if outcome.imputed_fits:
-        yield list(exhibits), _forests(outcome, words, [primary, "complete-case"])
-    yield list(exhibits), _forests(outcome, words, [primary])
-    if arm is not None and (own := _forests(outcome, words, [primary], [arm])):
-        yield (
-            list(exhibits),
-            [*own, Paragraph(f"For room, only {words.label(arm)} is shown. {_REST}", "caption")],
-        )
-    none: list[Block] = [Paragraph(f"There is no room for the forest plots. {_REST}")]
-    yield list(exhibits), none
-    # The table has the numbers of any figure after the curves.
-    yield [block for place, block in enumerate(exhibits) if not (place and isinstance(block, Chart))], none
+) -> Iterator[list[Block]]:
+    """The key figures have the gist of the arms' table and of the forecast's, so those give way first."""
+    curves, *tables = (one for place, one in enumerate(exhibits) if not place or isinstance(one, Table))
+    needed = [one for one in tables if isinstance(one, Table) and one.sheet in ("Medians", "Balance")]
+    arms = [one for one in tables if isinstance(one, Table) and one.sheet == "Arms"]
+    names = sorted(outcome.comparison.primary.model.covariates, key=lambda name: name != outcome.analysis.arm)
+    forests = _forests(outcome, words, names, len(names))
+    for kept in (tables, [*needed, *arms], needed):
+        yield [curves, *kept, *forests]
+    for count in range(len(names) - 1, 0, -1):
+        yield [curves, *needed, *_forests(outcome, words, names, count)]
 
 
-def _forests(
-    outcome: Outcome, words: Vocabulary, methods: Sequence[str], only: Sequence[str] | None = None
-) -> list[Block]:
-    fits = outcome.comparison.fits
-    series = method_series({method: fits[method] for method in methods if method in fits})
-    charts = {part: forest(series, part, words, only=only) for part in PARTS}
-    return [
-        replace(chart, caption=f"{how_to_read(part, words)} {chart.caption}")
-        for part, chart in charts.items()
-        if chart
-    ]
+def _forests(outcome: Outcome, words: Vocabulary, names: Sequence[str], count: int) -> list[Block]:
+    series = method_series(distinct_fits(outcome.comparison, words), words.claims.incomplete)
+    blocks: list[Block] = []
+    for part in PARTS:
+        undrawn = [
+            name for name in names[count:] if name in outcome.comparison.primary.model.covariates_of(part)
+        ]
+        if chart := forest(series, part, words, only=names[:count]):
+            room = (
+                f" Also in this part, but not drawn: {listed(map(words.label, undrawn))}." if undrawn else ""
+            )
+            title = f"{chart.title}, first covariates" if undrawn else chart.title
+            blocks.append(
+                replace(chart, title=title, caption=f"{how_to_read(part, words)} {chart.caption}{room}")
+            )
+    return blocks

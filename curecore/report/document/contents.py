@@ -17,6 +17,7 @@ from curecore.report.document.brief import brief_methods, brief_results
 from curecore.report.document.checklist import checklist_blocks
 from curecore.report.document.methods import method_blocks
 from curecore.report.document.provenance import provenance_blocks
+from curecore.report.document.readers import all_for_reader, for_reader
 from curecore.report.document.summary import checks, summary_blocks
 from curecore.report.followup.overview import reading_section
 from curecore.report.notes import with_notes
@@ -42,11 +43,12 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     outcome = _with_sections(outcome, None if everything else outcome.analysis.presentation.sections)
     words, includes = vocabulary(outcome), outcome.analysis.presentation.includes
     answer, topics = answer_section(outcome, words), _topic_sections(outcome, words)
+    summary = summary_blocks(outcome, words)
     if includes("estimates"):
-        exhibits, results = list(answer.body), [*answer.details, *model_blocks(outcome, words)]
+        words_first = [replace(answer.lead, style="plain"), *answer.elaboration]
+        results = [*words_first, *answer.body, *answer.details, *model_blocks(outcome, words)]
     else:
-        exhibits, results = brief_results(outcome, words, answer)
-    summary = [*summary_blocks(outcome, answer, exhibits), checks(outcome, words, topics)]
+        results = brief_results(outcome, words, answer, summary)
     chapters: dict[str, Sequence[Block]] = {"Summary": summary}
     if includes("patients"):
         chapters |= _data_chapters(outcome)
@@ -54,8 +56,9 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
         chapters[TOPICS["followup"].title] = (
             [] if "followup" in topics else list(reading_section(outcome, words))
         )
-    if results:
-        chapters["Results"] = results
+    chapters["Results"] = results
+    if checked := checks(outcome, words, topics):
+        chapters["Checks"] = checked
     appendix: list[Block] = []
     for topic, section in topics.items():
         chapters[TOPICS[topic].title] = _main_text(section, outcome.topics[topic].notices)
@@ -75,7 +78,10 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
         outcome.analysis.title or "Cure model analysis",
         f"Cure model report on {', '.join(outcome.trial.hashes)} · {today.day} {today:%B %Y} · "
         f"Curecore {__version__}",
-        [Chapter(title, with_notes(blocks, outcome.claims)) for title, blocks in chapters.items()],
+        [
+            Chapter(title, with_notes(all_for_reader(blocks, includes("methods")), outcome.claims))
+            for title, blocks in chapters.items()
+        ],
     )
 
 
@@ -160,7 +166,7 @@ def _notice_blocks(notices: Sequence[Notice]) -> list[Block]:
     if not notices:
         return [Paragraph("No step of the analysis raised a warning or a note.")]
     kinds = ["Warning." if notice.level == "warning" else "Note." for notice in notices]
-    items = [f"{kind} {notice.text}" for kind, notice in zip(kinds, notices, strict=True)]
+    items = [f"{kind} {for_reader(notice).text}" for kind, notice in zip(kinds, notices, strict=True)]
     return [
         Paragraph("Everything that any step raised. A warning bears on whether the numbers can be quoted."),
         Bullets(items, [len(kind) for kind in kinds]),

@@ -10,7 +10,7 @@ from curecore.render.charts.chart import Chart
 # Measured on the HTML report as Chromium prints it and on the Word one, taking the larger.
 _PAGE, _TITLE, _HEADING, _LINE, _ROW, _AROUND_EXHIBIT = 1190, 150, 70, 25, 30, 80
 _CHARACTERS_IN_A_LINE = 105
-_MOST_ROWS_KEPT_TOGETHER = 18
+_MOST_ROWS_KEPT_TOGETHER, _KEY_ROW = 18, 90
 
 
 def pages(blocks: Iterable[Block]) -> int:
@@ -30,9 +30,11 @@ def pages(blocks: Iterable[Block]) -> int:
 def _height(block: Block) -> float:
     match block:
         case Chart():
-            return block.height + _AROUND_EXHIBIT + 0.75 * _text(block.caption)
+            return block.height + _AROUND_EXHIBIT + 0.75 * (_text(block.caption) + _LINE)
+        case Table(key_figures=True):
+            return _KEY_ROW * len(block.frame) + _ROW + _AROUND_EXHIBIT + 0.75 * _text(block.small_print)
         case Table():
-            return _ROW * (len(block.frame) + 2) + _AROUND_EXHIBIT + 0.75 * _text(block.caption)
+            return _ROW * _lines(block) + _AROUND_EXHIBIT + 0.75 * _text(block.small_print)
         case Heading():
             return _HEADING
         case Bullets(items):
@@ -42,6 +44,10 @@ def _height(block: Block) -> float:
         case Paragraph(text) | Notice(_, text):
             return _text(text)
     return 0.0
+
+
+def _lines(table: Table) -> float:
+    return 2 + sum(1 + 0.7 * (len(" ".join(row)) // _CHARACTERS_IN_A_LINE) for row in table.cells())
 
 
 def _text(text: str) -> float:

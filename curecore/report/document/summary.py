@@ -1,23 +1,26 @@
-"""The report's opening: the answer, with the warnings that bear on it."""
+"""The report's opening: the answer at a glance, the warnings that bear on it, and the question."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.table import TOPICS
 from curecore.render.blocks import Block, Bullets, Section
+from curecore.report.document.question import question_table
 from curecore.report.results.agreement import agreement_sentence
+from curecore.report.results.glance import glance_section
 from curecore.report.vocabulary import Vocabulary
 
 
-def summary_blocks(outcome: Outcome, answer: Section, exhibits: Sequence[Block]) -> list[Block]:
+def summary_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     warnings = [notice for notice in outcome.main_notices if notice.level == "warning"]
-    return [answer.lead, *answer.elaboration, *warnings, *exhibits]
+    return [*glance_section(outcome, words), *warnings, question_table(outcome, words)]
 
 
-def checks(outcome: Outcome, words: Vocabulary, topics: Mapping[str, Section]) -> Bullets:
+def checks(outcome: Outcome, words: Vocabulary, topics: Mapping[str, Section]) -> list[Block]:
     """Whether the methods agree, and the lead of each topic but follow-up, which the answer has read."""
-    found = {"Missing data": agreement_sentence(outcome.comparison, words)}
+    found = {"Missing data": agreement_sentence(outcome.comparison, words)} if words.claims.incomplete else {}
     found |= {
         TOPICS[topic].title: section.lead.text for topic, section in topics.items() if topic != "followup"
     }
-    return Bullets([f"{title}. {text}" for title, text in found.items()], [len(title) + 1 for title in found])
+    items = [f"{title}. {text}" for title, text in found.items()]
+    return [Bullets(items, [len(title) + 1 for title in found])] if found else []

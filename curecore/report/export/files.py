@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,13 +15,12 @@ from curecore.errors import InputError
 from curecore.progress import Progress, silent
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import Chart
-from curecore.render.document import Document
+from curecore.render.document import Chapter, Document
 from curecore.report.document.contents import build_report, vocabulary
 from curecore.report.notes import noted
 from curecore.report.results.overview import estimates_note
 
 _ENDINGS = (".html", ".htm", ".docx", ".xlsx", ".zip")
-TABLES_AND_FIGURES = (".xlsx", ".zip")  # these hold everything, whatever sections the report has
 
 
 def write_report(outcome: Outcome, path: PathLike) -> None:
@@ -32,7 +32,7 @@ def write_report(outcome: Outcome, path: PathLike) -> None:
     """
     target = check_report_target(path)
     ending = Path(path).suffix.lower()
-    content = render(outcome, build_report(outcome, everything=ending in TABLES_AND_FIGURES), ending)
+    content = render(outcome, build_report(outcome), ending)
     write_whole(target, content, hashes=outcome.trial.hashes.values())
 
 
@@ -53,9 +53,9 @@ def render(outcome: Outcome, document: Document, ending: str, progress: Progress
 
         return to_word(document, progress)
     if ending == ".xlsx":
-        return _workbook(outcome, document)
+        return _workbook(outcome, _with_every_exhibit(outcome, document))
     if ending == ".zip":
-        return _figures(outcome, document, progress)
+        return _figures(outcome, _with_every_exhibit(outcome, document), progress)
     from curecore.render.formats.html_file import to_html
 
     return to_html(document, progress)
@@ -66,16 +66,43 @@ def file_stem(title: str) -> str:
     return "-".join(re.findall(r"\w+", title.lower()))[:60].strip("-") or "curecore"
 
 
+def _with_every_exhibit(outcome: Outcome, report: Document) -> Document:
+    """The report's own keep their numbers, and those of the sections that it lacks follow."""
+    if outcome.analysis.presentation.sections is None:
+        return report
+    whole = build_report(outcome, everything=True)
+    titles = {item.block.title for kind in (Table, Chart) for item in report.numbered(kind)}
+    further = [
+        item.block
+        for kind in (Table, Chart)
+        for item in whole.numbered(kind)
+        if item.block.title not in titles
+    ]
+    return replace(report, chapters=[*report.chapters, Chapter("Further", further)])
+
+
+def _sheets(document: Document, endpoint: str) -> Iterator[tuple[str, str, Table]]:
+    """Tables of words stay in the report."""
+    for item in document.numbered(Table):
+        table = item.block
+        if table.sheet is not None and (table.values is not None or any(table.numeric_columns())):
+            title = table.title.removeprefix(endpoint)
+            yield table.sheet or title[:1].upper() + title[1:], item.label, table
+
+
 def _workbook(outcome: Outcome, document: Document) -> bytes:
     from curecore.render.formats.excel_file import to_excel
 
     notices = pd.DataFrame([(one.level, one.text) for one in outcome.notices], columns=["Level", "Text"])
+    words, estimates = vocabulary(outcome), outcome.estimates()
+    kinds = {"incidence": "odds ratio of not being cured", "latency": words.part("latency").ratio}
+    estimates.insert(estimates.columns.get_loc("ratio"), "ratio_is", estimates["part"].map(kinds))
     return to_excel(
         document.title,
         [
-            ("", Table("Estimates", outcome.estimates(), caption=estimates_note(vocabulary(outcome)))),
-            ("", noted(Table("Warnings and notes", notices), outcome.claims)),
-            *((item.label, item.block) for item in document.numbered(Table)),
+            ("Estimates", "", Table("Estimates", estimates, caption=estimates_note(words))),
+            ("Warnings and notes", "", noted(Table("Warnings and notes", notices), outcome.claims)),
+            *_sheets(document, words.about_endpoint("")),
         ],
     )
 

@@ -19,10 +19,10 @@ _WHY_COMPLETE_CASES_DIFFER = (
 
 def agreement_sentence(comparison: Comparison, words: Vocabulary) -> str:
     fits = comparison.fits
+    if not words.claims.incomplete or (len(fits) > 1 and not comparison.imputed_fits):
+        return "No covariate has a missing value, so nothing was imputed."
     if len(fits) == 1:
         return f"There is one result, from {_name(next(iter(fits)))}, so there is nothing to compare."
-    if not comparison.imputed_fits:
-        return "No covariate has a missing value, so nothing was imputed and the methods agree exactly."
     found, main = comparison.disagreements(words.level), _name(comparison.primary.method)
     if not found:
         return (

@@ -1,5 +1,6 @@
 """The answer, as it stands at the top of Results, of the report and of the command line's output."""
 
+import math
 from dataclasses import replace
 
 from curecore.analysis.answer.evidence import UNADJUSTED
@@ -11,10 +12,12 @@ from curecore.model.specification import names_in
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Section
 from curecore.report.followup.curves import curves_chart as kaplan_meier_chart
+from curecore.report.followup.forecast import ForecastWords
 from curecore.report.results.arm_charts import curves_chart, split_chart
 from curecore.report.results.arm_tables import arms_table, differences_table
-from curecore.report.results.arm_words import ArmWords, outcome_scale
+from curecore.report.results.arm_words import ArmWords, forecast_words, outcome_scale
 from curecore.report.results.cure_fraction import cure_fraction_section, unproven_fractions
+from curecore.report.results.groups import balance_tables, medians_table
 from curecore.report.results.questions import questions
 from curecore.report.results.verdict import CURE_UNKNOWN, verdict
 from curecore.report.vocabulary import Vocabulary
@@ -28,10 +31,15 @@ _EXTRAPOLATED = (
     "The model's cure fractions rest on the assumed shape of its tail, which this follow-up cannot check. "
     "They may be far too high or too low, and a delay can pass for an effect on cure."
 )
+_CAUSE = {
+    True: "",
+    False: "The groups were not randomised, so a difference need not be the treatment's doing.",
+    None: "A difference shows cause only if the groups were randomised.",
+}
 
 
 def answer_section(outcome: Outcome, words: Vocabulary) -> Section:
-    """It speaks of cure only if follow-up allows."""
+    """In full; the body begins with the curves. It speaks of cure only if follow-up allows."""
     answer = outcome.answer
     section = (
         _one_group(outcome, words) if answer is None else _arms(outcome, ArmWords.of(answer, outcome, words))
@@ -52,10 +60,11 @@ def answer_section(outcome: Outcome, words: Vocabulary) -> Section:
 
 def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
     answer, scale = outcome.answer, outcome_scale(outcome)
+    forecast = forecast_words(outcome, words).methods()
     if answer is None:
         if outcome.may_claim_cure:
-            return ""
-        return "As follow-up was not shown to be sufficient, the main result is Kaplan-Meier survival."
+            return forecast
+        return f"As follow-up does not show cure, the main result is Kaplan-Meier survival. {forecast}"
     chosen = "set by the analyst"
     if outcome.analysis.presentation.horizon is None:
         chosen = "chosen from the data: the last round time with a tenth of each arm at risk"
@@ -80,15 +89,20 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
         )
     if len(answer.others) > 1:
         sentences.append("Intervals are not adjusted for the number of arms.")
-    return " ".join(filter(None, sentences))
+    if not math.isnan(p_value := answer.evidence.proportional_hazards):
+        sentences.append(f"A score test of the arm's proportional hazards gave {numbers.p_equals(p_value)}.")
+    return " ".join(filter(None, [*sentences, forecast]))
 
 
 def _arms(outcome: Outcome, wording: ArmWords) -> Section:
-    answer, words = wording.answer, wording.words
+    answer, words, ahead = wording.answer, wording.words, forecast_words(outcome, wording.words)
     body: list[Block] = [
-        curves_chart(wording),
+        curves_chart(wording, ahead),
+        medians_table(outcome, words),
+        *balance_tables(wording),
         *([split_chart(wording)] if answer.has_split else []),
         differences_table(wording),
+        ahead.table(),
     ]
     own: list[Block] = [arms_table(wording)]
     if outcome.may_claim_cure:
@@ -98,7 +112,14 @@ def _arms(outcome: Outcome, wording: ArmWords) -> Section:
         Paragraph(words.about_endpoint(verdict(wording)), "lead"),
         body,
         [Details("Each arm's own figures", own)],
-        [questions(wording), Paragraph(_basis(outcome, wording), "caption")],
+        [questions(wording), _forecast(ahead), Paragraph(_basis(outcome, wording), "caption")],
+    )
+
+
+def _forecast(ahead: ForecastWords) -> Paragraph:
+    unlike = " These groups are not alike, so the gap between them is no effect of treatment."
+    return Paragraph(
+        f"{ahead.sentence()}{unlike if ahead.words.claims.needs_adjusting else ''} {ahead.recent_rates()}"
     )
 
 
@@ -110,15 +131,15 @@ def _basis(outcome: Outcome, wording: ArmWords) -> str:
     else:
         events, source = primary.events, wording.model
     patients = counted(wording.patients(answer.quoted), "patient")
-    return (
-        f"The headline is from {source}: {patients}, {counted(events, 'event')}. A difference shows cause "
-        "only if the groups were randomised."
-    )
+    cause = _CAUSE[answer.claims.randomised]
+    return f"The headline is from {source}: {patients}, {counted(events, 'event')}. {cause}".strip()
 
 
 def _one_group(outcome: Outcome, words: Vocabulary) -> Section:
     grouping, scale, shown = outcome.followup.grouping, outcome_scale(outcome), outcome.analysis.presentation
-    curve = kaplan_meier_chart(replace(grouping, by=None, levels=()), words, scale, None)
+    ahead, alone = forecast_words(outcome, words), replace(grouping, by=None, levels=())
+    curve = kaplan_meier_chart(alone, words, scale, None, None if grouping.levels else ahead)
+    exhibits: list[Block] = [curve, medians_table(outcome, words), ahead.table()]
     times = sorted(set(shown.times)) or [shown.horizon or outcome.usual_horizon]
     shares = []
     for time in times:
@@ -133,10 +154,11 @@ def _one_group(outcome: Outcome, words: Vocabulary) -> Section:
         shares.append(f"{scale.at(time)} is {size}")
     event_free = f"share event-free {listed(shares)}, by Kaplan-Meier."
     if not outcome.may_claim_cure:
-        return Section(Paragraph(words.about_endpoint(f"the {event_free} {CURE_UNKNOWN}"), "lead"), [curve])
+        lead = Paragraph(words.about_endpoint(f"the {event_free} {CURE_UNKNOWN}"), "lead")
+        return Section(lead, exhibits, elaboration=[_forecast(ahead)])
     section = cure_fraction_section(outcome.comparison, outcome.analysis.arm, words, outcome.borderline.arms)
     return replace(
         section,
-        body=[*section.body, curve],
-        elaboration=[*section.elaboration, Paragraph(f"The {event_free}")],
+        body=[*exhibits, *section.body],
+        elaboration=[*section.elaboration, Paragraph(f"The {event_free}"), _forecast(ahead)],
     )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from curecore.analysis.answer.evidence import UNADJUSTED
 from curecore.followup.curves import curve_of
 from curecore.render import numbers
 from curecore.render.charts.chart import (
@@ -15,12 +14,14 @@ from curecore.render.charts.chart import (
     Mark,
     Panel,
     Rule,
+    Span,
     group_colour,
     group_dash,
 )
 from curecore.render.charts.row_layout import row_chart
 from curecore.render.charts.rows import Entry, PlotColumn, Row, TextColumn
 from curecore.report.followup.curves import at_risk_panel
+from curecore.report.followup.forecast import ForecastWords
 from curecore.report.forest_layout import difference_axis
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.arm_words import ArmWords
@@ -30,13 +31,19 @@ _CURVE_HEIGHT = 215
 _GAINS = {"rmst": "Total", "rmst-cure": "from cure", "rmst-delay": "from delay"}
 
 
-def curves_chart(wording: ArmWords) -> Chart:
+def curves_chart(wording: ArmWords, ahead: ForecastWords) -> Chart:
     answer, scale, evidence = wording.answer, wording.scale, wording.answer.evidence
-    breaks, end = scale.breaks(evidence.end), evidence.end / scale.size
-    # Relative survival is not what Kaplan-Meier estimates, so only the headline's curves are then drawn.
-    model = None if answer.relative and answer.quoted == UNADJUSTED else evidence.curves
+    model = evidence.curves if answer.modelled else None
+    # The fan carries Kaplan-Meier on, and so suits neither relative nor confounded curves.
+    fan = (
+        []
+        if answer.modelled and (answer.relative or answer.claims.needs_adjusting)
+        else ahead.fan(list(evidence.groups))
+    )
+    latest = max(evidence.end, ahead.time) if fan else evidence.end
+    breaks, end = scale.breaks(latest), latest / scale.size
     limits = (-0.035 * end, 1.02 * end)
-    marks: list[Mark] = []
+    marks: list[Mark] = list(fan)
     for place, (arm, tally) in enumerate(evidence.groups.items()):
         curve, colour, dash = curve_of(tally).thinned(), group_colour(place), group_dash(place)
         steps = curve.times / scale.size, curve.survival
@@ -46,17 +53,20 @@ def curves_chart(wording: ArmWords) -> Chart:
             marks += (
                 [] if answer.relative else [Line(*steps, colour=colour, step=True, width=1.1, opacity=0.65)]
             )
-            times = model.index.to_numpy() / scale.size
+            # Unless cure may be claimed, the model's flat end is not carried past this arm's follow-up.
+            drawn = model[arm] if answer.may_claim_cure else model[arm].loc[: tally.end]
             marks.append(
                 Line(
-                    times,
-                    model[arm].to_numpy(),
+                    drawn.index.to_numpy() / scale.size,
+                    drawn.to_numpy(),
                     colour=colour,
                     name=wording.name(arm),
                     dash=dash,
                     width=2.6,
                 )
             )
+    if fan and ahead.time > evidence.end:
+        marks.append(Span(x=(evidence.end / scale.size, end), opacity=0.04, label="Forecast"))
     if answer.horizon <= evidence.end:
         marks.append(Rule(x=answer.horizon / scale.size, dash="dot", label="Horizon"))
     curves = Panel(
@@ -85,7 +95,7 @@ def curves_chart(wording: ArmWords) -> Chart:
         [curves, at_risk],
         alt=f"Share of patients who are event-free over time, by {wording.label}; "
         f"{scale.at(time)}: {shares}.",
-        caption=_curves_caption(wording, modelled=model is not None),
+        caption=f"{_curves_caption(wording, model is not None)} {ahead.fan_caption() if fan else ''}".strip(),
         share_x=True,
         height=round(_CURVE_HEIGHT + at_risk.size + 110),
     )

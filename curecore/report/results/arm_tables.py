@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -36,8 +37,8 @@ def differences_table(wording: ArmWords) -> Table:
     caption += " A hazard ratio below 1 and a difference above 0 favour the first arm named."
     title = wording.words.about_endpoint(f"differences by {wording.label} ({wording.words.ci})")
     groups = {wording.contrast(arm): arm for arm in answer.others}
-    values = answer.summary().query("reference.notna() or measure == 'test'")
-    return _table(wording, title, [test], groups, measures, answer.gap, caption, values)
+    table = _table(wording, title, [test], groups, measures, answer.gap, caption)
+    return replace(table, values=_values(wording), sheet="Arms")
 
 
 def arms_table(wording: ArmWords) -> Table:
@@ -47,8 +48,19 @@ def arms_table(wording: ArmWords) -> Table:
         "The model's are as if every analysed patient were in that arm; unadjusted ones are Kaplan-Meier."
     )
     groups = {wording.name(arm): arm for arm in answer.evidence.groups}
-    values = answer.summary().query("reference.isna() and measure != 'test'")
-    return _table(wording, title, [], groups, _measures(wording, ""), answer.own, caption, values)
+    return _table(wording, title, [], groups, _measures(wording, ""), answer.own, caption)
+
+
+def _values(wording: ArmWords) -> pd.DataFrame:
+    """The figures of both tables, in the units in which they are printed."""
+    values = wording.answer.summary()
+    means = values["measure"].str.startswith("rmst")
+    values.loc[means, ["estimate", "std_error", "ci_low", "ci_high"]] /= wording.gains.size
+    values["time"] /= wording.scale.size
+    units = values["measure"].map({"test": "", "hazard-ratio": "ratio"}).fillna("share of patients")
+    values.insert(values.columns.get_loc("estimate"), "time_unit", wording.scale.unit)
+    values.insert(values.columns.get_loc("std_error"), "unit", units.mask(means, wording.gain_unit))
+    return values
 
 
 def _measures(wording: ArmWords, share_unit: str) -> Measures:
@@ -67,7 +79,6 @@ def _table(
     measures: Measures,
     find: Callable[[str, str, str, float | None], Figure],
     caption: str,
-    values: pd.DataFrame,
 ) -> Table:
     sources, rows, headings = wording.answer.sources, list(opening), []
     for name, arm in groups.items():
@@ -87,7 +98,7 @@ def _table(
         title,
         pd.DataFrame(rows, columns=["Measure", *columns]),
         caption=caption,
-        values=values,
+        sheet=None,
         bold_rows=headings,
         indented_rows=[row for row in range(len(opening), len(rows)) if row not in headings],
     )

@@ -10,6 +10,7 @@ from curecore.analysis.cautions.borderline import Borderline, ends_near_zero
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.outcome import Outcome
 from curecore.render import numbers
+from curecore.report.followup.forecast import ForecastWords, group_title
 from curecore.report.results.certainty import Certainty, certainty_of
 from curecore.report.results.shares import arm_name, signed, signed_interval
 from curecore.report.time_scale import TimeScale, time_scale
@@ -19,6 +20,16 @@ from curecore.report.vocabulary import Vocabulary
 def outcome_scale(outcome: Outcome) -> TimeScale:
     shown = (outcome.analysis.followup or FollowupChoice()).shown_unit
     return time_scale(outcome.analysis.endpoint.unit, shown, outcome.followup.grouping.end)
+
+
+def forecast_words(outcome: Outcome, words: Vocabulary) -> ForecastWords:
+    arm = outcome.forecast.grouping.by
+    return ForecastWords(
+        outcome.forecast,
+        words,
+        outcome_scale(outcome),
+        lambda group: arm_name(arm, group_title(group), words),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +56,7 @@ class ArmWords:
     def source(self, source: str) -> str:
         if source == UNADJUSTED:
             return "Unadjusted"
-        fit = self.answer.evidence.fits[source]
-        if source == "complete-case" or fit.imputed:
+        if self.words.claims.incomplete:
             return self.words.method(source)
         return "Model, weak prior" if self.words.weak_prior else "Model"
 
@@ -66,7 +76,7 @@ class ArmWords:
     def period(self) -> str:
         """ "over the first 5 years"."""
         horizon = self.scale.text(self.answer.horizon)
-        return f"over the first {horizon}" if self.scale.unit else f"up to time {horizon}"
+        return f"over the first {horizon.removeprefix('1 ')}" if self.scale.unit else f"up to time {horizon}"
 
     @property
     def gains(self) -> TimeScale:

@@ -17,6 +17,7 @@ from curecore.render.charts.rows import Column, Entry, PlotColumn, Row, TextColu
 from curecore.report.forest_layout import difference_axis
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.certainty import certainty_of
+from curecore.report.results.forest import distinct_fits
 from curecore.report.results.shares import (
     MOST_ARMS_IN_A_SENTENCE,
     Share,
@@ -34,9 +35,12 @@ def cure_fraction_section(
     comparison: Comparison, arm: str | None, words: Vocabulary, borderline: Collection[str] = ()
 ) -> Section:
     """The primary method's answer, its picture, and every method's numbers one click deeper."""
-    fractions = {method: fit.cure_by_group(arm, words.level) for method, fit in comparison.fits.items()}
+    fractions = {
+        method: fit.cure_by_group(arm, words.level)
+        for method, fit in distinct_fits(comparison, words).items()
+    }
     main = fractions[comparison.primary.method]
-    table = Details("Cure fraction under each method", [_table(fractions, words)])
+    table = Details("Cure fractions in a table", [_table(fractions, words)])
     if main.groups.empty:
         lead, why = (
             Paragraph(words.about_endpoint(_overall_sentence(main, words)), "lead"),
@@ -50,7 +54,10 @@ def cure_fraction_section(
 
 def unproven_fractions(comparison: Comparison, arm: str | None, words: Vocabulary) -> Table:
     """The same numbers for when follow-up is too short, under a title that claims nothing."""
-    fractions = {method: fit.cure_by_group(arm, words.level) for method, fit in comparison.fits.items()}
+    fractions = {
+        method: fit.cure_by_group(arm, words.level)
+        for method, fit in distinct_fits(comparison, words).items()
+    }
     condition = "if its tail has the assumed shape" if words.parametric else "if no event were still to come"
     title = words.about_endpoint(f"the model's cure fractions {condition} ({words.ci})")
     return replace(_table(fractions, words), title=title)
@@ -161,8 +168,7 @@ def _chart(fractions: CureFractions, words: Vocabulary) -> Chart:
         alt=words.about_endpoint(arms_sentence(fractions, words)),
         caption=f"From {words.method(fractions.method).lower()}. Each figure is the chance of cure averaged "
         f"over all {counted(fractions.patients, 'patient')}, as if all had that value of {label}, so the "
-        "groups are alike in the model's other covariates. A difference shows cause only if the groups were "
-        "randomised.",
+        "groups are alike in the model's other covariates.",
     )
 
 
@@ -181,6 +187,9 @@ def _table(by_method: Mapping[str, CureFractions], words: Vocabulary) -> Table:
         words.about_endpoint(f"cure fractions with {words.percent} confidence intervals"),
         pd.DataFrame(cells).fillna("not estimable").rename_axis("Group").reset_index(),
         caption="Each method averages over the patients that it analyses, so the complete cases may describe "
-        "a different mix of patients.",
+        "a different mix of patients."
+        if len(by_method) > 1
+        else "",
+        sheet="Cure fractions",
         values=pd.DataFrame(values, columns=["method", "quantity", "group", "estimate", "ci_low", "ci_high"]),
     )

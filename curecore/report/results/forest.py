@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from curecore.imputation.comparison import Comparison
 from curecore.model.cohort import Cohort
 from curecore.model.design import Factor
 from curecore.model.estimates import Estimates
@@ -22,12 +23,17 @@ class Series(Style):
     estimates: Estimates
 
 
-def method_series(fits: Mapping[str, "Estimates"]) -> list[Series]:
+def distinct_fits(comparison: Comparison, words: Vocabulary) -> Mapping[str, Estimates]:
+    """With nothing missing, every method gives the same one."""
+    return comparison.fits if words.claims.incomplete else {comparison.primary.method: comparison.primary}
+
+
+def method_series(fits: Mapping[str, Estimates], incomplete: bool = True) -> list[Series]:
     """Each method in its own colour and marker, with the number of patients that it analyses."""
     series = []
     for method, fit in fits.items():
         style, prior = METHOD_STYLES[method], ", weak prior" if fit.model.penalty == "weak" else ""
-        name = f"{style.name}{prior} (n = {numbers.count(fit.patients)})"
+        name = f"{style.name if incomplete else 'All patients'}{prior} (n = {numbers.count(fit.patients)})"
         series.append(Series(name, fit, colour=style.colour, marker=style.marker))
     return series
 

@@ -15,7 +15,7 @@ from curecore.report.baseline import parameter_tables
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.answer import answer_section
 from curecore.report.results.effects import effect_bullets, effects
-from curecore.report.results.forest import forest, method_series
+from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 
 _NO_COVARIATES = {
@@ -32,23 +32,23 @@ def results_section(outcome: Outcome, words: Vocabulary) -> Section:
 
 
 def model_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
-    """What follows the answer: the forest plots, and how the methods compare."""
+    return [*forest_blocks(outcome, words), *estimate_blocks(outcome, words)]
+
+
+def forest_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
+    """The forest plots and, if anything is missing, how the methods compare."""
     comparison = outcome.comparison
-    return [
-        *_part_blocks(outcome, "incidence", words),
-        *_part_blocks(outcome, "latency", words),
-        Heading("Do the methods agree?"),
-        *agreement_blocks(comparison, words),
-        _patients_table(comparison, words),
-        Details(
-            "All estimates",
-            [
-                estimates_table(comparison, words),
-                *_factor_tests(comparison.primary, words),
-                *parameter_tables(comparison.primary, words),
-            ],
-        ),
-    ]
+    blocks = [*_part_blocks(outcome, "incidence", words), *_part_blocks(outcome, "latency", words)]
+    if words.claims.incomplete:
+        blocks += [Heading("Do the methods agree?"), *agreement_blocks(comparison, words)]
+        blocks.append(_patients_table(comparison, words))
+    return blocks
+
+
+def estimate_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
+    primary = outcome.comparison.primary
+    tables = [estimates_table(outcome.comparison, words), *_factor_tests(primary, words)]
+    return [Details("All estimates", [*tables, *parameter_tables(primary, words)])]
 
 
 def how_to_read(part: Part, words: Vocabulary) -> str:
@@ -82,7 +82,7 @@ def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
             numbers.ratio_interval(*row)
             for row in words.shown_ratios(fit)[["ratio", "ratio_low", "ratio_high"]].to_numpy()
         ]
-        for method, fit in comparison.fits.items()
+        for method, fit in distinct_fits(comparison, words).items()
     }
     rows: list[list[str]] = []
     headings = []
@@ -100,9 +100,7 @@ def estimates_table(comparison: Comparison, words: Vocabulary) -> Table:
         pd.DataFrame(rows, columns=["Term", *ratios]),
         caption=f"The intercept is the {words.odds} with every category at its reference level and "
         "every number at 0.",
-        values=pd.concat(
-            {method: words.shown_ratios(fit) for method, fit in comparison.fits.items()}, names=["method"]
-        ).reset_index(level="method"),
+        sheet=None,  # the workbook opens with the estimates
         bold_rows=headings,
         indented_rows=[row for row in range(len(rows)) if row not in headings],
     )
@@ -113,7 +111,9 @@ def _part_blocks(outcome: Outcome, part: Part, words: Vocabulary) -> list[Block]
         Heading(words.about_endpoint(words.part(part).title.lower())),
         outcome.comparison.primary,
     )
-    chart = forest(method_series(outcome.comparison.fits), part, words)
+    chart = forest(
+        method_series(distinct_fits(outcome.comparison, words), words.claims.incomplete), part, words
+    )
     if chart is None:
         return [heading, Paragraph(_NO_COVARIATES[part])]
     source = f"The sentences quote {words.method(primary.method).lower()}."
@@ -138,6 +138,7 @@ def _patients_table(comparison: Comparison, words: Vocabulary) -> Table:
         pd.DataFrame(rows, columns=["Method", *columns]),
         formats=dict.fromkeys(columns, numbers.count),
         caption=f"Seed {comparison.seed}.",
+        sheet="Patients by method",
     )
 
 

@@ -32,16 +32,26 @@ def questions(wording: ArmWords) -> Bullets:
 
 def _tests(wording: ArmWords) -> str:
     answer, evidence = wording.answer, wording.answer.evidence
-    tests = {"the log-rank test": evidence.p_values[UNADJUSTED]}
-    if evidence.parts and not math.isnan(joint := evidence.p_values[answer.sources[0]]):
+    tests = {UNADJUSTED: "the log-rank test"}
+    if evidence.parts and not math.isnan(evidence.p_values[primary := answer.sources[0]]):
         parts = listed(_PART_NAMES[part] for part in evidence.parts)
-        name = (
-            f"the joint test of {parts}" if len(evidence.parts) > 1 else f"the model's test of {parts} alone"
-        )
-        tests = {name: joint, **tests}
-    found = listed(f"{numbers.p_equals(p_value)} in {name}" for name, p_value in tests.items())
-    weighed = tests.values() if len(evidence.parts) > 1 else [evidence.p_values[UNADJUSTED]]
-    least, most, alpha = min(weighed), max(weighed), 1 - answer.level
+        both = len(evidence.parts) > 1
+        tests = {
+            primary: f"the joint test of {parts}" if both else f"the model's test of {parts} alone"
+        } | tests
+    # A test that the grade does not rest on gets a sentence of its own.
+    weighed = (
+        list(tests) if len(evidence.parts) > 1 and not answer.claims.needs_adjusting else [answer.quoted]
+    )
+    p_values = [evidence.p_values[source] for source in weighed]
+    found = listed(f"{numbers.p_equals(evidence.p_values[source])} in {tests[source]}" for source in weighed)
+    aside = "".join(
+        f" {'Unadjusted, the' if source == UNADJUSTED else 'The'}{name.removeprefix('the')} gives "
+        f"{numbers.p_equals(evidence.p_values[source])}."
+        for source, name in tests.items()
+        if source not in weighed
+    )
+    least, most, alpha = min(p_values), max(p_values), 1 - answer.level
     if most < alpha:
         text = f"There is {'strong ' if most < _STRONG else ''}evidence that it does: {found}."
     elif least < alpha:
@@ -50,7 +60,7 @@ def _tests(wording: ArmWords) -> str:
         text = f"The evidence is weak: {found}."
     else:
         text = f"That is not shown, nor ruled out: {found}."
-    return f"{text}{_hazard_ratio(wording) if len(answer.others) == 1 else ''}"
+    return f"{text}{aside}{_hazard_ratio(wording) if len(answer.others) == 1 else ''}"
 
 
 def _hazard_ratio(wording: ArmWords) -> str:
@@ -113,7 +123,7 @@ def cure_or_delay(wording: ArmWords) -> str:
 
 def _why_no_split(wording: ArmWords) -> str:
     if not wording.answer.may_claim_cure:
-        return "Follow-up is too short to tell them apart, so only the total is given."
+        return "This follow-up cannot tell them apart, so only the total is given."
     parts, label = wording.answer.evidence.parts, wording.label
     if not parts:
         role = f"it does not compare the groups of {label}"

@@ -15,7 +15,8 @@ Share = tuple[str, float, float, float]
 def arm_name(column: str | None, level: str, words: Vocabulary) -> str:
     """A level that is a bare number means nothing without its column."""
     is_number = level.lstrip("-").replace(".", "", 1).isdigit()
-    return f"{words.label(column or '')} {level}" if is_number else level
+    link = " = " if column in words.indicators else " "  # "treatment 0" would pass for a treatment
+    return f"{words.label(column or '')}{link}{level}" if is_number else level
 
 
 def by_arm(arms: list[Share], column: str | None, words: Vocabulary) -> str:

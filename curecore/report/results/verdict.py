@@ -19,24 +19,40 @@ _BARE_LEVEL = re.compile(
 
 def verdict(wording: ArmWords) -> str:
     """It rests on the gain in restricted mean, which counts cure and delay alike."""
-    answer = wording.answer
-    arms = sorted(answer.others, key=lambda arm: _ORDER.index(certainty_of_gain(wording, arm)))
+    answer, arms = wording.answer, by_certainty(wording)
     if len(arms) < MOST_ARMS_IN_A_SENTENCE:
         sentences = [_one_arm(wording, arm, first=arm == arms[0]) for arm in arms]
     else:
         sentences = [_many_arms(wording)]
-    if answer.relative and answer.quoted != UNADJUSTED:
+    if answer.claims.deaths_censored or (answer.relative and answer.modelled):
         sentences.append("These figures are as if nobody died of other causes.")
     if not answer.may_claim_cure:
         sentences += [event_free_sentence(wording, answer.times[-1]), CURE_UNKNOWN]
-    return " ".join(filter(None, sentences))
+    return adjusted_opening(wording) + " ".join(filter(None, sentences))
+
+
+def by_certainty(wording: ArmWords) -> list[str]:
+    """The arms that are compared with the reference, the clearest finding first."""
+    return sorted(wording.answer.others, key=lambda arm: _ORDER.index(certainty_of_gain(wording, arm)))
+
+
+def adjusted_opening(wording: ArmWords) -> str:
+    """Where it matters whether the headline is adjusted, it begins by saying so."""
+    answer = wording.answer
+    if answer.claims.randomised is not False and not answer.claims.confounded:
+        return ""
+    if not (answer.modelled and answer.evidence.adjusted_for):
+        return "before any adjustment, "
+    names = answer.evidence.adjusted_for
+    return f"adjusted for {listed(map(wording.words.label, names)) if len(names) < 3 else 'risk factors'}, "
 
 
 def certainty_of_gain(wording: ArmWords, arm: str) -> Certainty:
     """One interval among several does not settle what no test of the arms bears out."""
     answer = wording.answer
     certainty = wording.certainty(answer.gap(answer.quoted, "rmst", arm))
-    tests = (answer.gap(source, "test", None).p_value for source in (answer.quoted, answer.sources[-1]))
+    sources = [answer.quoted] if answer.claims.needs_adjusting else [answer.quoted, UNADJUSTED]
+    tests = (answer.gap(source, "test", None).p_value for source in sources)
     borne_out = any(p_value < 1 - answer.level for p_value in tests)
     return "borderline" if certainty == "settled" and not borne_out else certainty
 
@@ -55,7 +71,7 @@ def event_free_sentence(wording: ArmWords, time: float) -> str:
 def _one_arm(wording: ArmWords, arm: str, first: bool) -> str:
     answer, certainty = wording.answer, certainty_of_gain(wording, arm)
     total = answer.gap(answer.quoted, "rmst", arm)
-    name, reference = _full_name(wording, arm), _full_name(wording, answer.reference)
+    name, reference = full_name(wording, arm), full_name(wording, answer.reference)
     side = "better" if total.estimate > 0 else "worse"
     if certainty == "unknown":
         return f"{name} cannot be compared with {reference} {wording.period}: choose another horizon."
@@ -91,10 +107,10 @@ def _many_arms(wording: ArmWords) -> str:
     for arm in answer.others:
         if certainty_of_gain(wording, arm) == "settled":
             sides["better" if answer.gap(answer.quoted, "rmst", arm).estimate > 0 else "worse"].append(
-                _full_name(wording, arm)
+                full_name(wording, arm)
             )
     opening = (
-        f"in mean time event-free {wording.period}, compared with {_full_name(wording, answer.reference)},"
+        f"in mean time event-free {wording.period}, compared with {full_name(wording, answer.reference)},"
     )
     found = "; ".join(f"{listed(names)} did {side}" for side, names in sides.items() if names)
     if not found:
@@ -103,6 +119,6 @@ def _many_arms(wording: ArmWords) -> str:
     return f"{opening} {found}.{' For the other arms the data do not settle it.' if rest else ''}"
 
 
-def _full_name(wording: ArmWords, arm: str) -> str:
+def full_name(wording: ArmWords, arm: str) -> str:
     name = wording.name(arm)
     return f"{wording.label} {name}" if name == arm and len(arm) < 12 and _BARE_LEVEL.fullmatch(arm) else name

@@ -16,7 +16,7 @@ from curecore.methods import METHOD_NAMES
 from curecore.progress import Progress
 from curecore.report.document.contents import build_report
 from curecore.report.export.completed import check_completable, completed_csv
-from curecore.report.export.files import TABLES_AND_FIGURES, file_stem, render
+from curecore.report.export.files import file_stem, render
 from pages.parts.session.background import Work
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
@@ -37,7 +37,7 @@ def document_downloads(outcome: Outcome, ready: bool) -> None:
 
     def make(ending: str, progress: Progress) -> bytes:
         progress(0.0, "Writing the report")
-        return render(outcome, document(ending in TABLES_AND_FIGURES), ending, progress)
+        return render(outcome, document(), ending, progress)
 
     buttons = st.container(key="documents")
     for ending, (label, icon, name, purpose) in _DOCUMENTS.items():
@@ -52,21 +52,24 @@ def document_downloads(outcome: Outcome, ready: bool) -> None:
 def _export_button(
     label: str, name: str, job: str, outcome: Outcome, work: Work, look: dict[str, Any]
 ) -> None:
-    """One press makes the file in the background, and then downloads it."""
+    """Every press goes to the server, which has any title typed just before, and makes the file there."""
     space, asked = workspace(), f"asked-{job}"
-    content = space.result(job, outcome)
-    if content is None:
-        if space.is_running(job) and space.jobs[job].fingerprint != outcome:
-            space.drop_job(job)
-        if st.button(label, key=f"make-{job}", **look) and not space.is_running(job):
-            space.start(job, outcome, work)
-            st.session_state[asked] = time.time()
-            st.rerun()
+    if st.button(label, key=f"make-{job}", **look):
+        space.choices[asked] = time.time()
+    if asked not in space.choices:
         return
-    st.download_button(label, lambda: content, _file_name(name), key=job, on_click="ignore", **look)
-    if request := st.session_state.pop(asked, None):
-        press = st.components.v2.component("curecore_press", js=_PRESS)
-        press(key=f"press-{job}", data={"button": job, "request": request})
+    content, running = space.result(job, outcome), space.jobs.get(job)
+    if content is None:
+        if running is None or running.fingerprint != outcome or st.session_state[f"make-{job}"]:
+            space.start(job, outcome, work)
+            st.rerun()
+        elif not running.running:  # it was cancelled or refused
+            del space.choices[asked]
+        return
+    again = f"{label}: save again"
+    st.download_button(again, lambda: content, _file_name(name), key=job, on_click="ignore", type="tertiary")
+    press = st.components.v2.component("curecore_press", js=_PRESS)
+    press(key=f"press-{job}", data={"button": job, "request": space.choices.pop(asked)})
 
 
 def analysis_download(outcome: Outcome | None) -> None:

@@ -19,8 +19,8 @@ def choose_sections(comparison: Comparison) -> bool:
     space = workspace()
     st.subheader("What it holds", anchor=False)
     st.markdown(
-        "The **brief report** has at most four pages: the answer, its warnings, the forest plots and the "
-        "methods in short. Tick what you want beside it. No patient's row is in it."
+        "The **brief report** has at most four pages: the answer, its warnings, the forest plots, the "
+        "checks and the methods in short. Tick what you want beside it. No patient's row is in it."
     )
     before = space.analysis.presentation.sections or ()
     offered = SECTIONS | {name: (topic.title, topic.purpose) for name, topic in TOPICS.items()}

@@ -1,36 +1,61 @@
-"""The main warnings, each with the button that mends it, where there is one."""
+"""The main warnings: a line each, which opens to the rest and to the button that mends it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
+from curecore.analysis.cautions.borderline import more_draws
 from curecore.notices import Notice
+from curecore.report.document.readers import sentences
 from curecore.report.glossary import GLOSSARY
 from pages.parts.model.baseline import offer_background
-from pages.parts.session.workspace import workspace
-from pages.parts.ui.display import show
+from pages.parts.session.workspace import MAIN_RUN, workspace
+from pages.parts.ui.display import plain
+from pages.parts.ui.frame import link
 from pages.parts.ui.main_run import request_run
 
 
 def show_warnings(warnings: Sequence[Notice], stale: bool) -> None:
     last = {notice.code: notice for notice in warnings}
-    for notice in warnings:
-        show([notice])
-        if not stale and notice is last[notice.code] and notice.code in _REMEDIES:
-            _REMEDIES[notice.code]()
+    for place, notice in enumerate(warnings):
+        finding, *rest = sentences(notice.text)
+        with st.container(key=f"warning-{place}"), st.expander(plain(finding), icon=":material/warning:"):
+            st.markdown(plain(" ".join(rest)))
+            if not stale and notice is last[notice.code] and notice.code in _REMEDIES:
+                _REMEDIES[notice.code]()
+
+
+def _rerun_with(label: str, purpose: str | None = None, **fields: object) -> None:
+    if st.button(label, icon=":material/play_arrow:", help=purpose):
+        workspace().update(**fields)
+        request_run()
+        st.rerun()
 
 
 def _offer_weak_prior() -> None:
+    analysis = workspace().analysis
+    main = analysis.models[analysis.main_model]
+    if main.penalty == "none":
+        purpose = f"{GLOSSARY['Weak prior']} Results are labelled with it."
+        _rerun_with(
+            "Use a weak prior", purpose, models=analysis.with_model(main.changed(penalty="weak")).models
+        )
+
+
+def _offer_more_draws() -> None:
     space = workspace()
-    main = space.analysis.models[space.analysis.main_model]
-    purpose = f"{GLOSSARY['Weak prior']} Results are labelled with it."
-    if main.penalty == "none" and st.button("Use a weak prior", icon=":material/anchor:", help=purpose):
-        space.analysis = space.analysis.with_model(main.changed(penalty="weak"))
-        request_run()
-        st.rerun()
+    draws, _, advised = more_draws(space.analysis, space.result(MAIN_RUN, space.run_key).comparison)
+    _rerun_with(f"Run {advised:,} {draws}", settings=space.analysis.settings.changed(**{draws: advised}))
 
 
 _REMEDIES: dict[str, Callable[[], None]] = {
     "not-estimable": _offer_weak_prior,
     "other-deaths": offer_background,
+    "monte-carlo-borderline": _offer_more_draws,
+    "too-few-draws": _offer_more_draws,
+    "no-arm": partial(_rerun_with, "Impute their arm", impute_arm=True),
+    "arm-imputed": partial(_rerun_with, "Leave them out", impute_arm=False),
+    "competing-undeclared": partial(link, "data", "Say what it is, on Data"),
+    "nothing-adjusted": partial(link, "model", "Add risk factors to the model"),
 }

@@ -33,10 +33,9 @@ def open_claims() -> Claims:
 
 def page_claims() -> Claims:
     """For whatever is drawn next."""
-    claims = open_claims() if current_tab().shows_own_data else Claims()
-    return replace(claims, stale=st.session_state.get(_STALE, False))
+    return st.session_state.get(_STALE) or (open_claims() if current_tab().shows_own_data else Claims())
 
 
-def set_stale(stale: bool) -> None:
+def set_stale(stale: bool, claims: Claims | None = None) -> None:
     """Of all that is drawn from here on."""
-    st.session_state[_STALE] = stale
+    st.session_state[_STALE] = replace(claims or open_claims(), stale=True) if stale else None

@@ -57,7 +57,7 @@ def show(blocks: Iterable[Block]) -> None:
             case Heading(text):
                 st.markdown(f"##### {plain(text)}")
             case Paragraph(text, "lead"):
-                st.html(f'<p style="font-size:1.2rem;line-height:1.5;margin:0">{html.escape(text)}</p>')
+                st.html(f'<p style="font-size:1.2rem;line-height:1.4;margin:0">{html.escape(text)}</p>')
             case Paragraph(text, "caption"):
                 st.caption(plain(text))
             case Paragraph(text, "author"):
@@ -90,8 +90,9 @@ def _room() -> int:
 
 
 def _show_table(table: Table) -> None:
+    title = "" if table.key_figures else table.title
     with st.container(height=600 if len(table.frame) > _SCROLLING_ROWS else "content", border=False):
-        st.html(f"<style>{TABLE_STYLE}</style>{table_html(table, table.title, _room())}")
+        st.html(f"<style>{TABLE_STYLE}</style>{table_html(table, title, _room())}")
     if caption := _caption(table):
         st.caption(plain(caption))
 

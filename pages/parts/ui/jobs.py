@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from curecore.analysis.claims import Claims
 from pages.parts.session.background import Work
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.claims import set_stale
@@ -72,9 +73,9 @@ def watch(name: str, fingerprint: object) -> None:
         show_error(job.error)
 
 
-def mark_stale() -> None:
-    """No figure below this can be saved."""
-    set_stale(True)
+def mark_stale(claims: Claims | None = None) -> None:
+    """No figure below this can be saved. `claims` are those of the earlier run, if they may differ."""
+    set_stale(True, claims)
     st.warning(
         "**Out of date.** The data, model or settings have changed since the results below were computed. "
         "Run again before quoting them.",

@@ -84,7 +84,7 @@ def test_the_methods_claim_no_imputation_that_was_not_done():
 def test_every_notice_the_hash_and_the_authors_places_are_there(outcome, report):
     assert outcome.notices
     assert all(notice.text in text_of(report, "Warnings and notes") for notice in outcome.notices)
-    assert "Follow-up is borderline" in text_of(report, "Summary")
+    assert "Borderline" in text_of(report, "Summary")
     assert "recurrence: Lev+5FU did better than Obs" in text_of(report, "Summary")
     assert "Events have slowed" in text_of(report, "Follow-up")
     assert hashlib.sha256((SAMPLE_DATA / "colon.csv").read_bytes()).hexdigest() in text_of(report)
@@ -115,7 +115,13 @@ def test_the_workbook_holds_the_estimates_as_numbers(outcome, report):
     for name in ("estimate", "std_error", "p_value", "ratio"):
         assert found[name].dtype == float
         np.testing.assert_allclose(found[name], expected[name], rtol=1e-15)
-    assert len(book.sheetnames) == len(report.numbered(Table)) + 3
+    assert len(book.sheetnames) < len(report.numbered(Table))
+    assert len({name[:14] for name in book.sheetnames}) == len(book.sheetnames)
+    headings, *rows = book["Arms"].values
+    gain = pd.DataFrame(rows, columns=headings).query("measure == 'rmst' and reference == 'Obs'").iloc[1]
+    days = outcome.answer.gap("exact", "rmst", "Lev+5FU").estimate
+    assert (gain["estimate"], gain["unit"]) == (pytest.approx(days / 30.4375), "months")
+    assert (gain["time"], gain["time_unit"]) == (pytest.approx(7), "years")
 
 
 def test_word_has_real_tables_and_figures(outcome, report):
@@ -125,7 +131,7 @@ def test_word_has_real_tables_and_figures(outcome, report):
     for rows, item in zip(found, results.numbered(Table), strict=True):
         filled = [row if any(row[1:]) else row[:1] * len(row) for row in item.block.cells()]
         assert rows == [item.block.headings, *filled]
-    assert len(word.inline_shapes) == len(results.numbered(Chart)) == 3
+    assert len(word.inline_shapes) == len(results.numbered(Chart)) == 5
 
 
 def test_completed_data_are_in_long_form_with_the_original_first(outcome, colon):
@@ -167,7 +173,7 @@ def test_the_brief_report_gains_a_topic_only_when_it_is_ticked(outcome):
     )
     seen = {"topics": {"diagnostics": diagnostics}}
     brief = build_report(with_sections(outcome))
-    assert [chapter.title for chapter in brief.chapters] == ["Summary", "Results", "Methods"]
+    assert [chapter.title for chapter in brief.chapters] == ["Summary", "Results", "Checks", "Methods"]
     assert text_of(build_report(with_sections(outcome, **seen))) == text_of(brief)
     ticked = build_report(with_sections(outcome, "diagnostics", "methods", "selection", **seen))
     assert text_of(ticked, "Diagnostics") and not text_of(ticked, "Patients")
@@ -179,7 +185,9 @@ def test_a_large_model_gives_up_forest_rows_to_stay_brief():
     terms = ("rx", "nodes", "differ", "extent", "sex", "age", "obstruct", "perfor", "adhere", "surg")
     plan = COLON.with_model(COLON.models["Main"].changed(incidence=terms, latency=terms))
     report = build_report(with_sections(run(analysis=plan, methods=("complete-case",))))
-    assert "For room, only Treatment is shown" in text_of(report, "Results")
+    forests = [item.block for item in report.numbered(Chart)][1:]
+    assert len(forests) == 2 and all("not drawn: " in one.caption for one in forests)
+    assert all("Differentiation" not in one.caption and "Long wait" in one.caption for one in forests)
 
 
 def test_a_misspelt_section_is_refused():

@@ -11,6 +11,7 @@ from curecore.render.blocks import Bullets, Table, walk
 from curecore.render.charts.chart import Chart, Texts
 from curecore.report.document.contents import build_report, vocabulary
 from curecore.report.results.answer import answer_section
+from curecore.report.results.overview import model_blocks
 
 
 def trial(on_odds=0.0, on_hazard=0.0, per_arm=300, arms=2):
@@ -153,11 +154,12 @@ def test_an_arm_coded_as_numbers_or_with_gaps_is_compared():
 
 def test_the_conventions_and_the_models_options_reach_the_whole_report():
     options = {"presentation": {"level": 0.9, "odds_of_cure": True}, "baseline": {"name": "lognormal"}}
-    report = build_report(run(trial(-0.8, -0.8), model={"penalty": "weak"}, **options))
+    outcome = run(trial(-0.8, -0.8), model={"penalty": "weak"}, **options)
+    report = build_report(outcome)
     text = all_text(one for chapter in report.chapters for one in chapter.blocks)
     assert "95%" not in text
     assert "better chance of cure. The odds of cure are" in text
-    results = all_text(next(one for one in report.chapters if one.title == "Results").blocks)
+    results = all_text(model_blocks(outcome, vocabulary(outcome)))
     assert "hazard ratio" not in results.lower() and "not being cured" not in results
     assert "later events, which is better. The time to the event among the uncured is" in results
     for figure in report.numbered(Chart):

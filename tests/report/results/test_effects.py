@@ -176,7 +176,7 @@ def test_a_part_without_covariates_has_no_forest(colon):
 
 def test_agreement_is_exact_when_nothing_is_missing(colon):
     comparison = cc.compare_methods(colon, cc.CureModel("time", "status", ["rx"]))
-    assert "agree exactly" in agreement_sentence(comparison, WORDS)
+    assert "nothing was imputed" in agreement_sentence(comparison, WORDS)
 
 
 def test_biased_complete_cases_are_named_with_their_numbers(wilms):

@@ -1,0 +1,40 @@
+"""A notice as the reader of a report needs it, who has neither the dashboard nor the data at hand."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from curecore.notices import Notice
+from curecore.render.blocks import Block, Details
+
+_CONTROL = (
+    r"(?<![\w'-])--[a-z]|\b[A-Z][\w-]+ page\b|\bSettings\b|\b(?:on|under) (?:Data|Model|Results|Checks)\b"
+)
+_BRACKET = re.compile(rf" \((?=[^()]*(?:{_CONTROL}))[^()]*\)")
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z'“])")
+_ROWS = r"rows? \d+(?:, \d+)*(?: and (?:[\d,]+ more|\d+))?"
+
+
+def sentences(text: str) -> list[str]:
+    return _SENTENCE_END.split(text)
+
+
+def for_reader(notice: Notice, row_numbers: bool = True) -> Notice:
+    """Less any remedy that names a flag or a page. The first sentence is the finding, and always stays."""
+    first, *rest = sentences(_BRACKET.sub("", notice.text))
+    text = " ".join([first, *(sentence for sentence in rest if not re.search(_CONTROL, sentence))])
+    if not row_numbers:
+        text = re.sub(rf" \({_ROWS}\)|: {_ROWS}(?=\.)", "", text)
+        text = re.sub(_ROWS, lambda rows: "some rows" if rows[0].startswith("rows") else "one row", text)
+    return replace(notice, text=text)
+
+
+def all_for_reader(blocks: Iterable[Block], row_numbers: bool) -> list[Block]:
+    return [
+        replace(block, blocks=all_for_reader(block.blocks, row_numbers))
+        if isinstance(block, Details)
+        else for_reader(block, row_numbers)
+        if isinstance(block, Notice)
+        else block
+        for block in blocks
+    ]
