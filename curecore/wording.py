@@ -1,6 +1,7 @@
 """How messages name values, rows and counts."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from numbers import Integral, Real
 
 import numpy as np
@@ -22,7 +23,7 @@ def level_name(value: object) -> str:
     if isinstance(value, Real):
         number = float(value)
         return str(int(number)) if number.is_integer() and abs(number) < 1e18 else f"{number:.15g}"
-    return str(value)
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime) else str(value)
 
 
 def quoted(value: object) -> str:

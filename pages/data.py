@@ -5,14 +5,16 @@ import streamlit as st
 from curecore.data.adam import is_time_to_event
 from curecore.errors import CureError
 from curecore.wording import counted
-from pages.parts.data.changes import change, dates_step, preparation
+from pages.parts.data.change_list import count_changes, list_changes
+from pages.parts.data.changes import dates_step, offer_undo
 from pages.parts.data.columns import edit_columns, preview
+from pages.parts.data.editing import resume
 from pages.parts.data.endpoint import choose_endpoint, propose_endpoint
 from pages.parts.data.files import add_file, file_controls
 from pages.parts.data.notices import show_notices
 from pages.parts.data.problems import show_problems
 from pages.parts.data.rows import choose_rows
-from pages.parts.data.steps import add_step, list_steps
+from pages.parts.data.steps import add_step
 from pages.parts.data.tables import show_baseline, show_missing, show_patients
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
@@ -22,6 +24,8 @@ from pages.parts.ui.guards import require_sources
 begin("Data", "Check what was read, and say which columns hold the endpoint.")
 require_sources()
 space = workspace()
+resume(space)
+undo_place = st.container(horizontal=True, horizontal_alignment="right", key="data-undo")
 
 try:
     trial = space.trial
@@ -29,12 +33,8 @@ except CureError as error:
     show_error(error)
     with st.container(border=True):
         file_controls()
-    list_steps(broken=True)
-    if (preparation().missing_codes or preparation().column_types) and st.button(
-        "Forget the missing codes and column types"
-    ):
-        change(missing_codes={}, column_types={})
-        st.rerun()
+    list_changes(broken=True)
+    offer_undo(undo_place)
     link("start", "Open another file")
     st.stop()
 
@@ -46,6 +46,7 @@ with st.container():
 wants_adsl = is_time_to_event(trial.frame) and len(space.sources) == 1
 names = " and ".join(source.name for source in space.sources)
 kept = f" ({len(trial.frame):,} kept)" if len(trial.frame) < trial.flow.read else ""
+kept = f" (for {counted(len(trial.frame), 'patient')})" if trial.flow.added else kept
 width = len({name for table in trial.tables for name in table.frame.columns})
 size = f"{counted(trial.flow.read, 'row')}{kept}, {counted(width, 'column')}"
 with st.expander(
@@ -69,6 +70,9 @@ with st.container():
             link("model", "Skip to the model")
 
 st.subheader("Look and prepare", anchor=False)
+with st.container():
+    if changes := count_changes():
+        st.caption(f"{counted(changes, 'change')} to the data, listed under **Prepare**.")
 rows, columns, steps, missing, baseline, patients = st.tabs(
     ["Preview", "Columns", "Prepare", "Missing values", "Baseline", "Patients"],
     key="data-tabs",
@@ -82,7 +86,7 @@ if columns.open:
         edit_columns(trial)
 if steps.open:
     with steps:
-        list_steps()
+        list_changes()
         add_step(trial)
 if missing.open:
     with missing:
@@ -94,3 +98,4 @@ for tab, describe in ((baseline, show_baseline), (patients, show_patients)):
                 st.info("Choose the endpoint first.")
             else:
                 describe(trial, endpoint)
+offer_undo(undo_place)

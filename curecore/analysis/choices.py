@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from curecore.analysis.declared import CellValue, Choices
 from curecore.data.endpoint import Response
+from curecore.data.prepare.steps import COMPETING, FromDates
 from curecore.errors import InputError
 from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, FEWEST_DRAWS, MOST_DRAWS
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
@@ -35,6 +36,13 @@ class EndpointChoice(Choices):
         if self.time is None or self.event is None:
             raise InputError("The analysis has no endpoint yet. Choose the time and event columns first.")
         return Response(self.time, self.event, self.event_value, self.competing or (), self.cluster)
+
+    def built_by(self, step: FromDates) -> Self:
+        """With the columns, the unit and the codes that a step gives."""
+        value, competing = (1, (COMPETING,)) if step.competing else (None, None)
+        return self.changed(
+            time=step.time, event=step.event, unit=step.unit, event_value=value, competing=competing
+        )
 
 
 class ModelChoice(Choices):

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import ConfigDict
 
-from curecore.data.prepare.steps import Declared
+from curecore.data.prepare.declared import Declared
 
 CellValue = bool | int | float | str
 

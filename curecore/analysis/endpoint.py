@@ -3,15 +3,14 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
 from pydantic import BaseModel
 
+from curecore.analysis.endpoint_doubts import chosen_levels, endpoint_doubts
 from curecore.analysis.plan import Analysis
 from curecore.data.adam import endpoint_label
-from curecore.data.dates import DATES_ROUTE, day_numbers
+from curecore.data.endpoint import event_levels, landmark_in_words
 from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import Duration
-from curecore.data.proposals import date_columns
+from curecore.data.roles.event_wording import means_no_event
 from curecore.data.roles.pairs import subject_of
 from curecore.data.roles.topics import (
     COMPOSITES,
@@ -21,19 +20,26 @@ from curecore.data.roles.topics import (
     column_topics,
     mentions,
     topics_in,
+    words_of,
 )
-from curecore.data.roles.units import stated_unit, unit_named
-from curecore.errors import InputError
+from curecore.data.roles.units import unit_named
 from curecore.notices import Notice
-from curecore.wording import listed, listed_rows, quoted
+from curecore.wording import listed
 
 _OF_THE_DATA = ("preparation", "data_columns", "data_levels")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
+_CODE_NAME = re.compile(r"\w*(?:cens|cnsr|stat|event)\w*")  # as FAILCENS, which is no word for an event
+_CORRECTED = ("collapse-dates", "century-assumed", "century-unknown")
 
 
 def endpoint_name(analysis: Analysis, trial: Trial) -> str:
-    """As in "Event-free survival" or "Time to recurrence": the user's words, or else the columns'."""
-    return analysis.endpoint.name or proposed_name(analysis, trial)
+    """As in "Event-free survival" or "Time to recurrence": the user's words, or else the columns'.
+
+    A landmark is part of the name, so that no result is shown without it.
+    """
+    name = analysis.endpoint.name or proposed_name(analysis, trial)
+    landmark = landmark_in_words(trial.frame, analysis.endpoint.unit)
+    return f"{name} from a landmark at {landmark}" if landmark else name
 
 
 def proposed_name(analysis: Analysis, trial: Trial) -> str:
@@ -41,57 +47,69 @@ def proposed_name(analysis: Analysis, trial: Trial) -> str:
     if parameter := endpoint_label(trial.frame).get(time):
         return _BRACKETS.sub(lambda found: "" if unit_named(found[0]) else found[0], parameter)
     topics, label = _topics(analysis, trial), _BRACKETS.sub("", trial.label(event))
-    several = len(topics) > 1 or (" or " in label and not all(map(topics_in, label.split(" or "))))
+    outcomes = [part for part in label.split(" or ") if not means_no_event(part)]
+    several = len(topics) > 1 or (len(outcomes) > 1 and not all(map(topics_in, outcomes)))
     if topics and topics[0] in COMPOSITES:
         return topics[0]
     if topics == (DISEASE_DEATH,):
         return "Disease-specific survival"
     if DEATH in topics and several:
         return "Progression-free survival" if topics == ("progression", DEATH) else "Event-free survival"
+    if topics == (DEATH,) and _leaves_out_deaths(analysis, trial):
+        return "Cause-specific survival"
     headings = " ".join((time, trial.label(time), event, label))
-    if topics == (DEATH,) and mentions(headings, r"os|overall|vital|(?:all|any) cause"):
+    if topics == (DEATH,) and mentions(headings, r"os|overall|vital|alive|living|(?:all|any) cause"):
         return "Overall survival"
     if topics and (len(topics) > 1 or not several):
         return f"Time to {listed(topics, last='or')}"
-    if subject_of(trial.frame, event) or subject_of(trial.frame, label):
+    telling = subject_of(trial.frame, event) or subject_of(trial.frame, label)
+    if telling and not _CODE_NAME.fullmatch(words_of(label)):
         return f"Time to {label[0].lower() + label[1:] if label[1:2].islower() else label}"
     return "Time to event"
 
 
-def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool:
-    """Whether a death from another cause is an event: as the user said, or else as the names suggest."""
+def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool | None:
+    """Whether a death from another cause is an event: as the user said, or else as the names suggest.
+
+    None where they suggest nothing.
+    """
     if (said := analysis.endpoint.other_deaths) is not None:
         return said
-    columns = analysis.endpoint.time, analysis.endpoint.event
-    censors = [name for dated in trial.dated if dated.step.sets == columns for name in dated.step.censors]
-    if any(DEATH in column_topics(trial.frame, name) for name in censors):
+    if _leaves_out_deaths(analysis, trial):
         return False
     name = endpoint_name(analysis, trial)
     if DISEASE_DEATH in topics_in(name) or mentions(name, r"censor\w*"):
         return False
     topics = {*topics_in(name), *_topics(analysis, trial)}
-    return DEATH in topics or bool(topics & COMPOSITES.keys()) or mentions(name, "survival")
+    if DEATH in topics or topics & COMPOSITES.keys() or mentions(name, "survival"):
+        return True
+    return False if topics else None
 
 
 def data_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
     """What reading and preparing had to say of the columns in use, and doubts about the endpoint."""
     choices = [value for name, value in analysis if name not in _OF_THE_DATA]
-    return (*trial.notices_on(_texts_in(choices)), *endpoint_doubts(analysis, trial))
+    notices = [*trial.notices_on(_texts_in(choices)), *endpoint_doubts(analysis, trial)]
+    if analysis.upgraded_from and (mended := [one.text for one in notices if one.code in _CORRECTED]):
+        text = f"These results correct those of the version that saved this analysis. {mended[0]}"
+        notices.append(Notice("result-corrected", text, "warning"))
+    return tuple(notices)
 
 
-def endpoint_doubts(analysis: Analysis, trial: Trial) -> list[Notice]:
-    """Those that need the plan, and so cannot come from the two columns alone."""
-    time, event, unit = analysis.endpoint.time, analysis.endpoint.event, analysis.endpoint.unit
-    if time is None or event is None or time not in trial.frame.columns:
-        return []
-    notices = _wrong_end_notices(trial, time, event)
-    if unit and (stated := stated_unit(trial.frame, time)) and stated != (unit_named(unit) or stated):
-        text = (
-            f"The unit is given as {unit}, but the data say that {quoted(time)} is in {stated}. Nothing was "
-            f"converted, so every time that is quoted may be wrong. Set the unit to {stated}."
-        )
-        notices.append(Notice("unit-conflict", text, "warning"))
-    return notices
+def _leaves_out_deaths(analysis: Analysis, trial: Trial) -> bool:
+    """Whether a date of death, or a value of the event column that names a death, is no event."""
+    endpoint, frame = analysis.endpoint, trial.frame
+    for dated in trial.dated:
+        if dated.step.sets == (endpoint.time, endpoint.event):
+            return any(
+                DEATH in column_topics(frame, name) for name in dated.step.censors + dated.step.competing
+            )
+    if endpoint.event_value is None or endpoint.event not in frame.columns:
+        return False
+    others = set(event_levels(frame, str(endpoint.event))) - set(chosen_levels(endpoint, frame) or ())
+    return any(
+        {DEATH, DISEASE_DEATH} & set(topics_in(level)) and not mentions(level, "^not?") for level in others
+    )
 
 
 def _texts_in(value: object) -> Iterator[str]:
@@ -116,25 +134,3 @@ def _topics(analysis: Analysis, trial: Trial) -> Topics:
     if of_event and of_event[0] in (*COMPOSITES, DISEASE_DEATH):
         return of_event
     return tuple(sorted(of_values, key=lambda topic: topic == DEATH)) or of_event or of_time
-
-
-def _wrong_end_notices(trial: Trial, time: str, event: str) -> list[Notice]:
-    """A duration to the last contact, in a table that has the date of the event itself."""
-    frame, preparation = trial.frame, trial.preparation
-    step = next((one for one in preparation.steps if isinstance(one, Duration) and one.name == time), None)
-    if step is None or not (topics := column_topics(frame, event)):
-        return []
-    for name in date_columns(frame):
-        if name in preparation.feeding([time]) or column_topics(frame, name) != topics:
-            continue
-        try:
-            (happened, end), _ = day_numbers([frame[name], frame[step.end]], step.order)
-        except InputError:
-            continue
-        if len(apart := np.flatnonzero(np.abs(happened - end) > 0)):
-            text = (
-                f"{quoted(time)} runs to {quoted(step.end)}, but {quoted(name)} puts the event on another "
-                f"day in {listed_rows(frame.index, apart)}. Instead, {DATES_ROUTE}"
-            )
-            return [Notice("event-date-elsewhere", text, "warning")]
-    return []

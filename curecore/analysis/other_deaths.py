@@ -23,7 +23,7 @@ def expected_hazards(analysis: Analysis, trial: Trial) -> Floats | None:
 
 def background_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
     """For an analysis that has background mortality."""
-    if counts_other_deaths(analysis, trial):
+    if counts_other_deaths(analysis, trial) is not False:
         text = (
             "Deaths from other causes are allowed for. “Cured” means dying no faster than expected without "
             "the disease, and the time to event of the uncured is that to an excess event."

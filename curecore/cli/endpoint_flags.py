@@ -13,7 +13,8 @@ from curecore.cli.options import split_list
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import find_column
 from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import DAYS_IN, FromDates, free_name
+from curecore.data.prepare.sequence import free_name
+from curecore.data.prepare.steps import DAYS_IN, FromDates
 from curecore.data.proposals import proposed_dates
 from curecore.data.roles.pairs import endpoint_pairs
 from curecore.data.roles.units import stated_unit
@@ -46,6 +47,13 @@ class EndpointFlags:
         list[str] | None,
         flag("--censor-dates", "COLUMNS", "With --start: dates that end follow-up without an event."),
     ] = None
+    competing_dates: Annotated[
+        list[str] | None,
+        flag("--competing-dates", "COLUMNS", "With --start: dates that rule the event out, such as a death."),
+    ] = None
+    count_first_day: Annotated[
+        bool, Option("--count-first-day", help="With --start: the start is day 1, as in ADaM, and not day 0.")
+    ] = False
     date_order: Annotated[
         str | None, flag("--date-order", "ORDER", "day-first or month-first, where the dates leave it open.")
     ] = None
@@ -55,7 +63,7 @@ class EndpointFlags:
     ] = None
     endpoint_name: Annotated[
         str | None,
-        flag("--endpoint-name", "TEXT", "Such as 'Event-free survival'. Default: from the columns."),
+        flag("--endpoint-name", "TEXT", 'Such as "Event-free survival". Default: from the columns.'),
     ] = None
     other_deaths: Annotated[
         bool | None,
@@ -70,9 +78,10 @@ class EndpointFlags:
         """The prepared data, and a plan that has their preparation and the endpoint."""
         if self.unit is not None and self.unit not in DAYS_IN:
             raise InputError(f"--unit takes days, weeks, months or years; got {quoted(self.unit)}.")
-        if self.start or self.event_dates or self.last_seen or self.censor_dates or self.date_order:
+        step, further = None, (self.censor_dates, self.competing_dates, self.count_first_day, self.date_order)
+        if self.start or self.event_dates or self.last_seen or any(further):
             self._check_dates()
-            step = self._dates_step(reading.trial(file))
+            step = self._dates_step(reading.trial_so_far(file))
             trial, time, event = reading.trial(file, step), step.time, step.event
         else:
             trial = reading.trial(file)
@@ -90,6 +99,7 @@ class EndpointFlags:
             name=(self.endpoint_name or "").strip() or None,
             other_deaths=self.other_deaths,
         )
+        endpoint = endpoint if step is None else endpoint.built_by(step)
         return Analysis(preparation=trial.preparation, endpoint=endpoint), trial
 
     def _check_dates(self) -> None:
@@ -114,16 +124,17 @@ class EndpointFlags:
             events=named(self.event_dates),
             last_seen=self.last_seen,
             censors=named(self.censor_dates),
+            competing=named(self.competing_dates),
+            inclusive=self.count_first_day,
             unit=self.unit or "days",
             order=self.date_order,
         )
 
 
 def _suggestion(trial: Trial) -> str:
-    options = [
-        f"--time {quoted(time)} --event {quoted(event)}" for time, event in endpoint_pairs(trial.frame)
-    ]
+    """In double quotes, since Windows' cmd passes single ones on."""
+    options = [f'--time "{time}" --event "{event}"' for time, event in endpoint_pairs(trial.frame)]
     if (dates := proposed_dates(trial.frame)).complete:
-        events = " ".join(f"--event-dates {quoted(name)}" for name in dates.events)
-        options.append(f"--start {quoted(dates.start)} {events} --last-seen {quoted(dates.last_seen)}")
+        events = " ".join(f'--event-dates "{name}"' for name in dates.events)
+        options.append(f'--start "{dates.start}" {events} --last-seen "{dates.last_seen}"')
     return f"These data suggest: {'; or '.join(options)}" if options else ""

@@ -1,7 +1,7 @@
 """The flags that say how to read and prepare the data, the same for every command."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +9,7 @@ from typer import Option
 
 from curecore.cli.flag_groups import flag
 from curecore.data.prepare.preparation import Preparation, ReadOptions, Source, Trial, prepare
+from curecore.data.prepare.sequence import made_by
 from curecore.data.prepare.step_syntax import STEP_FORMS, parse_steps, split_items
 from curecore.data.prepare.steps import Step
 from curecore.errors import InputError
@@ -38,11 +39,11 @@ class ReadingFlags:
         flag(
             "--missing",
             "COLUMN=CODES",
-            "Codes that mean missing, such as nodes=99,-9, or '*=-99' for every column.",
+            'Codes that mean missing, such as nodes=99,-9, or "*=-99" for every column.',
         ),
     ] = None
     where: Annotated[
-        list[str] | None, flag("--where", "FILTER", "Keep some rows, such as PARAMCD=OS or 'age>=18'.")
+        list[str] | None, flag("--where", "FILTER", 'Keep some rows, such as PARAMCD=OS or "age>=18".')
     ] = None
     step: Annotated[list[str] | None, flag("--step", "STEP", f"Prepare a column: {STEP_FORMS}.")] = None
     label: Annotated[
@@ -52,8 +53,20 @@ class ReadingFlags:
     def paths(self, file: Path) -> list[Path]:
         return [file, *(self.join or ())]
 
+    def trial_so_far(self, file: Path) -> Trial:
+        """Enough to choose an endpoint by, where a step or a code waits for the columns that it will make."""
+        try:
+            return self.trial(file)
+        except InputError:
+            return replace(self, where=None, step=None, missing=None).trial(file)
+
     def trial(self, file: Path, *last_steps: Step) -> Trial:
-        preparation = self.preparation.model_copy(update={"steps": (*self.preparation.steps, *last_steps)})
+        """`last_steps` go as late as they can: before the first that needs their columns."""
+        steps, made = self.preparation.steps, made_by(last_steps)
+        place = next((at for at, step in enumerate(steps) if made.intersection(step.uses)), len(steps))
+        preparation = self.preparation.model_copy(
+            update={"steps": (*steps[:place], *last_steps, *steps[place:])}
+        )
         return prepare([Source.load(path) for path in self.paths(file)], preparation)
 
     @property

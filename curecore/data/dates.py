@@ -97,6 +97,26 @@ def day_numbers(columns: list[pd.Series], order: str | None) -> tuple[list[Float
     ]
 
 
+def readable_days(column: pd.Series, order: str | None) -> Floats:
+    """NaN for a cell that is no date, and without an `order`, for one that the column leaves in doubt."""
+    dates = _read(column)
+    day_first, month_first = (len(dates.unread[name]) for name in ORDERS)
+    if order is None and day_first == month_first:
+        return np.where(dates.under[ORDERS[0]] == dates.under[ORDERS[1]], dates.under[ORDERS[0]], np.nan)
+    return dates.under[order or ORDERS[month_first < day_first]]
+
+
+def short_years(column: pd.Series) -> Flags:
+    """The rows whose year is written with two digits."""
+    codes, cells = distinct_cells(column)
+    return np.array([*("short year" in _parse(cell)[2] for cell in cells), False])[codes]
+
+
+def holds_day_counts(column: pd.Series) -> bool:
+    """Whether any of its dates is a plain number, whose day zero the table does not give."""
+    return "serial" in _read(column).kinds
+
+
 def day_number(text: str) -> float:
     """One date that can be read only one way, else NaN."""
     day_first, month_first, _ = _parse(text)

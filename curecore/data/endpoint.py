@@ -1,5 +1,6 @@
 """Follow-up time and event, coded without guessing."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,12 +18,14 @@ from curecore.data.columns import (
     suspect_levels,
 )
 from curecore.data.dates import DATES_ROUTE, holds_dates
+from curecore.data.frequencies import frequency_notices
 from curecore.data.left_out import Rows, left_out_notices
 from curecore.data.matching import levels_meant, value_key
-from curecore.data.metadata import label_of, value_codes
+from curecore.data.metadata import label_of, landmark_of, value_codes
 from curecore.data.roles.event_wording import key_is_reversed, means_no_event, names_the_opposite
 from curecore.data.roles.pairs import mismatch_notices
-from curecore.data.roles.units import check_one_unit
+from curecore.data.roles.topics import DEATH, topics_in
+from curecore.data.roles.units import check_one_unit, stated_unit
 from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
 from curecore.errors import InputError
@@ -128,7 +131,8 @@ def code_rows(data: pd.DataFrame, response: Response) -> tuple[Rows, list[Notice
     time_column, event_column = find_column(data, time), find_column(data, event)
     if time == event:
         raise InputError(f"{quoted(time)} cannot be both the time and the event. Choose two columns.")
-    notices = [*check_one_row_each(data), *mismatch_notices(data, time, event)]
+    notices = [*check_one_row_each(data, response.cluster), *frequency_notices(data)]
+    notices += [*mismatch_notices(data, time, event), *_landmark_notices(data, time)]
     times = _times(time_column)
     check_one_unit(data, time)
     notices += number_notices(data, time, times)
@@ -144,6 +148,43 @@ def event_levels(data: pd.DataFrame, event: str) -> list[str]:
 def obvious_event_values(data: pd.DataFrame, event: str) -> list[str] | None:
     """The values that plainly mean an event, or None where the user has to say."""
     return _obvious(data, event, event_levels(data, event))
+
+
+def other_outcomes(data: pd.DataFrame, event: str, events: Collection[str]) -> list[str]:
+    """The values that may be a competing event: those left beside the events and a plain absence of any."""
+    others = [level for level in event_levels(data, event) if level not in events]
+    if len(others) < 2 or _is_adam_censoring(event):
+        return []
+    absent = [level for level in others if value_key(level) in _NO or _is_absence(level)]
+    return [level for level in others if level not in absent]
+
+
+def _is_absence(level: str) -> bool:
+    """ "Dead in remission" is an outcome, though "in remission" is none."""
+    return means_no_event(level) and DEATH not in topics_in(level)
+
+
+def landmark_in_words(data: pd.DataFrame, unit: str | None = None) -> str:
+    """ "90 days", or nothing without a landmark."""
+    if (landmark := landmark_of(data)) is None:
+        return ""
+    unit, at = unit or stated_unit(data, landmark[0]), f"{landmark[1]:.4g}"
+    return f"{at} {unit.removesuffix('s') if at == '1' else unit}" if unit else f"time {at}"
+
+
+def _landmark_notices(data: pd.DataFrame, time: str) -> list[Notice]:
+    if (landmark := landmark_of(data)) is None:
+        return []
+    if landmark[0] != time:
+        raise InputError(
+            f"The landmark is set on {quoted(landmark[0])}, but the time is {quoted(time)}, whose clock it "
+            "did not restart. Set the landmark on that, or remove it."
+        )
+    text = (
+        f"This is a landmark analysis. It has only the patients who were still followed and event-free at "
+        f"{landmark_in_words(data)}, and all times count from then. Its results hold for such patients alone."
+    )
+    return [Notice("landmark", text)]
 
 
 def _times(column: pd.Series) -> Floats:

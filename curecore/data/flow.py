@@ -1,6 +1,6 @@
 """The account of every row, from the file to the analysis."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,12 +20,15 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Flow:
+    """`added` are the further patients that rows with a frequency stand for."""
+
     read: int
     exclusions: tuple[Exclusion, ...] = ()
+    added: int = 0
 
     @property
     def remaining(self) -> int:
-        return self.read - sum(len(exclusion.rows) for exclusion in self.exclusions)
+        return self.read + self.added - sum(len(exclusion.rows) for exclusion in self.exclusions)
 
     @property
     def notices(self) -> list[Notice]:
@@ -37,7 +40,7 @@ class Flow:
 
     def without(self, reason: str, index: pd.Index, dropped: Flags) -> "Flow":
         exclusion = Exclusion(reason, row_numbers(index, np.flatnonzero(dropped)))
-        return Flow(self.read, (*self.exclusions, exclusion))
+        return replace(self, exclusions=(*self.exclusions, exclusion))
 
     def through_endpoint(self, index: pd.Index, analysed: Ints) -> "Flow":
         """Account too for the rows of the prepared table that are not among the positions `analysed`."""

@@ -39,6 +39,11 @@ class Rows:
     def timeless(self) -> Flags:
         return np.isnan(self.times) & ~self.unknown
 
+    @property
+    def blank(self) -> Flags:
+        """With a time but no status."""
+        return self.unknown & ~np.isnan(self.times)
+
 
 def left_out_notices(rows: Rows) -> list[Notice]:
     """Refuses a time column that no censored patient has, or no patient with the event."""
@@ -58,6 +63,13 @@ def left_out_notices(rows: Rows) -> list[Notice]:
                 "so they would be left out. The time must run to the event or, without one, to the last "
                 f"contact. {_remedy(rows, f'If you have dates, {DATES_ROUTE}')}"
             )
+    if (blank := int(rows.blank.sum())) >= _FEWEST_FOR_A_RULE and rows.happened[kept].all():
+        raise InputError(
+            f"{event} is blank for {blank:,} patients who have a time "
+            f"({listed_rows(rows.data.index, np.flatnonzero(rows.blank), 5)}), and all the others had the "
+            "event. If a blank means no event, count them as censored with the step "
+            f"recode({protected(rows.event)},NA=0)."
+        )
     where, events = np.flatnonzero(~kept), int((timeless & rows.happened).sum())
     unknown = f", and {int(rows.unknown.sum()):,} of unknown status" if rows.unknown.any() else ""
     text = (

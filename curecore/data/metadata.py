@@ -29,11 +29,13 @@ def attach(
     codes: dict[str, dict[str, str]],
     reviewed: Iterable[str] = (),
     derived: Mapping[str, Derivation] | None = None,
+    rows: Mapping[str, Any] | None = None,
 ) -> None:
     parts: dict[str, dict[str, Any]] = {
         "labels": labels,
         "codes": codes,
         "reviewed": dict.fromkeys(reviewed, True),
+        "rows": dict(rows or {}),
     }
     frame.attrs = {key: _Shared(value) for key, value in parts.items() if value}
     if derived:
@@ -57,8 +59,19 @@ def sources_of(frame: pd.DataFrame, name: str) -> list[str]:
 
 
 def is_reviewed(frame: pd.DataFrame, name: str) -> bool:
-    """Whether the user has said that none of this column's values stands for missing."""
+    """Whether the user has said that this column is what it seems, and none of its values a missing code."""
     return name in frame.attrs.get("reviewed", {})
+
+
+def is_expanded(frame: pd.DataFrame) -> bool:
+    """Whether rows were repeated on purpose, by a column of frequencies."""
+    return "expanded" in frame.attrs.get("rows", {})
+
+
+def landmark_of(frame: pd.DataFrame) -> tuple[str, float] | None:
+    """The time column whose clock a landmark restarted, and the landmark in that column's unit."""
+    found = frame.attrs.get("rows", {}).get("landmark")
+    return None if found is None else (found[0], found[1])
 
 
 def variable_labels(frame: pd.DataFrame) -> dict[str, str]:

@@ -38,6 +38,7 @@ class DateRoles:
     events: tuple[str, ...] = ()
     last_seen: str | None = None
     censors: tuple[str, ...] = ()
+    competing: tuple[str, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -69,6 +70,10 @@ def proposed_dates(frame: pd.DataFrame) -> DateRoles:
     last_seen = _only_match(contacts, _LAST_SEEN)
     start = _only_match({name: text for name, text in others.items() if name != last_seen}, _START)
     return DateRoles(start, tuple(events), last_seen)
+
+
+def is_last_contact(name: str) -> bool:
+    return mentions(name, "|".join(_LAST_SEEN)) and not mentions(name, _NOT_A_CONTACT)
 
 
 def is_free_text(column: pd.Series) -> bool:

@@ -9,7 +9,9 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from curecore.data.agreement import disagreements
 from curecore.data.describe.problems import problem_texts
+from curecore.data.frequencies import frequency_notices
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.prepare.step_syntax import parse_steps
 from curecore.data.subjects import find_repeats
@@ -73,7 +75,14 @@ def read_table(
     doubts = problem_texts(frame)
     if (repeats := find_repeats(frame)) and repeats.separating is None:
         doubts.insert(0, f"{repeats.text} To count each patient once, {repeats.remedy}.")
-    notices = [*trial.notices, *(Notice("to-check", text, "warning") for text in doubts)]
+    notices = [*trial.notices, *frequency_notices(frame)]
+    for dated in trial.dated:
+        notices += disagreements(
+            frame.drop(columns=list(dated.step.sets)),
+            dated.step.uses,
+            dated.step.events + dated.step.competing,
+        )
+    notices += [Notice("to-check", text, "warning") for text in doubts]
     for notice in notices:
         _log.log(logging.WARNING if notice.level == "warning" else logging.INFO, "%s", notice.text)
     frame.attrs["notices"] = tuple(notice.text for notice in notices)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Ints
+from curecore.data.metadata import is_expanded, is_reviewed
 from curecore.data.resemblance import (
     MOST_ROWS_EACH,
     Cells,
@@ -29,10 +30,14 @@ _IDENTIFIER = re.compile(
 )
 # These number the patients in one file, and the trials of a pooled analysis in another.
 _PERHAPS_IDENTIFIER = re.compile(rf"(?:study|trial){_NUMBER}")
+# As SPSS, SAS, Stata and R's mice number the copies of a data set.
+_IMPUTATION = re.compile(
+    r"_?imputation_|_mi_m|_mj|\.imp|_imp_|imputation[ _.]?(?:n[or]|num(?:ber)?)", re.IGNORECASE
+)
 # Different people who share such a value are alike by design.
 _CLUSTER = re.compile(
     r"pair|match|famil|litter|twin|household|cluster|subclass|strat|cent(?:er|re)|site|inst"
-    r"|hospital(?![ _.]?n)",
+    r"|(?:hospital|clinic|unit)(?![ _.]?n)",
     re.IGNORECASE,
 )
 _MOST_COLUMNS = 300
@@ -54,6 +59,7 @@ class Repeats:
     separating: str | None = None
     mergeable: bool = False
     certain: bool = False
+    may_be_centres: bool = False
 
     @property
     def remedy(self) -> str:
@@ -92,16 +98,31 @@ def stacking_column(data: pd.DataFrame) -> str | None:
     return _parameter(data) or (found.separating if (found := find_repeats(data)) and found.certain else None)
 
 
-def find_repeats(data: pd.DataFrame) -> Repeats | None:
-    """Patients who are on several rows: by the other columns' content, else by an identifier's heading."""
-    if len(data) < 2 or _parameter(data):
+def imputation_column(data: pd.DataFrame) -> str | None:
+    """The column that numbers several imputed copies of the same patients."""
+    for place, name in enumerate(data.columns):
+        named = _IMPUTATION.fullmatch(str(name))
+        if named or str(name).casefold() in ("imp", "imputation"):
+            sizes = data.iloc[:, place].value_counts()
+            if len(sizes) > 1 and (named or (len(sizes) > 2 and sizes.nunique() == 1 < sizes.min())):
+                return str(name)
+    return None
+
+
+def find_repeats(data: pd.DataFrame, centre: str | None = None) -> Repeats | None:
+    """Patients who are on several rows: by the other columns' content, else by an identifier's heading.
+
+    No column is taken for the patients' that is the `centre`, or that the user has reviewed.
+    """
+    if len(data) < 2 or is_expanded(data) or _parameter(data):
         return None
     subject = _special_columns(data)[1]
     columns = _plain_columns(data, subject)
     named = None if subject is None else Key.of(subject, columns[subject])
     if named is not None and len(named.again):
         return _named_repeats(data, named, columns)
-    names = [name for name in columns if name != subject and may_identify(columns[name])]
+    names = [name for name in columns if name not in (subject, centre) and may_identify(columns[name])]
+    names = [name for name in names if not is_reviewed(data, str(name))]
     keys = (Key.of(name, columns[name]) for name in names[: 4 * _MOST_KEYS])
     repeating = [key for key in keys if len(key.again) and key.fills_table]
     for key in repeating[:_MOST_KEYS]:
@@ -112,9 +133,15 @@ def find_repeats(data: pd.DataFrame) -> Repeats | None:
     return Repeats(None, again, f"An earlier row is copied exactly in {_rows(data, again)}.")
 
 
-def check_one_row_each(data: pd.DataFrame) -> tuple[Notice, ...]:
+def check_one_row_each(data: pd.DataFrame, centre: str | None = None) -> tuple[Notice, ...]:
     """Refuse rows that are plainly not one per patient; warn where they may not be."""
-    found = find_repeats(data)
+    if name := imputation_column(data):
+        raise InputError(
+            f"{quoted(name)} numbers {data[name].nunique()} imputed copies of the same patients, whose rows "
+            "would all count as patients. Keep the data as they were before imputation, which most programs "
+            f"number 0, with the row filter {name}=0. Curecore then imputes them itself."
+        )
+    found = find_repeats(data, centre)
     if stacking := _parameter(data) or (found and found.certain and found.separating):
         values = data[stacking].dropna().unique()
         raise InputError(
@@ -131,7 +158,7 @@ def check_one_row_each(data: pd.DataFrame) -> tuple[Notice, ...]:
 
 def _parameter(data: pd.DataFrame) -> str | None:
     name = _special_columns(data)[0]
-    return str(name) if name is not None and data[name].nunique() > 1 else None
+    return imputation_column(data) or (str(name) if name is not None and data[name].nunique() > 1 else None)
 
 
 def _plain_columns(data: pd.DataFrame, subject: object) -> dict[object, Cells]:
@@ -164,9 +191,23 @@ def _unnamed_repeats(data: pd.DataFrame, key: Key, columns: dict[object, Cells])
     # A measurement that differs freely may be a visit's result, or show that these are different people.
     if alike.measurement_unrelated and alike.carried < max(3, alike.changed / 3):
         return None
-    if alike.number_changed and _CLUSTER.search(str(key.name)):
-        return None
+    if alike.number_changed and not alike.complementary and _may_be_centres(key, columns):
+        if not alike.beyond_chance or _CLUSTER.search(str(key.name)):
+            return None
+        text = (
+            f"The rows that share a value of {quoted(key.name)} agree on some columns and differ on others. "
+            f"They may be {counted(key.distinct, 'group')} of patients, such as centres, or as many "
+            "patients' visits."
+        )
+        return Repeats(str(key.name), key.again, text, may_be_centres=True)
     return _patients(data, key, columns, alike, named=False)
+
+
+def _may_be_centres(key: Key, columns: dict[object, Cells]) -> bool:
+    """A centre has many rows, and nothing such as a visit's name that each of them has once."""
+    if _CLUSTER.search(str(key.name)):
+        return True
+    return len(key.again) >= 2 * key.distinct and _separating(key, columns) is None
 
 
 def _patients(

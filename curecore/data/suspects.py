@@ -132,5 +132,5 @@ def suspect_notices(data: pd.DataFrame, name: str, suspects: Sequence[object]) -
     )
     codes = list(map(level_name, suspects))
     if len(codes) > 1 and all(re.fullmatch(r"-\d+", code) for code in codes):
-        text += f" For all columns at once: --missing '*={','.join(codes)}'."
+        text += f' For all columns at once: --missing "*={",".join(codes)}".'
     return (Notice("possible-missing-code", text, "warning"),)

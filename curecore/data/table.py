@@ -9,6 +9,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from curecore.arrays import Ints
 from curecore.data.limits import MOST_BYTES, check_bytes
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -52,7 +53,10 @@ class ReadOptions:
 
 @dataclass(frozen=True, eq=False)
 class FileTable:
-    """One file as read. `detected` holds the options in effect; those that do not apply are None."""
+    """One file as read. `detected` holds the options in effect; those that do not apply are None.
+
+    `unknown` has each column's rows that are missing for being marked as not known, rather than left blank.
+    """
 
     frame: pd.DataFrame
     format: str
@@ -60,6 +64,7 @@ class FileTable:
     sheets: tuple[str, ...] = ()
     missing_marks: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
+    unknown: dict[str, Ints] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

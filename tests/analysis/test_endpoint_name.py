@@ -26,8 +26,10 @@ def planned(content, time, event, *steps, **endpoint):
         ("OS_MONTHS", "OS_STATUS", "Overall survival", True),
         ("dss_time", "dss_status", "Disease-specific survival", False),
         ("days", "Relapse", "Time to relapse", False),
-        ("days", "Graft failure", "Time to graft failure", False),
-        ("time", "status", "Time to event", False),
+        ("days", "Graft failure", "Time to graft failure", None),
+        ("time", "status", "Time to event", None),
+        ("failtime", "FAILCENS", "Time to event", None),
+        ("Days survived", "Living or Deceased", "Overall survival", True),
     ],
 )
 def test_the_name_comes_from_the_columns_and_suggests_which_deaths_count(time, event, name, other_deaths):

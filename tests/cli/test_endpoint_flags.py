@@ -40,7 +40,7 @@ def test_dates_give_the_fit_of_ready_columns_and_are_replayed(curecore, colon, t
     [
         (
             "",
-            "--time 'OS days' --event 'died'; or --start 'entry' --event-dates 'relapse' --last-seen 'seen'",
+            '--time "OS days" --event "died"; or --start "entry" --event-dates "relapse" --last-seen "seen"',
         ),
         ("--start entry --time t", "given twice"),
         ("--start entry", "also needs --event-dates and --last-seen"),

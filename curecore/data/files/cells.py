@@ -15,10 +15,11 @@ from curecore.data.suspects import SYSTEM_MARK
 
 _NUMBER_OR_EMPTY = r"^(?:-?[\d.,]+)?$"
 # "None" is absent on purpose: it is an answer, as in "prior therapy: None".
-MISSING_MARKS = (
-    *("NA", "N/A", "n/a", "NaN", "nan", "NAN", ".", "<NA>", "NULL", "null", "\\N"),
-    *("#N/A", "#NULL!", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NV"),
-)
+_BLANKS = ("NA", "N/A", "n/a", "NaN", "nan", "NAN", ".", "<NA>", "NULL", "null", "\\N", "#NULL!")
+_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NV")
+MISSING_MARKS = (*_BLANKS, *_ERRORS)
+# These say that there is nothing to record.
+_NOTHING = r"(?i)not applicable|blank|null|--"
 _PADDING = " \t\n\r\v\f\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
 
 
@@ -62,6 +63,13 @@ class RawColumn:
     def absent(self) -> Flags:
         """Which of `texts` mean that the value is missing."""
         return flags(pc.is_in(self.texts, pa.array(("", *MISSING_MARKS)))) | self.marked
+
+    @property
+    def unknown_rows(self) -> Ints:
+        """Those that say that the value is not known, as [Unknown] and a formula's error do."""
+        marked = self.marked & ~flags(pc.match_substring_regex(self.texts, _NOTHING))
+        unknown = np.flatnonzero(marked | flags(pc.is_in(self.texts, pa.array(_ERRORS))))
+        return np.flatnonzero(np.isin(self.codes, unknown)) if len(unknown) else unknown
 
     def cells(self, rows: Ints | Sequence[int]) -> list[object]:
         codes, count = self.codes[rows], len(self.texts)

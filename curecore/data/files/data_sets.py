@@ -61,13 +61,15 @@ def read_data_set(content: bytes, form: str, options: ReadOptions) -> FileTable:
         series[name], codes[name] = _labelled(name, _series(name, variable, typist), variable, typist.notices)
         if isinstance(label := variable["label"], str) and label.strip() not in ("", name):
             labels[name] = label.strip()
+        if unit := variable.get("unit"):
+            labels[name] = f"{labels.get(name, name)} ({unit})"
         for low, high in variable.get("missing", ()):
             span = level_name(low) if low == high else f"{level_name(low)} to {level_name(high)}"
             typist.marks[f"{span} in {name}"] = None
     frame = pd.DataFrame(series, copy=False)
     attach(frame, labels, {name: stored for name, stored in codes.items() if stored})
     detected = ReadOptions(sheet=sheet, encoding=encoding)
-    return FileTable(frame, form, detected, sheets, tuple(typist.marks), typist.said())
+    return FileTable(frame, form, detected, sheets, tuple(typist.marks), typist.said(), typist.unknown)
 
 
 def _unpack(content: bytes, form: str, options: ReadOptions) -> dict[str, Any]:
@@ -135,6 +137,9 @@ def _series(name: str, variable: dict[str, Any], typist: Typist) -> pd.Series:
             raise damaged("data")
         every = np.append(np.arange(1, len(levels) + 1), positions)
         named = typist.column(name, RawColumn.of_cells(every, ["", *levels]).take(np.arange(len(every))))
+        if name in typist.unknown:
+            rows = typist.unknown[name] - len(levels)
+            typist.unknown[name] = rows[rows >= 0]
         order = named.iloc[: len(levels)].dropna().unique()
         return pd.Series(pd.Categorical(named.iloc[len(levels) :], categories=order))
     if isinstance(values, np.ndarray) and variable.get("calendar"):

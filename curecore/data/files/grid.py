@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -88,6 +89,7 @@ def _table(grid: Grid, layout: TableBounds, form: str, options: ReadOptions) -> 
         ReadOptions(decimal=decimal, header_row=0 if layout.header is None else layout.header + 1),
         missing_marks=tuple(typist.marks),
         notices=(*notices, *mark_notices, *typist.said()),
+        unknown=typist.unknown,
     )
 
 
@@ -105,7 +107,9 @@ def refuse_repeated_names(names: list[str]) -> None:
 
 
 def heading(cell: object) -> str:
-    return unicodedata.normalize("NFC", " ".join(level_name(cell).split()))
+    # A heading that is a moment keeps its clock, by which saved analyses know the column.
+    text = str(cell) if isinstance(cell, datetime) else level_name(cell)
+    return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 def _with_other_header_row(grid: Grid, layout: TableBounds, names: list[str]) -> list[str]:

@@ -39,7 +39,7 @@ def parquet_variables(content: bytes) -> list[dict[str, Any]]:
 
 def _values(file: pq.ParquetFile, field: pa.Field) -> dict[str, Any]:
     kind = field.type
-    if pa.types.is_nested(kind) or pa.types.is_binary(kind) or pa.types.is_duration(kind):
+    if pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return {"values": None}
     column = file.read([field.name], use_threads=False).column(0).unify_dictionaries().combine_chunks()
     column.validate(full=True)
@@ -48,6 +48,8 @@ def _values(file: pq.ParquetFile, field: pa.Field) -> dict[str, Any]:
         if pa.types.is_dictionary(kind):
             return {"values": np.where(codes < 0, np.nan, codes + 1.0), "levels": cells}
         return {"values": np.array([*cells, None], dtype=object)[codes]}
+    if pa.types.is_duration(kind):
+        return {"values": column.to_numpy(zero_copy_only=False) / np.timedelta64(1, "D"), "unit": "days"}
     if pa.types.is_integer(kind) and not column.null_count:
         return {"values": column.to_numpy()}
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from curecore.arrays import Floats
+from curecore.arrays import Floats, Ints
 from curecore.data.columns import compact_numbers
 from curecore.data.files.cells import RawColumn
 from curecore.data.limits import MOST_LEVELS
@@ -29,6 +29,7 @@ class Typist:
     notices: list[Notice] = field(default_factory=list)
     marks: dict[str, None] = field(default_factory=dict)
     worded: dict[str, list[str]] = field(default_factory=dict)
+    unknown: dict[str, Ints] = field(default_factory=dict)
 
     def said(self) -> tuple[Notice, ...]:
         """The notices, with one for all the columns in which words were read as missing."""
@@ -44,6 +45,8 @@ class Typist:
         self.marks.update(dict.fromkeys(filter(None, raw.texts.filter(absent).to_pylist())))
         if raw.marked.any():
             self.worded[name] = raw.texts.filter(raw.marked).to_pylist()
+        if len(rows := raw.unknown_rows):
+            self.unknown[name] = rows
         if numbers is not None and not _are_long_identifiers(raw, numbers):
             if _all_numbers(raw, numbers):
                 values = np.append(numbers, np.array(raw.typed, dtype=float))

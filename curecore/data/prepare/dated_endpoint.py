@@ -9,19 +9,18 @@ import pandas as pd
 
 from curecore.arrays import Flags, Floats
 from curecore.data.columns import find_column
-from curecore.data.dates import day_numbers
-from curecore.data.endpoint import event_levels, obvious_event_values
-from curecore.data.matching import rows_holding
-from curecore.data.prepare.steps import DAYS_IN, FromDates
-from curecore.data.roles.event_wording import means_no_event
-from curecore.data.roles.topics import DEATH, RETURNS, column_topics, topics_in
+from curecore.data.dates import day_numbers, short_years
+from curecore.data.prepare.steps import COMPETING, DAYS_IN, Duration, FromDates
+from curecore.data.roles.topics import DEATH, RETURNS, column_topics, mentions
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.wording import counted, listed, listed_rows, listed_values, quoted, row_numbers
+from curecore.wording import counted, listed, listed_rows, quoted, row_numbers
 
 # With more rows than both of these ending before they start, the columns are at fault and not the rows.
 _MOST_BACKWARDS, _LARGEST_SHARE_BACKWARDS = 5, 0.2
 _MOST_ROWS_NAMED = 20
+_BIRTH = r"\w*birth\w*|dob|born|brth\w*|geb\w*|naissance|nacimiento|nascita|nascimento"
+_CENTURY = 36_525
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +36,21 @@ class Dated:
 
     def counts(self, index: pd.Index) -> dict[str, int]:
         """How many of these rows each date ended."""
-        found = self.ended_by.reindex(index).value_counts()
+        found = self.ended_by[~self.ended_by.index.duplicated()].reindex(index).value_counts()
         return {name: int(found.get(name, 0)) for name in self.step.endings}
 
+    def role(self, name: str) -> str:
+        if name in self.step.events:
+            return "First event"
+        return "Competing event" if name in self.step.competing else "Censored"
+
     def counts_notice(self, index: pd.Index) -> Notice:
-        counts = self.counts(index)
-        events, censored = (
-            listed(f"{counts[name]:,} on {quoted(name)}" for name in names)
-            for names in (self.step.events, self.step.endings[len(self.step.events) :])
-        )
-        text = f"First events: {events}. Censored: {censored}."
+        parts: dict[str, list[str]] = {}
+        for name, count in self.counts(index).items():
+            parts.setdefault(self.role(name).replace("event", "events"), []).append(
+                f"{count:,} on {quoted(name)}"
+            )
+        text = " ".join(f"{role}: {listed(counts)}." for role, counts in parts.items())
         return Notice("dates-counts", text, columns=self.step.sets)
 
 
@@ -67,7 +71,9 @@ def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.I
     _check_roles(step)
     columns, notices = day_numbers([find_column(frame, name) for name in step.uses], step.order)
     days = dict(zip(step.uses, columns, strict=True))
-    deciding = np.nan_to_num([days[name] for name in (*step.events, *step.censors)], nan=np.inf)
+    deciding = np.nan_to_num(
+        [days[name] for name in (*step.events, *step.competing, *step.censors)], nan=np.inf
+    )
     decided = np.isfinite(deciding).any(axis=0)
     ending = np.where(decided, deciding.argmin(axis=0), step.endings.index(step.last_seen))
     elapsed = np.where(decided, deciding.min(axis=0), days[step.last_seen]) - days[step.start]
@@ -77,7 +83,7 @@ def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.I
             f"Follow-up would end before {quoted(step.start)} for {counted(int(backwards.sum()), 'patient')} "
             f"({listed_rows(frame.index, np.flatnonzero(backwards), 5)}). Check that it is the start."
         )
-    time = np.where(backwards, np.nan, elapsed) / DAYS_IN[step.unit]
+    time = np.where(backwards, np.nan, elapsed + step.inclusive) / DAYS_IN[step.unit]
     disorders = [found for found in _disorders(frame, step, days) if found.rows.any()]
     notices += [_disorder_notice(frame.index, found, backwards) for found in disorders]
     lacking = {
@@ -86,12 +92,12 @@ def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.I
     }
     notices += [_lacking_notice(frame.index, name, rows) for name, rows in lacking.items() if rows.any()]
     notices += _future_notices(frame.index, days)
-    for name in step.events:
+    for name in (*step.events, *step.competing):
         notices += _undated_notices(frame, name, np.isnan(days[name]), declared)
     return Dated(
         step,
         time,
-        (ending < len(step.events)).astype(np.float64),
+        np.select([ending < len(step.events), ending < len(step.events + step.competing)], [1.0, COMPETING]),
         pd.Series(pd.Categorical.from_codes(np.where(np.isnan(time), -1, ending), step.endings), frame.index),
         _fault_table(frame.index, disorders, days, np.isnan(time)),
         tuple(Notice(found.code, found.text, found.level, step.sets) for found in notices),
@@ -100,7 +106,7 @@ def from_dates(frame: pd.DataFrame, step: FromDates, declared: Mapping[str, pd.I
 
 def _check_roles(step: FromDates) -> None:
     """One column may both censor and be the last contact. Any other double role is a slip."""
-    roles = [step.start, *step.events, *dict.fromkeys((*step.censors, step.last_seen))]
+    roles = [step.start, *step.events, *step.competing, *dict.fromkeys((*step.censors, step.last_seen))]
     if twice := [name for name in roles if roles.count(name) > 1]:
         raise InputError(
             f"{quoted(twice[0])} has two roles. The start, each event and the last contact need a date of "
@@ -178,28 +184,29 @@ def _undated_notices(
             "column."
         )
         yield Notice("dates-for-everyone", text, "warning")
-    consequence = "These patients count as never having had that event. Enter its date if they did."
     if len(rows := np.flatnonzero(blank & frame.index.isin(declared.get(name, ())))):
-        text = f"{quoted(name)} was declared missing in {listed_rows(frame.index, rows)}. {consequence}"
+        text = (
+            f"{quoted(name)} was read or declared missing in {listed_rows(frame.index, rows)}. These "
+            "patients count as never having had that event. Enter its date if they did."
+        )
         yield Notice("dates-undated", text, "warning")
-    topics = column_topics(frame, name)
-    for status in frame.columns.drop(name) if topics else ():
-        if not (yes := _values_that_say(frame, status, topics)):
-            continue
-        flagged = np.logical_or.reduce(list(rows_holding(frame[status], yes, {}).values()))
-        if len(rows := np.flatnonzero(flagged & blank)):
-            text = (
-                f"{quoted(status)} is {listed_values(yes)} but {quoted(name)} is blank in "
-                f"{listed_rows(frame.index, rows, _MOST_ROWS_NAMED)}. {consequence}"
-            )
-            yield Notice("dates-undated", text, "warning")
 
 
-def _values_that_say(frame: pd.DataFrame, status: str, topics: tuple[str, ...]) -> list[str]:
-    """The values of a two-valued column that say that this kind of event happened."""
-    named = column_topics(frame, status) == topics
-    if not (named or "status" in status.casefold()) or frame[status].nunique() > 2:
-        return []
-    levels = event_levels(frame, status)
-    worded = [level for level in levels if topics_in(level) == topics and not means_no_event(level)]
-    return worded or (named and obvious_event_values(frame, status)) or []
+def duration(frame: pd.DataFrame, step: Duration) -> tuple[Floats, list[Notice]]:
+    """From one date to another, in the step's unit."""
+    columns = [find_column(frame, name) for name in (step.start, step.end)]
+    (start, end), notices = day_numbers(columns, step.order)
+    if (doubtful := (end < start) & short_years(columns[0])).any():
+        where = f"The two-digit year in {quoted(step.start)} would fall after {quoted(step.end)} in"
+        where += f" {listed_rows(frame.index, np.flatnonzero(doubtful))}"
+        if mentions(step.start, _BIRTH):
+            start = start - np.where(doubtful, _CENTURY, 0)
+            notices.append(Notice("century-assumed", f"{where}, so it was read as 19xx."))
+        else:
+            start = np.where(doubtful, np.nan, start)
+            text = f"{where}, so {quoted(step.name)} is missing there. Write those years in full."
+            notices.append(Notice("century-unknown", text, "warning"))
+    if len(backwards := np.flatnonzero(end < start)):
+        text = f"{quoted(step.end)} is before {quoted(step.start)} in {listed_rows(frame.index, backwards)}."
+        notices.append(Notice("duration-negative", text, "warning"))
+    return (np.where(end < start, 0, step.inclusive) + end - start) / DAYS_IN[step.unit], notices

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from curecore.arrays import Ints
 from curecore.data.columns import as_number, distinct_cells
 from curecore.data.matching import value_key
 from curecore.data.subjects import subject_column
@@ -27,8 +28,11 @@ def find_key(first: pd.DataFrame, second: pd.DataFrame) -> str | None:
 
 def join(
     first: pd.DataFrame, second: pd.DataFrame, names: tuple[str, str], key: str | None
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """Every row of `first` stays, once and in order. Where both have a column, that of `first` is kept."""
+) -> tuple[pd.DataFrame, Ints, list[Notice]]:
+    """Every row of `first` stays, once and in order. Where both have a column, that of `first` is kept.
+
+    Also gives each row's partner in `second`, or -1.
+    """
     ours, theirs = map(quoted, names)
     shared, key = shared_columns(first, second), key or find_key(first, second)
     if key is None or key not in shared:
@@ -77,7 +81,7 @@ def join(
     ]:
         text = f"The files disagree on {listed_values(differing)}. The values of {ours} are used."
         notices.append(Notice("join-conflict", text, "warning"))
-    return pd.concat([first, aligned[added]], axis=1), notices
+    return pd.concat([first, aligned[added]], axis=1), partner, notices
 
 
 def _comparable(left: pd.Series, right: pd.Series) -> tuple[pd.Series, pd.Series]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -13,10 +14,13 @@ from curecore.data.flow import Flow
 from curecore.data.limits import check_shape
 from curecore.data.metadata import attach, value_codes, variable_labels
 from curecore.data.prepare.dated_endpoint import Dated
+from curecore.data.prepare.declared import Declared
+from curecore.data.prepare.draft import Draft
 from curecore.data.prepare.joining import join
 from curecore.data.prepare.recoding import as_category, as_numbers
-from curecore.data.prepare.steps import Declared, Filter, Step
-from curecore.data.prepare.transforms import Draft
+from curecore.data.prepare.sequence import made_by
+from curecore.data.prepare.steps import Filter, FromDates, Step
+from curecore.data.prepare.transforms import apply_step
 from curecore.data.subjects import subject_column
 from curecore.data.table import FileTable, ReadOptions, Source
 from curecore.errors import InputError
@@ -31,7 +35,8 @@ EVERY_COLUMN = "*"
 class Preparation(Declared):
     """Applied in the order of the fields. No missing codes for a column says that all its values are real.
 
-    The codes under `EVERY_COLUMN` spare such a column, and the patients' identifier.
+    The codes under `EVERY_COLUMN` spare such a column, and the patients' identifier. Those of a column that
+    a step makes apply once it is made.
     """
 
     reading: tuple[ReadOptions, ...] = ()
@@ -88,10 +93,13 @@ def prepare(sources: Sequence[Source], preparation: Preparation) -> Trial:
     tables = tuple(read_source(source, preparation.options_for(at)) for at, source in enumerate(sources))
     draft = _joined(names, tables, preparation.join_key)
     draft.labels |= {name: label for name, label in preparation.labels.items() if label}
-    _declare_missing(draft, preparation.missing_codes)
+    draft.endpoints = [step for step in preparation.steps if isinstance(step, FromDates)]
+    codes, made = preparation.missing_codes, made_by(preparation.steps).difference(draft.frame.columns)
+    _declare_missing(draft, {name: own for name, own in codes.items() if name not in made})
     for step in preparation.steps:
         try:
-            draft.apply(step)
+            apply_step(draft, step)
+            _declare_missing(draft, {name: codes[name] for name in sorted(made_by([step]) & codes.keys())})
         except InputError as error:
             error.args = (f'The step "{step}" cannot be carried out. {error}',)
             raise
@@ -106,9 +114,8 @@ def prepare(sources: Sequence[Source], preparation: Preparation) -> Trial:
     known = draft.labels | endpoint_label(frame) | preparation.labels
     labels = {name: known[name] for name in frame.columns if known.get(name)}
     reviewed = [name for name, codes in preparation.missing_codes.items() if not codes]
-    attach(
-        frame, labels, {name: codes for name, codes in draft.codes.items() if codes}, reviewed, draft.derived
-    )
+    stored = {name: own for name, own in draft.codes.items() if own}
+    attach(frame, labels, stored, reviewed, draft.derived, draft.rows)
     counts = [dated.counts_notice(frame.index) for dated in draft.dated]
     notices = (*draft.notices, *counts, *_flag_notices(frame, preparation))
     hashes = {source.name: source.sha256 for source in sources}
@@ -136,10 +143,13 @@ def _joined(names: list[str], tables: Sequence[FileTable], key: str | None) -> D
         added = table.frame.columns.difference(draft.frame.columns) if place else frame.columns
         prefix = f"{quoted(name)}: " if len(tables) > 1 else ""
         draft.notices += [replace(found, text=prefix + found.text) for found in table.notices]
+        partner = np.arange(len(frame))
         if place:
             check_shape(len(frame), len(draft.frame.columns) + len(added))
-            draft.frame, notices = join(draft.frame, table.frame, (names[0], name), key)
+            draft.frame, partner, notices = join(draft.frame, table.frame, (names[0], name), key)
             draft.notices += notices
+        for column in added.intersection(list(table.unknown)):
+            draft.blanked[column] = frame.index[np.isin(partner, table.unknown[column])]
         draft.labels = variable_labels(table.frame) | draft.labels
         draft.codes |= {column: value_codes(table.frame, column) for column in added}
     return draft

@@ -18,8 +18,10 @@ from curecore.data.prepare.steps import (
     Cut,
     DropUnit,
     Duration,
+    Expand,
     Filter,
     FromDates,
+    Landmark,
     Log,
     Recode,
     Rescale,
@@ -33,8 +35,9 @@ STEP_FORMS = (
     "NAME=cut(COLUMN,50,65), NAME=log(COLUMN) (or log2, log10; add ,1 for log of 1 more), "
     "NAME=per(COLUMN,10), NAME=ratio(A,B) (or sum, difference, product, power; B may be a number), "
     "NAME=first(A,B) (or earliest, latest, any, recorded), TIME,EVENT=composite(TIME1,EVENT1,TIME2,EVENT2), "
-    "TIME,EVENT=dates(START,EVENT_DATE,...,LAST_SEEN) (add ,censor=DATE), recode(COLUMN,OLD=NEW,...), "
-    "unit(COLUMN,mg), convert(COLUMN,UNIT_COLUMN,days), collapse(PATIENT) or keep(FILTER)"
+    "TIME,EVENT=dates(START,EVENT_DATE,...,LAST_SEEN) (add ,censor=DATE or ,competing=DATE), "
+    "recode(COLUMN,OLD=NEW,...), unit(COLUMN,mg), convert(COLUMN,UNIT_COLUMN,days), collapse(PATIENT), "
+    "expand(COUNT), landmark(TIME,90) or keep(FILTER)"
 )
 _CONDITION = re.compile(r'\s*("[^"]+"|.+?)\s*(!=|<=|>=|==|=|<|>)(.*)', re.DOTALL)
 _CALL = re.compile(r"\s*(?:(.+?)\s*=\s*)??([a-z]+\d*)\((.*)\)\s*", re.DOTALL)
@@ -60,7 +63,8 @@ def parse_steps(where: Iterable[str], steps: Iterable[str]) -> tuple[Step, ...]:
         awaited = (
             place
             for place, step in enumerate(ordered, 1)
-            if isinstance(step, Collapse) or condition.column in step.sets
+            if isinstance(step, Collapse)
+            or (condition.column in step.sets and not isinstance(step, Landmark))
         )
         ordered.insert(max(awaited, default=0), condition)
     return tuple(ordered)
@@ -105,6 +109,10 @@ def _parse_step(text: str) -> Step:
                 return step
         case None, "collapse", [column]:
             return Collapse.checked(column=column)
+        case None, "expand", [column]:
+            return Expand.checked(column=column)
+        case None, "landmark", [column, at]:
+            return Landmark.checked(column=column, at=at)
         case None, "convert", [column, units, unit]:
             return CommonUnit.checked(column=column, units=units, unit=unit)
         case None, "keep", _ if found:
@@ -126,7 +134,8 @@ def _options(items: list[str], known: Iterable[str]) -> tuple[str | None, list[s
 def _parse_dates(names: list[str], items: list[str]) -> FromDates | None:
     order, items = _options(items, ORDERS)
     unit, items = _options(items, DAYS_IN)
-    dates = [item for item in items if not item.startswith("censor=")]
+    inclusive, items = _options(items, ["inclusive"])
+    dates = [item for item in items if not item.startswith(("censor=", "competing="))]
     if len(dates) < 3:
         return None
     return FromDates.checked(
@@ -135,7 +144,9 @@ def _parse_dates(names: list[str], items: list[str]) -> FromDates | None:
         start=dates[0],
         events=dates[1:-1],
         last_seen=dates[-1],
-        censors=[item.removeprefix("censor=") for item in items if item not in dates],
+        censors=[item.removeprefix("censor=") for item in items if item.startswith("censor=")],
+        competing=[item.removeprefix("competing=") for item in items if item.startswith("competing=")],
+        inclusive=bool(inclusive),
         unit=unit or "days",
         order=order,
     )

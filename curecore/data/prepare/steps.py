@@ -1,18 +1,19 @@
 """The preparation steps, as they are declared and saved. `transforms` carries them out."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import reduce
-from itertools import chain, count, pairwise
-from typing import Annotated, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
 from curecore.arrays import Floats
-from curecore.errors import InputError
-from curecore.wording import level_name, listed, quoted
+from curecore.data.prepare.declared import Declared
+from curecore.wording import level_name, listed
 
 DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+COMPETING = 2
 Unit = Literal["days", "weeks", "months", "years"]
 Order = Literal["day-first", "month-first"]
 Operator = Literal["=", "!=", "<", "<=", ">", ">="]
@@ -42,22 +43,6 @@ _OPERATIONS: dict[str, np.ufunc] = {
     "power": np.power,
 }
 _LOGS = {"2": np.log2, "e": np.log, "10": np.log10}
-
-
-class Declared(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @classmethod
-    def checked(cls, **fields: object) -> Self:
-        """Build from what a user typed, refusing in plain words."""
-        try:
-            return cls.model_validate(fields)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            place = ".".join(part for part in fault["loc"] if isinstance(part, str))
-            raise InputError(
-                f"{quoted(fault['input'])} is not valid for '{place}'. {fault['msg']}."
-            ) from None
 
 
 class _OfColumn(Declared):
@@ -100,19 +85,28 @@ class _Paired(Declared):
 
 
 class Filter(_OfColumn):
-    """Keep the rows that pass. A missing value passes only "!="."""
+    """Keep the rows that pass. A missing value passes only "!=".
+
+    `unit` is that of the values, where a time is now counted in another than when they were chosen.
+    """
 
     kind: Literal["filter"] = "filter"
     operator: Operator = "="
     values: tuple[str, ...] = Field(min_length=1)
+    unit: Unit | None = None
 
     @property
     def failing(self) -> str:
         """What is true of a row that is left out."""
-        return f"{self.column} {OPERATOR_WORDS[_OPPOSITES[self.operator]]} {' or '.join(self.values)}"
+        return self._in_words(_OPPOSITES[self.operator])
+
+    def _in_words(self, operator: str) -> str:
+        return (
+            f"{self.column} {OPERATOR_WORDS[operator]} {' or '.join(self.values)} {self.unit or ''}".strip()
+        )
 
     def __str__(self) -> str:
-        return f"Keep rows where {self.column} {OPERATOR_WORDS[self.operator]} {' or '.join(self.values)}"
+        return f"Keep rows where {self._in_words(self.operator)}"
 
 
 class Duration(_Named):
@@ -257,6 +251,27 @@ class Collapse(_OfColumn):
         return f"Merge the rows of each {self.column} into one"
 
 
+class Expand(_OfColumn):
+    """Each row stands for as many patients as `column` says. The column itself goes."""
+
+    kind: Literal["expand"] = "expand"
+
+    def __str__(self) -> str:
+        return f"Repeat each row as many times as {self.column} says"
+
+
+class Landmark(_InPlace):
+    """Keep those whose time is above `at`, and count it from there. `unit` is as for a `Filter`."""
+
+    kind: Literal["landmark"] = "landmark"
+    at: float = Field(gt=0)
+    unit: Unit | None = None
+
+    def __str__(self) -> str:
+        when = f"{level_name(self.at)} {self.unit or ''}".strip()
+        return f"Landmark: keep those still event-free when {self.column} is {when}, and count from then"
+
+
 class CommonUnit(_OfColumn):
     """Bring times to one unit, where the column `units` gives each row's own."""
 
@@ -292,7 +307,10 @@ class Composite(_Paired):
 
 
 class FromDates(_Paired):
-    """From `start` to the first of `events`, unless one of `censors` comes sooner; else to `last_seen`."""
+    """From `start` to the first of `events`, unless one of `censors` comes sooner; else to `last_seen`.
+
+    One of `competing` that comes first gives the event column the value `COMPETING`.
+    """
 
     kind: Literal["dates"] = "dates"
     start: str
@@ -301,10 +319,12 @@ class FromDates(_Paired):
     censors: tuple[str, ...] = ()
     unit: Unit = "days"
     order: Order | None = None
+    competing: tuple[str, ...] = ()
+    inclusive: bool = False
 
     @property
     def endings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys((*self.events, *self.censors, self.last_seen)))
+        return tuple(dict.fromkeys((*self.events, *self.competing, *self.censors, self.last_seen)))
 
     @property
     def uses(self) -> tuple[str, ...]:
@@ -315,15 +335,19 @@ class FromDates(_Paired):
         censors = (
             f"{listed(self.censors, last='or')} if that comes first, or else at " if self.censors else ""
         )
+        competing = f"with {listed(self.competing, last='or')} competing, " if self.competing else ""
+        both = ", counting both days" if self.inclusive else ""
         return (
             f"{self.time} and {self.event} = {self.unit} from {self.start} to {events}, "
-            f"censored at {censors}{self.last_seen}"
+            f"{competing}censored at {censors}{self.last_seen}{both}"
         )
 
 
 Step = Annotated[
     Filter
     | Collapse
+    | Expand
+    | Landmark
     | Recode
     | DropUnit
     | CommonUnit
@@ -337,20 +361,3 @@ Step = Annotated[
     | FromDates,
     Field(discriminator="kind"),
 ]
-
-
-def with_dates_late(steps: Iterable[Step]) -> list[Step]:
-    """An endpoint is built from dates once rows are filtered, merged and mended, or when a step needs it."""
-    ordered: list[Step] = []
-    waiting: list[Step] = []
-    for step in steps:
-        if any(set(held.sets) & set(step.uses) for held in waiting):
-            ordered, waiting = ordered + waiting, []
-        (waiting if isinstance(step, FromDates) else ordered).append(step)
-    return ordered + waiting
-
-
-def free_name(wanted: str, taken: Collection[str]) -> str:
-    """A name for a new column: "time", or if that is taken, "time_2"."""
-    names = chain([wanted], (f"{wanted}_{number}" for number in count(2)))
-    return next(name for name in names if name not in taken)

@@ -5,6 +5,7 @@ import re
 _NAMES_THE_OPPOSITE = re.compile(
     r"cens|cnsr|zensi|alive|living|surviv(?:ed|or|ing)|free(?![ _.-]*surv)|cured|remission|ongoing"
     r"|(?:^|[^a-z])(?:(?:no|not)(?:[ _.]|event|relaps|recur|progr)|lost)"
+    r"|(?:^|[^a-z])(?:ned|viv[oa]s?|vivante?s?|en[ _]vie|lebt|lebend|levend|in[ _]leven)(?![a-z])"
 )
 _NO_EVENT = re.compile(r"cens|alive|living|remission|^(?:no?|not|none|false|absent)\b|free$")
 _NEVER = re.compile(

@@ -104,6 +104,11 @@ def mismatch_notices(frame: pd.DataFrame, time: str, event: str) -> list[Notice]
     return [Notice("endpoint-mismatch", text, "warning")]
 
 
+def names_a_status(frame: pd.DataFrame, name: str) -> bool:
+    """Whether the heading speaks of an event or an outcome at all."""
+    return bool(column_topics(frame, name) or mentions(f"{name} {label_of(frame, name)}", _EVENT + "|delta"))
+
+
 def _is_status(frame: pd.DataFrame, name: str) -> bool:
     return (
         bool(mentions(name, _EVENT) or column_topics(frame, name))

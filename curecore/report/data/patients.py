@@ -14,11 +14,17 @@ from curecore.wording import counted, listed, listed_values, quoted
 
 def patients_blocks(trial: Trial, endpoint: Endpoint, model: CureModel | None = None) -> list[Block]:
     flow = trial.flow.through_endpoint(trial.frame.index, endpoint.rows)
-    rows = [("Rows read", flow.read), *((found.reason, len(found.rows)) for found in flow.exclusions)]
+    rows = [("Rows read", flow.read)]
+    if flow.added:
+        rows.append(("Further patients that the rows stand for", flow.added))
+    rows += [(found.reason, len(found.rows)) for found in flow.exclusions]
     totals = [0, len(rows)]
     rows += [("Patients analysed", flow.remaining), ("Had the event", endpoint.events)]
-    rows += [("Censored", endpoint.censored)]
-    lead = f"{counted(flow.remaining, 'patient')} of {counted(flow.read, 'row')} read"
+    if endpoint.competing is not None:
+        rows += [("Had a competing event", endpoint.competing_events)]
+    rows += [("Censored", endpoint.censored - endpoint.competing_events)]
+    among = "in" if flow.added else "of"
+    lead = f"{counted(flow.remaining, 'patient')} {among} {counted(flow.read, 'row')} read"
     if flow.remaining == flow.read:
         lead = f"All {counted(flow.read, 'patient')} read"
     lead += f" can be analysed: {endpoint.counts}."

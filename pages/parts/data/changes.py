@@ -3,11 +3,13 @@
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from curecore.analysis.choices import EndpointChoice
 from curecore.data.prepare.preparation import Preparation
-from curecore.data.prepare.steps import FromDates, with_dates_late
+from curecore.data.prepare.steps import FromDates
 from curecore.errors import CureError
+from pages.parts.data import editing
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
 
@@ -25,20 +27,34 @@ def dates_step() -> FromDates | None:
 
 def change(**fields: Any) -> None:
     """Replace fields of the preparation, whether or not the data can then be prepared."""
-    if "steps" in fields:
-        fields["steps"] = with_dates_late(fields["steps"])
-    workspace().update(preparation=Preparation.checked(**dict(preparation()) | fields))
+    editing.force(workspace(), **fields)
 
 
 def attempt(endpoint: EndpointChoice | None = None, /, **fields: Any) -> None:
     """Replace fields of the preparation, and the endpoint if given; or say why not, and change nothing."""
-    space, before = workspace(), preparation()
     try:
-        change(**fields)
-        _ = space.trial
+        editing.apply(workspace(), endpoint, **fields)
     except CureError as error:
-        space.update(preparation=before)
         show_error(f"Nothing was changed. {error}")
     else:
-        space.update(endpoint=endpoint or space.analysis.endpoint)
         st.rerun()
+
+
+def offer_undo(place: DeltaGenerator) -> None:
+    """Call this once the page is drawn. A second click on the same button finds it gone."""
+    space = workspace()
+    editing.settle(space)
+    past = editing.history(space)
+    if past.changes:
+        place.button(
+            "Undo",
+            key=f"undo-{space.generation}-{past.edition}",
+            icon=":material/undo:",
+            help="Take back the last change to the data, the endpoint or the arm.",
+            on_click=_undo,
+        )
+
+
+def _undo() -> None:
+    if editing.history(space := workspace()).changes:
+        editing.undo(space)

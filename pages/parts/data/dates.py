@@ -8,18 +8,21 @@ from curecore.analysis.choices import EndpointChoice
 from curecore.data.dates import ORDERS, DateOrderError, UnreadDatesError
 from curecore.data.prepare.dated_endpoint import from_dates
 from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import DAYS_IN, FromDates, Recode, free_name
+from curecore.data.prepare.sequence import free_name, with_dates_changed
+from curecore.data.prepare.steps import DAYS_IN, FromDates, Recode
 from curecore.data.proposals import DateRoles, date_columns, proposed_dates
 from curecore.errors import CureError
 from curecore.wording import counted
 from pages.parts.data.changes import attempt, change, dates_step, preparation
+from pages.parts.data.editing import DATE_ROLES
 from pages.parts.data.notices import show_notices
+from pages.parts.data.outcomes import ask_what_it_means
 from pages.parts.data.pickers import choose_arm, pick_column, pick_columns
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import bound
 
-_DRAFT = "date-roles"  # what the user has chosen, while it makes no step
+_ASKED = "competing-asked"  # the dates that censor, of which the user has said that they only censor
 _MOST_RETYPED = 20
 _MOST_FAULTS_SHOWN = 5000
 
@@ -27,26 +30,35 @@ _MOST_FAULTS_SHOWN = 5000
 def choose_dates(trial: Trial) -> bool:
     """True once the endpoint is built from the dates as they are chosen."""
     space, saved = workspace(), dates_step()
-    if saved is not None:
-        roles = DateRoles(saved.start, saved.events, saved.last_seen, saved.censors)
-        space.choices[_DRAFT] = roles, saved.unit, saved.order
-    elif _DRAFT not in space.choices:
-        space.choices[_DRAFT] = proposed_dates(trial.frame), "days", None
-    before, unit, order = space.choices[_DRAFT]
+    # A later step may have kept it in the list while the other route was looked at.
+    listed = saved or next((one for one in preparation().steps if isinstance(one, FromDates)), None)
+    if listed is not None and (saved is not None or DATE_ROLES not in space.choices):
+        roles = DateRoles(listed.start, listed.events, listed.last_seen, listed.censors, listed.competing)
+        space.choices[DATE_ROLES] = roles, listed.unit, listed.order, listed.inclusive
+    elif DATE_ROLES not in space.choices:
+        space.choices[DATE_ROLES] = proposed_dates(trial.frame), "days", None, False
+    before, unit, order, inclusive = space.choices[DATE_ROLES]
     roles, unit = _pick_roles(trial, before, unit)
+    inclusive = bound(
+        st.checkbox, "Count the start as day 1, as ADaM does", key="data-inclusive", value=inclusive
+    )
     if order or space.choices.get("date-order-asked"):
         order = _pick_order(order)
-    space.choices[_DRAFT] = roles, unit, order
+    space.choices[DATE_ROLES] = roles, unit, order, inclusive
     if not roles.complete:
         if saved is not None:
             drop_dates()
             st.rerun()
         st.info("Choose the start, at least one event date, and when each patient was last seen.")
         return False
-    names = saved.sets if saved else [free_name(name, trial.frame.columns) for name in ("time", "event")]
-    step = FromDates.checked(time=names[0], event=names[1], unit=unit, order=order, **asdict(roles))
+    time, event = (
+        listed.sets if listed else [free_name(name, trial.frame.columns) for name in ("time", "event")]
+    )
+    step = FromDates.checked(
+        time=time, event=event, unit=unit, order=order, inclusive=inclusive, **asdict(roles)
+    )
     if step != saved:
-        _adopt(trial, step, saved)
+        _adopt(trial, step, listed)
     return step == saved
 
 
@@ -55,7 +67,8 @@ def drop_dates() -> None:
     step, steps = dates_step(), preparation().steps
     if step is not None and not any(set(step.sets) & set(other.uses) for other in steps):
         change(steps=[other for other in steps if other != step])
-    workspace().update(endpoint=EndpointChoice())
+    space = workspace()
+    space.update(endpoint=EndpointChoice(cluster=space.analysis.endpoint.cluster))
 
 
 def show_endings(trial: Trial) -> None:
@@ -65,8 +78,7 @@ def show_endings(trial: Trial) -> None:
         counts = dated.counts(trial.frame.index)
         with st.container(horizontal=True, gap="large"):
             for name, count in counts.items():
-                role = "First event" if name in dated.step.events else "Censored"
-                st.markdown(f":gray[{role}: {plain(name)}]  \n**{count:,}**")
+                st.markdown(f":gray[{dated.role(name)}: {plain(name)}]  \n**{count:,}**")
         show_notices(dated.notices)
         if len(dated.faults):
             with st.expander(f"{counted(len(dated.faults), 'impossible order')} of dates, by row"):
@@ -98,13 +110,28 @@ def _pick_roles(trial: Trial, before: DateRoles, unit: str) -> tuple[DateRoles, 
         hint = "The earliest counts. A blank date means that the event has not happened."
         events = pick_columns(trial, "Event dates", before.events, hint, names)
     with second:
-        hint = "Optional, such as a death without relapse. If one comes first, the patient is censored."
-        censors = pick_columns(trial, "Dates that censor", before.censors, hint, names)
+        hint = "Optional, such as a death without relapse. It counts only if it comes before the event."
+        others = pick_columns(
+            trial, "Other dates that end follow-up", before.competing + before.censors, hint, names
+        )
     # A date that is given the one role leaves the other.
     added = set(events) - set(before.events)
-    censors = tuple(name for name in censors if name not in added)
-    roles = replace(roles, events=tuple(name for name in events if name not in censors), censors=censors)
-    return roles, unit
+    others = tuple(name for name in others if name not in added)
+    competing = tuple(name for name in others if _competes(name, name in before.competing))
+    return replace(
+        roles,
+        events=tuple(name for name in events if name not in others),
+        censors=tuple(name for name in others if name not in competing),
+        competing=competing,
+    ), unit
+
+
+def _competes(name: str, competing: bool) -> bool:
+    choices = workspace().choices
+    asked = choices.get(_ASKED, frozenset())
+    answer = ask_what_it_means(name, True if competing else False if name in asked else None)
+    choices[_ASKED] = asked if answer is None else asked | {name}
+    return bool(answer)
 
 
 def _pick_order(order: str | None) -> str | None:
@@ -121,20 +148,23 @@ def _pick_order(order: str | None) -> str | None:
     )
 
 
-def _adopt(trial: Trial, step: FromDates, saved: FromDates | None) -> None:
-    """Redraw the page with this step, or say why the dates give no endpoint."""
-    space, now = workspace(), preparation()
+def _adopt(trial: Trial, step: FromDates, listed: FromDates | None) -> None:
+    """Redraw the page with this step in place of the one `listed`, or say why the dates give no endpoint."""
+    space, steps = workspace(), preparation().steps
     try:
         space.memo("dates-tried", (space.data_key, step), lambda: bool(from_dates(trial.frame, step, {})))
     except CureError as error:
-        if saved is not None:
+        if dates_step() is not None:
             drop_dates()
             st.rerun()
         _explain(error)
         return
-    kept = space.analysis.endpoint if saved else EndpointChoice()
-    steps = [step if one == saved else one for one in now.steps] if saved else [*now.steps, step]
-    attempt(kept.changed(time=step.time, event=step.event, unit=step.unit), steps=steps)
+    try:
+        changed = with_dates_changed(steps, listed, step) if listed else [*steps, step]
+    except CureError as error:
+        show_error(f"Nothing was changed. {error}")
+        return
+    attempt(space.analysis.endpoint.built_by(step), steps=changed)
 
 
 def _explain(error: CureError) -> None:

@@ -4,9 +4,9 @@ import streamlit as st
 
 from curecore.analysis.choices import EndpointChoice
 from curecore.analysis.edits import with_arm
-from curecore.analysis.endpoint import counts_other_deaths, endpoint_doubts, endpoint_name, proposed_name
-from curecore.data.endpoint import Endpoint, event_levels, obvious_event_values
-from curecore.data.limits import MOST_LEVELS
+from curecore.analysis.endpoint import counts_other_deaths, endpoint_name, proposed_name
+from curecore.analysis.endpoint_doubts import ASSUMPTIONS, endpoint_doubts
+from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.data.proposals import proposed_dates
@@ -15,30 +15,32 @@ from curecore.data.roles.pairs import endpoint_pairs
 from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError
 from curecore.notices import Notice
-from curecore.report.glossary import GLOSSARY
-from curecore.wording import counted, level_name
+from curecore.wording import counted
 from pages.parts.data.changes import dates_step
 from pages.parts.data.dates import choose_dates, drop_dates, show_endings
+from pages.parts.data.editing import NAMED, PROPOSED, ROUTE, UNITS
 from pages.parts.data.mending import MENDABLE, offer_remedies
-from pages.parts.data.pickers import choose_arm, pick_column
+from pages.parts.data.outcomes import ask_about_other_outcomes, choose_event_values, offer_switch
+from pages.parts.data.pickers import choose_arm, pick_column, unit_of
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.widgets import bound
 
 _ROUTES = {"ready": "I have a time and an event", "dates": "I have dates"}
+_ASKED_ON_THE_PAGE = ("event-assumed", "frequencies-unused", "several-censored")
 
 
 def propose_endpoint(trial: Trial) -> None:
     """Fill in what is still open, once for each set of columns, or when one is mended into numbers."""
     space, frame = workspace(), trial.frame
     columns = {name: kind.kind in "iuf" for name, kind in frame.dtypes.items()}
-    before, space.choices["proposed-for"] = space.choices.get("proposed-for"), columns
+    before, space.choices[PROPOSED] = space.choices.get(PROPOSED), columns
     if before == columns or (before is None and space.analysis.has_endpoint):
         return
     if _route() == "ready":
         _propose_pair(trial)
         if space.analysis.endpoint.time is None and proposed_dates(frame).complete:
-            space.choices.setdefault("endpoint-route", "dates")
+            space.choices.setdefault(ROUTE, "dates")
     # An arm among the earlier columns was offered then, and declined.
     if space.analysis.arm not in columns and (arm := proposed_arm(frame)) not in (before or ()):
         space.analysis = with_arm(space.analysis, frame, arm)
@@ -76,13 +78,13 @@ def choose_endpoint(trial: Trial, *, waiting: bool) -> Endpoint | None:
 
 
 def _route() -> str:
-    return workspace().choices.get("endpoint-route", "dates" if dates_step() else "ready")
+    return workspace().choices.get(ROUTE, "dates" if dates_step() else "ready")
 
 
 def _choose_route(trial: Trial) -> str:
     space, before = workspace(), _route()
     if dates_step():
-        space.choices.setdefault("endpoint-route", before)
+        space.choices.setdefault(ROUTE, before)
     route = bound(
         st.segmented_control,
         "What the table holds",
@@ -101,13 +103,18 @@ def _choose_route(trial: Trial) -> str:
 def _switch(trial: Trial, route: str) -> None:
     """A look at the other route loses no choice."""
     space = workspace()
-    space.choices["endpoint-route"] = route
+    space.choices[ROUTE], centre = route, space.analysis.endpoint.cluster
     if route == "dates":
         space.choices["ready-endpoint"] = space.analysis.endpoint
-        space.update(endpoint=EndpointChoice())
+        space.update(
+            endpoint=space.choices.get("dates-endpoint", EndpointChoice()).changed(time=None, event=None)
+        )
     else:
+        space.choices["dates-endpoint"] = space.analysis.endpoint
         drop_dates()
         space.update(endpoint=space.choices.get("ready-endpoint", EndpointChoice()))
+    space.choices.pop(NAMED, None)
+    space.update(endpoint=space.analysis.endpoint.changed(cluster=centre))
     st.rerun()
 
 
@@ -121,7 +128,7 @@ def _propose_pair(trial: Trial) -> None:
             if time not in kept:
                 chosen = chosen.changed(time=time, unit=stated_unit(frame, time))
             if event not in kept:
-                chosen = chosen.changed(event=event, event_value=None)
+                chosen = chosen.changed(event=event, event_value=None, competing=None)
             space.update(endpoint=chosen)
             return
 
@@ -134,9 +141,11 @@ def _choose_columns(trial: Trial, waiting: bool) -> bool:
         time = pick_column(
             trial, "Time", before.time, "Time to the event, or to the last contact without it."
         )
-    unit = before.unit
-    if time is not None and time != before.time:
-        unit = stated_unit(trial.frame, time) or unit
+    if before.time is not None and before.unit is not None:
+        space.choices[UNITS] = space.choices.get(UNITS, {}) | {before.time: before.unit}
+    unit = unit_of(trial, time) if time != before.time else before.unit
+    if before.time is None:  # chosen ahead of its column
+        unit = unit or before.unit
     with unit_place:
         units = list(dict.fromkeys([*DAYS_IN, *filter(None, [unit])]))
         unit = bound(
@@ -146,10 +155,14 @@ def _choose_columns(trial: Trial, waiting: bool) -> bool:
         event = pick_column(trial, "Event", before.event, "Whether the event happened.")
     with arm_place:
         choose_arm(trial)
-    values = before.event_value if event == before.event else None
-    space.update(endpoint=before.changed(time=time, event=event, event_value=values, unit=unit))
-    if waiting or (event is not None and not _choose_event_values(trial, event)):
+    chosen = (
+        before if event == before.event else before.changed(event=event, event_value=None, competing=None)
+    )
+    space.update(endpoint=chosen.changed(time=time, unit=unit))
+    if waiting or (event is not None and not choose_event_values(trial, event)):
         return False
+    if event is not None:
+        ask_about_other_outcomes(trial)
     if not space.analysis.has_endpoint:
         st.info("Choose the time and the event.")
     return space.analysis.has_endpoint
@@ -158,31 +171,37 @@ def _choose_columns(trial: Trial, waiting: bool) -> bool:
 def _doubts(trial: Trial, endpoint: Endpoint) -> list[Notice]:
     space = workspace()
     key = space.endpoint_key, space.analysis.endpoint.unit, trial.labels
-    return [*endpoint.notices, *space.memo("doubts", key, lambda: endpoint_doubts(space.analysis, trial))]
+    doubts = [*endpoint.notices, *space.memo("doubts", key, lambda: endpoint_doubts(space.analysis, trial))]
+    if not endpoint.events:
+        doubts.append(
+            Notice("no-events", "No patient has the event. Check the endpoint, and any filter.", "warning")
+        )
+    return doubts
 
 
 def _echo(trial: Trial, endpoint: Endpoint, notices: list[Notice]) -> None:
-    """The tick is withheld from counts that a warning puts in doubt."""
+    """The tick is for counts that rest on no assumption, and that no warning puts in doubt."""
     space = workspace()
     chosen = space.analysis.endpoint
     of_data = trial.notices_on([chosen.time, chosen.event])
     of_rows = [notice for notice in of_data if notice.columns or notice.code.startswith("adam-")]
     name = plain(endpoint_name(space.analysis, trial))
     text = f"{name}: **{endpoint.counts}**, in {counted(len(endpoint.rows), 'patient')}."
-    if any(notice.level == "warning" for notice in (*notices, *of_rows)):
+    if any(notice.level == "warning" or notice.code in ASSUMPTIONS for notice in (*notices, *of_rows)):
         st.info(text)
     else:
         st.success(text, icon=":material/check:")
     show_endings(trial)
-    show(notices)
+    offer_switch(trial, notices)
+    show(notice for notice in notices if notice.code not in _ASKED_ON_THE_PAGE)
 
 
 def _name_endpoint(trial: Trial) -> None:
     space = workspace()
     proposal, step = proposed_name(space.analysis, trial), dates_step()
     named = proposal, space.analysis.endpoint.event, step and step.events
-    if space.choices.setdefault("named-endpoint", named) != named:
-        space.choices["named-endpoint"] = named  # what was said was said of another endpoint
+    if space.choices.setdefault(NAMED, named) != named:
+        space.choices[NAMED] = named  # what was said was said of another endpoint
         space.update(endpoint=space.analysis.endpoint.changed(name=None, other_deaths=None))
     left, right = st.columns([6, 5])
     with left:
@@ -198,6 +217,8 @@ def _name_endpoint(trial: Trial) -> None:
         )
     if name != shown:
         space.update(endpoint=space.analysis.endpoint.changed(name=name.strip() or None))
+    if space.analysis.endpoint.competing:
+        return
     with right:
         counted_now = counts_other_deaths(space.analysis, trial)
         said = bound(
@@ -206,6 +227,7 @@ def _name_endpoint(trial: Trial) -> None:
             [True, False],
             key="data-other-deaths",
             value=counted_now,
+            index=None,
             format_func={True: "Yes", False: "No"}.get,
             horizontal=True,
             help="Cured patients also die. If their deaths count, the chance of cure comes out too low, and "
@@ -213,35 +235,3 @@ def _name_endpoint(trial: Trial) -> None:
         )
     if said != counted_now:
         space.update(endpoint=space.analysis.endpoint.changed(other_deaths=said))
-
-
-def _choose_event_values(trial: Trial, event: str) -> bool:
-    space, frame = workspace(), trial.frame
-    levels, obvious = space.memo(
-        "event-levels",
-        (space.data_key, event),
-        lambda: (event_levels(frame, event), obvious_event_values(frame, event)),
-    )
-    if len(levels) > MOST_LEVELS:
-        show_error(
-            f"'{event}' has {len(levels):,} different values, so it is no event status. Choose another."
-        )
-        return False
-    saved = space.analysis.endpoint.event_value
-    given = saved if isinstance(saved, tuple) else (saved,)
-    shown = (obvious or []) if saved is None else [level_name(value) for value in given]
-    picked = bound(
-        st.multiselect,
-        "Values that mean an event",
-        list(dict.fromkeys([*levels, *shown])),
-        key=f"data-event-values-{event}",
-        value=shown,
-        placeholder="Choose",
-        help=f"Every other value counts as censored. {GLOSSARY['Censored']}",
-    )
-    if picked != shown:
-        values = None if picked == obvious else tuple(picked)
-        space.update(endpoint=space.analysis.endpoint.changed(event_value=values))
-    if not picked:
-        st.info(f"Which values of **{plain(event)}** mean that the event happened? Curecore does not guess.")
-    return bool(picked)

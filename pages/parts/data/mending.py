@@ -4,17 +4,27 @@ import streamlit as st
 
 from curecore.data.endpoint import code_rows
 from curecore.data.left_out import split_time
+from curecore.data.matching import MISSING
 from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import Combine, CommonUnit, Duration, Step, free_name
+from curecore.data.prepare.sequence import free_name
+from curecore.data.prepare.steps import Combine, CommonUnit, Duration, Recode, Step
 from curecore.data.proposals import date_columns, proposed_dates
 from curecore.data.roles.pairs import better_pairs
-from curecore.data.roles.units import stated_unit, unit_column, units_by_row
+from curecore.data.roles.units import unit_column, units_by_row
 from curecore.errors import CureError
+from curecore.wording import counted
 from pages.parts.data.changes import attempt, preparation
+from pages.parts.data.pickers import unit_of
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 
-MENDABLE = ("endpoint-mismatch", "left-out-unlike", "event-time-elsewhere", "event-date-elsewhere")
+MENDABLE = (
+    "endpoint-missing",
+    "endpoint-mismatch",
+    "left-out-unlike",
+    "event-time-elsewhere",
+    "event-date-elsewhere",
+)
 
 
 def offer_remedies(trial: Trial) -> None:
@@ -24,11 +34,14 @@ def offer_remedies(trial: Trial) -> None:
     for time, event in pairs:
         if st.button(plain(f"Use {time} with {event}"), type="primary"):
             values = chosen.event_value if event == chosen.event else None
-            unit = stated_unit(trial.frame, time) or chosen.unit
+            unit = chosen.unit if time == chosen.time else unit_of(trial, time)
             space.update(endpoint=chosen.changed(time=time, event=event, event_value=values, unit=unit))
             st.rerun()
     for label, step in steps.items():
         if st.button(plain(label), type="primary"):
+            if isinstance(step, Recode):
+                attempt(steps=(*preparation().steps, step))
+                continue
             unit = step.unit if isinstance(step, CommonUnit | Duration) else chosen.unit
             attempt(chosen.changed(time=step.sets[0], unit=unit), steps=(*preparation().steps, step))
 
@@ -48,11 +61,16 @@ def _remedies(trial: Trial) -> tuple[list[tuple[str, str]], dict[str, Step]]:
     if event is None:
         return [], {}
     try:
-        columns = split_time(code_rows(frame, chosen.response)[0])
+        rows = code_rows(frame, chosen.response)[0]
     except CureError:
-        columns = None
+        return better_pairs(frame, time, event), {}
     steps: dict[str, Step] = {}
-    if columns:
+    if blanks := int(rows.blank.sum()):
+        censored = "0" if frame[event].dtype.kind in "biuf" else "No"
+        steps[f"Count the {counted(blanks, 'blank')} as censored"] = Recode(
+            column=event, values={MISSING: censored}
+        )
+    if columns := split_time(rows):
         steps[f"Use {columns[0]}, or else {columns[1]}"] = Combine(
             name=name, function="first", columns=columns
         )

@@ -6,7 +6,9 @@ import streamlit as st
 
 from curecore.analysis.edits import with_arm
 from curecore.data.prepare.preparation import Trial
+from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError
+from pages.parts.data.editing import UNITS
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
 from pages.parts.ui.widgets import bound
@@ -50,6 +52,13 @@ def pick_columns(
         help=hint,
     )
     return tuple(picked)
+
+
+def unit_of(trial: Trial, time: str | None) -> str | None:
+    """A unit belongs to its column: the one that the user gave it, or else the one that the table states."""
+    if time is None:
+        return None
+    return workspace().choices.get(UNITS, {}).get(time) or stated_unit(trial.frame, time)
 
 
 def choose_arm(trial: Trial) -> None:

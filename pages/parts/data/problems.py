@@ -6,16 +6,22 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from curecore.data.describe.problems import Problem, SharedCodes, find_problems, shared_codes
+from curecore.data.frequencies import frequency_column
 from curecore.data.limits import MOST_LEVELS
 from curecore.data.prepare.preparation import EVERY_COLUMN, Trial
-from curecore.data.prepare.steps import Collapse, DropUnit, Recode
-from curecore.data.subjects import find_repeats
+from curecore.data.prepare.sequence import made_by
+from curecore.data.prepare.steps import Collapse, DropUnit, Expand, Recode
+from curecore.data.subjects import find_repeats, subject_column
 from curecore.data.suspects import is_limit
-from curecore.wording import counted
+from curecore.wording import counted, quoted
 from pages.parts.data.changes import attempt, preparation
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 
+MERGING = (
+    "Merging keeps the earliest date of an event, the latest contact, and otherwise the one recorded value. "
+    "Where rows disagree, you are told."
+)
 _MOST_SHOWN = 40
 _IN_VIEW = 5
 
@@ -23,6 +29,7 @@ _IN_VIEW = 5
 def show_problems(trial: Trial) -> None:
     space = workspace()
     _offer_merging(trial)
+    _offer_expanding(trial)
     problems = space.memo("problems", space.data_key, lambda: find_problems(trial.frame))
     if not problems:
         return
@@ -48,15 +55,41 @@ def show_problems(trial: Trial) -> None:
 
 
 def _offer_merging(trial: Trial) -> None:
-    space = workspace()
-    repeats = space.memo("repeats", space.data_key, lambda: find_repeats(trial.frame))
-    if repeats is None or repeats.column is None or not repeats.mergeable:
+    space, now = workspace(), preparation()
+    centre = space.analysis.endpoint.cluster
+    repeats = space.memo("repeats", (space.data_key, centre), lambda: find_repeats(trial.frame, centre))
+    if repeats is None or repeats.column is None or not (repeats.mergeable or repeats.may_be_centres):
         return
-    st.subheader("Some patients have several rows", anchor=False)
+    title = (
+        "Is each row a different patient?" if repeats.may_be_centres else "Some patients have several rows"
+    )
+    st.subheader(title, anchor=False)
     with st.container(border=True), _row(repeats.text, "repeats"):
-        if st.button("Merge to one row per patient", type="primary"):
-            attempt(steps=(*preparation().steps, Collapse(column=repeats.column)))
-        st.caption("Each column keeps the patient's one recorded value. Where rows disagree, you are told.")
+        if st.button("Merge to one row per patient", type="primary" if repeats.mergeable else "secondary"):
+            attempt(steps=(*now.steps, Collapse(column=repeats.column)))
+        if repeats.column != subject_column(trial.frame) and st.button("They are different patients"):
+            _take_as_recorded(repeats.column)
+        st.caption(MERGING)
+
+
+def _offer_expanding(trial: Trial) -> None:
+    space = workspace()
+    if (name := space.memo("frequencies", space.data_key, lambda: frequency_column(trial.frame))) is None:
+        return
+    st.subheader("Does a row stand for several patients?", anchor=False)
+    patients = counted(int(trial.frame[name].sum()), "patient")
+    with (
+        st.container(border=True),
+        _row(f"{quoted(name)} looks like a count. It adds up to {patients}.", "counts"),
+    ):
+        if st.button(f"Expand to {patients}", type="primary"):
+            attempt(steps=(*preparation().steps, Expand(column=name)))
+        if st.button("Each row is one patient"):
+            _take_as_recorded(name)
+
+
+def _take_as_recorded(name: str) -> None:
+    attempt(missing_codes=preparation().missing_codes | {name: ()})
 
 
 def _row(text: str, key: str) -> DeltaGenerator:
@@ -80,7 +113,7 @@ def _remedies(problem: Problem) -> None:
     if kind != "unit" and few and not has_limit and pressed("Treat as missing"):
         _declare_missing({name: problem.values})
     if kind == "possible-code" and name not in now.missing_codes and pressed("Keep as a real value"):
-        attempt(missing_codes=now.missing_codes | {name: ()})
+        _take_as_recorded(name)
     if kind == "stray-text" and few:
         with st.popover("Replace"), st.form(f"replace-{name}", border=False):
             usual = " For a result below a limit, half the limit is usual." if has_limit else ""
@@ -93,18 +126,20 @@ def _remedies(problem: Problem) -> None:
 
 
 def _declare_shared(codes: SharedCodes) -> None:
-    made = {name for step in preparation().steps for name in step.sets}
-    _declare_missing(
-        {EVERY_COLUMN: codes.values} if codes.universal and made.isdisjoint(codes.found) else codes.found
+    """A word such as Unknown may be a level in one column, so each gets its own, to keep or to drop."""
+    touched = {name for step in preparation().steps for name in step.sets}
+    everywhere = (
+        codes.universal and touched.isdisjoint(codes.found) and not any(map(str.isalpha, codes.values[0]))
     )
+    _declare_missing({EVERY_COLUMN: codes.values} if everywhere else codes.found)
 
 
 def _declare_missing(found: Mapping[str, tuple[str, ...]]) -> None:
-    """Missing codes apply before the steps, so a value that a step made needs a step of its own."""
+    """Missing codes apply before any step changes a column, so a changed one needs a step of its own."""
     now = preparation()
     steps, codes = list(now.steps), dict(now.missing_codes)
     for name, values in found.items():
-        if any(name in step.sets for step in now.steps):
+        if any(name in set(step.sets) - made_by([step]) for step in now.steps):
             steps.append(Recode(column=name, values=dict.fromkeys(values, "")))
         else:
             codes[name] = (*codes.get(name, ()), *values)

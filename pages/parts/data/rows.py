@@ -9,7 +9,7 @@ from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.recoding import level_names
 from curecore.data.prepare.steps import Filter
 from curecore.data.roles.units import stated_unit
-from curecore.data.subjects import stacking_column
+from curecore.data.subjects import imputation_column, stacking_column
 from curecore.errors import CureError
 from pages.parts.data.changes import change, preparation
 from pages.parts.data.pickers import column_namer
@@ -36,9 +36,10 @@ def choose_rows(trial: Trial) -> bool:
         with next(places):
             _choose_flag(trial, label, names)
     if waiting := stacked is not None and stacked == column:
-        st.info(
-            plain(f"Each patient has a row for each value of {column}. Choose one, as they cannot be pooled.")
-        )
+        text = f"Each patient has a row for each value of {column}. Choose one, as they cannot be pooled."
+        if column == imputation_column(first):
+            text += " They are imputed copies: keep the original data, usually 0, and Curecore imputes them."
+        st.info(plain(text))
     return not waiting
 
 

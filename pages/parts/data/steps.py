@@ -1,4 +1,4 @@
-"""The list of preparation steps, and the forms that add one."""
+"""The forms that add a preparation step."""
 
 import re
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from curecore.data.dates import ORDERS
 from curecore.data.limits import MOST_LEVELS
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.recoding import level_names
+from curecore.data.prepare.sequence import free_name
 from curecore.data.prepare.steps import (
     DAYS_IN,
     OPERATION_SIGNS,
@@ -21,40 +22,25 @@ from curecore.data.prepare.steps import (
     Composite,
     Cut,
     Duration,
+    Expand,
     Filter,
+    Landmark,
     Log,
     Recode,
     Rescale,
     Step,
-    free_name,
 )
 from curecore.data.roles.units import stated_unit
 from curecore.errors import CureError, InputError
-from pages.parts.data.changes import attempt, change, dates_step, preparation
+from pages.parts.data.changes import attempt, dates_step, preparation
 from pages.parts.data.pickers import column_namer
+from pages.parts.data.problems import MERGING
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import remembered
 
 # A form draws its widgets, and gives what builds the step once it has enough to go on.
 Builder = Callable[[], Step] | None
-
-
-def list_steps(*, broken: bool = False) -> None:
-    """While the data cannot be prepared, any step may be removed; otherwise none that a later one needs."""
-    steps = preparation().steps
-    for place, step in enumerate(steps):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{place + 1}.** {plain(step)}", width="content")
-            if step == dates_step() and not broken:
-                st.caption("Change it under Endpoint.", width="content")
-                continue
-            remove = st.button("Remove", key=f"remove-step-{place}", type="tertiary", icon=":material/close:")
-        if remove and broken:
-            change(steps=steps[:place] + steps[place + 1 :])
-            st.rerun()
-        if remove:
-            attempt(steps=steps[:place] + steps[place + 1 :])
 
 
 def add_step(trial: Trial) -> None:
@@ -266,10 +252,29 @@ def _compose(trial: Trial) -> Builder:
 
 def _collapse(trial: Trial) -> Builder:
     column = _column(st.columns(3)[0], trial, "Column that identifies the patient")
-    st.caption(
-        "Each column keeps the one value that is recorded. Where a patient's rows disagree, you are told."
-    )
+    st.caption(MERGING)
     return (lambda: Collapse(column=column)) if column else None
+
+
+def _expand(trial: Trial) -> Builder:
+    column = _column(st.columns(3)[0], trial, "Number of patients in each row", numeric=True)
+    return (lambda: Expand(column=column)) if column else None
+
+
+def _landmark(trial: Trial) -> Builder:
+    endpoint = workspace().analysis.endpoint
+    if endpoint.time is None:
+        st.info("Choose the endpoint first.")
+        return None
+    label = f"Landmark, in {endpoint.unit or 'the unit of the time'}"
+    at = st.number_input(
+        label, min_value=0.0, value=None, step=1.0, format="%g", key=_key("landmark"), width=240
+    )
+    st.caption(
+        "For a covariate that is known only later, such as response. Only those still event-free at the "
+        "landmark are kept, and time counts from then. Fix it before looking at the outcomes."
+    )
+    return (lambda: Landmark.checked(column=endpoint.time, at=at)) if at else None
 
 
 _FORMS: dict[str, Callable[[Trial], Builder]] = {
@@ -283,4 +288,6 @@ _FORMS: dict[str, Callable[[Trial], Builder]] = {
     "Combine columns": _combine,
     "Join two endpoints": _compose,
     "One row per patient": _collapse,
+    "Expand counts": _expand,
+    "Set a landmark": _landmark,
 }

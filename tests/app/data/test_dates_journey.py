@@ -28,7 +28,9 @@ def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, co
     assert 0 < dashboard.page.evaluate("clicks") <= 13  # choosing the file takes two more
 
     dashboard.go("Data").fill("Name of the endpoint", "EFS, as in the protocol").see("protocol: 506 events")
-    dashboard.choose("Dates that censor", "Date of death").see("Time to recurrence: 468 events, 461 censored")
+    dashboard.choose("Other dates that end follow-up", "Date of death").see(
+        "Time to recurrence: 468 events, 461 censored"
+    )
     expect(dashboard.main.get_by_role("radio", name="No", exact=True)).to_be_checked()
     dashboard.click("I have a time and an event").see("Choose the time and the event")
     dashboard.click("I have dates").see("468 events, 461 censored")

@@ -107,6 +107,6 @@ def test_codes_that_columns_share_are_pointed_out_together():
 
 def test_the_warning_on_a_run_of_codes_says_how_to_declare_them_everywhere():
     content = "id,hb,ecog\n1,8.5,-96\n2,-95,1\n3,-96,0\n4,9,3\n"
-    assert "--missing '*=-96,-95'" in encode_column(read(content), "hb").notices[0].text
+    assert '--missing "*=-96,-95"' in encode_column(read(content), "hb").notices[0].text
     data = read(content, missing={"*": [-96, -95]})
     assert (data.isna().sum().tolist(), encode_column(data, "hb").notices) == ([0, 2, 1], ())

@@ -90,12 +90,6 @@ def test_an_event_whose_day_is_unknown_does_not_pass_silently_for_none():
     trial = built(content, missing_codes={"relapse": ("not dated", "none")})
     assert "declared missing in row 6." in notices_of(trial)["dates-undated"].text
 
-    flagged = (
-        "entry,relapse,relapsed,seen\n2020-01-01,2020-02-01,yes,2020-03-01\n2020-01-01,,yes,2020-03-01\n"
-    )
-    trial = built(flagged + "2020-01-01,,no,2020-03-01\n", "t,e=dates(entry,relapse,seen)")
-    assert "'relapsed' is 'yes' but 'relapse' is blank in row 2" in notices_of(trial)["dates-undated"].text
-
 
 @pytest.mark.parametrize(
     ("content", "step", "message"),

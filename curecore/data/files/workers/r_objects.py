@@ -8,6 +8,7 @@ from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
 
 _LATIN_1 = 1 << 2
 _UNITS = {"Date": "days", "POSIXct": "seconds"}
+_IN_A_DAY = {"secs": 86_400, "mins": 1440, "hours": 24}
 _DEEPEST_LIST = 4
 # Saved models and functions hold three types that the parser lacks. Each is stored like one that it has.
 _STORED_LIKE = {252: RObjectType.MISSINGARG, 250: RObjectType.BASEENV, 248: RObjectType.NAMESPACE}
@@ -66,6 +67,12 @@ def _variable(name: str | None, column: RObject) -> dict[str, Any]:
     if unit := next((_UNITS[kind] for kind in classes if kind in _UNITS), None):
         zone = next(iter(_attribute(column, "tzone")), "") or ""
         return variable | {"calendar": (unit, "1970-01-01", zone if unit == "seconds" else None)}
+    if "difftime" in classes:
+        span = next(iter(_attribute(column, "units")), "days")
+        return variable | {
+            "values": values / _IN_A_DAY.get(span, 1),
+            "unit": "weeks" if span == "weeks" else "days",
+        }
     if column.info.type == RObjectType.LGL:
         return variable | {"values": [None if np.isnan(flag) else bool(flag) for flag in values]}
     if "integer64" in classes:

@@ -15,12 +15,19 @@ _CELL = rb'<(?:\w+:)?c\s(?=[^>]*?\br="([A-Z]+)(\d+)")'
 _FORMULA = re.compile(
     _CELL + rb"([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(?:<(?:\w+:)?v\b[^>]*>([^<]*))?"
 )
+_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?v>(#[^<]*)<', re.DOTALL)
 _NEGATIVE = re.compile(_CELL + rb"[^>]*>\s*<(?:\w+:)?v>(-[\d.]+)<")
 
+_KNOWN_ERRORS = (b"#N/A", b"#DIV/0!", b"#VALUE!", b"#NUM!", b"#REF!", b"#NAME?")
 
-def unpack(content: bytes, check_shape: Callable[[int, int], None], sheet: str | None) -> dict[str, Any]:
+
+def unpack(
+    content: bytes, check_shape: Callable[[int, int], None], sheet: str | None, every: bool = False
+) -> dict[str, Any]:
+    """With `every`, the answer is each sheet's columns by its name."""
+    read = _read_every if every else _read
     try:
-        return _read(content, check_shape, sheet)
+        return read(content, check_shape, sheet)
     except CalamineError:
         # calamine minds flaws in a zip that spreadsheets pass over, such as a part with two dates.
         if not content.startswith(b"PK"):
@@ -29,7 +36,19 @@ def unpack(content: bytes, check_shape: Callable[[int, int], None], sheet: str |
         with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
             for name in old.namelist():
                 new.writestr(name, old.read(name))
-        return _read(packed.getvalue(), check_shape, sheet)
+        return read(packed.getvalue(), check_shape, sheet)
+
+
+def _read_every(content: bytes, check_shape: Callable[[int, int], None], sheet: str | None) -> dict[str, Any]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    found, height = {}, 0
+    for entry in book.sheets_metadata:
+        if entry.typ == SheetTypeEnum.WorkSheet and sheet in (None, entry.name):
+            cells = book.get_sheet_by_name(entry.name)
+            height += cells.height
+            check_shape(height, cells.width)
+            found[entry.name] = list(map(_coded, zip(*cells.to_python(), strict=True)))
+    return found
 
 
 def _read(content: bytes, check_shape: Callable[[int, int], None], sheet: str | None) -> dict[str, Any]:
@@ -58,6 +77,10 @@ def _read(content: bytes, check_shape: Callable[[int, int], None], sheet: str | 
             row, column = rows[int(number) - 1], _place(letters)
             if isinstance(row[column], datetime.time | datetime.date):
                 row[column] = float(value)
+    for letters, number, error in _ERROR.findall(xml) if b't="e"' in xml else ():
+        # calamine gives an error as an empty cell, which among dates would say that nothing happened.
+        if error in _KNOWN_ERRORS and int(number) <= len(rows) and _place(letters) < len(rows[0]):
+            rows[int(number) - 1][_place(letters)] = error.decode()
     for (top, left), (bottom, _) in cells.merged_cell_ranges or ():
         # A cell merged down several rows shows its value for each of them.
         for row in rows[top + 1 : bottom + 1]:
