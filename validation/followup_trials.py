@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from curecore.arrays import Floats
+from validation.cure_trials import censored
 
 # The time by which all but a given share of the uncured have had their event.
 FAMILIES: dict[str, Callable[[Floats], Floats]] = {
@@ -48,3 +49,45 @@ class FollowupDesign:
                 "arm": np.array(["A", "B"])[arm],
             }
         )
+
+
+def _two_arms(
+    onset: Floats, rng: np.random.Generator, shortest: float = 6, longest: float = 10
+) -> pd.DataFrame:
+    trial = censored(rng, onset, shortest, longest)
+    return trial.assign(arm=np.array(["A", "B"])[np.arange(len(onset)) % 2])
+
+
+def _onsets(rng: np.random.Generator, scale: float = 1.2, shape: float = 1.3) -> Floats:
+    """In years, of 400 patients of whom 40% are cured."""
+    return np.where(rng.random(400) < 0.4, math.inf, scale * rng.weibull(shape, 400))
+
+
+def rising(rng: np.random.Generator) -> pd.DataFrame:
+    """Relapses peak at two to three years, and none comes after follow-up of two to eight."""
+    return _two_arms(_onsets(rng, 2.5, 2.7), rng, 2, 8)
+
+
+def day_one(rng: np.random.Generator, share: float) -> pd.DataFrame:
+    """This share of the events are failures of induction, dated day 1."""
+    onset = _onsets(rng)
+    return _two_arms(np.where(np.isfinite(onset) & (rng.random(400) < share), 1 / 365, onset), rng)
+
+
+def slow_in_b(rng: np.random.Generator) -> pd.DataFrame:
+    """Cure is equal, but 40% of B's uncured relapse slowly, after 20 years on average."""
+    onset = _onsets(rng)
+    slow = np.isfinite(onset) & (np.arange(400) % 2 == 1) & (rng.random(400) < 0.4)
+    return _two_arms(np.where(slow, rng.exponential(20, 400), onset), rng)
+
+
+def slow_in_all(rng: np.random.Generator) -> pd.DataFrame:
+    """Nobody is cured: those who seem so relapse at 2.5% a year."""
+    return _two_arms(np.minimum(_onsets(rng), rng.exponential(40, 400)), rng)
+
+
+def short_arm(rng: np.random.Generator) -> pd.DataFrame:
+    """B is followed for two to four years, and A for six to ten."""
+    onset = _onsets(rng, 0.8)
+    long, brief = _two_arms(onset, rng), _two_arms(onset, rng, 2, 4)
+    return long.where(long["arm"] == "A", brief)

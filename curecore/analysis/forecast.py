@@ -7,6 +7,7 @@ from curecore.data.prepare.preparation import Trial
 from curecore.data.roles.arms import control_level
 from curecore.followup.forecast import Forecast, as_long_again, forecast_grouping, other_causes_of
 from curecore.followup.groups import Grouping
+from curecore.followup.tally import Tally
 from curecore.wording import level_name
 
 # So many draws leave the seed no say, and a fixed one keeps every page and file in agreement.
@@ -19,18 +20,18 @@ def planned_forecast(analysis: Analysis, trial: Trial, grouping: Grouping) -> Fo
     table = baseline.background.life_table(unit) if isinstance(baseline.background, LifeTableChoice) else None
     return forecast_grouping(
         grouping,
-        times=analysis.presentation.forecast_time or usual_forecast_time(grouping, unit),
+        times=analysis.presentation.forecast_time or usual_forecast_time(grouping.everyone.tally, unit),
         reference=_reference(analysis, grouping),
         other_causes=other_causes_of(trial.frame, grouping, table, baseline.background_multiplier),
         seed=_SEED,
     )
 
 
-def usual_forecast_time(grouping: Grouping, unit: str | None) -> float:
+def usual_forecast_time(tally: Tally, unit: str | None) -> float:
     """Round, unless that would bring it back close to the end of follow-up."""
-    time = as_long_again(grouping.everyone.tally)
-    rounded = rounded_down(time, unit, grouping.end)
-    return rounded if rounded >= 0.7 * time else rounded_down(1.2 * time, unit, grouping.end)
+    time = as_long_again(tally)
+    rounded = rounded_down(time, unit, tally.end)
+    return rounded if rounded >= 0.7 * time else rounded_down(1.2 * time, unit, tally.end)
 
 
 def _reference(analysis: Analysis, grouping: Grouping) -> str | None:

@@ -5,22 +5,38 @@ from typing import Annotated
 from typer import Option
 
 from curecore.analysis.cautions.followup import doubtful_notices
-from curecore.analysis.choices import FollowupChoice, ModelChoice
+from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.endpoint import data_notices
-from curecore.analysis.topics.followup import FollowupResult
+from curecore.analysis.forecast import planned_forecast
+from curecore.analysis.presentation import Presentation
+from curecore.analysis.topics.followup import FollowupResult, followup_groups
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.messages import terminal_progress
 from curecore.cli.options import File, Seed
 from curecore.cli.output import Format, OutputStyle, emit
 from curecore.cli.reading import ReadingFlags
-from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_followup
+from curecore.followup.assessment import DEFAULT_DRAWS, DEFAULT_EPSILON, check_grouping
+from curecore.followup.verdict import read_followup
 from curecore.notices import Notice
 from curecore.report.followup.overview import followup_section
+from curecore.report.notes import with_notes
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted
 
 By = Annotated[str | None, Option("--by", metavar="COLUMN", help="Also check each level of this column.")]
+Arm = Annotated[
+    str | None,
+    Option(
+        "--arm", metavar="COLUMN", help="The arms that the verdict is judged in. Default: the --by groups."
+    ),
+]
+ForecastTime = Annotated[
+    float | None,
+    Option(
+        "--forecast-time", metavar="TIME", help="In the unit of the time column. Default: twice follow-up."
+    ),
+]
 Tau = Annotated[
     float | None,
     Option(
@@ -45,7 +61,9 @@ def followup(
     file: File,
     endpoint: EndpointFlags,
     reading: ReadingFlags,
+    arm: Arm = None,
     by: By = None,
+    forecast_time: ForecastTime = None,
     tau: Tau = None,
     epsilon: Epsilon = DEFAULT_EPSILON,
     draws: Draws = DEFAULT_DRAWS,
@@ -54,23 +72,14 @@ def followup(
     style: Format = OutputStyle.table,
 ) -> None:
     plan, trial = endpoint.open(file, reading)
-    model = plan.with_model(ModelChoice()).cure_model()
+    plan = plan.changed(arm=arm or by, presentation=Presentation.checked(forecast_time=forecast_time))
+    by = by or arm
+    grouping = followup_groups(plan, trial, by)
     with terminal_progress() as progress:
-        check = check_followup(
-            trial.frame,
-            model.time,
-            model.event,
-            event_value=model.event_value,
-            by=by,
-            tau=tau,
-            epsilon=epsilon,
-            draws=draws,
-            seed=seed,
-            progress=progress,
-        )
-    result = FollowupResult(
-        check, FollowupChoice(by=by, tau=tau, epsilon=epsilon, draws=draws, seed=check.seed)
-    )
+        check = check_grouping(grouping, tau=tau, epsilon=epsilon, draws=draws, seed=seed, progress=progress)
+    choice = FollowupChoice(by=by, tau=tau, epsilon=epsilon, draws=draws, seed=check.seed)
+    by_arm = None if by == plan.arm else read_followup(followup_groups(plan, trial, arm))
+    result = FollowupResult(check, choice, by_arm, planned_forecast(plan, trial, grouping))
     everyone = check.grouping.everyone.plateau
     counts = f"{counted(everyone.events, 'event')}, {everyone.patients - everyone.events:,} censored."
     notices = [
@@ -82,5 +91,6 @@ def followup(
     ]
     if seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {check.seed}."))
-    blocks = followup_section(result, Vocabulary(trial.labels), plan.endpoint.unit)
+    words = Vocabulary.of(plan, trial)
+    blocks = with_notes(followup_section(result, words, plan.endpoint.unit), words.claims)
     emit(check.grid() if grid else check.summary(), style, notices, blocks)

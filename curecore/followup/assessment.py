@@ -12,6 +12,7 @@ import pandas as pd
 from curecore.data.endpoint import Response
 from curecore.errors import InputError
 from curecore.followup.battery import Battery, run_battery
+from curecore.followup.cure_fits import GroupFits
 from curecore.followup.findings import PROVISIONAL, Finding, covariate_findings, group_findings
 from curecore.followup.groups import EVERYONE, Grouping, group_patients
 from curecore.followup.procedures.covariate import CovariateTest
@@ -38,6 +39,7 @@ class FollowupCheck:
     tau_assumed: bool
     draws: int
     seed: int
+    fits: GroupFits
 
     def __repr__(self) -> str:
         verdicts = {name: reading.verdict for name, reading in self.readings.items()}
@@ -54,8 +56,7 @@ class FollowupCheck:
 
     @property
     def sufficiency(self) -> Sufficiency:
-        fits = {name: one if isinstance(one, str) else one.receus for name, one in self.batteries.items()}
-        return Sufficiency(self.grouping, fits, self.epsilon)
+        return Sufficiency(self.grouping, self.fits, self.epsilon)
 
     @property
     def readings(self) -> dict[str, Reading]:
@@ -189,7 +190,9 @@ def check_grouping(
     for done, (group, stream) in enumerate(zip(groups, streams, strict=True)):
         share = stage(progress, done / len(groups), (done + 1) / len(groups), f"Group {quoted(group.name)}")
         batteries[group.name] = run_battery(group, draws, stream, share)
-    return FollowupCheck(grouping, batteries, epsilon, horizon, tau is None, draws, seed)
+    published = {name: one.receus for name, one in batteries.items() if not isinstance(one, str)}
+    fits = GroupFits(grouping, published)
+    return FollowupCheck(grouping, batteries, epsilon, horizon, tau is None, draws, seed, fits)
 
 
 def is_beyond(tau: float, end: float) -> bool:

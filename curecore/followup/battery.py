@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from curecore.followup.cure_fits import why_untestable
 from curecore.followup.groups import EVERYONE, Group
 from curecore.followup.procedures.covariate import LevelTest, level_test
 from curecore.followup.procedures.grenander import GrenanderTest, grenander_test
@@ -11,7 +12,6 @@ from curecore.followup.procedures.late_events import LateEvents, maller_zhou, sh
 from curecore.followup.procedures.receus import Receus, receus
 from curecore.followup.procedures.smoothed import SmoothedTest, smoothed_test
 from curecore.followup.procedures.xie import XieTest, xie_test
-from curecore.followup.verdict import why_untestable
 from curecore.progress import Progress, silent, stage
 
 

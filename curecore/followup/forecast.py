@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from curecore.arrays import Floats
+from curecore.arrays import Floats, Ints
 from curecore.data.endpoint import Response
-from curecore.data.population import PopulationSource
+from curecore.data.population import Population, PopulationSource
 from curecore.errors import InputError
 from curecore.followup.event_free import Interval, difference, event_free_at
 from curecore.followup.groups import MISSING, Grouping, group_patients
 from curecore.followup.projection import OtherCauses, Projection, RecentRate, project
-from curecore.followup.tally import CLOSE, Tally
+from curecore.followup.tally import CLOSE, Tally, last_followed
 from curecore.model.inference import LEVEL, checked_level
 from curecore.notices import Notice
 from curecore.settings import resolve_seed
@@ -24,7 +25,6 @@ from curecore.wording import level_name, listed, listed_values, quoted
 DRAWS = 4000
 CHECKED_REACH = 4  # the back-tests look this many times as far as follow-up went
 _FARTHEST = 1e6
-_STRAY_PATIENTS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +81,12 @@ class Forecast:
         )
         return (*self.grouping.notices, Notice("forecast-far", text, "warning"))
 
+    def aimed_at(self, time: float, reference: str | None = None) -> "Forecast":
+        """The same draws, read at another time, and against `reference` if that is one of the groups."""
+        first = reference if reference in self.projections else self.reference
+        order = [first, *(one.name for one in self.grouping.groups if one.name in self.projections)]
+        return replace(self, projections={name: self.projections[name] for name in order}, times=(time,))
+
     def at(self, group: str, time: float, level: float = LEVEL) -> Interval:
         """A group's share event-free, and its range. While the group is well followed, Kaplan-Meier's."""
         share, low, high = self.curve(group, np.array([time]), level)[:, 0].tolist()
@@ -131,6 +137,7 @@ def forecast(
     event: str,
     *,
     event_value: object = None,
+    competing: Iterable[object] = (),
     by: str | None = None,
     reference: object = None,
     times: float | Iterable[float] | None = None,
@@ -145,6 +152,7 @@ def forecast(
         time: The column with the time to the event or to the last contact.
         event: The column that says whether the event happened.
         event_value: The value or values that mean an event, where the coding is not obvious.
+        competing: The values of an outcome that rules the event out. Event-free then means free of both.
         by: A column whose levels are forecast apart, and compared.
         reference: The level that the others are compared with; by default the first.
         times: Since entry, in the unit of `time`; by default twice the length of follow-up.
@@ -156,7 +164,8 @@ def forecast(
     Returns:
         The forecast. `summary()` has the shares and their differences; `events(after)`, those to come.
     """
-    grouping = group_patients(data, Response(time, event, event_value), by)
+    rivals = (competing,) if isinstance(competing, str) or not isinstance(competing, Iterable) else competing
+    grouping = group_patients(data, Response(time, event, event_value, tuple(rivals)), by)
     other_causes = other_causes_of(data, grouping, background, background_multiplier)
     return forecast_grouping(grouping, times=times, reference=reference, other_causes=other_causes, seed=seed)
 
@@ -188,9 +197,7 @@ def forecast_grouping(
 
 
 def as_long_again(tally: Tally) -> float:
-    """Twice the length of follow-up, which a few stray late times cannot stretch."""
-    followed = tally.times[tally.at_risk >= min(_STRAY_PATIENTS, tally.patients)]
-    return 2 * (float(followed[-1]) or tally.end)
+    return 2 * last_followed(tally)
 
 
 def other_causes_of(
@@ -207,7 +214,11 @@ def other_causes_of(
         raise InputError(f"The background multiplier must be a positive number; got {quoted(multiplier)}.")
     endpoint = grouping.everyone.endpoint
     population = source.matched(data, endpoint.rows, endpoint.time)
-    return lambda rows, times: multiplier * population.cumulative_hazard(rows, times)
+    return partial(_multiplied, population, multiplier)
+
+
+def _multiplied(population: Population, multiplier: float, rows: Ints, times: Floats) -> Floats:
+    return multiplier * population.cumulative_hazard(rows, times)
 
 
 def _quantiles(draws: Floats, level: float) -> Floats:

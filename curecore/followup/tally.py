@@ -13,6 +13,7 @@ from curecore.data.endpoint import Endpoint
 # A computed time this close to an observed one, as a share of the longest follow-up, equals it.
 # Otherwise rounding would put a patient inside a window in days and outside it in years.
 CLOSE = 1e-9
+FEWEST_FOLLOWED = 5
 NORMAL_975 = 1.959963984540054
 
 
@@ -93,6 +94,11 @@ class Tally:
     def last_event(self) -> float:
         times = self.event_curve.times
         return float(times[-1]) if len(times) else np.nan
+
+
+def last_followed(tally: Tally) -> float:
+    """The end of follow-up, as far as a few stray late times cannot move it."""
+    return float(tally.times[tally.at_risk >= min(FEWEST_FOLLOWED, tally.patients)][-1]) or tally.end
 
 
 def count_times(time: Floats, event: Flags) -> Tally:

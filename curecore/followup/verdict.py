@@ -1,8 +1,8 @@
 """The plain reading of follow-up that goes with every answer. It draws no random numbers.
 
 Four families of cure models are fitted, and each says what share of the uncured have their event after
-follow-up ends. The best fit alone is too hopeful when the tail is heavy, so the most cautious of the four
-decides whether cure may be claimed.
+follow-up ends. The best fit alone is too hopeful when the tail is heavy, so the most cautious of those that
+fit decides whether cure may be claimed.
 """
 
 import math
@@ -11,37 +11,46 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Final, Literal
 
+from curecore.followup.cure_fits import FEWEST_PATIENTS, CureFits, GroupFits
 from curecore.followup.groups import EVERYONE, MISSING, Group, Grouping
-from curecore.followup.procedures.receus import LEAST_CURED, Receus, receus
-from curecore.wording import listed
+from curecore.followup.procedures.receus import LEAST_CURED
+from curecore.followup.tally import FEWEST_FOLLOWED, last_followed
+from curecore.wording import counted, listed
 
 DEFAULT_EPSILON = 0.01
 # Of the uncured, by the most cautious fit. A group's fits are noisier, so it takes more to overturn everyone.
 MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP = 0.1, 0.2
 LARGEST_RATIO = 0.15
-FEWEST_FOLLOWED = 5
-FEWEST_PATIENTS = FEWEST_EVENTS = 10
+FEWEST_EVENTS = 10
 NOT_COMPUTED: Final = "cannot be computed"
-_CLOSE_AIC = 2.0
+# With less at stake a borderline reading is no warning, since no interval of a cure fraction is that narrow.
+_NOTABLE_STAKE, _NOTABLE_STAKE_IN_A_GROUP = 0.03, 0.06
+_MUCH_SHORTER = 2 / 3
 
 Verdict = Literal["supported", "borderline", "not supported", "cannot be computed"]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`at_stake` is how much of the plateau's height may be events still to come, as a share of all patients.
+    """`at_stake` is the most that a cure model leaves to come, as a share of all patients. It is no bound.
 
     `p_value` is the smoothed Grenander test's, where that was run. It has no part in the verdict.
+    A `doubtful` reading calls for a warning even though it is only borderline.
     """
 
     verdict: Verdict
     reason: str
     p_value: float = math.nan
     at_stake: float = math.nan
+    doubtful: bool = False
 
     @property
     def allows_cure(self) -> bool:
         return self.verdict in ("supported", "borderline")
+
+    @property
+    def warns(self) -> bool:
+        return self.doubtful or not self.allows_cure
 
     @property
     def unsettled(self) -> bool:
@@ -54,7 +63,7 @@ class Sufficiency:
     """Each group's reading, and the `overall` one. A text among the `fits` says why a group has none."""
 
     grouping: Grouping
-    fits: Mapping[str, Receus | str]
+    fits: Mapping[str, CureFits | str]
     epsilon: float = DEFAULT_EPSILON
 
     @cached_property
@@ -63,91 +72,127 @@ class Sufficiency:
 
     @cached_property
     def overall(self) -> Reading:
-        """Everyone's reading, unless a group was clearly followed too briefly, which pooling can hide."""
-        everyone = self.readings[EVERYONE]
-        short = self._short_groups() if everyone.allows_cure else {}
-        if not short:
+        """The trial's one verdict: everyone's reading, and then what pooling can hide in a group."""
+        everyone = _read(self.grouping.everyone, self.fits[EVERYONE], self.epsilon)
+        if not everyone.allows_cure or not self._judged:
             return everyone
-        reason = f"events may not have died down in group{'s' if len(short) > 1 else ''} {listed(short)}"
-        return replace(everyone, verdict="not supported", reason=reason, at_stake=max(short.values()))
+        stakes = (_at_stake(group, self._fits_of(group)) for group in self._judged)
+        reading = replace(everyone, at_stake=max(everyone.at_stake, *stakes))
+        events = _events(self.grouping.everyone)
+        if short := [group.name for group in self._judged if self._too_short(group)]:
+            reason = f"{events} may not have died down in {_named(short)}"
+            return replace(reading, verdict="not supported", reason=reason)
+        if going_on := [group.name for group in self._judged if self._goes_on(group)]:
+            reason = f"{events} have not stopped in {_named(going_on)}"
+        elif brief := [group.name for group in self._judged if self._brief_enough_to_matter(group)]:
+            reason = f"follow-up was much shorter in {_named(brief)}, where later {events} would go unseen"
+        elif not everyone.doubtful and (notable := [one.name for one in self._judged if self._notable(one)]):
+            reason = f"some {events} may be still to come in {_named(notable)}"
+        else:
+            return reading
+        return replace(reading, verdict="borderline", reason=reason, doubtful=True)
 
-    def _short_groups(self) -> dict[str, float]:
-        """With what is at stake in each. A group with few events is held against everyone's fits."""
-        short = {}
-        for group in self.grouping.levels:
-            fits = self.fits[group.name]
-            if isinstance(fits, str) or group.plateau.events < FEWEST_EVENTS:
-                fits = self.fits[EVERYONE]
-            assert isinstance(fits, Receus)
-            # A group whose curve has reached zero has no event to come.
-            counts = group.name != MISSING and group.plateau.patients >= FEWEST_PATIENTS
-            if counts and group.plateau.height > 0 and _most_unseen(group, fits) >= MOST_UNSEEN_IN_A_GROUP:
-                short[group.name] = _at_stake(group, fits)
-        return short
+    @cached_property
+    def _judged(self) -> list[Group]:
+        """A group whose curve has reached zero has no event to come."""
+        return [
+            group
+            for group in self.grouping.levels
+            if group.name != MISSING
+            and group.plateau.patients >= FEWEST_PATIENTS
+            and group.plateau.height > 0
+        ]
+
+    @property
+    def _pooled(self) -> CureFits:
+        fits = self.fits[EVERYONE]
+        assert isinstance(fits, CureFits)
+        return fits
+
+    def _fits_of(self, group: Group) -> CureFits:
+        """A group with few events is held against everyone's fits."""
+        fits = self.fits[group.name] if group.plateau.events >= FEWEST_EVENTS else ""
+        return self._pooled if isinstance(fits, str) else fits
+
+    def _goes_on(self, group: Group) -> bool:
+        fits = self._fits_of(group)
+        return fits is not self._pooled and fits.events_go_on
+
+    def _is_brief(self, group: Group) -> bool:
+        """Whether it was followed for much less long than another, typically and at the longest."""
+        return any(
+            group.plateau.median_followup < _MUCH_SHORTER * other.plateau.median_followup
+            and _end(group) < _MUCH_SHORTER * _end(other)
+            for other in self._judged
+        )
+
+    def _too_short(self, group: Group) -> bool:
+        """Everyone's reading says little of a group that was followed briefly, so that gets no allowance."""
+        unseen = self._fits_of(group).most_unseen(_end(group))
+        if self._is_brief(group):
+            return max(unseen, self._pooled.most_unseen(_end(group))) >= MOST_UNSEEN
+        return unseen >= MOST_UNSEEN_IN_A_GROUP
+
+    def _brief_enough_to_matter(self, group: Group) -> bool:
+        return self._is_brief(group) and self._fits_of(group).most_unseen_by_any(_end(group)) >= self.epsilon
+
+    def _notable(self, group: Group) -> bool:
+        """By its best fit alone: in so few patients the most cautious would often warn without need."""
+        fits = self._fits_of(group)
+        return fits.to_come(fits.best, _end(group)) >= _NOTABLE_STAKE_IN_A_GROUP
 
 
 def read_followup(grouping: Grouping) -> Sufficiency:
-    fits = {
-        group.name: why_untestable(group) or receus(group.tally, group.expected) for group in grouping.groups
-    }
-    return Sufficiency(grouping, fits)
+    return Sufficiency(grouping, GroupFits(grouping))
 
 
-def why_untestable(group: Group) -> str:
-    """Empty for a group that can be tested."""
-    plateau = group.plateau
-    if plateau.events == 0:
-        return "no events"
-    if plateau.events == plateau.patients:
-        return "no censored patients"
-    if plateau.patients < FEWEST_PATIENTS:
-        return f"fewer than {FEWEST_PATIENTS} patients"
-    return "every time is 0" if plateau.end == 0 else ""
-
-
-def _read(group: Group, fits: Receus | str, epsilon: float) -> Reading:
+def _read(group: Group, fits: CureFits | str, epsilon: float) -> Reading:
     if isinstance(fits, str):
         return Reading(NOT_COMPUTED, fits)
-    best = fits.best
-    verdict: Verdict = "not supported"
-    # The cured go on dying of other causes, so with background mortality no plateau is looked for.
-    excess = group.expected is not None
-    events = "excess deaths" if excess else "events"
-    if group.plateau.length == 0 and not excess:
-        reason = "no plateau: follow-up ends with an event"
-    elif best.cured <= LEAST_CURED:
-        reason = "a curve on which almost nobody is cured fits best"
-    elif _most_unseen(group, fits) >= MOST_UNSEEN or best.ratio >= LARGEST_RATIO:
-        reason = f"the data do not show that {events} have died down"
-    elif group.plateau.halfway < FEWEST_FOLLOWED and not excess:
-        verdict, reason = "borderline", "events have died down, but few patients were followed that long"
-    elif fits.supported and best.uncured_survival(_well_followed(group)) < epsilon:
-        verdict = "supported"
-        reason = (
-            "excess deaths have died down"
-            if excess
-            else "events have died down, and the plateau is well observed"
-        )
+    stake = _at_stake(group, fits)
+    if reason := _why_unproven(group, fits):
+        return Reading("not supported", reason, at_stake=stake)
+    events, excess = _events(group), group.expected is not None
+    if fits.events_go_on:
+        return Reading("borderline", f"{events} have not stopped", at_stake=stake, doubtful=True)
+    if group.plateau.halfway < FEWEST_FOLLOWED and not excess:
+        reason = "events have died down, but few patients were followed that long"
+    elif fits.supported and fits.unseen(fits.best, _end(group)) < epsilon:
+        observed = "" if excess else ", and the plateau is well observed"
+        return Reading("supported", f"{events} have died down{observed}", at_stake=stake)
     else:
-        verdict, reason = "borderline", f"{events} have slowed, but a few may be still to come"
-    return Reading(verdict, reason, at_stake=_at_stake(group, fits))
+        reason = f"{events} have slowed, but some may be still to come"
+    return Reading("borderline", reason, at_stake=stake, doubtful=stake >= _NOTABLE_STAKE)
 
 
-def _well_followed(group: Group) -> float:
-    """The end of follow-up, as far as a few stray late times cannot move it."""
-    tally = group.tally
-    followed = tally.at_risk >= min(FEWEST_FOLLOWED, tally.patients)
-    return float(tally.times[followed | (tally.events > 0) if group.expected is None else followed][-1])
+def _why_unproven(group: Group, fits: CureFits) -> str:
+    # Among so few, one event takes a fifth or more off the plateau, whether or not it is the very last time.
+    # With background mortality the cured go on dying, so no plateau is looked for.
+    beyond = group.plateau.on_plateau
+    if beyond < FEWEST_FOLLOWED - 1 and group.expected is None:
+        who = f"only {counted(beyond, 'patient')}" if beyond else "nobody"
+        return f"no plateau to rely on, with {who} followed past the last event"
+    if fits.best.cured <= LEAST_CURED:
+        return "a curve on which almost nobody is cured fits best"
+    if fits.most_unseen(_end(group)) >= MOST_UNSEEN or fits.best.ratio >= LARGEST_RATIO:
+        return f"the data do not show that {_events(group)} have died down"
+    return ""
 
 
-def _most_unseen(group: Group, fits: Receus) -> float:
-    end = _well_followed(group)
-    return max(fit.uncured_survival(end) for fit in fits.fits if fit.with_cure)
+def _events(group: Group) -> str:
+    return "events" if group.expected is None else "excess deaths"
 
 
-def _at_stake(group: Group, fits: Receus) -> float:
-    """The most that any fit with cure leaves to come, or any without that is about as good as the best."""
-    end, close = _well_followed(group), fits.best.aic + _CLOSE_AIC
-    credible = [fit for fit in fits.fits if fit.with_cure or fit.aic <= close]
-    most = max((1 - fit.cured) * fit.uncured_survival(end) for fit in credible)
+def _named(names: list[str]) -> str:
+    return f"group{'s' if len(names) > 1 else ''} {listed(names)}"
+
+
+def _end(group: Group) -> float:
+    """The last time with a few patients at risk, or a later event."""
+    followed = last_followed(group.tally)
+    return max(followed, group.plateau.last_event) if group.expected is None else followed
+
+
+def _at_stake(group: Group, fits: CureFits) -> float:
+    most = fits.most_to_come(_end(group))
     return min(most, group.plateau.height) if group.expected is None else most

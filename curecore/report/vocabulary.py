@@ -84,6 +84,7 @@ class Vocabulary:
     parametric: bool = False
     background: bool = False
     references: Mapping[str, str] = field(default_factory=dict)
+    forecast_time: float | None = None
 
     @classmethod
     def of(cls, analysis: Analysis, trial: Trial, claims: Claims | None = None) -> Self:
@@ -102,6 +103,7 @@ class Vocabulary:
             not BASELINES[analysis.baseline.name].zero_tail,
             analysis.baseline.background is not None,
             _references(analysis, frame),
+            forecast_time=shown.forecast_time,
         )
 
     @property

@@ -1,13 +1,15 @@
-"""The Follow-up page's choices: the groups, the two assumptions, the axis and the bootstrap."""
+"""The Follow-up page's choices: the groups, the forecast's time, the assumptions and the axis."""
 
 import math
 
 import streamlit as st
 
 from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.forecast import usual_forecast_time
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.followup.assessment import FEWEST_DRAWS, MOST_DRAWS, checked_tau, is_beyond
 from curecore.followup.groups import MOST_GROUPS, grouping_columns
+from curecore.followup.tally import Tally
 from curecore.report.glossary import GLOSSARY
 from curecore.report.time_scale import MOST_BREAKS, TimeScale, time_scale
 from curecore.settings import LARGEST_SEED
@@ -26,7 +28,7 @@ def choose_followup() -> FollowupChoice:
     """Draw the settings and return them."""
     analysis, end = workspace().analysis, longest_followup()
     choice = analysis.followup or FollowupChoice(by=analysis.arm)
-    by_place, more_place = st.columns([2, 1], vertical_alignment="bottom")
+    by_place, time_place, more_place = st.columns([4, 3, 3], vertical_alignment="bottom")
     with by_place:
         choice = choice.changed(by=_choose_by(choice.by))
     with more_place.popover("Axis and assumptions", width="stretch"):
@@ -35,6 +37,8 @@ def choose_followup() -> FollowupChoice:
         choice = choice.changed(epsilon=_choose_epsilon(choice.epsilon))
         tau = _choose_tau(choice.tau, scale, end)
         choice = _choose_bootstrap(choice)
+    with time_place:
+        _choose_forecast_time(scale)
     if tau is not None and not is_beyond(tau, end):
         places = scale.places(2 * end)
         least = (math.floor(end / scale.size * 10**places) + 1) / 10**places
@@ -65,9 +69,35 @@ def _choose_by(by: str | None) -> str | None:
         key="followup-by",
         value=options.index(by) if by in options else 0,
         format_func=lambda position: name(columns[position - 1]) if position else "No groups",
-        help=f"Columns with up to {MOST_GROUPS} values. Patients with no value form their own group.",
+        help=f"Columns with up to {MOST_GROUPS} values; patients with no value form their own group. Groups "
+        "only explore: the verdict is always judged in each arm.",
     )
     return options[position]
+
+
+def _choose_forecast_time(scale: TimeScale) -> None:
+    """It is kept with the presentation, since Results and the report forecast to the same time."""
+    space = workspace()
+    shown, unit = space.analysis.presentation, space.analysis.endpoint.unit
+    usual = space.memo(
+        "usual-forecast-time",
+        (space.endpoint_key, unit),
+        lambda: usual_forecast_time(Tally.of(space.endpoint), unit),
+    )
+    value = (shown.forecast_time or usual) / scale.size
+    entered = bound(
+        st.number_input,
+        time_label("Forecast to", scale),
+        0.0,
+        max(value, 50 * usual / scale.size),
+        key=f"forecast-time-{scale.unit}",
+        value=value,
+        step=scale.step(usual),
+        format="%g",
+        help="Time since entry. By default about twice as long as follow-up; 0 brings that back.",
+    )
+    if not math.isclose(entered, value):
+        space.update(presentation=shown.changed(forecast_time=entered * scale.size or None))
 
 
 def _choose_tau(tau: float | None, scale: TimeScale, end: float) -> float | None:

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 
 from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.forecast import planned_forecast
 from curecore.analysis.other_deaths import expected_hazards
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import InputError
 from curecore.followup.assessment import FollowupCheck, check_grouping, checked_tau, is_beyond
+from curecore.followup.forecast import Forecast
 from curecore.followup.groups import Grouping, group_patients
 from curecore.followup.verdict import Sufficiency, read_followup
 from curecore.notices import Notice
@@ -16,10 +18,24 @@ from curecore.progress import Progress, silent
 
 @dataclass(frozen=True, eq=False)
 class FollowupResult:
-    """The check, and the choice that says how to show its times."""
+    """The check, and the choice that says how to show its times.
+
+    The check's groups only explore: the verdict is `by_arm`. Where nobody named an arm, they stand for arms.
+    """
 
     check: FollowupCheck
     choice: FollowupChoice
+    by_arm: Sufficiency | None = None
+    forecast: Forecast | None = None
+
+    @property
+    def sufficiency(self) -> Sufficiency:
+        """Whose `overall` reading is the trial's."""
+        return (
+            self.check.sufficiency
+            if self.by_arm is None
+            else replace(self.by_arm, epsilon=self.check.epsilon)
+        )
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -40,7 +56,7 @@ class FollowupResult:
         end = self.check.grouping.end
         tau = _usable_tau(choice, end)
         check = self.check.assuming(epsilon=choice.epsilon, tau=checked_tau(tau, end))
-        return FollowupResult(replace(check, tau_assumed=tau is None), choice)
+        return replace(self, check=replace(check, tau_assumed=tau is None), choice=choice)
 
 
 def followup_by_arm(analysis: Analysis, trial: Trial) -> Sufficiency:
@@ -63,7 +79,8 @@ def run_followup(analysis: Analysis, trial: Trial, progress: Progress = silent) 
         seed=choice.seed,
         progress=progress,
     )
-    return FollowupResult(check, choice)
+    by_arm = check.sufficiency if choice.by == analysis.arm else followup_by_arm(analysis, trial)
+    return FollowupResult(check, choice, by_arm, planned_forecast(analysis, trial, grouping))
 
 
 def followup_groups(analysis: Analysis, trial: Trial, by: str | None) -> Grouping:

@@ -32,7 +32,7 @@ TOPICS = {
         "Follow-up",
         "Is follow-up long enough to speak of cure?",
         lambda analysis, trial, _, progress: run_followup(analysis, trial, progress),
-        reads=("baseline", "endpoint"),
+        reads=("arm", "baseline", "endpoint"),
     ),
     "diagnostics": Topic(
         "Diagnostics", "Did the imputation settle, and does the model fit?", run_diagnostics

@@ -31,6 +31,7 @@ class ParametricFit:
     cured: float
     ratio: float
     uncured_survival: Callable[[float], float] = field(repr=False, compare=False)
+    log_likelihood: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,7 @@ class _WithEventsAtZero(Parametric):
 
 def fit_family(tally: Tally, gathered: GatheredTimes, family: str) -> tuple[ParametricFit, ParametricFit]:
     """The fit with cure, and the one without."""
-    name = family.lower().replace("-", "")
-    kind = _WithEventsAtZero if gathered.time[0] == 0 and gathered.expected is None else Parametric
-    baseline = kind(name, gathered.time, gathered.event, gathered.expected, gathered.counts)
+    baseline = _baseline(gathered, family, gathered.expected)
     plain = _maximise(baseline, None, baseline.start())
     cure = _maximise(baseline, logit(min(tally.event_curve.total, 0.99)), baseline.start())
     if not cure.log_likelihood[0] > plain.log_likelihood[0] + _CLEAR_GAIN:
@@ -91,9 +90,24 @@ def fit_family(tally: Tally, gathered: GatheredTimes, family: str) -> tuple[Para
         )
         ratio = unseen / (cured + (1 - cured) * unseen) if cured else 1.0
         aic = 2 * (len(parameters) + with_cure - found.log_likelihood[0])
-        return ParametricFit(family, with_cure, float(aic), cured, ratio, uncured_survival)
+        return ParametricFit(
+            family, with_cure, float(aic), cured, ratio, uncured_survival, float(found.log_likelihood[0])
+        )
 
     return described(cure, with_cure=True), described(plain, with_cure=False)
+
+
+def steady_log_likelihood(tally: Tally, gathered: GatheredTimes, family: str, rate: float) -> float:
+    """The log-likelihood of a cure model in which everyone, cured or not, also has events at this rate."""
+    hazards = np.full(len(gathered.time), rate) + (0 if gathered.expected is None else gathered.expected)
+    baseline = _baseline(gathered, family, hazards)
+    found = _maximise(baseline, logit(min(tally.event_curve.total, 0.99)), baseline.start())
+    return float(np.nan_to_num(found.log_likelihood[0], nan=-np.inf) - rate * gathered.time @ gathered.counts)
+
+
+def _baseline(gathered: GatheredTimes, family: str, hazards: Floats | None) -> Parametric:
+    kind = _WithEventsAtZero if gathered.time[0] == 0 and gathered.expected is None else Parametric
+    return kind(family.lower().replace("-", ""), gathered.time, gathered.event, hazards, gathered.counts)
 
 
 def _maximise(baseline: Parametric, log_odds: float | None, parameters: Floats) -> Solutions:

@@ -61,7 +61,12 @@ def curves_chart(
         Axis(
             scale.axis_title, limits=limits, ticks=list(breaks), tick_text=[f"{time:,g}" for time in breaks]
         ),
-        Axis("Event-free", limits=(0, 1.02), ticks=(0, 0.2, 0.4, 0.6, 0.8, 1), percent=True),
+        Axis(
+            ahead.event_free.capitalize() if ahead else "Event-free",
+            limits=(0, 1.02),
+            ticks=(0, 0.2, 0.4, 0.6, 0.8, 1),
+            percent=True,
+        ),
         size=_CURVE_HEIGHT,
     )
     heights = ", ".join(

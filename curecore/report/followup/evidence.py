@@ -18,7 +18,7 @@ from curecore.followup.groups import EVERYONE
 from curecore.followup.procedures.receus import LEAST_CURED, MOST_UNCURED
 from curecore.followup.verdict import NOT_COMPUTED
 from curecore.render import numbers
-from curecore.render.blocks import Block, Bullets, Details, Paragraph, Table
+from curecore.render.blocks import Block, Bullets, Details, Heading, Paragraph, Table
 from curecore.report.followup.forecast import group_title
 from curecore.report.time_scale import TimeScale
 
@@ -59,6 +59,12 @@ _MEANINGS = {
     NO_EXTRAPOLATION: "Extrapolation not possible, which is not a pass",
     NOT_COMPUTED: NOT_COMPUTED.capitalize(),
 }
+_WHY_THEY_DIFFER = (
+    "These are for those who need to quote them, and often disagree. Most ask only whether the last stretch "
+    "of the curve is flat, or trust the one curve that fits best. That can hold by chance when few patients "
+    "were followed so long, or while a slow tail of events is still to come. The reading asks more: that "
+    "every curve that fits leaves few events to come, in each arm. So a pass here does not overrule it."
+)
 _ACROSS = {"covariate-all-levels": "Every group must pass", "covariate-selected-level": "One selected group"}
 
 
@@ -93,12 +99,17 @@ def evidence_details(check: FollowupCheck, scale: TimeScale) -> list[Details]:
         "reading. A larger epsilon or an earlier tau is easier to pass: choose both on clinical grounds and "
         "not from this table."
     )
-    return [
-        Details("The smoothed Grenander test, by epsilon and tau", [hint, table]),
+    blocks: list[Block] = [
+        Paragraph(_WHY_THEY_DIFFER),
+        Heading("The smoothed Grenander test, by epsilon and tau", 2),
+        hint,
+        table,
         *_across_groups(check, grid, scale),
-        Details("Other tests, and what each result means", _other_tests(check, tested)),
+        Heading("Other tests, and what each result means", 2),
+        *_other_tests(check, tested),
         *_parametric_fits(check),
     ]
+    return [Details("Published tests, and why one may pass when the reading does not", blocks)]
 
 
 def _grid_table(title: str, rows: pd.DataFrame, check: FollowupCheck, scale: TimeScale) -> Table:
@@ -125,7 +136,7 @@ def _grid_table(title: str, rows: pd.DataFrame, check: FollowupCheck, scale: Tim
     )
 
 
-def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -> list[Details]:
+def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -> list[Block]:
     overall = [finding for finding in check.findings(EVERYONE) if finding.test in _ACROSS]
     if not overall:
         return []
@@ -143,7 +154,10 @@ def _across_groups(check: FollowupCheck, grid: pd.DataFrame, scale: TimeScale) -
     )
     table = _grid_table("Test across groups: p-values by epsilon and tau", rows, check, scale)
     return [
-        Details("Is follow-up sufficient in every group at once?", [Bullets(answers), explanation, table])
+        Heading("Is follow-up sufficient in every group at once?", 2),
+        Bullets(answers),
+        explanation,
+        table,
     ]
 
 
@@ -151,9 +165,7 @@ def _other_tests(check: FollowupCheck, tested: list[str]) -> list[Block]:
     findings = {group: {finding.test: finding for finding in check.findings(group)} for group in tested}
     blocks: list[Block] = [
         Paragraph(
-            "These tests ask different questions and often disagree. They are here for those who need to "
-            "quote them; of these the reading uses only RECeUS. “Provisional” means that part of the formula "
-            "could not be checked against the authors' article."
+            "“Provisional” means that part of the formula could not be checked against the authors' article."
         )
     ]
     for test, (name, purpose) in _OTHER_TESTS.items():
@@ -175,7 +187,7 @@ def _meaning(finding: Finding) -> str:
     return _MEANINGS[finding.verdict] + (f" ({finding.note})" if finding.note else "")
 
 
-def _parametric_fits(check: FollowupCheck) -> list[Details]:
+def _parametric_fits(check: FollowupCheck) -> list[Block]:
     rows: list[list[object]] = []
     best = []
     for group, battery in check.batteries.items():
@@ -198,4 +210,4 @@ def _parametric_fits(check: FollowupCheck) -> list[Details]:
         bold_rows=best,
         caption="The family with the lowest AIC is in bold. The ratio r depends heavily on the family.",
     )
-    return [Details("The parametric fits behind the reading and RECeUS", [table])] if rows else []
+    return [table] if rows else []

@@ -1,4 +1,4 @@
-"""The follow-up check in words: the reading first, then the curves, then the evidence."""
+"""The follow-up check in words: the reading first, then the forecast and the curves, then the evidence."""
 
 from dataclasses import replace
 
@@ -6,32 +6,36 @@ import pandas as pd
 
 from curecore.analysis.cautions.followup import reading_in_words
 from curecore.analysis.choices import FollowupChoice
+from curecore.analysis.forecast import usual_forecast_time
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.followup import FollowupResult
-from curecore.followup.assessment import FollowupCheck
+from curecore.followup.forecast import Forecast
 from curecore.followup.verdict import MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP, Sufficiency
 from curecore.render import numbers
-from curecore.render.blocks import Block, Paragraph, Section, Table
+from curecore.render.blocks import Block, Details, Paragraph, Section, Table
 from curecore.report.followup.curves import curves_chart, group_heading, plateau_table
-from curecore.report.followup.evidence import bootstrap_p, evidence_details, share_text
-from curecore.report.followup.forecast import group_title
+from curecore.report.followup.evidence import evidence_details, share_text
+from curecore.report.followup.forecast import ForecastWords, group_title
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 
 
 def followup_section(result: FollowupResult, words: Vocabulary, unit: str | None) -> Section:
-    """The whole check."""
-    check, choice = result.check, result.choice
-    scale = time_scale(unit, choice.shown_unit, check.grouping.end)
-    section = _section(check.sufficiency, words, scale, choice.axis_step, check)
-    return replace(section, details=evidence_details(check, scale))
+    """The trial's reading, then the groups that were asked for, with the published tests folded."""
+    check, choice, grouping = result.check, result.choice, result.check.grouping
+    scale, ahead = time_scale(unit, choice.shown_unit, grouping.end), None
+    if result.forecast is not None:
+        time = words.forecast_time or usual_forecast_time(grouping.everyone.tally, unit)
+        ahead = _worded(result.forecast.aimed_at(time, words.references.get(grouping.by or "")), words, scale)
+    section = _section(result.sufficiency, check.sufficiency, ahead, words, scale, choice.axis_step)
+    return replace(section, details=[*section.details, *evidence_details(check, scale)])
 
 
 def reading_section(outcome: Outcome, words: Vocabulary) -> Section:
     """The reading that every answer has, without the tests."""
-    choice = outcome.analysis.followup or FollowupChoice()
-    scale = time_scale(outcome.analysis.endpoint.unit, choice.shown_unit, outcome.followup.grouping.end)
-    return _section(outcome.followup, words, scale, choice.axis_step)
+    choice, reading = outcome.analysis.followup or FollowupChoice(), outcome.followup
+    scale = time_scale(outcome.analysis.endpoint.unit, choice.shown_unit, reading.grouping.end)
+    return _section(reading, reading, _worded(outcome.forecast, words, scale), words, scale, choice.axis_step)
 
 
 def reading_methods(sufficiency: Sufficiency) -> str:
@@ -39,10 +43,10 @@ def reading_methods(sufficiency: Sufficiency) -> str:
     excess = sufficiency.grouping.everyone.expected is not None
     basis = "for the excess deaths," if excess else "from the plateau of the Kaplan-Meier curve and"
     return (
-        f"Whether follow-up was sufficient was judged {basis} from "
+        f"Whether follow-up was sufficient was judged by a rule of Curecore's own, {basis} from "
         "exponential, Weibull, gamma and log-logistic cure models without covariates, as in RECeUS (Selukar "
-        "and Othus). Cure was claimed only if the best fit by AIC had a cured fraction, and all four put "
-        f"under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median follow-up was "
+        "and Othus). Cure was claimed only if the best fit by AIC had a cured fraction, and those that "
+        f"fitted put under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median follow-up was "
         "estimated by the reverse Kaplan-Meier method."
     )
 
@@ -57,48 +61,72 @@ def followup_methods(result: FollowupResult, words: Vocabulary) -> str:
     )
 
 
+def _worded(forecast: Forecast, words: Vocabulary, scale: TimeScale) -> ForecastWords:
+    def name(group: str) -> str:
+        bare = group.lstrip("-").replace(".", "", 1).isdigit()  # a number means nothing without its column
+        return f"{words.label(forecast.grouping.by or '')} {group}" if bare else group_title(group)
+
+    return ForecastWords(forecast, words, scale, name)
+
+
 def _section(
-    sufficiency: Sufficiency,
+    trial: Sufficiency,
+    shown: Sufficiency,
+    ahead: ForecastWords | None,
     words: Vocabulary,
     scale: TimeScale,
     step: float | None,
-    check: FollowupCheck | None = None,
 ) -> Section:
-    grouping, answer = sufficiency.grouping, reading_in_words(sufficiency.overall)
+    """The verdict is the `trial`'s, whichever groups are `shown`."""
+    grouping, answer = shown.grouping, reading_in_words(trial.overall)
+    drawn = grouping if ahead is None else ahead.forecast.grouping
     body: list[Block] = [
         *grouping.notices,
-        curves_chart(grouping, words, scale, step),
-        _readings_table(sufficiency, words, check),
+        curves_chart(drawn, words, scale, step, ahead),
+        *([] if ahead is None else [ahead.table(), *ahead.notices()]),
         plateau_table(grouping, words, scale),
     ]
-    return Section(Paragraph(words.about_endpoint(answer[:1].lower() + answer[1:]), "lead"), body)
+    elaboration: list[Block] = (
+        [] if ahead is None else [Paragraph(f"{ahead.sentence()} {ahead.recent_rates()}")]
+    )
+    if grouping.by not in (None, trial.grouping.by):
+        basis = (
+            "all patients" if trial.grouping.by is None else f"each {words.label(trial.grouping.by)} group"
+        )
+        text = f"The groups of {words.label(grouping.by)} only explore: the verdict is judged in {basis}."
+        elaboration.append(Paragraph(text, "caption"))
+    return Section(
+        Paragraph(words.about_endpoint(answer[:1].lower() + answer[1:]), "lead"),
+        body,
+        [Details("How follow-up was judged", [Paragraph(_rule(trial)), _readings_table(shown, words)])],
+        elaboration,
+    )
 
 
-def _readings_table(sufficiency: Sufficiency, words: Vocabulary, check: FollowupCheck | None) -> Table:
-    readings = (check or sufficiency).readings
+def _rule(sufficiency: Sufficiency) -> str:
+    plateau = ", and the plateau is well observed" if sufficiency.grouping.everyone.expected is None else ""
+    text = (
+        "The rule is Curecore's own. Four families of cure models are fitted. Not supported, which means "
+        f"unproven: one that fits puts {MOST_UNSEEN:.0%} or more of the events after the end of follow-up, "
+        "or the best shows no clear cure. Supported: the best puts under "
+        f"{share_text(sufficiency.epsilon)} there (epsilon){plateau}. Borderline: anything between, or late "
+        "events come at a steady pace."
+    )
+    if sufficiency.grouping.levels:
+        text += (
+            f" An arm alone rests on fewer patients, so it overturns the verdict only at "
+            f"{MOST_UNSEEN_IN_A_GROUP:.0%}, unless it was followed much less long than another."
+        )
+    return text
+
+
+def _readings_table(sufficiency: Sufficiency, words: Vocabulary) -> Table:
+    """Reasons without verdicts, since the trial has only one."""
+    readings = sufficiency.readings
     frame = pd.DataFrame(
         {
             group_heading(sufficiency.grouping, words): map(group_title, readings),
-            "Reading": [reading.verdict.capitalize() for reading in readings.values()],
-            "Why": [reading.reason.capitalize() for reading in readings.values()],
-            "Points at stake": [100 * reading.at_stake for reading in readings.values()],
+            "Taken alone": [reading.reason.capitalize() for reading in readings.values()],
         }
     )
-    formats = {"Points at stake": lambda points: numbers.decimal(points, 1)}
-    plateau = ", and the plateau is well observed" if sufficiency.grouping.everyone.expected is None else ""
-    caption = (
-        "Four families of curves are fitted. Not supported, which means unproven: one of them puts "
-        f"{MOST_UNSEEN:.0%} or more of the events after the end of follow-up, or the best shows no clear "
-        f"cure. Supported: the best puts under {share_text(sufficiency.epsilon)} there (epsilon)"
-        f"{plateau}. Points at stake are the most by which they lower the cure fraction."
-    )
-    if sufficiency.grouping.levels:
-        caption += (
-            " A group's own reading rests on fewer patients, and overturns that of all patients only at "
-            f"{MOST_UNSEEN_IN_A_GROUP:.0%}."
-        )
-    if check is not None:
-        frame["Grenander p"] = [reading.p_value for reading in readings.values()]
-        formats["Grenander p"] = lambda p_value: bootstrap_p(p_value, check.draws)
-        caption += " The smoothed Grenander test is a second, more cautious opinion: a small p is good."
-    return Table("Is follow-up long enough?", frame, formats=formats, caption=caption)
+    return Table("What each group's follow-up shows", frame)

@@ -26,9 +26,9 @@ def by_arm():
 def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colon):
     section = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
     assert section.lead.text.startswith("Follow-up is borderline")
-    assert section.lead.text.endswith("by up to 2 percentage points.")
+    assert section.lead.text.endswith("“cured, if events have stopped”.")
     curves, at_risk = next(block for block in section if isinstance(block, Chart)).panels
-    assert curves.x.ticks == [0, 2, 4, 6, 8]
+    assert curves.x.ticks == [0, 2, 4, 6, 8, 10, 12, 14]
     assert curves.x.limits == at_risk.x.limits
     for name, row in zip(at_risk.y.tick_text, at_risk.marks, strict=True):
         years = colon.time[colon.rx == name] / 365.25
