@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from curecore.analysis.topics.prediction import default_time, landmarks, run_prediction
+from curecore.analysis.topics.prediction import default_time, default_until, landmarks, run_prediction
 from curecore.report.prediction import prediction_section
 from curecore.report.time_scale import time_scale
 from pages.parts.prediction import change, choice, profile_form
@@ -19,7 +19,7 @@ TOPIC = "prediction"
 
 begin(
     "Prediction",
-    "What the model means for a patient: the chance of cure now, and after time without an event.",
+    "What the model means for a patient: their outlook now, and after time without an event.",
 )
 comparison = require_results()
 space, words, fit = workspace(), current_words(), comparison.primary
@@ -30,24 +30,31 @@ answer = st.container()
 with st.container(border=True):
     st.caption(
         "These start as typical patients, with each covariate at its median or commonest level. So their "
-        "chances differ from the cure fractions on Results, which average over the whole trial."
+        "chances differ from the figures on Results, which average over the whole trial."
     )
     profile_form(fit, words)
     scale = time_scale(unit, None, fit.end)
     usual = space.memo("landmark", (space.run_key, unit), lambda: default_time(landmarks(fit, unit)))
-    shown = (usual if choice().time is None else choice().time or 0.0) / scale.size
-    wanted = bound(
-        st.number_input,
-        scale.heading("Event-free time"),
-        key=f"prediction-time-{scale.unit}",
-        value=float(shown),
-        min_value=0.0,
-        step=1.0,
-        format="%.10g",
-        width=240,
-    )
-    if wanted != shown:
-        change(time=wanted * scale.size)
+    later = space.memo("until", (space.run_key, unit), lambda: default_until(fit, space.analysis))
+    with st.container(horizontal=True):
+        for field, label, default in (
+            ("time", "Event-free time", usual),
+            ("until", "Staying so until", later),
+        ):
+            saved = getattr(choice(), field)
+            shown = (default if saved is None else saved) / scale.size
+            wanted = bound(
+                st.number_input,
+                scale.heading(label),
+                key=f"prediction-{field}-{scale.unit}",
+                value=float(shown),
+                min_value=0.0,
+                step=1.0,
+                format="%.10g",
+                width=240,
+            )
+            if wanted != shown:
+                change(**{field: wanted * scale.size if wanted or field == "time" else None})
 
 result = automatic(
     TOPIC, space.topic_key(TOPIC), partial(run_prediction, space.analysis, space.trial, comparison)
@@ -55,6 +62,6 @@ result = automatic(
 if result is not None:
     section = space.memo(TOPIC, (result, words, unit), partial(prediction_section, result, words, unit))
     with answer:
-        show([section.lead])
+        show([section.lead, *section.elaboration])
     show([*result.notices, *section.body, *section.details])
 next_step("report", "Go to Report", "You can add these profiles to it there.")

@@ -6,13 +6,14 @@ import streamlit as st
 
 from curecore.analysis.choices import SubgroupsChoice
 from curecore.analysis.topics.subgroups import run_subgroups
+from curecore.data.subjects import subject_column
 from curecore.report.subgroups import subgroup_charts, subgroups_section
 from pages.parts.model.candidates import candidate
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.frame import begin, next_step
 from pages.parts.ui.guards import point_to
-from pages.parts.ui.jobs import automatic
+from pages.parts.ui.jobs import automatic, mark_stale
 from pages.parts.ui.main_run import current_words, require_results
 from pages.parts.ui.term_picker import pick_terms
 
@@ -25,7 +26,9 @@ arm = space.analysis.arm
 if arm is None:
     point_to("data", "Go to Data", "Subgroups compare the arms. Choose the arm on the Data page first.")
 
-offered = [name for name in space.trial.frame.columns if name != arm and not candidate(name).problem]
+frame = space.trial.frame
+unfit = arm, space.memo("identifier", space.data_key, partial(subject_column, frame))
+offered = [name for name in frame.columns if name not in unfit and not candidate(name).problem]
 usual = [name for name in comparison.primary.model.covariates if name != arm]
 earlier = space.analysis.subgroups
 hint = "Choose only what was known before treatment. A number is cut at its median."
@@ -52,6 +55,8 @@ result = automatic(
 )
 if result is None:
     st.stop()
+if wanted != earlier:
+    mark_stale()
 
 section, charts = space.memo(
     TOPIC, (result, words), lambda: (subgroups_section(result, words), subgroup_charts(result, words))

@@ -149,10 +149,14 @@ class PatientProfile(Choices):
 
 
 class PredictionChoice(Choices):
-    """Without profiles, a typical patient in each arm. Without a `time`, one in the course of the events."""
+    """Without profiles, a typical patient in each arm. Without a `time`, one in the course of the events.
+
+    A patient who is event-free at `time` has a chance of staying so `until` another, by default a late one.
+    """
 
     profiles: tuple[PatientProfile, ...] = Field(default=(), max_length=MOST_PROFILES)
     time: float | None = Field(default=None, ge=0)
+    until: float | None = Field(default=None, gt=0)
 
     @field_validator("profiles")
     @classmethod

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from curecore.analysis.answer.round_times import Clock
+from curecore.analysis.baseline_choices import LifeTableChoice
 from curecore.analysis.origin import Origin, origin_of
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
@@ -42,6 +43,8 @@ class Claims:
     def of(cls, analysis: Analysis, trial: Trial) -> Self:
         baseline = analysis.baseline
         background = "" if baseline.background is None else " with background mortality"
+        if isinstance(source := baseline.background, LifeTableChoice):
+            background += f" ({'United States' if source.table == 'us' else source.table.title} life table)"
         return cls(
             origin=origin_of(analysis, trial),
             model=f"{BASELINES[baseline.name].name} mixture cure model{background}",

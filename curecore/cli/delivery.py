@@ -52,12 +52,12 @@ def deliver(analysis: Analysis, trial: Trial, outputs: Outputs, style: OutputSty
     if analysis.settings.seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {outcome.comparison.seed}."))
     try:
-        emit(outcome.estimates(), style, notices, _readable(outcome) if style is OutputStyle.table else None)
+        emit(outcome.estimates(), style, notices, readable(outcome) if style is OutputStyle.table else None)
     finally:  # a reader such as `head` may close the pipe
         _write(outcome, outputs)
 
 
-def _readable(outcome: Outcome) -> list[Block]:
+def readable(outcome: Outcome) -> list[Block]:
     blocks: list[Block] = []
     for name, section in outcome_sections(outcome, vocabulary(outcome)).items():
         blocks += [Heading(TOPICS[name].title if name in TOPICS else "Results"), *section]

@@ -27,23 +27,34 @@ _LEGEND_CHARACTERS = 60
 
 
 def prediction_section(result: Predictions, words: Vocabulary, unit: str | None) -> Section:
-    result = result.at_level(words.level)
+    """Unless cure may be claimed, it gives only chances of being event-free, and only within follow-up."""
+    result, claims = result.at_level(words.level), words.claims
     names, scale = _described(result, words), time_scale(unit, None, result.end)
+    source = f" ({words.method(result.method).lower()})" if claims.incomplete else ""
     body: list[Block] = [
         *_shared_values(result, words),
-        _chart(result, names, scale),
-        Bullets([_sentence(result, profile, name, scale) for profile, name in names.items()]),
+        _chart(result, names, scale, claims.cure),
+        Bullets([_sentence(result, profile, name, scale, claims.cure) for profile, name in names.items()]),
         Paragraph(
-            f"From {words.method(result.method).lower()}. The intervals show how well the trial fixes these "
-            "chances if the model is right. They describe patients like those in the trial, and have not "
-            "been checked on other patients.",
+            f"From the {claims.model or 'cure model'}{source}. The intervals show how well the trial fixes "
+            "these chances if the model is right. They describe patients like those in the trial, and have "
+            "not been checked on other patients.",
             "caption",
         ),
     ]
     if result.relative:
         body.insert(0, Paragraph(_RELATIVE))
-    tables = Details("Predictions in numbers", [_profile_table(result, words), _time_table(result, scale)])
-    return Section(Paragraph(words.about_endpoint(_answer(result, names)), "lead"), body, [tables])
+    tables = [_profile_table(result, words), _time_table(result, scale, claims.cure)]
+    lead = _cure_answer(result, names) if claims.cure else _event_free_answer(result, names, scale)
+    if claims.deaths_censored:
+        lead += " That is if nobody died of other causes."
+    forced = [Paragraph(claims.forced)] if claims.forced else []
+    return Section(
+        Paragraph(words.about_endpoint(lead), "lead"),
+        body,
+        [Details("Predictions in numbers", tables)],
+        forced,
+    )
 
 
 def prediction_methods(result: Predictions, words: Vocabulary) -> str:
@@ -65,7 +76,10 @@ def _varying(result: Predictions) -> list[str]:
 
 
 def _settings(values: pd.Series, names: list[str], words: Vocabulary) -> str:
-    return "; ".join(f"{words.label(name)}: {level_name(values[name])}" for name in names)
+    return "; ".join(
+        f"{words.label(name)}{' =' if name in words.indicators else ':'} {level_name(values[name])}"
+        for name in names
+    )
 
 
 def _described(result: Predictions, words: Vocabulary) -> dict[str, str]:
@@ -86,15 +100,34 @@ def _shared_values(result: Predictions, words: Vocabulary) -> list[Block]:
     return [Paragraph(f"{opening}, {_settings(result.profiles.iloc[0], shared, words)}.", "caption")]
 
 
-def _answer(result: Predictions, names: dict[str, str]) -> str:
+def _cure_answer(result: Predictions, names: dict[str, str]) -> str:
     cure = result.cure["cure_probability"].dropna()
     if cure.empty:
         return "the chance of cure cannot be estimated for these profiles."
+    if (varying := _varying(result)) and not set(varying) & set(result.fit.model.covariates_of("incidence")):
+        share = numbers.percent(cure.iloc[0])
+        return f"by assumption, the model gives every profile the same chance of cure, {share}."
+    return f"the estimated chance of cure {_by_profile(cure, names)}."
+
+
+def _event_free_answer(result: Predictions, names: dict[str, str], scale: TimeScale) -> str:
+    shares = result.at_times[result.at_times["time"] == result.time].set_index("profile")["survival"].dropna()
+    chance = f"the chance of being event-free at {_duration(result.time, scale)}"
+    if result.time > result.followed or shares.empty:
+        return (
+            f"{chance} is unknown. Choose a time within follow-up, up to {_duration(result.followed, scale)}."
+        )
+    return f"{chance} {_by_profile(shares, names)}."
+
+
+def _by_profile(chances: pd.Series, names: dict[str, str]) -> str:
     brief = sum(map(len, names.values())) < 150
-    shares = {key: f"{numbers.percent(cure[key])} for {names[key] if brief else key}" for key in cure.index}
+    shares = {
+        key: f"{numbers.percent(one)} for {names[key] if brief else key}" for key, one in chances.items()
+    }
     if len(shares) <= _MOST_IN_A_SENTENCE:
-        return f"the estimated chance of cure is {listed(list(shares.values()))}."
-    return f"the estimated chance of cure ranges from {shares[cure.idxmin()]} to {shares[cure.idxmax()]}."
+        return f"is {listed(list(shares.values()))}"
+    return f"ranges from {shares[chances.idxmin()]} to {shares[chances.idxmax()]}"
 
 
 def _with_interval(row: Any, name: str, opening: str = "") -> str:
@@ -102,24 +135,43 @@ def _with_interval(row: Any, name: str, opening: str = "") -> str:
         return "not estimable"
     stem = name.removesuffix("_probability")
     value, low, high = (numbers.percent(row[key]) for key in (name, f"{stem}_low", f"{stem}_high"))
+    if row[name] in (0, 1) and not row[f"{stem}_low"] < row[f"{stem}_high"]:
+        return f"{value}, by assumption"
     return f"{value} ({opening}{low} to {high})"
 
 
 def _duration(time: float, scale: TimeScale) -> str:
-    amount, unit = numbers.number(time / scale.size, 6), scale.unit
-    return f"{amount} {unit.removesuffix('s') if amount == '1' else unit}" if unit else f"time {amount}"
+    return scale.text(time) if scale.unit else f"time {scale.text(time)}"
 
 
-def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale) -> str:
-    table = result.at_times
+def _sentence(result: Predictions, profile: str, name: str, scale: TimeScale, cure: bool) -> str:
+    table, interval = result.at_times, f"{_level(result)} CI "
     row = table[(table["profile"] == profile) & (table["time"] == result.time)].iloc[0]
-    cure = _with_interval(result.cure.loc[profile], "cure_probability", f"{_level(result)} CI ")
-    return (
-        f"{name}: the chance of cure is {cure}. The chance of being event-free at "
-        f"{_duration(result.time, scale)}{', other causes aside,' if result.relative else ''} is "
-        f"{_with_interval(row, 'survival')}. For a patient who gets that far, the chance of cure is "
-        f"{_with_interval(row, 'cure_if_event_free')}."
-    )
+    when = f"{_duration(result.time, scale)}{', other causes aside,' if result.relative else ''}"
+    if not cure and result.time > result.followed:
+        return f"{name}: not every arm was followed that long."
+    later = []
+    if cure:
+        later.append(f"the chance of cure is {_with_interval(row, 'cure_if_event_free')}")
+    if result.staying is not None:
+        known = cure or result.until <= result.followed
+        size = (
+            _with_interval(result.staying.loc[profile], "staying")
+            if known
+            else "unknown: it is past follow-up"
+        )
+        later.append(f"the chance of staying event-free until {_duration(result.until, scale)} is {size}")
+    opening = "the"
+    if cure:
+        share = _with_interval(result.cure.loc[profile], "cure_probability", interval)
+        opening = f"the chance of cure is {share}. The"
+    then = f" For a patient who gets that far, {', and '.join(later)}." if later else ""
+    survival = _with_interval(row, "survival", "" if cure else interval)
+    return f"{name}: {opening} chance of being event-free at {when} is {survival}.{then}"
+
+
+def _columns(cure: bool) -> dict[str, str]:
+    return _CURVES if cure else {"survival": _CURVES["survival"]}
 
 
 def _reference_first(result: Predictions) -> list[str]:
@@ -134,14 +186,16 @@ def _reference_first(result: Predictions) -> list[str]:
     )
 
 
-def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Chart:
-    last_event, time, end = (one / scale.size for one in (result.last_event, result.time, result.end))
+def _chart(result: Predictions, names: dict[str, str], scale: TimeScale, cure: bool) -> Chart:
+    reach = result.end if cure else min(result.end, result.followed)
+    last_event, time, end = (one / scale.size for one in (result.last_event, result.time, reach))
+    drawn = result.curves[result.curves["time"] <= reach]
     steps, panels = result.fit.model.baseline_kind.zero_tail, []
-    for place, (column, title) in enumerate(_CURVES.items()):
-        marks: list[Mark] = [Span(x=(last_event, end))] if steps else []
+    for place, (column, title) in enumerate(_columns(cure).items()):
+        marks: list[Mark] = [Span(x=(last_event, end))] if steps and cure else []
         marks += [Rule(x=time)] if time <= end else []
         for index, profile in enumerate(_reference_first(result)):
-            name, curve = names[profile], result.curves[result.curves["profile"] == profile]
+            name, curve = names[profile], drawn[drawn["profile"] == profile]
             colour, legend = group_colour(index), name if len(name) <= _LEGEND_CHARACTERS else profile
             times, low, high = curve["time"] / scale.size, curve[f"{column}_low"], curve[f"{column}_high"]
             marks += [
@@ -162,16 +216,17 @@ def _chart(result: Predictions, names: dict[str, str], scale: TimeScale) -> Char
     return Chart(
         "Predicted curves for each profile",
         panels,
-        alt="For each profile over time: the chance of being event-free, the same if not cured, and the "
-        "chance of being cured if still event-free.",
-        caption=f"Bands are pointwise {_level(result)} intervals{line}.{shading if steps else ''}",
-        columns=3,
+        alt=f"For each profile over time, the chance of being: {'; '.join(_columns(cure).values()).lower()}.",
+        caption=f"Bands are pointwise {_level(result)} intervals{line}.{shading if steps and cure else ''}",
+        columns=len(panels),
         share_y=True,
     )
 
 
 def _profile_table(result: Predictions, words: Vocabulary) -> Table:
     rows = [[words.label(name), *column.map(level_name)] for name, column in result.profiles.items()]
+    if not words.may_claim_cure:
+        return Table("The profiles", pd.DataFrame(rows, columns=["", *result.profiles.index]), sheet=None)
     cure = [_with_interval(row, "cure_probability") for _, row in result.cure.iterrows()]
     return Table(
         "The profiles and their chance of cure",
@@ -180,21 +235,28 @@ def _profile_table(result: Predictions, words: Vocabulary) -> Table:
         ),
         values=result.cure.rename_axis("profile").reset_index(),
         bold_rows=[len(rows)],
+        sheet="Predicted cure",
     )
 
 
-def _time_table(result: Predictions, scale: TimeScale) -> Table:
+def _time_table(result: Predictions, scale: TimeScale, cure: bool) -> Table:
+    table, columns = result.at_times, _columns(cure)
+    if not cure:
+        table = table.loc[
+            table["time"] <= result.followed, ["profile", "time", "survival", "survival_low", "survival_high"]
+        ]
     rows = [
         [
             row["profile"],
-            numbers.number(row["time"] / scale.size, 6),
-            *(_with_interval(row, name) for name in _CURVES),
+            numbers.number(row["time"] / scale.size),
+            *(_with_interval(row, name) for name in columns),
         ]
-        for _, row in result.at_times.iterrows()
+        for _, row in table.iterrows()
     ]
     return Table(
         f"Predictions over time, with {_level(result)} confidence intervals",
-        pd.DataFrame(rows, columns=["Profile", scale.axis_title, *_CURVES.values()]),
+        pd.DataFrame(rows, columns=["Profile", scale.axis_title, *columns.values()]),
         caption=_RELATIVE if result.relative else "",
-        values=result.at_times,
+        values=table.assign(time=table["time"] / scale.size).rename(columns={"time": scale.heading("time")}),
+        sheet="Predictions over time",
     )

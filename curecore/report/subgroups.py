@@ -12,7 +12,7 @@ from curecore.report.vocabulary import Vocabulary
 from curecore.review.subgroups import Subgroups
 from curecore.wording import counted, listed
 
-_PARTS = {"both": "Both parts", "incidence": "Cure alone", "latency": "Time to event alone"}
+_PARTS = {"both": "Both parts", "incidence": "Incidence alone", "latency": "Latency alone"}
 
 
 def subgroups_section(result: Subgroups, words: Vocabulary, unit: str | None = None) -> Section:
@@ -80,6 +80,15 @@ def _scales(words: Vocabulary) -> dict[str, Scale]:
     return scales
 
 
+def _summary(result: Subgroups, words: Vocabulary) -> pd.DataFrame:
+    """With counts rounded so that they add up: those of an imputed variable are averages."""
+    table = result.summary(words.level)
+    for _, own in table.groupby(["variable", "measure", "level"], dropna=False):
+        for column in ("events", "patients"):
+            table.loc[own.index, column] = np.diff(own[column].cumsum().round(6).round(), prepend=0)
+    return table
+
+
 def _shown(table: pd.DataFrame, measure: str, words: Vocabulary) -> pd.DataFrame:
     """One measure's rows, with the `value`, `low` and `high` that are printed."""
     rows = table[table["measure"] == measure]
@@ -98,7 +107,7 @@ def _chart(result: Subgroups, measure: str, scale: Scale, words: Vocabulary) -> 
         for place, level in enumerate(others, 1)
     }
     groups = []
-    shown = _shown(result.summary(words.level), measure, words)
+    shown = _shown(_summary(result, words), measure, words)
     for name, own in shown.groupby("variable", sort=False, dropna=False):
         rows = []
         if isinstance(name, str):
@@ -114,7 +123,7 @@ def _chart(result: Subgroups, measure: str, scale: Scale, words: Vocabulary) -> 
         groups.append(rows)
     caption = (
         f"Exploratory. {words.method(result.method)}. Events and patients are those of the two arms "
-        "compared. The interaction test covers cure and time to event at once."
+        "compared. The interaction test covers both parts of the model at once."
     )
     if result.imputed:
         caption += f" Counts by {listed(map(words.label, result.imputed))} are averages over the imputations."
@@ -134,11 +143,12 @@ def _tests_table(result: Subgroups, words: Vocabulary) -> Table:
         formats=dict.fromkeys(columns, numbers.p_value),
         caption="Wald tests on the scale of the ratios. Holm's adjustment is for the number of variables.",
         values=tests,
+        sheet="Interaction tests",
     )
 
 
 def _table(result: Subgroups, words: Vocabulary) -> Table:
-    table = result.summary(words.level)
+    table = _summary(result, words)
     first = table[table["measure"] == "cure"]
     columns = {
         "Subgroup": [
@@ -149,10 +159,24 @@ def _table(result: Subgroups, words: Vocabulary) -> Table:
         "Events / patients": [events_of(row.events, row.patients) for row in first.itertuples()],
     }
     for measure, scale in _scales(words).items():
-        values = _shown(table, measure, words)[["value", "low", "high"]].itertuples(index=False)
+        rows = _shown(table, measure, words)[["value", "low", "high"]].itertuples(index=False)
         columns[scale.title] = [
-            numbers.ratio_interval(*own) if scale.ratios else numbers.interval(*own, places=1)
-            for own in values
+            numbers.ratio_interval(*own) if scale.ratios else numbers.interval(*own, places=1) for own in rows
         ]
+    kinds = {measure: scale.title for measure, scale in _scales(words).items()}
+    values = pd.concat(_shown(table, measure, words) for measure in kinds)
+    kept = [
+        "variable",
+        "subgroup",
+        "level",
+        "reference",
+        "events",
+        "patients",
+        "measure",
+        "value",
+        "low",
+        "high",
+    ]
+    values = values.assign(measure=values["measure"].map(kinds))[[*kept, "p_value", "interaction_p_value"]]
     title = f"The arm's effect in each subgroup, with {words.percent} confidence intervals"
-    return Table(title, pd.DataFrame(columns), values=table)
+    return Table(title, pd.DataFrame(columns), values=values, sheet="Subgroups")

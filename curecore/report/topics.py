@@ -34,7 +34,7 @@ WRITE_UPS = {
     "sensitivity": WriteUp(sensitivity_section, sensitivity_methods),
     "subgroups": WriteUp(subgroups_section, subgroups_methods, quotes_cure=False),
     "tail": WriteUp(tail_section, tail_methods),
-    "prediction": WriteUp(prediction_section, prediction_methods),
+    "prediction": WriteUp(prediction_section, prediction_methods, quotes_cure=False),
     "selection": WriteUp(selection_section, selection_methods),
 }
 

@@ -1,7 +1,9 @@
 """What the model predicts for a few named kinds of patient."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import pandas as pd
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LEVEL
 from curecore.notices import Notice
+from curecore.review.staying import chance_of_staying
 from curecore.review.time_grid import time_grid
 
 _SMOOTH_STEPS = 200
@@ -23,7 +26,8 @@ class Predictions:
     `time` is the one that the answer quotes, and `end` the longest follow-up. `pooled` says that
     values were imputed, which an imputation method does not do where nothing is missing. Only the Cox
     `baseline` counts everyone past the `last_event` as cured. With background mortality the curves are
-    `relative`: as if nobody died of other causes.
+    `relative`: as if nobody died of other causes. `staying` is each profile's chance of being event-free
+    `until` a later time, if so at `time`. Every arm was `followed` that long.
     """
 
     method: str
@@ -38,6 +42,14 @@ class Predictions:
     notices: tuple[Notice, ...]
     fit: Estimates = field(repr=False)
     level: float
+    until: float = math.nan
+    followed: float = math.inf
+
+    @cached_property
+    def staying(self) -> pd.DataFrame | None:
+        if not self.until > self.time:
+            return None
+        return chance_of_staying(self.fit, self.profiles, self.time, self.until, self.level)
 
     @property
     def baseline(self) -> str:
@@ -51,8 +63,9 @@ class Predictions:
         """The same, with intervals at another confidence level."""
         if level == self.level:
             return self
-        return predict_profiles(
-            self.fit, self.profiles.to_dict("index"), self.time, self.at_times["time"], level
+        profiles, times = self.profiles.to_dict("index"), self.at_times["time"]
+        return replace(
+            predict_profiles(self.fit, profiles, self.time, times, level, self.until), followed=self.followed
         )
 
 
@@ -82,6 +95,7 @@ def predict_profiles(
     time: float,
     other_times: Sequence[float],
     level: float = LEVEL,
+    until: float = math.nan,
 ) -> Predictions:
     """A covariate that a profile leaves out takes the typical patient's value."""
     typical = typical_patient(fit)
@@ -105,7 +119,7 @@ def predict_profiles(
             Notice(
                 "after-last-event",
                 "The chosen time is after the trial's last event. The model counts everyone who is "
-                "event-free by then as cured: that 100% is an assumption, not an estimate.",
+                "event-free by then as safe from it: that 100% is an assumption, not an estimate.",
                 "warning",
             )
         )
@@ -123,6 +137,7 @@ def predict_profiles(
         tuple(notices),
         fit,
         level,
+        until,
     )
 
 

@@ -1,5 +1,6 @@
 """What the cure fraction, the diagnostics and the predictions say, from a plan to their section."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
@@ -24,6 +25,7 @@ from curecore.report.diagnostics.overview import diagnostics_section
 from curecore.report.prediction import prediction_methods, prediction_section
 from curecore.report.results.cure_fraction import cure_fraction_section
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.staying import chance_of_staying
 from tests.dense_cure_model import MODEL, tied_trial
 
 WORDS = Vocabulary({"rx": "Treatment"})
@@ -100,13 +102,28 @@ def test_the_default_profiles_are_a_typical_patient_in_each_arm(trial, compariso
     assert not result.notices
 
 
+def test_staying_event_free_is_a_ratio_of_survivals_whose_interval_is_near_kaplan_meiers(colon):
+    fit = cc.fit(colon, cc.CureModel("time", "status"))
+    patient = pd.DataFrame(index=["Anyone"])
+    found = chance_of_staying(fit, patient, 365, 1826, 0.95).iloc[0]
+    first, last = fit.predict_survival(patient, [365, 1826])["survival"]
+    assert found["staying"] == pytest.approx(last / first)
+    # Without covariates the model is all but Kaplan-Meier, which gives the same from a landmark.
+    from lifelines import KaplanMeierFitter
+
+    alive = colon[colon["time"] > 365]
+    limits = KaplanMeierFitter().fit(alive["time"], alive["status"]).confidence_interval_.loc[:1826].iloc[-1]
+    np.testing.assert_allclose(found[["staying_low", "staying_high"]], limits, atol=0.002)
+    assert chance_of_staying(fit, patient, 3000, 3200, 0.95).iloc[0].fillna(0).tolist() == [1, 0, 0]
+
+
 def test_extrapolation_in_a_covariate_or_in_time_is_flagged(trial, comparison):
     result = predicted(
         trial, comparison, profiles=[PatientProfile(name="Far", values={"nodes": 60})], time=5000
     )
     assert [notice.code for notice in result.notices] == ["outside-recorded-range", "after-last-event"]
     assert "Far: 'nodes' is 60, but the analysed patients range from 0 to 33" in result.notices[0].text
-    assert "100% (100% to 100%)" in text_of(prediction_section(result, WORDS, None))
+    assert "100%, by assumption" in text_of(prediction_section(result, WORDS, None))
 
 
 def test_a_profile_is_never_misread_in_silence(trial, comparison):

@@ -1,7 +1,10 @@
 """Predictions for patient profiles, as part of a plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from curecore.analysis.answer.round_times import rounded_down
 from curecore.analysis.choices import PatientProfile, PredictionChoice
 from curecore.analysis.plan import Analysis
 from curecore.data.prepare.preparation import Trial
@@ -22,9 +25,21 @@ def run_prediction(
     profiles = choice.profiles or default_profiles(fit, analysis.arm)
     times = landmarks(fit, analysis.endpoint.unit)
     time = default_time(times) if choice.time is None else choice.time
-    return predict_profiles(
-        fit, {profile.name: profile.values for profile in profiles}, time, times, analysis.presentation.level
-    )
+    values = {profile.name: profile.values for profile in profiles}
+    until = choice.until or default_until(fit, analysis)
+    found = predict_profiles(fit, values, time, times, analysis.presentation.level, until)
+    return replace(found, followed=_followed(fit, analysis.arm))
+
+
+def default_until(fit: Estimates, analysis: Analysis) -> float:
+    """A round time by which the last event had not come, and to which every arm was followed."""
+    latest = min(_followed(fit, analysis.arm), float(fit.cohort.time[fit.cohort.event][-1]))
+    return rounded_down(latest, analysis.endpoint.unit, fit.end) or fit.end
+
+
+def _followed(fit: Estimates, arm: str | None) -> float:
+    groups = fit.cohort.groups(arm).values() if arm and fit.has_levels(arm) else ()
+    return min((float(fit.cohort.time[rows].max()) for rows in groups), default=fit.end)
 
 
 def default_profiles(fit: Estimates, arm: str | None) -> tuple[PatientProfile, ...]:

@@ -24,8 +24,8 @@ def choose_presentation(outcome: Outcome) -> None:
     """`outcome` gives the unit of time and the usual horizon."""
     space, scale = workspace(), outcome_scale(outcome)
     shown = space.analysis.presentation
-    left, right = st.columns(2)
-    with left:
+    conventions, moments = st.columns(2), st.columns(3)
+    with conventions[0]:
         level = bound(
             st.selectbox,
             "Confidence level",
@@ -34,8 +34,7 @@ def choose_presentation(outcome: Outcome) -> None:
             value=shown.level,
             format_func=lambda level: f"{100 * level:g}%",
         )
-        horizon = _horizon(shown.horizon, outcome.usual_horizon, scale)
-    with right:
+    with conventions[1]:
         odds_of_cure = bound(
             st.selectbox,
             "Odds ratios are of",
@@ -44,27 +43,36 @@ def choose_presentation(outcome: Outcome) -> None:
             value=shown.odds_of_cure,
             format_func=_ODDS.get,
         )
+    with moments[0]:
+        purpose = f"{GLOSSARY['Horizon']}  \n**Restricted mean.** {GLOSSARY['Restricted mean']}"
+        horizon = _time("Horizon", shown.horizon, outcome.usual_horizon, scale, purpose)
+    with moments[1]:
         times = _times(shown.times, scale)
+    with moments[2]:
+        purpose = "Counted from entry. By default about twice as long as follow-up has run."
+        forecast_time = _time("Forecast to", shown.forecast_time, outcome.forecast.times[-1], scale, purpose)
     st.caption("These hold for every page and export, and need no new run. Use the horizon of your protocol.")
     space.update(
-        presentation=shown.changed(level=level, odds_of_cure=odds_of_cure, horizon=horizon, times=times)
+        presentation=shown.changed(
+            level=level, odds_of_cure=odds_of_cure, horizon=horizon, times=times, forecast_time=forecast_time
+        )
     )
 
 
-def _horizon(saved: float | None, usual: float, scale: TimeScale) -> float | None:
+def _time(label: str, saved: float | None, usual: float, scale: TimeScale, purpose: str) -> float | None:
     before = None if saved is None else saved / scale.size
     typed = bound(
         partial(st.number_input, value=None),
-        time_label("Horizon", scale),
-        key=f"horizon-{scale.unit}",
+        time_label(label, scale),
+        key=f"{label}-{scale.unit}",
         value=before,
         step=1.0,
         format="%g",
         placeholder=numbers.number(usual / scale.size),
-        help=f"{GLOSSARY['Horizon']}  \n**Restricted mean.** {GLOSSARY['Restricted mean']}",
+        help=purpose,
     )
     if typed is not None and not 0 < typed * scale.size < math.inf:
-        show_error("The horizon must be a time above 0.")
+        show_error(f"“{label}” must be a time above 0.")
         return saved
     return saved if typed == before else typed and typed * scale.size
 
