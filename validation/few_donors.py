@@ -17,31 +17,42 @@ WITH_EXACT = 100  # the first trials, which are enough to compare standard error
 TERMS = ["marker", "large", "grade"]
 MODEL = cc.CureModel("time", "event", TERMS, TERMS)
 TRUTH = np.array([0.0, 0.0, 0.8, 0.0, -0.1, 0.0, 0.4])
+SCALE, SHAPE = 4.0, 1.12
 
 
-def trial(random: np.random.Generator) -> pd.DataFrame:
+def trial(random: np.random.Generator, gaps: bool = True) -> pd.DataFrame:
     """A skewed marker, 0 in a seventh of patients. It is missing for 21% with an event and 45% without."""
     marker = random.gamma(2.0, 1.65, PATIENTS).round(2) * (random.random(PATIENTS) > 0.14)
     covariates = np.array([marker, *random.integers(2, size=(2, PATIENTS))])
-    onset = random.exponential(3.3 / np.exp(TRUTH[4:] @ covariates))
+    onset = SCALE * random.exponential(np.exp(-TRUTH[4:] @ covariates)) ** (1 / SHAPE)
     onset[random.random(PATIENTS) > expit(TRUTH[0] + TRUTH[1:4] @ covariates)] = np.inf
     seen = random.uniform(5, 18, PATIENTS)
     event = onset <= seen
-    covariates[0, random.random(PATIENTS) < np.where(event, 0.21, 0.45)] = np.nan
+    covariates[0, gaps & (random.random(PATIENTS) < np.where(event, 0.21, 0.45))] = np.nan
     return pd.DataFrame(covariates.T, columns=TERMS).assign(time=np.minimum(onset, seen), event=event)
 
 
 def main(replicates: int) -> None:
+    """A few of the uncured outlast follow-up, which biases even the fit with nothing missing. So coverage
+    is given both of the truth and of that fit's mean, which is all that an imputation can aim at.
+    """
     tables = []
     for number in range(replicates):
-        data = trial(np.random.default_rng([SEED, number]))
-        for method in ["approximate", "exact"] if number < WITH_EXACT else ["approximate"]:
-            table = cc.fit_imputed(data, MODEL, method, IMPUTATIONS, ITERATIONS, number).summary()
-            tables.append(
-                table.assign(method=method, covers=covers(table, TRUTH), bias=table.estimate - TRUTH)
-            )
-    found = pd.concat(tables).groupby(["part", "term", "method"])[["bias", "std_error", "covers"]].mean()
-    print(found.round(4).to_string())
+        data, full = (trial(np.random.default_rng([SEED, number]), gaps) for gaps in (True, False))
+        fits = {"nothing missing": cc.fit(full, MODEL)} | {
+            method: cc.fit_imputed(data, MODEL, method, IMPUTATIONS, ITERATIONS, number)
+            for method in (["approximate", "exact"] if number < WITH_EXACT else ["approximate"])
+        }
+        tables += [fit.summary().assign(method=method, truth=TRUTH) for method, fit in fits.items()]
+    rows = pd.concat(tables)
+    target = rows[rows["method"] == "nothing missing"].groupby(level=0)["estimate"].mean()
+    rows = rows.assign(
+        bias=rows["estimate"].to_numpy() - rows["truth"].to_numpy(),
+        covers_truth=covers(rows, rows["truth"].to_numpy()),
+        covers_target=covers(rows, target[rows.index].to_numpy()),
+    )
+    columns = ["bias", "std_error", "covers_truth", "covers_target"]
+    print(rows.groupby(["part", "term", "method"])[columns].mean().round(4).to_string())
 
 
 if __name__ == "__main__":

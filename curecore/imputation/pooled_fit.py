@@ -24,6 +24,7 @@ from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit, fit_cohort
 from curecore.model.inference import Inference
 from curecore.model.specification import CureModel
+from curecore.model.trial_shape import require_supported, with_trial_shape
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 
@@ -113,8 +114,8 @@ class PooledFit(Estimates):
         return Inference(pooled.estimate, np.sqrt(pooled.total), pooled.df)
 
     @property
-    def _complete_df(self) -> int:
-        return self.patients - len(self.layout)
+    def _complete_df(self) -> float:
+        return min(self.patients - len(self.layout), self.complete_df)
 
     def _further_columns(self, estimates: Floats, variances: Floats, kept: Flags) -> dict[str, Any]:
         blank = np.where(kept, 0.0, np.nan)
@@ -123,16 +124,15 @@ class PooledFit(Estimates):
         pooled = pooling.pool(estimates, variances, self._complete_df)
         return {"fmi": pooled.fmi + blank, "mc_error": pooled.mc_error + blank}
 
-    def _total_covariance(self) -> Floats:
+    def _total_covariance(self, estimates: Floats, covariances: Floats) -> Floats:
         if not self.imputed:
-            return super()._total_covariance()
-        return pooling.total_covariance(self.solutions.coefficients, self.solutions.covariance)
+            return super()._total_covariance(estimates, covariances)
+        return pooling.total_covariance(estimates, covariances)
 
-    def _wald(self, places: list[int]) -> tuple[float, float]:
+    def _wald(self, estimates: Floats, covariances: Floats) -> tuple[float, float]:
         if not self.imputed:
-            return super()._wald(places)
-        covariances = self.solutions.covariance[:, places][:, :, places]
-        return pooling.pooled_wald(self.solutions.coefficients[:, places], covariances, self._complete_df)
+            return super()._wald(estimates, covariances)
+        return pooling.pooled_wald(estimates, covariances, self._complete_df)
 
 
 def fit_imputed(
@@ -237,10 +237,10 @@ def _pooled(
         text = "No covariate has a missing value, so imputation was skipped: this is the fit to all patients."
         notices = (*plain.notices, Notice("nothing-missing", text))
         members = np.zeros(1, dtype=np.intp)
-        return PooledFit(
-            *described, notices, plain.cohort, plain.layout, plain.solutions, draws, members, resamples
-        )
+        own = plain.cohort, plain.layout, plain.solutions
+        return PooledFit(*described, notices, *own, draws, members, resamples, competing=plain.competing)
     resampling = resamples_wanted(standard_errors, resamples)
+    require_supported(draws.cohort, model, resampling)
     fits = fit_each(draws, workers, stage(progress, 0, 0 if resampling else 1))
     if resampling:
         fits = with_bootstrap(fits, draws, resamples, progress)
@@ -249,4 +249,4 @@ def _pooled(
         *described, notices, draws.cohort, draws.layout, fits.solutions, draws, fits.members, resamples
     )
     of_baseline = draws.cohort.baseline.fit_notices(fits.solutions.baseline.mean(axis=0))
-    return replace(pooled, notices=(*notices, *not_estimable(pooled), *of_baseline))
+    return with_trial_shape(replace(pooled, notices=(*notices, *not_estimable(pooled), *of_baseline)))

@@ -32,6 +32,7 @@ def require_fittable(cohort: Cohort, layout: Layout, who: str = "patients") -> N
 def cautions(cohort: Cohort, model: CureModel, layout: Layout) -> list[Notice]:
     """What weakens a fit to these patients."""
     notices = _missing_main_effects(model) + cohort.baseline.cautions()
+    notices += cohort.strata.notices if cohort.strata else []
     if model.penalty == "weak":
         text = (
             "Every estimate uses a weak prior, which pulls extreme ratios towards 1 and keeps them finite. "
@@ -90,5 +91,5 @@ def _missing_main_effects(model: CureModel) -> list[Notice]:
         for part in PARTS
         for term in model.terms(part)
         for name in names_in(term)
-        if name not in model.terms(part)
+        if name not in (*model.terms(part), *(model.strata if part == "latency" else ()))
     ]

@@ -14,11 +14,13 @@ from curecore.data.endpoint import Endpoint, code_endpoint
 from curecore.errors import InputError, ModelError
 from curecore.model.background import Background, background_of
 from curecore.model.baselines.protocol import Baseline
-from curecore.model.baselines.table import BaselineRule
+from curecore.model.baselines.table import BaselineRule, competing_baseline
+from curecore.model.centres import Centres
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.model.specification import CureModel
+from curecore.model.strata import Strata, cells
 from curecore.notices import Notice
-from curecore.wording import level_name
+from curecore.wording import counted, level_name
 
 # Each variable's values, with patients on the last axis. A factor holds its level codes.
 Values = Mapping[str, Floats]
@@ -64,7 +66,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Cohort:
-    """The analysed patients, in order of time."""
+    """The analysed patients, in order of time. `headings` are all the table's."""
 
     endpoint: Endpoint
     variables: Mapping[str, Variable]
@@ -72,6 +74,8 @@ class Cohort:
     notices: tuple[Notice, ...]
     rule: BaselineRule
     background: Background | None = None
+    stratified_by: tuple[str, ...] = ()
+    headings: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.time)
@@ -89,14 +93,40 @@ class Cohort:
         """Their positions in the input table."""
         return self.endpoint.rows
 
-    @property
+    @cached_property
     def risk_sets(self) -> RiskSets:
-        return self.baseline.risk_sets
+        """Of everyone together, whatever the strata."""
+        return RiskSets.of(self.time, self.event) if self.stratified_by else self.baseline.risk_sets
+
+    @cached_property
+    def strata(self) -> Strata | None:
+        supports = self._supports(self.stratified_by)
+        return Strata.of(supports, self.values, self.event) if supports else None
+
+    def cells_apart_from(self, arm: str) -> Ints | None:
+        """Each patient's stratum for a comparison of arms: with none pooled, and not by the arm itself."""
+        supports = self._supports([name for name in self.stratified_by if name != arm])
+        return np.unique_inverse(cells(supports, self.values)).inverse_indices if supports else None
+
+    def _supports(self, names: Sequence[str]) -> dict[str, Floats]:
+        return {name: support for name in names if (support := self.variables[name].support) is not None}
+
+    @property
+    def _stratum(self) -> Ints | None:
+        return None if self.strata is None else self.strata.of_patients(self.values, len(self))
+
+    @cached_property
+    def centres(self) -> Centres | None:
+        return None if self.endpoint.cluster is None else Centres.of(self.endpoint.cluster)
+
+    @cached_property
+    def competing_baseline(self) -> Baseline | None:
+        return competing_baseline(self.endpoint, self._stratum)
 
     @cached_property
     def baseline(self) -> Baseline:
         expected = None if self.background is None else self.background.hazards[self.rows]
-        return self.rule.build(self.endpoint, expected)
+        return self.rule.build(self.endpoint, expected, self._stratum)
 
     @property
     def is_relative(self) -> bool:
@@ -138,7 +168,8 @@ class Cohort:
         """Order equal times by content, so that random draws do not depend on the file's row order."""
         same = self.time[1:] == self.time[:-1]
         tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-        keys = [column[tied] for column in (*self.values.values(), self.event, self.time)]
+        others = (one for one in (self.endpoint.cluster, self.endpoint.competing) if one is not None)
+        keys = [column[tied] for column in (*others, *self.values.values(), self.event, self.time)]
         order = np.arange(len(self))
         order[tied] = tied[np.lexsort(keys)]
         return self.take(order)
@@ -156,23 +187,45 @@ def encode(data: pd.DataFrame, model: CureModel, *, auxiliary: bool) -> Cohort:
                 f"'{name}' is named as categorical or given a reference level, but the data have no such "
                 "column. Check its spelling."
             )
-    for option in ("competing", "strata", "cluster"):
-        if getattr(model, option):
-            raise ModelError(f"The cure model does not support `{option}` yet. Leave it out.")
     endpoint = code_endpoint(data, model.response)
     order = np.argsort(endpoint.time)
     notices = list(endpoint.notices)
     variables, values = {}, {}
-    for name in model.variables if auxiliary else model.covariates:
-        column = encode_column(data, name, categorical=name in model.categorical, rows=endpoint.rows)
+    for name in model.variables if auxiliary else model.predictors:
+        factor = name in model.categorical or (name in model.strata and name not in model.covariates)
+        column = encode_column(data, name, categorical=factor, rows=endpoint.rows)
         variables[name] = _describe(column, model)
+        if name in model.strata:
+            _check_stratum(column, variables[name])
         values[name] = column.values[order]
         notices += column.notices
     endpoint = endpoint.take(order)
     background = background_of(data, model, endpoint)
     notices += background.notices if background else ()
     rule = BaselineRule.settle(model.baseline, model.ties, endpoint)
-    return Cohort(endpoint, variables, values, tuple(notices), rule, background)
+    return Cohort(
+        endpoint,
+        variables,
+        values,
+        tuple(notices),
+        rule,
+        background,
+        tuple(model.strata),
+        frozenset(data.columns),
+    )
+
+
+def _check_stratum(column: Column, variable: Variable) -> None:
+    if gaps := int(np.isnan(column.values).sum()):
+        raise ModelError(
+            f"The stratum '{column.name}' is missing for {counted(gaps, 'patient')}, and cannot be imputed: "
+            "each stratum's baseline has steps only at its own events. Make it a covariate instead."
+        )
+    if variable.support is None:
+        raise ModelError(
+            f"'{column.name}' is a number with many values, so it cannot define strata. List it as "
+            "categorical, or cut it into groups."
+        )
 
 
 def _describe(column: Column, model: CureModel) -> Variable:

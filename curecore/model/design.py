@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -96,20 +96,30 @@ class Design:
 
 @dataclass(frozen=True)
 class Layout:
-    """The designs of both parts. Coefficient vectors hold incidence first."""
+    """The designs of both parts. Coefficient vectors hold incidence first.
+
+    `competing` is that of a competing event's Cox model, whose terms are in its `latency`.
+    """
 
     incidence: Design
     latency: Design
     prior: Prior | None = None
+    competing: "Layout | None" = None
 
     @classmethod
     def of(cls, model: CureModel, cohort: Cohort) -> "Layout":
         _check_size(model, cohort.variables)
-        designs = (
-            Design.of(model.incidence, cohort, intercept=True),
-            Design.of(model.latency, cohort, intercept=False),
-        )
-        if model.penalty == "none":
+        own = cls._of(model.incidence, model.latency, cohort, model.penalty)
+        if not model.competing:
+            return own
+        return replace(own, competing=cls._of((), model.competing_terms, cohort, model.penalty))
+
+    @classmethod
+    def _of(
+        cls, incidence: Sequence[Term], latency: Sequence[Term], cohort: Cohort, penalty: str
+    ) -> "Layout":
+        designs = Design.of(incidence, cohort, intercept=True), Design.of(latency, cohort, intercept=False)
+        if penalty == "none":
             return cls(*designs)
         units = [_prior_unit(factors, cohort) for design in designs for factors in design.columns]
         return cls(*designs, LogF(np.array(units)))

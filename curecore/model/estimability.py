@@ -99,9 +99,10 @@ def _fault(cohort: Cohort, part: str, group: str, members: Flags) -> str:
         return f"There are no events among patients with {group}."
     if part == "incidence" and events == members.sum():
         return f"Every patient with {group} had the event."
-    if part == "incidence" and cohort.risk_sets.exposed[members].all():
+    if part == "incidence" and cohort.baseline.risk_sets.exposed[members].all():
         return (
-            f"No patient with {group} was followed past the trial's last event, so none is seen to be cured."
+            f"No patient with {group} was followed past the {'stratum' if cohort.strata else 'trial'}'s last "
+            "event, so none is seen to be cured."
         )
     return ""
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,16 @@ from curecore.arrays import Flags, Floats
 from curecore.errors import ModelError
 from curecore.model.cohort import Cohort
 from curecore.model.estimands.arms import ArmComparison, compare_arms
-from curecore.model.estimands.baseline import baseline_parameters
+from curecore.model.estimands.baseline import all_parameters, baseline_parameters
 from curecore.model.estimands.cure_fraction import CureFractions, cure_by_group
+from curecore.model.estimands.effects import effects_of
 from curecore.model.estimands.prediction import predict_cure, predict_survival
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LEVEL
 from curecore.progress import Progress, silent
 from curecore.wording import quoted
+
+_NO_VARIANCE = 1e-20
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,20 @@ class Estimates(FittedModel, ABC):
         Where `model.time_ratios` is True, a latency `ratio` is a time ratio instead, above 1 for later
         events. A term that the data cannot determine is a row of NaN, and a notice says why.
         """
-        estimates, variances, determined = self.per_data_set()
+        return self._summary(0, level)
+
+    def competing_summary(self, level: float = LEVEL) -> pd.DataFrame:
+        """As `summary()`, for the competing event's Cox model. `ratio` is its hazard ratio."""
+        if self.competing is None:
+            raise ModelError("No analysed patient had a competing event. Name its values in `competing`.")
+        return self._summary(1, level)[1:].assign(part="competing").reset_index(drop=True)
+
+    def _summary(self, place: int, level: float) -> pd.DataFrame:
+        estimates, variances, determined = self.per_data_set(place)
         kept = _in_every(determined)
         inference = self.combine(estimates, variances).only(kept)
         low, high = inference.interval(level)
-        coefficients = self.coefficients
+        coefficients = self.submodels[place].layout.coefficients
         with np.errstate(over="ignore"):  # a tiny unit can put a sound ratio past the largest float
             return pd.DataFrame(
                 {
@@ -81,14 +94,22 @@ class Estimates(FittedModel, ABC):
     def _further_columns(self, estimates: Floats, variances: Floats, kept: Flags) -> dict[str, Any]:
         return {}
 
-    def covariance(self) -> Floats:
-        """The covariance matrix of the rows of `summary()`."""
-        back = self.layout.to_original_units()
-        blank = np.where(_in_every(self.per_data_set()[2]), 0.0, np.nan)
-        return back @ self._total_covariance() @ back.T + blank + blank[:, None]
+    def covariance(self, *, baseline: bool = False) -> Floats:
+        """The covariance matrix of the rows of `summary()`.
 
-    def _total_covariance(self) -> Floats:
-        return self.solutions.covariance[0]
+        With `baseline`, those of `baseline_parameters()` follow, as a health-economic model needs.
+        """
+        blank = np.where(_in_every(self.per_data_set()[2]), 0.0, np.nan)
+        if baseline:
+            whole = self._total_covariance(*self.delta_covariances(partial(all_parameters, self)))
+            blank = np.pad(blank, (0, len(whole) - len(blank)))
+        else:
+            back, solutions = self.layout.to_original_units(), self.solutions
+            whole = back @ self._total_covariance(solutions.coefficients, solutions.covariance) @ back.T
+        return whole + blank + blank[:, None]
+
+    def _total_covariance(self, estimates: Floats, covariances: Floats) -> Floats:
+        return covariances[0]
 
     def factor_tests(self) -> pd.DataFrame:
         """A joint Wald test, as an F statistic, of each term that has several coefficients."""
@@ -102,24 +123,36 @@ class Estimates(FittedModel, ABC):
         """Test whether a covariate matters at all.
 
         Args:
-            variable: All of its coefficients are tested at once, in both parts and in interactions.
+            variable: All of its coefficients are tested at once: in both parts, in interactions, and for any
+                competing event. Of a stratum, so is its effect on the restricted mean of the uncured.
 
         Returns:
             The Wald test, pooled over any imputations.
         """
-        if variable not in self.model.covariates:
+        if variable not in self.model.predictors:
             raise ModelError(
                 f"The model does not use {quoted(variable)}, so it cannot be tested. Add it first."
             )
         terms = self.layout.terms()
-        return self.test_of(
-            [place for (_, names), own in terms.items() if variable in names for place in own]
-        )
+        places = [place for (_, names), own in terms.items() if variable in names for place in own]
+        if self.competing is None and variable not in self.model.strata:
+            return self.test_of(places)
+        estimates, covariances = self.delta_covariances(partial(effects_of, self, variable))
+        varies = _in_every(covariances.diagonal(axis1=1, axis2=2) > _NO_VARIANCE)  # not so of pooled strata
+        return self._test(places, estimates[:, varies], covariances[:, varies][:, :, varies])
 
     def test_of(self, places: list[int]) -> JointTest:
         """That the coefficients in these rows of `summary()` are all 0."""
-        count, known = len(places), _in_every(self.per_data_set()[2])[places].all()
-        statistic, df = self._wald(places) if known else (np.nan, np.nan)
+        covariances = self.solutions.covariance[:, places][:, :, places]
+        return self._test(places, self.solutions.coefficients[:, places], covariances)
+
+    def _test(self, places: list[int], estimates: Floats, covariances: Floats) -> JointTest:
+        count, spare = estimates.shape[1], self.complete_df - estimates.shape[1] + 1
+        if not (count and spare > 0 and _in_every(self.per_data_set()[2])[places].all()):
+            return JointTest(np.nan, count, np.nan, np.nan)
+        statistic, df = self._wald(estimates, covariances)
+        if np.isfinite(spare):  # Hotelling's form, for a covariance that is estimated from the centres
+            statistic, df = statistic * spare / self.complete_df, min(df, spare)
         p_value = chdtrc(count, count * statistic) if np.isinf(df) else fdtrc(count, df, statistic)
         return JointTest(statistic, count, df, float(p_value))
 
@@ -143,10 +176,10 @@ class Estimates(FittedModel, ABC):
         """A parametric baseline's intercept and shapes: parameter, estimate, std_error, ci_low, ci_high."""
         return baseline_parameters(self, level)
 
-    def _wald(self, places: list[int]) -> tuple[float, float]:
-        effect = self.solutions.coefficients[0, places]
-        covariance = self.solutions.covariance[0][np.ix_(places, places)]
-        return float(effect @ np.linalg.pinv(covariance) @ effect) / len(places), np.inf
+    def _wald(self, estimates: Floats, covariances: Floats) -> tuple[float, float]:
+        return float(estimates[0] @ np.linalg.pinv(covariances[0]) @ estimates[0]) / estimates.shape[
+            1
+        ], np.inf
 
     def predict(self, profiles: pd.DataFrame, level: float = LEVEL) -> pd.DataFrame:
         """Predict the chance of cure.
@@ -166,13 +199,14 @@ class Estimates(FittedModel, ABC):
         """Predict the course of each kind of patient.
 
         Args:
-            profiles: A row for each patient, with a column for each covariate.
+            profiles: A row for each patient, with a column for each covariate and stratum.
             times: In the unit of the time column.
             level: Of the confidence intervals.
 
         Returns:
             A row per profile and time: `survival`, `uncured_survival` and `cure_if_event_free`, each with
-            `_low` and `_high` limits.
+            `_low` and `_high` limits. With a competing event, `survival` is the chance of being free of both
+            events, and `net_survival` that of being free of the event if nobody had the competing one.
         """
         return predict_survival(self, profiles, times, level)
 

@@ -14,6 +14,7 @@ from curecore.model.engine.newton import MOST_ITERATIONS, maximise
 from curecore.model.estimability import not_estimable, refuse_collinear
 from curecore.model.estimates import Estimates
 from curecore.model.specification import CureModel
+from curecore.model.trial_shape import require_supported, with_trial_shape
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 from curecore.settings import resolve_seed
@@ -72,6 +73,7 @@ def fit_cohort(
         cohort = cohort.with_ties_ordered()
     layout = Layout.of(model, cohort)
     require_fittable(cohort, layout, who)
+    require_supported(cohort, model, resamples)
     solutions = maximise(layout.likelihood(cohort))
     result = Fit(model, "complete-case", "exact", seed, (), cohort, layout, solutions)
     lost = not_estimable(result) if solutions.converged[0] else []
@@ -92,7 +94,7 @@ def fit_cohort(
         result = replace(
             result, standard_errors="bootstrap", solutions=solutions, failures=resampled.failures
         )
-    return replace(result, notices=tuple(notices))
+    return with_trial_shape(replace(result, notices=tuple(notices)))
 
 
 def _left_out(everyone: Cohort, kept: Cohort) -> Notice:

@@ -18,7 +18,7 @@ LEVEL = 0.95
 
 @dataclass(frozen=True)
 class Inference:
-    """Estimates with their uncertainty. `df` is infinite unless imputations were pooled."""
+    """Estimates with their uncertainty. `df` is infinite unless imputations were pooled or centres count."""
 
     estimate: Floats
     std_error: Floats

@@ -24,10 +24,11 @@ class ApproximatePlan:
 
     The predictors are four blocks of columns: as they stand, times the cure status, times the event
     flag, and times the cumulative hazard of the uncured. A block's intercept is that summary alone.
+    A competing event adds two: times its flag, and times its cumulative hazard.
     """
 
     target: Target
-    blocks: tuple[Design, Design, Design, Design]
+    blocks: tuple[Design, ...]
     matching: bool
 
     @classmethod
@@ -48,12 +49,18 @@ class ApproximatePlan:
         for part in PARTS:
             plain += without[part] + partners[part]
         by_hazard = partners["latency"] + ([] if target.support is None else without["latency"])
-        blocks = (
+        blocks: tuple[Design, ...] = (
             block(plain),
             block(partners["incidence"], incidence),
             block(partners["latency"], latency),
             block(by_hazard, latency),
         )
+        if cohort.competing_baseline is not None:
+            either = partners["incidence"] + partners["latency"]
+            rest = (
+                [] if target.support is None else model.unabsorbed(without["incidence"] + without["latency"])
+            )
+            blocks += (block(either), block([*either, *rest]))
         target.require_support_for(sum(map(len, blocks)))
         return cls(target, blocks, matching and target.support is None)
 
@@ -80,6 +87,8 @@ class ApproximatePlan:
         # Uncapped, a late event draws an extreme value, which raises its own hazard for the next draw.
         np.minimum(cumulative, cumulative[:, :seen].max(axis=1, keepdims=True), out=cumulative)
         summaries: list[Floats | float] = [1.0, uncured, uncured * state.model.event[order], cumulative]
+        if (other := state.competing) is not None:
+            summaries += [other.event[order], other.cumulative.take(order, axis=1)]
         matrix = np.empty((len(uncured), sum(map(len, self.blocks)), len(order)))
         columns = iter(matrix.transpose(1, 0, 2))
         for design, summary in zip(self.blocks, summaries, strict=True):

@@ -8,6 +8,7 @@ import numpy as np
 from curecore.arrays import Floats
 from curecore.imputation.links import with_followers
 from curecore.imputation.sampler.approximate import ApproximatePlan
+from curecore.imputation.sampler.competing import CompetingSampler
 from curecore.imputation.sampler.exact import ExactPlan
 from curecore.imputation.sampler.recorded import RecordedPlan
 from curecore.imputation.sampler.start import Start
@@ -63,21 +64,26 @@ class Chains:
         self._model = cohort.baseline.sampler(
             ChainSetup(incidence, latency, start.point, start.precision, streams)
         )
-        self.state = State(values, self._model)
+        competing = None
+        if start.competing is not None and cohort.competing_baseline is not None:
+            competing = CompetingSampler(
+                cohort.competing_baseline.risk_sets, *start.competing, values, streams
+            )
+        self.state = State(values, self._model, competing)
         self._approximate = any(isinstance(plan, ApproximatePlan) for plan in plans)
 
     def open_with(self, plans: Sequence[ApproximatePlan]) -> None:
         """Replace the random fill by approximate draws, which need no long run to come near their target."""
         imputers = [(plan.target, plan.start(len(self._streams), opening=True)) for plan in plans]
         for _ in range(_OPENING_ROUNDS if imputers else 0):
-            self._model.redraw(with_status=True)
+            self._redraw_models(with_status=True)
             for target, imputer in imputers:
                 self._redraw(target, imputer)
 
     def run(self, iterations: int, tick: Callable[[], None]) -> Ending:
         state, own, history = self.state, self._start.own, []
         for _ in range(iterations):
-            self._model.redraw(with_status=self._approximate)
+            self._redraw_models(with_status=self._approximate)
             means = [self._redraw(target, imputer) for target, imputer in self._imputers]
             history.append(np.hstack([*means, np.hstack((state.model.alpha, state.model.beta))[:, own]]))
             tick()
@@ -86,6 +92,11 @@ class Chains:
         return Ending(
             cells, self._categorical_draws, np.stack(history, axis=1), coefficients[:, own], baseline
         )
+
+    def _redraw_models(self, with_status: bool) -> None:
+        self._model.redraw(with_status)
+        if self.state.competing is not None:
+            self.state.competing.redraw()
 
     def _redraw(self, target: Target, imputer: Imputer) -> Floats:
         """Refill one variable's gaps, and return their mean or the share of each level after the first."""
@@ -103,4 +114,6 @@ class Chains:
             state.values[name][:, target.gaps] = at_gaps[name]
             layout.incidence.refresh(state.model.incidence, name, target.gaps, at_gaps)
             layout.latency.refresh(state.model.latency, name, target.gaps, at_gaps)
+            if state.competing is not None:
+                state.competing.design.refresh(state.competing.matrix, name, target.gaps, at_gaps)
         return means

@@ -1,8 +1,10 @@
 """What the outcomes of the patients with a gap say about any candidate value for it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from curecore.arrays import Floats
+from curecore.arrays import Floats, Ints
 from curecore.imputation.links import with_followers
 from curecore.imputation.sampler.metropolis import Density, metropolis
 from curecore.imputation.sampler.state import CategoricalDraw, State
@@ -22,11 +24,21 @@ class OutcomeLikelihood:
     def __init__(self, target: Target, layout: Layout, state: State) -> None:
         self._target, self._state = target, state
         self._values = state.values_at(target.gaps)
-        self._likelihood = state.model.likelihood_at(target.gaps)
-        self._parts = (
+        self._likelihood = self._likelihood_at(target.gaps)
+        self._parts = [
             _PredictorAtGaps(target, layout.incidence, state.model.alpha, state.model.incidence),
             _PredictorAtGaps(target, layout.latency, state.model.beta, state.model.latency),
-        )
+        ]
+        if (other := state.competing) is not None:
+            self._parts.append(_PredictorAtGaps(target, other.design, other.coefficients, other.matrix))
+
+    def _likelihood_at(self, rows: Ints) -> Callable[..., Floats]:
+        """From the linear predictor of each of the parts."""
+        own = self._state.model.likelihood_at(rows)
+        if self._state.competing is None:
+            return own
+        other = self._state.competing.likelihood_at(rows)
+        return lambda log_odds, latency, competing: own(log_odds, latency) + other(competing)
 
     def at(self, candidate: Floats | float) -> Floats:
         """(chains, gaps). A candidate from which a derived column cannot be worked out is impossible."""
@@ -44,13 +56,12 @@ class OutcomeLikelihood:
         """`mean` and `sd` are those of the variable's own normal model."""
         if not any(part.places for part in self._parts):
             return mean + sd * streams.normal(mean.shape[1])
-        # No term holds a variable twice, and no column follows a normal one: both predictors are straight
-        # lines.
+        # No term holds a variable twice, and no column follows a normal one: each predictor is a line.
         origins = np.array(self._predictors_at(mean))
         slopes = np.array(self._predictors_at(mean + sd)) - origins
 
         def density_of(rows: slice) -> Density:
-            likelihood = self._state.model.likelihood_at(self._target.gaps[rows])
+            likelihood = self._likelihood_at(self._target.gaps[rows])
             origin, slope = origins[:, :, rows], slopes[:, :, rows]
 
             def density(position: Floats) -> Floats:
@@ -65,11 +76,11 @@ class OutcomeLikelihood:
         start = (self._values[self._target.name] - mean) / sd
         return mean + sd * metropolis(density_of, start, steps, streams)
 
-    def _predictors_at(self, candidate: Floats | float) -> tuple[Floats, Floats]:
+    def _predictors_at(self, candidate: Floats | float) -> list[Floats]:
         values = with_followers(
             {**self._values, self._target.name: np.asarray(candidate)}, self._target.links
         )
-        return self._parts[0].at(values), self._parts[1].at(values)
+        return [part.at(values) for part in self._parts]
 
 
 class _PredictorAtGaps:

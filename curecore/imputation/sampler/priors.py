@@ -19,8 +19,10 @@ _MANY_LEVELS, _FEW_PATIENTS = 8, 60
 
 
 def thin_factors(cohort: Cohort, model: CureModel) -> frozenset[str]:
-    """The auxiliary variables with many levels and few patients in each, such as centres."""
-    counts = {name: len(cohort.variables[name].levels) for name in model.auxiliary}
+    """The auxiliary variables and strata with many levels and few patients in each, such as centres."""
+    counts = {
+        name: len(cohort.variables[name].levels) for name in model.variables if name not in model.covariates
+    }
     return frozenset(
         name for name, count in counts.items() if count > max(_MANY_LEVELS, len(cohort) / _FEW_PATIENTS)
     )

@@ -18,13 +18,17 @@ from curecore.notices import Notice
 
 @dataclass(frozen=True)
 class Start:
-    """`own` says which of the coefficients of `layout` are the user's model's."""
+    """`own` says which of the coefficients of `layout` are the user's model's.
+
+    `competing` has the design of that event's Cox model, and its prior's precision.
+    """
 
     layout: Layout
     own: Ints
     precision: Floats
     point: Point
     notices: tuple[Notice, ...]
+    competing: tuple[Design, Floats] | None = None
 
 
 def starting_point(cohort: Cohort, model: CureModel, layout: Layout, *, with_auxiliary: bool) -> Start:
@@ -55,7 +59,11 @@ def starting_point(cohort: Cohort, model: CureModel, layout: Layout, *, with_aux
     coefficients = np.zeros(len(wide))
     coefficients[own], baseline = point or (no_effects[0], parameters[0])
     notices = () if point else (Notice("random-start", text),)
-    return Start(wide, own, precision, (coefficients, baseline), notices)
+    competing = None
+    if cohort.competing_baseline is not None:
+        design = Design.of((*model.competing_terms, *added), cohort, intercept=False)
+        competing = design, prior_precision(design.columns, thin_factors(cohort, model))
+    return Start(wide, own, precision, (coefficients, baseline), notices, competing)
 
 
 def _determined(complete: Cohort, layout: Layout) -> tuple[Baseline, Point] | None:

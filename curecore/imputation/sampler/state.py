@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from curecore.arrays import Floats, Ints
+from curecore.imputation.sampler.competing import CompetingSampler
 from curecore.model.baselines.protocol import ModelSampler
 from curecore.model.sampling.streams import Streams
 
@@ -17,6 +18,7 @@ class State:
 
     values: dict[str, Floats]
     model: ModelSampler
+    competing: CompetingSampler | None = None
 
     def values_at(self, rows: Ints) -> dict[str, Floats]:
         return {name: column.take(rows, axis=-1) for name, column in self.values.items()}

@@ -25,7 +25,7 @@ class Breslow(Steps):
         self.steps_survived = risk_sets.step
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
-        return _BreslowLikelihood(self.risk_sets, incidence, latency, prior)
+        return BreslowLikelihood(self.risk_sets, incidence, latency, prior)
 
     def sampler(self, setup: ChainSetup) -> ModelSampler:
         return AugmentedSampler(self.risk_sets, setup)
@@ -35,6 +35,8 @@ class Breslow(Steps):
         if complete is None:
             return None
         theirs, (coefficients, their_jumps) = complete
+        if len(self.risk_sets.strata) > 1 or len(theirs.risk_sets.strata) > 1:  # they may be pooled otherwise
+            return coefficients, no_effects[1]
         jumps = np.zeros(len(self.risk_sets.event_times))
         jumps[self.risk_sets.event_times.searchsorted(theirs.risk_sets.event_times)] = their_jumps
         return coefficients, jumps
@@ -52,15 +54,22 @@ class Breslow(Steps):
     def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
         return np.ones_like(own_hazard), np.zeros_like(own_hazard)
 
-    def _after(self, times: Floats) -> Flags:
-        return times > self.risk_sets.event_times[-1]
+    def _after(self, times: Floats, last_event: float) -> Flags:
+        return times > last_event
 
 
-class _BreslowLikelihood(StepLikelihood):
+class BreslowLikelihood(StepLikelihood):
+    def __init__(self, risk_sets: RiskSets, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
+        if (order := risk_sets.order) is not None:
+            risk_sets = risk_sets.in_order(order, risk_sets.step)
+            incidence, latency = incidence.take(order, axis=2), latency.take(order, axis=2)
+        super().__init__(risk_sets, incidence, latency, prior)
+
     def start(self) -> tuple[Floats, Floats]:
-        risk_sets, survival = self._risk_sets, kaplan_meier(self._risk_sets)
-        weights = risk_sets.event + risk_sets.undecided * (1 - survival[-1] / survival[risk_sets.step])
-        return self._with_no_effects(survival[-1], risk_sets.breslow(weights))
+        risk_sets, (survival, plateaus) = self._risk_sets, kaplan_meier(self._risk_sets)
+        cured = plateaus[risk_sets.stratum]
+        weights = risk_sets.event + risk_sets.undecided * (1 - cured / survival[risk_sets.step])
+        return self._with_no_effects(cured.mean(), risk_sets.breslow(weights))
 
     def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
         sums, counts = self._sums(coefficients, baseline, observed), self._risk_sets.event_counts

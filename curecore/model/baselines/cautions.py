@@ -1,5 +1,7 @@
 """What the baselines have to say of tied times and of a missing plateau."""
 
+import numpy as np
+
 from curecore.arrays import Floats
 from curecore.model.engine.risk_sets import RiskSets
 from curecore.notices import Notice
@@ -15,14 +17,19 @@ def is_coarse(counts: Floats) -> bool:
     return bool(counts.max(initial=0) >= _HEAVY_TIE and tied > _MOST_TIED * events * (events - 1))
 
 
+def _counts(risk_sets: RiskSets) -> Floats:
+    """The events at each time, over all strata."""
+    return np.bincount(np.unique_inverse(risk_sets.event_times).inverse_indices, risk_sets.event_counts)
+
+
 def heaviest_tie(risk_sets: RiskSets) -> str:
-    counts = risk_sets.event_counts
+    counts = _counts(risk_sets)
     return f"{counts.max():,.0f} of the {counts.sum():,.0f} events share one time"
 
 
 def coarse_times(risk_sets: RiskSets, harm: str) -> list[Notice]:
     text = f"The times are coarse: {heaviest_tie(risk_sets)}. With so many ties {harm}"
-    return [Notice("coarse-times", text, "warning")] if is_coarse(risk_sets.event_counts) else []
+    return [Notice("coarse-times", text, "warning")] if is_coarse(_counts(risk_sets)) else []
 
 
 def grouped_times(risk_sets: RiskSets) -> list[Notice]:
@@ -38,4 +45,10 @@ def no_plateau(risk_sets: RiskSets, assumption: str) -> list[Notice]:
         "Nobody was followed past the last event, so the data show no plateau. The cure fraction rests "
         f"on the assumption {assumption}; do not quote it without saying so."
     )
-    return [] if risk_sets.tail_size else [Notice("no-plateau", text, "warning")]
+    followed = np.bincount(risk_sets.stratum, 1 - risk_sets.exposed) > 0
+    if followed.any() and not followed.all():
+        text = (
+            f"In {(~followed).sum()} of the {len(followed)} strata, nobody was followed past the stratum's "
+            f"last event. Their cure fractions rest on the assumption {assumption}."
+        )
+    return [] if followed.all() else [Notice("no-plateau", text, "warning")]

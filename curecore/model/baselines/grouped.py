@@ -8,7 +8,6 @@ The last height is infinite. Its jump keeps a place among the parameters, where 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from curecore.model.baselines.steps import StepLikelihood, Steps, kaplan_meier
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.likelihood import Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
-from curecore.model.engine.risk_sets import RiskSets, by_heights
+from curecore.model.engine.risk_sets import RiskSets
 from curecore.notices import Notice
 
 
@@ -29,7 +28,7 @@ class Grouped(Steps):
 
     def __init__(self, risk_sets: RiskSets) -> None:
         super().__init__(risk_sets)
-        self.steps_survived = risk_sets.step - risk_sets.event.astype(np.intp)
+        self.steps_survived = np.where(risk_sets.event, risk_sets.step_before[risk_sets.step], risk_sets.step)
 
     def likelihood(self, incidence: Floats, latency: Floats, prior: Prior | None = None) -> Likelihood:
         return _GroupedLikelihood(self, incidence, latency, prior)
@@ -42,38 +41,36 @@ class Grouped(Steps):
 
     def own_terms(self, rows: Ints) -> Callable[[Floats], Floats]:
         risk = self.risk_sets
-        within = risk.event[rows] * (risk.step[rows] < len(risk.event_times))
+        within = risk.event[rows] * ~risk.is_last[risk.step[rows]]
         return lambda own_hazard: within * _log_interval(own_hazard)
 
     def event_terms(self, own_hazard: Floats, steps: Ints) -> tuple[Floats, Floats]:
         own = np.clip(own_hazard, 1e-300, 700.0)
-        score = own / np.expm1(own) * (steps < len(self.risk_sets.event_times))  # w / (e^w - 1)
+        score = own / np.expm1(own) * ~self.risk_sets.is_last[steps]  # w / (e^w - 1)
         return score, score * (own + score - 1)
 
-    def _after(self, times: Floats) -> Flags:
-        return times >= self.risk_sets.event_times[-1]
+    def _after(self, times: Floats, last_event: float) -> Flags:
+        return times >= last_event
 
 
 class _GroupedLikelihood(StepLikelihood):
     def __init__(self, baseline: Grouped, incidence: Floats, latency: Floats, prior: Prior | None) -> None:
         risk, survived = baseline.risk_sets, baseline.steps_survived
-        order, events = np.argsort(survived, kind="stable"), np.flatnonzero(risk.event)
-        reordered = replace(
-            risk,
-            step=survived[order],
-            event=risk.event[order],
-            undecided=risk.undecided[order],
-            exposed=risk.exposed[order],
-        )
+        order, events = np.argsort(survived, kind="stable"), risk.events_by_step()
+        reordered = risk.in_order(order, survived)
         super().__init__(reordered, incidence.take(order, axis=2), latency.take(order, axis=2), prior)
         self._baseline = baseline
         self._event_latency, self._event_steps = latency.take(events, axis=2), risk.step[events]
         self._first_events = (risk.event_counts.cumsum() - risk.event_counts).astype(np.intp)
 
     def start(self) -> tuple[Floats, Floats]:
-        survival = kaplan_meier(self._baseline.risk_sets)
-        jumps = np.append(-np.diff(np.log(survival[:-1] - survival[-1])), 1.0)
-        return self._with_no_effects(survival[-1], jumps)
+        risk = self._baseline.risk_sets
+        survival, plateaus = kaplan_meier(risk)
+        before, after = np.array([survival[risk.step_before], survival])[:, 1:] - plateaus.repeat(
+            np.diff(risk.bounds)
+        )
+        jumps = np.log(before / np.where(risk.is_last[1:], before / np.e, after))
+        return self._with_no_effects(plateaus[risk.stratum].mean(), jumps)
 
     def _of_data(self, coefficients: Floats, baseline: Floats, observed: Floats | None) -> Derivatives:
         sums, z, split = self._sums(coefficients, baseline, observed), self._event_latency, self.split
@@ -82,16 +79,16 @@ class _GroupedLikelihood(StepLikelihood):
         score, information = self._baseline.event_terms(own, self._event_steps)
 
         # The shared sums gave each event the term log r, which log(1 - exp(-w)) replaces.
-        within = self._event_steps < baseline.shape[1]
+        within = ~self._risk_sets.is_last[self._event_steps]
         sums.log_likelihood[:] += (within * _log_interval(own) - log_hazard).sum(axis=1)
         sums.score[:, split:] += weighted_sums(z, score - 1)
         weighted = z * information[:, None]
         sums.information[:, split:, split:] += weighted @ z.mT
-        sums.by_step[:, split:-2] += by_heights(self._per_jump(weighted) / baseline[:, None])
+        sums.by_step[:, split:-2] += self._risk_sets.by_heights(self._per_jump(weighted) / baseline[:, None])
 
         at_risk = sums.at_risk
         curvature = self._per_jump(information) / baseline**2 + at_risk / baseline
-        curvature[:, -1] = 1.0
+        curvature[:, self._risk_sets.is_last[1:]] = 1.0
         return sums.derivatives(self._per_jump(score) / baseline - at_risk, curvature)
 
     def _per_jump(self, by_event: Floats) -> Floats:

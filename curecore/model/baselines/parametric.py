@@ -164,7 +164,7 @@ class Parametric(Baseline):
             log_density, self.log_if_cured[rows] + self.distribution.log_survival(x, *parameters)
         )
 
-    def curves(self, parameters: Floats, predictors: Floats, times: Floats) -> Curves:
+    def curves(self, parameters: Floats, predictors: Floats, times: Floats, stratum: int = 0) -> Curves:
         before = times <= 0
         x = np.log(np.where(before, 1.0, times)) - self.log_unit
         intercept, *shapes = parameters[:, None, None]

@@ -103,7 +103,7 @@ class Baseline(ABC):
         """In one data set."""
 
     @abstractmethod
-    def curves(self, parameters: Floats, predictors: Floats, times: Floats) -> Curves: ...
+    def curves(self, parameters: Floats, predictors: Floats, times: Floats, stratum: int = 0) -> Curves: ...
 
     @abstractmethod
     def quadrature(self, horizon: float) -> tuple[Floats, Floats]:

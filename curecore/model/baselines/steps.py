@@ -6,7 +6,7 @@ cumulative hazard u = H r that they are known to have come through. Apart from t
     loglik = sum_events (a + log r - u) + sum_(censored before the tail) softplus(a - u) - sum softplus(a)
 
 Derivatives are taken by the heights H_k. A patient touches one height or two adjacent ones, so that block of
-the information is tridiagonal.
+the information is tridiagonal. Each stratum has heights of its own, which are not joined to the next one's.
 """
 
 from abc import abstractmethod
@@ -27,7 +27,7 @@ from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.blocks import Tridiagonal
 from curecore.model.engine.likelihood import PREDICTOR_BOUND, Derivatives, Likelihood, bounded
 from curecore.model.engine.priors import Prior
-from curecore.model.engine.risk_sets import RiskSets, accumulate, by_heights, sum_from_the_end
+from curecore.model.engine.risk_sets import RiskSets
 from curecore.notices import Notice
 
 
@@ -49,11 +49,11 @@ class Steps(Baseline):
         """The score and information, by log r, of the own terms of events that have this jump times r."""
 
     @abstractmethod
-    def _after(self, times: Floats) -> Flags: ...
+    def _after(self, times: Floats, last_event: float) -> Flags: ...
 
     def log_if_uncured(self, parameters: Floats, rows: Ints) -> Callable[[Floats], Floats]:
         risk, own_terms = self.risk_sets, self.own_terms(rows)
-        survived = accumulate(parameters).take(self.steps_survived[rows], axis=1) * risk.exposed[rows]
+        survived = risk.accumulate(parameters).take(self.steps_survived[rows], axis=1) * risk.exposed[rows]
         own_jumps = parameters.take(risk.step[rows] - 1, axis=1)
         in_tail = 3 * PREDICTOR_BOUND * (1 - risk.exposed[rows])
 
@@ -65,27 +65,29 @@ class Steps(Baseline):
 
     def patient_scores(self, parameters: Floats, log_odds: Floats, predictors: Floats) -> PatientScores:
         risk, hazard, own_jumps = self.risk_sets, np.exp(predictors), parameters[self.risk_sets.step - 1]
-        cumulative = accumulate(parameters)[self.steps_survived] * hazard
+        cumulative = risk.accumulate(parameters)[self.steps_survived] * hazard
         uncured = risk.chance_uncured(log_odds, cumulative)
         own = risk.event * self.event_terms(own_jumps * hazard, risk.step)[0]
         # The height that u stands on, and the two that an event's jump lies between. Step 0 has none.
-        places = np.column_stack((self.steps_survived, risk.step, risk.step - 1)) - 1
+        places = np.column_stack((self.steps_survived, risk.step, risk.step_before[risk.step])) - 1
         by_height = np.column_stack((-uncured * hazard, own / own_jumps, -own / own_jumps)) * (places >= 0)
         return PatientScores(uncured - expit(log_odds), own - uncured * cumulative, by_height, places.clip(0))
 
-    def curves(self, parameters: Floats, predictors: Floats, times: Floats) -> Curves:
-        event_times = self.risk_sets.event_times
-        places = np.maximum(event_times.searchsorted(times, side="right") - 1, 0)
-        heights = parameters.cumsum()[places]
+    def curves(self, parameters: Floats, predictors: Floats, times: Floats, stratum: int = 0) -> Curves:
+        own = self.risk_sets.strata[stratum]
+        event_times = self.risk_sets.event_times[own]
+        passed = event_times.searchsorted(times, side="right")
+        heights = np.append(1.0, parameters[own].cumsum())[passed]
+        places = np.maximum(own.start + passed - 1, 0)
         log_cumulative = predictors[:, None] + np.log(heights)
         by_height = np.broadcast_to(1 / heights[:, None], (*log_cumulative.shape, 1))
         by_predictor = np.broadcast_to(1.0, log_cumulative.shape)
-        before = times < event_times[0]
-        return Curves(log_cumulative, by_predictor, by_height, places[:, None], before, self._after(times))
+        after = self._after(times, event_times.max(initial=0.0))
+        return Curves(log_cumulative, by_predictor, by_height, places[:, None], passed == 0, after)
 
     def quadrature(self, horizon: float) -> tuple[Floats, Floats]:
         """Each step's middle and width."""
-        event_times = self.risk_sets.event_times
+        event_times = np.unique(self.risk_sets.event_times)
         edges = np.concatenate(([0.0], event_times[event_times < horizon], [horizon]))
         return (edges[1:] + edges[:-1]) / 2, np.diff(edges)
 
@@ -110,10 +112,11 @@ class Sums:
     score: Floats
     information: Floats
     by_step: Floats
+    risk_sets: RiskSets
 
     @property
     def at_risk(self) -> Floats:
-        return sum_from_the_end(self.by_step[:, -2])
+        return self.risk_sets.sum_from_the_end(self.by_step[:, -2])
 
     def derivatives(self, jump_score: Floats, curvature: Floats) -> Derivatives:
         """`curvature` is each jump's own.
@@ -121,16 +124,17 @@ class Sums:
         It suits a step in the log jumps, and is exact where the score is 0.
         """
         diagonal = curvature - self.by_step[:, -1]
-        diagonal[:, :-1] += curvature[:, 1:]
-        block = Tridiagonal(diagonal, -curvature[:, 1:])
-        score, cross = by_heights(jump_score), self.by_step[:, :-2]
+        shared = curvature[:, 1:] * self.risk_sets.joined
+        diagonal[:, :-1] += shared
+        block = Tridiagonal(diagonal, -shared)
+        score, cross = self.risk_sets.by_heights(jump_score), self.by_step[:, :-2]
         return Derivatives(self.log_likelihood, self.score, self.information, score, cross, block)
 
 
 @dataclass(frozen=True)
 class _Block:
     rows: slice
-    steps: slice
+    steps: slice | Ints
     step_starts: Ints
 
 
@@ -145,12 +149,13 @@ class StepLikelihood(Likelihood):
     def _block(self, rows: slice) -> _Block:
         step = self._risk_sets.step[rows]
         starts = np.flatnonzero(np.concatenate(([True], step[1:] != step[:-1])))
-        return _Block(rows, slice(step[0], step[-1] + 1), starts)
+        unbroken = step[-1] - step[0] + 1 == len(starts)
+        return _Block(rows, slice(step[0], step[-1] + 1) if unbroken else step[starts], starts)
 
     def moved(self, baseline: Floats, change: Floats, length: Floats | float = 1.0) -> Floats:
         """The step is taken in the logarithms of the jumps, which keeps them positive."""
         in_jumps = change.copy()
-        in_jumps[:, 1:] -= change[:, :-1]
+        in_jumps[:, 1:] -= change[:, :-1] * self._risk_sets.joined
         return baseline * np.exp(length * (in_jumps / baseline))
 
     def _with_no_effects(self, cured: float, jumps: Floats) -> tuple[Floats, Floats]:
@@ -159,7 +164,7 @@ class StepLikelihood(Likelihood):
         return coefficients, np.repeat(jumps[None], self.sets, axis=0)
 
     def _sums(self, coefficients: Floats, jumps: Floats, observed: Floats | None) -> Sums:
-        heights = accumulate(jumps)
+        heights = self._risk_sets.accumulate(jumps)
         log_likelihood = np.zeros(self.sets)
         score = np.zeros((self.sets, self.size))
         information = np.zeros((self.sets, self.size, self.size))
@@ -167,7 +172,7 @@ class StepLikelihood(Likelihood):
         for block in self._blocks:
             log_likelihood += self._add(block, coefficients, heights, observed, score, information, by_step)
         information[:, self.split :, : self.split] = information[:, : self.split, self.split :].mT
-        return Sums(log_likelihood, score, information, by_step[:, :, 1:])
+        return Sums(log_likelihood, score, information, by_step[:, :, 1:], self._risk_sets)
 
     def _add(
         self,
@@ -218,7 +223,8 @@ class StepLikelihood(Likelihood):
         return softplus_terms + (log_hazard - log_odds_cured) @ event - capped @ undecided
 
 
-def kaplan_meier(risk_sets: RiskSets) -> Floats:
-    """On each step from step 0, and kept just above zero."""
-    at_risk = len(risk_sets.step) - risk_sets.first_row
-    return np.concatenate(([1.0], np.cumprod(1 - risk_sets.event_counts / (at_risk + 0.5))))
+def kaplan_meier(risk_sets: RiskSets) -> tuple[Floats, Floats]:
+    """On each step from step 0, kept just above zero; and each stratum's last value."""
+    at_risk = risk_sets.totals(np.ones(len(risk_sets.step)))
+    survival = np.exp(risk_sets.accumulate(np.log1p(-risk_sets.event_counts / (at_risk + 0.5))))
+    return survival, survival[risk_sets.bounds[1:]]

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from curecore.arrays import Floats
+from curecore.arrays import Floats, Ints
 from curecore.data.endpoint import Endpoint
 from curecore.model.baselines.breslow import Breslow
 from curecore.model.baselines.cautions import is_coarse
+from curecore.model.baselines.competing import Competing
 from curecore.model.baselines.grouped import Grouped
 from curecore.model.baselines.parametric import Parametric
 from curecore.model.baselines.protocol import Baseline
@@ -100,9 +101,16 @@ class BaselineRule:
             return cls(name, ties == "grouped")
         return cls(name, is_coarse(np.unique_counts(endpoint.time[endpoint.event]).counts.astype(float)))
 
-    def build(self, endpoint: Endpoint, expected: Floats | None) -> Baseline:
+    def build(self, endpoint: Endpoint, expected: Floats | None, stratum: Ints | None = None) -> Baseline:
         """For patients sorted by time, with each one's background hazard."""
         if self.name != "cox":
             return Parametric(self.name, endpoint.time, endpoint.event, expected, grouped=self.grouped)
-        risk_sets = RiskSets.of(endpoint.time, endpoint.event, grouped=self.grouped)
+        risk_sets = RiskSets.of(endpoint.time, endpoint.event, grouped=self.grouped, stratum=stratum)
         return Grouped(risk_sets) if self.grouped else Breslow(risk_sets)
+
+
+def competing_baseline(endpoint: Endpoint, stratum: Ints | None) -> Baseline | None:
+    """None unless some patient had a competing event."""
+    if endpoint.competing is None or not endpoint.competing.any():
+        return None
+    return Competing(RiskSets.of(endpoint.time, endpoint.competing, stratum=stratum))

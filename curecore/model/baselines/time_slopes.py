@@ -12,7 +12,7 @@ import numpy as np
 from curecore.arrays import Floats, Ints
 from curecore.model.baselines.protocol import Point
 from curecore.model.engine.likelihood import Derivatives, bounded
-from curecore.model.engine.risk_sets import RiskSets, accumulate, by_heights, sum_from_the_end
+from curecore.model.engine.risk_sets import RiskSets
 
 
 def with_time_slopes(
@@ -28,7 +28,9 @@ def with_time_slopes(
     coefficients, jumps = solution
     clock, hazard = risk.event_ranks, np.exp(bounded(coefficients[len(x) :] @ z))
     # The cumulative hazard u, and its first two derivatives along a slope.
-    cumulative, first, second = hazard * accumulate(jumps * clock ** np.arange(3)[:, None])[:, steps_survived]
+    cumulative, first, second = (
+        hazard * risk.accumulate(jumps * clock ** np.arange(3)[:, None])[:, steps_survived]
+    )
     uncured = risk.chance_uncured(bounded(coefficients[: len(x)] @ x), cumulative)
     variance = uncured * (1 - uncured)  # of the unseen cure status
     # An event's own term has the score and information by log r that the baseline gives it.
@@ -41,7 +43,7 @@ def with_time_slopes(
     shared = np.hstack([(z * (variance * first)) @ x.T, with_latency])
 
     def over_risk_sets(weights: Floats) -> Floats:
-        return sum_from_the_end(_by_step(z * weights, steps_survived, len(jumps)))
+        return risk.sum_from_the_end(_by_step(z * weights, steps_survived, len(jumps)))
 
     with_jumps = clock * over_risk_sets(uncured * hazard) - over_risk_sets(variance * hazard * first)
     with_jumps += _by_step(z * own_information, risk.step, len(jumps)) * clock / jumps
@@ -49,7 +51,7 @@ def with_time_slopes(
         plain,
         score=np.append(plain.score[0], score)[None],
         information=np.block([[plain.information[0], shared.T], [shared, own]])[None],
-        cross=np.vstack([plain.cross[0], by_heights(with_jumps)])[None],
+        cross=np.vstack([plain.cross[0], risk.by_heights(with_jumps)])[None],
     )
 
 

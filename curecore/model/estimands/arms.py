@@ -1,17 +1,20 @@
 """How much the arms differ, and how much of that is cure and how much delay.
 
-With every patient put in arm a, c_a is their chance of cure and R_a their mean time to the horizon h if
-uncured:
+With every patient put in arm a, c_a is their chance of cure, S_a their survival if uncured, P_a = c_a +
+(1 - c_a) S_a, and D_a their chance of escaping other deaths. A bar is the mean of two arms. Each figure is a
+mean over the patients, of an integral up to the horizon:
 
-    restricted mean = mean of  c_a h + (1 - c_a) R_a
-    from cure       = mean of  (c_1 - c_0) (h - (R_0 + R_1) / 2)
-    from delay      = mean of  (1 - (c_0 + c_1) / 2) (R_1 - R_0)
+    restricted mean    P_a D_a
+    from cure          (c_1 - c_0) (1 - S bar) D bar
+    from delay         (1 - c bar) (S_1 - S_0) D bar
+    from other deaths  P bar (D_1 - D_0), which is 0 without a competing event
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from numbers import Real
+from operator import add
 
 import numpy as np
 import pandas as pd
@@ -21,7 +24,7 @@ from curecore.arrays import Floats
 from curecore.errors import InputError, ModelError
 from curecore.model.estimands.cure_fraction import pooled_log_odds
 from curecore.model.estimands.prediction import as_times
-from curecore.model.estimands.standardised import Functional, Patients, Uncured, with_differences
+from curecore.model.estimands.standardised import Functional, Patients, with_differences
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LEVEL, Inference
 from curecore.model.variance import Estimand, Mean
@@ -29,6 +32,7 @@ from curecore.notices import Notice
 from curecore.wording import quoted
 
 _NEEDS_CURE = ("cure", "rmst-cure", "rmst-delay")
+INCIDENCES = ("cumulative-incidence", "competing-incidence")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,8 @@ class ArmComparison:
 
         `measure` is cure, survival (at `time`), rmst (the restricted mean to `time`), or that difference's
         two parts, rmst-cure and rmst-delay. Shares are between 0 and 1, and means in the unit of the time
-        column.
+        column. With a competing event, survival and rmst are of being free of both events; there are also
+        cumulative-incidence and competing-incidence (at `time`), and a third part, rmst-competing.
         """
         inference, share = self.inference, np.isfinite(self.log_odds.estimate)
         estimate, low, high = np.where(
@@ -76,12 +81,25 @@ class ArmComparison:
 
 def standardised_curves(fit: FittedModel, arm: str, times: Sequence[float] | Floats) -> pd.DataFrame:
     at = as_times(times)
-    curve = Functional.of(fit, at, np.ones(len(at)))
+    curves = _mean_curves(fit, arm, Functional.of(fit, at, np.ones(len(at))))
+    return pd.DataFrame(curves.T, pd.Index(at, name="time"), list(_levels(fit, arm)))
+
+
+def competing_curves(fit: FittedModel, arm: str, times: Floats) -> pd.DataFrame:
+    """As `standardised_curves`, of the share who have had the competing event."""
+    steps = Functional.competing_incidence(fit, np.inf)
+    before, after = np.split(_mean_curves(fit, arm, steps), 2, axis=1)
+    passed = steps.times[: before.shape[1]].searchsorted(times, side="right")
+    curves = np.pad((before - after).cumsum(axis=1), ((0, 0), (1, 0)))[:, passed]
+    return pd.DataFrame(curves.T, pd.Index(times, name="time"), list(_levels(fit, arm)))
+
+
+def _mean_curves(fit: FittedModel, arm: str, curve: Functional) -> Floats:
     members = [
-        [one.mean_survival(curve) for one in Patients.in_each_arm(fit, member, arm)]
+        [one.mean_survival(curve, net=False) for one in Patients.in_each_arm(fit, member, arm)]
         for member in range(len(fit.solutions))
     ]
-    return pd.DataFrame(np.mean(members, axis=0).T, pd.Index(at, name="time"), list(_levels(fit, arm)))
+    return np.mean(members, axis=0)
 
 
 def compare_arms(
@@ -91,21 +109,22 @@ def compare_arms(
     followed = usable_horizon(fit, arm)
     horizon = followed if horizon is None else checked_horizon(horizon)
     at = [horizon] if times is None else np.unique(as_times(times)).tolist()
-    functionals = [Functional.of(fit, np.array([time]), np.ones(1)) for time in at]
-    functionals.append(Functional.of(fit, *fit.cohort.baseline.quadrature(horizon)))
-    estimates, variances = fit.delta_method(partial(_estimand, fit, arm, functionals))
+    free = [Functional.of(fit, np.array([time]), np.ones(1)) for time in at]
+    competing = [Functional.competing_incidence(fit, time) for time in at] if fit.competing else []
+    estimand = partial(_estimand, fit, arm, free, competing, Functional.area(fit, horizon))
+    estimates, variances = fit.delta_method(estimand)
     # Rounding dust, where the arm is in one part only.
     fixed = variances < 1e-24 * np.abs(estimates).max(axis=1, keepdims=True) ** 2
     estimates[fixed & (np.abs(estimates) < 1e-9)], variances[fixed] = 0.0, 0.0
 
-    rows = _rows(levels, at, horizon)
+    rows = _rows(levels, at, horizon, fit.competing is not None)
     own = rows["reference"].isna().to_numpy()
     log_odds = pooled_log_odds(fit, estimates, variances).only(own & (rows["measure"] != "rmst").to_numpy())
     unknown = [level for place, level in enumerate(levels) if np.isnan(log_odds.estimate[place])]
     lost = rows["measure"].isin(_NEEDS_CURE) & (rows["level"].isin(unknown) | rows["reference"].isin(unknown))
     inference = fit.combine(estimates, variances).only(~lost.to_numpy())
     relative = fit.cohort.is_relative
-    notices = _notices(fit, max([horizon, *at]), relative)
+    notices = _notices(fit, max([horizon, *at]), relative) + _shared_baselines(fit, arm)
     return ArmComparison(
         fit.method, arm, levels, horizon, tuple(at), relative, notices, fit, rows, inference, log_odds
     )
@@ -114,43 +133,71 @@ def compare_arms(
 def usable_horizon(fit: FittedModel, arm: str) -> float:
     """The time to which a tenth of the event-free patients of every arm were followed."""
     ends = []
-    for own in map(fit.cohort.endpoint.take, fit.cohort.groups(arm).values()):
+    for own in map(fit.cohort.endpoint.either_event().take, fit.cohort.groups(arm).values()):
         ends.append(np.quantile(own.time[~own.event], 0.9) if own.censored else own.time.max())
     return float(min(ends)) or fit.end
 
 
-def _estimand(fit: FittedModel, column: str, functionals: list[Functional], member: int) -> Estimand:
-    """In the order of `_rows`. The last functional is the area."""
-    arms = Patients.in_each_arm(fit, member, column)
-    means = with_differences([arm.cure_fraction for arm in arms])
-    for functional in functionals:
-        uncured = [Uncured(arm, functional) for arm in arms]
-        means += with_differences([one.mixture for one in uncured])
-    totals = means[1 - len(arms) :]
-    from_cure = [_from_cure(arms, uncured, place, functionals[-1]) for place in range(1, len(arms))]
-    means += [*from_cure, *(total - part for total, part in zip(totals, from_cure, strict=True))]
-    return Estimand.of_means(means, len(fit.layout))
+def _estimand(
+    fit: FittedModel,
+    column: str,
+    free: list[Functional],
+    competing: list[Functional],
+    area: Functional,
+    member: int,
+) -> Estimand:
+    """In the order of `_rows`."""
+    control, *treated = arms = Patients.in_each_arm(fit, member, column)
+    survival, dead, (areas,) = (
+        [[arm.mixture(functional).mean() for arm in arms] for functional in functionals]
+        for functionals in (free, competing, [area])
+    )
+    everyone = Mean(np.ones(fit.patients), np.zeros(control.size))
+    relapsed = [
+        [everyone - one - other for one, other in zip(*pair, strict=True)]
+        for pair in zip(survival, dead, strict=False)
+    ]
+    own = [[arm.cure_fraction for arm in arms], *survival, *relapsed, *dead, areas]
+    gains = [one - areas[0] for one in areas[1:]]
+    from_cure = [_from_cure(control, arm, area) for arm in treated]
+    from_delay = [gain - part for gain, part in zip(gains, from_cure, strict=True)]
+    from_others = []
+    if fit.competing:
+        from_others = [
+            _from_others(control, arm, area, gain) for arm, gain in zip(treated, gains, strict=True)
+        ]
+        from_delay = [rest - part for rest, part in zip(from_delay, from_others, strict=True)]
+    means = [mean for measure in own for mean in with_differences(measure)]
+    return Estimand.of_means([*means, *from_cure, *from_delay, *from_others], *fit.sizes)
 
 
-def _from_cure(arms: list[Patients], uncured: list[Uncured], place: int, area: Functional) -> Mean:
-    more_cured = arms[place].cure - arms[0].cure
-    gain = area.if_cured - (uncured[0].values + uncured[place].values) / 2
-    by_cure = arms[place].cure_gradient(gain) - arms[0].cure_gradient(gain)
-    by_course = uncured[0].gradient(more_cured) + uncured[place].gradient(more_cured)
-    return Mean(more_cured * gain, by_cure - by_course / 2)
+def _from_cure(control: Patients, treated: Patients, area: Functional) -> Mean:
+    others = (control, treated) if control.competing else (control,)
+    gains = [
+        other.if_cured(area) - arm.if_uncured(area, other) for other in others for arm in (control, treated)
+    ]
+    return ((treated.cured - control.cured) * reduce(add, gains)).mean(1 / len(gains))
 
 
-def _rows(levels: tuple[str, ...], times: list[float], horizon: float) -> pd.DataFrame:
+def _from_others(control: Patients, treated: Patients, area: Functional, gain: Mean) -> Mean:
+    """Half of (P_1 D_1 - P_0 D_0) + (P_0 D_1 - P_1 D_0)."""
+    crossed = control.mixture(area, treated) - treated.mixture(area, control)
+    return Mean(gain.values / 2, gain.gradient / 2) + crossed.mean(1 / 2)
+
+
+def _rows(levels: tuple[str, ...], times: list[float], horizon: float, competing: bool) -> pd.DataFrame:
     differences = [(level, levels[0]) for level in levels[1:]]
     both = [*((level, None) for level in levels), *differences]
-    measures = [("cure", np.nan), *(("survival", time) for time in times), ("rmst", horizon)]
+    shares = ("survival", *(INCIDENCES if competing else ()))
+    measures = [("cure", np.nan), *((share, time) for share in shares for time in times), ("rmst", horizon)]
     rows = [(measure, *pair, time) for measure, time in measures for pair in both]
-    rows += [(measure, *pair, horizon) for measure in ("rmst-cure", "rmst-delay") for pair in differences]
+    parts = ("rmst-cure", "rmst-delay", *(["rmst-competing"] if competing else []))
+    rows += [(measure, *pair, horizon) for measure in parts for pair in differences]
     return pd.DataFrame(rows, columns=["measure", "level", "reference", "time"])
 
 
 def _levels(fit: FittedModel, arm: str) -> tuple[str, ...]:
-    if arm not in fit.model.covariates:
+    if arm not in fit.model.predictors:
         raise ModelError(
             f"The model does not use {quoted(arm)}, so it cannot compare its groups. Add it to both parts."
         )
@@ -159,6 +206,21 @@ def _levels(fit: FittedModel, arm: str) -> tuple[str, ...]:
             f"{quoted(arm)} is a number with many values, so it does not define arms. List it as categorical."
         )
     return tuple(variable.reference_first)
+
+
+def _shared_baselines(fit: FittedModel, arm: str) -> tuple[Notice, ...]:
+    if (strata := fit.cohort.strata) is None or arm not in fit.model.strata:
+        return ()
+    codes = fit.variables[arm].reference_first.values()
+    own = [strata.of_patients({**fit.cohort.values, arm: np.array(code)}, fit.patients) for code in codes]
+    if not (shared := np.mean([one == own[0] for one in own[1:]])):
+        return ()
+    text = (
+        f"For {shared:.0%} of the patients, thin strata were pooled across the levels of {quoted(arm)}, so "
+        "the model assumes that it does not delay their events. Name it first among the strata; or, if one "
+        "arm has few events, make it a covariate of the latency instead."
+    )
+    return (Notice("arms-share-baseline", text, "warning"),)
 
 
 def checked_horizon(horizon: object) -> float:

@@ -7,11 +7,13 @@ import pandas as pd
 from scipy.special import expit
 
 from curecore.arrays import Floats
+from curecore.errors import InputError
 from curecore.model.estimands.standardised import Patients, with_differences
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LARGEST_VARIANCE, Inference
 from curecore.model.variance import Estimand
 from curecore.notices import Notice
+from curecore.wording import listed, quoted
 
 _SHARES = 1e-15, 1 - 1e-15
 
@@ -89,6 +91,10 @@ def pooled_log_odds(fit: FittedModel, shares: Floats, variances: Floats) -> Infe
 def _why_no_groups(fit: FittedModel, column: str | None) -> tuple[Notice, ...]:
     if column is None:
         return ()
+    if column not in fit.cohort.headings:
+        known = [name for name in fit.model.covariates_of("incidence") if fit.has_levels(name)]
+        choice = f"Choose {listed(map(quoted, known), last='or')}." if known else "Check its spelling."
+        raise InputError(f"The data have no column {quoted(column)} to group by. {choice}")
     if column not in fit.model.covariates_of("incidence"):
         text = (
             f"'{column}' is not in the incidence part, so this model assumes that it does not change the "

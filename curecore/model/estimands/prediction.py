@@ -15,8 +15,10 @@ from curecore.model.engine.likelihood import bounded
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import LARGEST_VARIANCE, Inference
 from curecore.model.variance import Estimand
+from curecore.wording import listed_rows, listed_values
 
 _ESTIMATE_THEN_LIMITS = np.array([0.0, 1.0, -1.0])[:, None, None]
+_NO_HAZARD = 1e-30  # before the first event
 
 
 def predict_cure(fit: FittedModel, profiles: pd.DataFrame, level: float) -> pd.DataFrame:
@@ -31,21 +33,77 @@ def predict_survival(
     fit: FittedModel, profiles: pd.DataFrame, times: Sequence[float] | Floats, level: float
 ) -> pd.DataFrame:
     profiles, at = _as_table(profiles), as_times(times)
-    values = _encode(fit, profiles, fit.model.covariates)
-    x, z = (matrix[0].T for matrix in fit.layout.build(values, 1, len(profiles)))
-    during = _curves(fit.combine(*fit.delta_method(partial(_links, fit, x, z, at))), level)
+    values, strata = _encode(fit, profiles, fit.model.predictors), fit.cohort.strata
+    of_profile = (
+        np.zeros(len(profiles), np.intp) if strata is None else strata.of_patients(values, len(profiles))
+    )
+    curves: dict[str, Floats] = {}
+    for stratum in np.unique(of_profile).tolist() or [0]:
+        rows = np.flatnonzero(of_profile == stratum)
+        own = {name: column[rows] for name, column in values.items()}
+        for name, found in _in_stratum(fit, own, len(rows), at, stratum, level).items():
+            curves.setdefault(name, np.empty((3, len(profiles), len(at))))[:, rows] = found
+    table: dict[str, Any] = {"profile": profiles.index.repeat(len(at)), "time": np.tile(at, len(profiles))}
+    for name, curve in curves.items():
+        table |= {name + suffix: curve[row].ravel() for row, suffix in enumerate(("", "_low", "_high"))}
+    return pd.DataFrame(table)
+
+
+def _in_stratum(
+    fit: FittedModel, values: Values, count: int, times: Floats, stratum: int, level: float
+) -> dict[str, Floats]:
+    """Each curve as (estimate and limits, profiles, times)."""
+    x, z = (matrix[0].T for matrix in fit.layout.build(values, 1, count))
+    during = _curves(fit.combine(*fit.delta_method(partial(_links, fit, x, z, times, stratum))), level)
     cure = np.array(_cure(fit, x, level))[:, :, None]
-    span = fit.cohort.baseline.curves(fit.solutions.baseline[0], np.zeros(1), at)
+    span = fit.cohort.baseline.curves(fit.solutions.baseline[0], np.zeros(1), times, stratum)
     ends: dict[str, tuple[Any, Any]] = {
         "survival": (1.0, cure),
         "uncured_survival": (1.0, 0.0),
         "cure_if_event_free": (cure, 1.0),
     }
-    table: dict[str, Any] = {"profile": profiles.index.repeat(len(at)), "time": np.tile(at, len(profiles))}
-    for (name, (at_first, at_last)), between in zip(ends.items(), during, strict=True):
-        curve = np.where(span.before, at_first, np.where(span.after, at_last, between))
-        table |= {name + suffix: curve[row].ravel() for row, suffix in enumerate(("", "_low", "_high"))}
-    return pd.DataFrame(table)
+    curves = {
+        name: np.where(span.before, at_first, np.where(span.after, at_last, between))
+        for (name, (at_first, at_last)), between in zip(ends.items(), during, strict=True)
+    }
+    if fit.competing is None:
+        return curves
+    w = fit.submodels[1].layout.latency.build(values, 1, count)[0].T
+    link = _informative(fit.combine(*fit.delta_method(partial(_either_link, fit, x, z, w, times, stratum))))
+    low, high = link.interval(level)
+    return curves | {
+        "survival": np.exp(-np.exp([link.estimate, high, low])),
+        "net_survival": curves["survival"],
+    }
+
+
+def _either_link(
+    fit: FittedModel, x: Floats, z: Floats, w: Floats, times: Floats, stratum: int, member: int
+) -> Estimand:
+    """log(-log(P D)), where P is the cure model's survival and D that of the competing event."""
+    (baseline, _, own), (other_baseline, _, other) = fit.submodels
+    alpha, beta = np.split(own.coefficients[member], [x.shape[1]])
+    curves = baseline.curves(own.baseline[member], z @ beta, times, stratum)
+    others = other_baseline.curves(other.baseline[member], w @ other.coefficients[member, 1:], times, stratum)
+    (if_uncured, slope), cure = curves.survival(), expit(-bounded(x @ alpha))[:, None]
+    net = cure + (1 - cure) * if_uncured
+    competing = np.exp(bounded(others.log_cumulative.copy())) * ~others.before
+    total = np.maximum(competing - np.log(net), _NO_HAZARD)
+    by_odds = cure * (1 - cure) * (1 - if_uncured) / net / total
+    by_cumulative, by_competing = -(1 - cure) * slope / net / total, competing / total
+    by_latency = z[:, None] * (by_cumulative * curves.by_predictor)[:, :, None]
+    return Estimand(
+        np.log(total),
+        np.concatenate((x[:, None] * by_odds[:, :, None], by_latency), axis=2),
+        by_cumulative[:, :, None] * curves.by_baseline,
+        curves.places,
+        competing=Estimand(
+            np.log(total),
+            np.pad(w, ((0, 0), (1, 0)))[:, None] * by_competing[:, :, None],
+            by_competing[:, :, None] * others.by_baseline,
+            others.places,
+        ),
+    )
 
 
 def _cure(fit: FittedModel, x: Floats, level: float) -> tuple[Floats, Floats, Floats]:
@@ -58,14 +116,16 @@ def _informative(inference: Inference) -> Inference:
     return inference.only(inference.std_error**2 <= LARGEST_VARIANCE)
 
 
-def _links(fit: FittedModel, x: Floats, z: Floats, times: Floats, member: int) -> Estimand:
+def _links(fit: FittedModel, x: Floats, z: Floats, times: Floats, stratum: int, member: int) -> Estimand:
     """With the shape (3, profiles, times).
 
     The three are the log odds of being uncured, the log cumulative hazard if uncured, and their sum,
     whose variance carries their covariance through the pooling.
     """
     coefficients, split = fit.solutions.coefficients[member], x.shape[1]
-    curves = fit.cohort.baseline.curves(fit.solutions.baseline[member], z @ coefficients[split:], times)
+    curves = fit.cohort.baseline.curves(
+        fit.solutions.baseline[member], z @ coefficients[split:], times, stratum
+    )
     by_latency = np.hstack([np.zeros_like(x), z])[:, None, :] * curves.by_predictor[:, :, None]
 
     def all_three(of_odds: Floats | float, of_cumulative: Floats) -> Floats:
@@ -145,8 +205,12 @@ def _encode(fit: FittedModel, profiles: pd.DataFrame, names: Sequence[str]) -> V
     for name in names:
         if list(profiles.columns).count(name) != 1:
             raise InputError(f"The profiles need exactly one column '{name}', which the model uses.")
-        if profiles[name].isna().any():
-            raise InputError(f"A profile has no value for '{name}'. Fill it in, or remove that profile.")
+        if len(gaps := np.flatnonzero(profiles[name].isna())):
+            named = not pd.api.types.is_integer_dtype(profiles.index.dtype)
+            where = listed_values(profiles.index[gaps]) if named else listed_rows(profiles.index, gaps)
+            raise InputError(
+                f"The profiles have no value for '{name}' in {where}. Fill it in, or remove that profile."
+            )
         values[name] = _profile_values(fit.variables[name], profiles[name])
     return values
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curecore.arrays import Floats, Ints
-from curecore.model.estimands.standardised import Functional, Patients, Uncured
+from curecore.model.estimands.standardised import Functional, Patients
 from curecore.model.fitted_model import FittedModel
 from curecore.model.inference import Inference
 from curecore.model.variance import Estimand
@@ -15,11 +15,11 @@ _MOST_CELLS = 4_000_000
 
 
 def restricted_mean(fit: FittedModel, horizon: float) -> Inference:
-    area = Functional.of(fit, *fit.cohort.baseline.quadrature(horizon))
+    area = Functional.area(fit, horizon)
 
     def estimand(member: int) -> Estimand:
         patients = Patients(fit, member, fit.values_of(member))
-        return Estimand.of_means([Uncured(patients, area).mixture], len(fit.layout))
+        return Estimand.of_means([patients.mixture(area).mean()], *fit.sizes)
 
     return fit.combine(*fit.delta_method(estimand))
 
