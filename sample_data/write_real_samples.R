@@ -22,6 +22,14 @@ write_plain(with(wilms, data.frame(
   histology_truth = readings[histol]
 )), "wilms.csv")
 
+write_plain(with(survival::myeloid, data.frame(
+  id,
+  treatment = trt,
+  sex = ifelse(sex == "m", "Male", "Female"),
+  days = ifelse(is.na(rltime), futime, rltime),
+  outcome = ifelse(!is.na(rltime), "Relapse", ifelse(death == 1, "Death without relapse", "Alive without relapse"))
+)), "myeloid.csv")
+
 # The colon trial in the layout of CDISC ADaM, as SAS transport files of version 5.
 labelled <- function(values, label) structure(values, label = label)
 yes_no <- function(flag) c("N", "Y")[flag + 1]

@@ -1,6 +1,8 @@
 """Matching where the other covariates are binary, so that the cured have nearly equal predictions.
 
-python -m validation.few_donors [REPLICATES]
+python -m validation.few_donors [REPLICATES [SCALE]]
+
+SCALE is that of the uncured's Weibull times. At 1.5, nearly all their events fall within follow-up.
 """
 
 import sys
@@ -20,11 +22,11 @@ TRUTH = np.array([0.0, 0.0, 0.8, 0.0, -0.1, 0.0, 0.4])
 SCALE, SHAPE = 4.0, 1.12
 
 
-def trial(random: np.random.Generator, gaps: bool = True) -> pd.DataFrame:
+def trial(random: np.random.Generator, scale: float = SCALE, gaps: bool = True) -> pd.DataFrame:
     """A skewed marker, 0 in a seventh of patients. It is missing for 21% with an event and 45% without."""
     marker = random.gamma(2.0, 1.65, PATIENTS).round(2) * (random.random(PATIENTS) > 0.14)
     covariates = np.array([marker, *random.integers(2, size=(2, PATIENTS))])
-    onset = SCALE * random.exponential(np.exp(-TRUTH[4:] @ covariates)) ** (1 / SHAPE)
+    onset = scale * random.exponential(np.exp(-TRUTH[4:] @ covariates)) ** (1 / SHAPE)
     onset[random.random(PATIENTS) > expit(TRUTH[0] + TRUTH[1:4] @ covariates)] = np.inf
     seen = random.uniform(5, 18, PATIENTS)
     event = onset <= seen
@@ -32,13 +34,13 @@ def trial(random: np.random.Generator, gaps: bool = True) -> pd.DataFrame:
     return pd.DataFrame(covariates.T, columns=TERMS).assign(time=np.minimum(onset, seen), event=event)
 
 
-def main(replicates: int) -> None:
+def main(replicates: int = 500, scale: float = SCALE) -> None:
     """A few of the uncured outlast follow-up, which biases even the fit with nothing missing. So coverage
     is given both of the truth and of that fit's mean, which is all that an imputation can aim at.
     """
     tables = []
     for number in range(replicates):
-        data, full = (trial(np.random.default_rng([SEED, number]), gaps) for gaps in (True, False))
+        data, full = (trial(np.random.default_rng([SEED, number]), scale, gaps) for gaps in (True, False))
         fits = {"nothing missing": cc.fit(full, MODEL)} | {
             method: cc.fit_imputed(data, MODEL, method, IMPUTATIONS, ITERATIONS, number)
             for method in (["approximate", "exact"] if number < WITH_EXACT else ["approximate"])
@@ -56,4 +58,4 @@ def main(replicates: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
+    main(*(kind(given) for kind, given in zip((int, float), sys.argv[1:], strict=False)))

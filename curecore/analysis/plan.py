@@ -95,7 +95,7 @@ class Analysis(Choices):
         strata = sorted(choice.strata, key=lambda column: column != self.arm)
         model = CureModel(
             **vars(response),
-            **dict(choice) | {"strata": strata},
+            **dict(choice.changed(strata=tuple(strata))),
             **self.baseline.model_options(self.endpoint.unit),
         )
         return self.helped_by_arm(model)

@@ -198,7 +198,44 @@ _DATES = Sample(
     ),
 )
 
-SAMPLES = {"colon": _COLON, "wilms": _WILMS, "osteosarcoma": _OSTEOSARCOMA, "adam": _ADAM, "dates": _DATES}
+_LEUKAEMIA = Sample(
+    ("myeloid.csv",),
+    "646 patients, two arms, time to relapse. Many die without one, which competes with it.",
+    "Real trial, perturbed by its authors: Le-Rademacher et al., from R's survival package.",
+    Analysis(
+        title="Myeloid leukaemia trial",
+        preparation=Preparation(
+            labels={
+                "id": "Patient",
+                "treatment": "Treatment",
+                "sex": "Sex",
+                "days": "Days to relapse or death",
+                "outcome": "First event",
+            }
+        ),
+        endpoint=EndpointChoice(
+            time="days",
+            event="outcome",
+            event_value="Relapse",
+            competing=("Death without relapse",),
+            unit="days",
+            name="Time to relapse",
+        ),
+        arm="treatment",
+        randomised=True,
+        models={MAIN: ModelChoice(incidence=("treatment", "sex"), latency=("treatment",))},
+        settings=RunSettings(seed=1),
+    ),
+)
+
+SAMPLES = {
+    "colon": _COLON,
+    "wilms": _WILMS,
+    "osteosarcoma": _OSTEOSARCOMA,
+    "leukaemia": _LEUKAEMIA,
+    "adam": _ADAM,
+    "dates": _DATES,
+}
 
 
 def sample_with(hashes: Mapping[str, str]) -> Sample | None:

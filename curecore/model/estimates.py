@@ -99,7 +99,7 @@ class Estimates(FittedModel, ABC):
 
         With `baseline`, those of `baseline_parameters()` follow, as a health-economic model needs.
         """
-        blank = np.where(_in_every(self.per_data_set()[2]), 0.0, np.nan)
+        blank = np.where(self.determined(), 0.0, np.nan)
         if baseline:
             whole = self._total_covariance(*self.delta_covariances(partial(all_parameters, self)))
             blank = np.pad(blank, (0, len(whole) - len(blank)))
@@ -148,7 +148,7 @@ class Estimates(FittedModel, ABC):
 
     def _test(self, places: list[int], estimates: Floats, covariances: Floats) -> JointTest:
         count, spare = estimates.shape[1], self.complete_df - estimates.shape[1] + 1
-        if not (count and spare > 0 and _in_every(self.per_data_set()[2])[places].all()):
+        if not (count and spare > 0 and self.determined()[places].all()):
             return JointTest(np.nan, count, np.nan, np.nan)
         statistic, df = self._wald(estimates, covariances)
         if np.isfinite(spare):  # Hotelling's form, for a covariance that is estimated from the centres

@@ -164,6 +164,10 @@ class FittedModel:
         estimates, own = self.contrasts(back, place)
         return estimates, own, estimable(back, own)
 
+    def determined(self, place: int = 0) -> Flags:
+        """Which coefficients are estimable in every data set."""
+        return np.logical_and.reduce(self.per_data_set(place)[2])
+
     def contrasts(self, rows: Floats, place: int = 0) -> tuple[Floats, Floats]:
         """As `delta_method`, for the same sums of standardised coefficients in every data set."""
         solutions = self.submodels[place].solutions

@@ -152,9 +152,10 @@ class CureModel:
                 "be combined. Keep the competing event if causes were recorded, and otherwise the life table."
             )
         if self.strata and not self.baseline_kind.zero_tail:
+            reason = "" if self.background is None else ", and so cannot have background mortality"
             raise ModelError(
-                f"Strata need the Cox baseline, not the {self.baseline_kind.name}. Choose it, or make "
-                f"'{self.strata[0]}' a covariate of the latency instead."
+                f"Strata need the Cox baseline, not the {self.baseline_kind.name}{reason}. Choose it, or "
+                f"make '{self.strata[0]}' a covariate of the latency instead."
             )
         for term in self.latency:
             if not self.unabsorbed([term]):

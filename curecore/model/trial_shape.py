@@ -27,9 +27,9 @@ def require_supported(cohort: Cohort, model: CureModel, resamples: int) -> None:
 def with_trial_shape(fit: Fitted) -> Fitted:
     """With the competing event's Cox model, and with covariances that allow for the centres."""
     notices = []
-    if fit.cohort.competing_baseline is not None:
+    if (baseline := fit.cohort.competing_baseline) is not None:
         fit = replace(fit, competing=_competing_fits(fit))
-        notices += [*fit.cohort.competing_baseline.cautions(), *_undetermined(fit)]
+        notices += [*baseline.cautions(), *_undetermined(fit)]
     if (centres := fit.cohort.centres) is not None and fit.model.cluster is not None:
         robust, largest_share = [], 0.0
         for place, (_, _, solutions) in enumerate(fit.submodels):
@@ -60,7 +60,7 @@ def _competing_fits(fit: FittedModel) -> Solutions:
 
 
 def _undetermined(fit: FittedModel) -> list[Notice]:
-    known = fit.per_data_set(1)[2].all(axis=0)
+    known = fit.determined(1)
     lost = [
         one.term for one, kept in zip(fit.submodels[1].layout.coefficients, known, strict=True) if not kept
     ]

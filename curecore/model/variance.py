@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import Self
 
 import numpy as np
@@ -93,7 +94,7 @@ def variances(estimand: Estimand, models: Sequence[Uncertainty], centres: Centre
     if centres is None:
         case_mix = 0.0 if values is None else values.var(axis=-1, ddof=1) / values.shape[-1]
         return sum((_within_model(*pair) for pair in pairs), np.asarray(case_mix))
-    influence, undetermined = map(sum, zip(*(_by_centre(*pair) for pair in pairs), strict=True))
+    influence, undetermined = (np.sum(part, axis=0) for part in zip(*starmap(_by_centre, pairs), strict=True))
     if values is not None:
         deviations = np.zeros((len(values), len(centres.of_patient)))
         among = slice(None) if estimand.among is None else estimand.among

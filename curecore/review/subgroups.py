@@ -134,7 +134,7 @@ def subgroups_with(
     if main is None or main.model != model or main.method != method:
         main = fit_by(data, model, method, options, reports[0])
     pieces, tests, imputed = [_effects(main, arm, None, None)], [], []
-    notices = [EXPLORATORY]
+    notices = [EXPLORATORY, *_left_aside(model, arm)]
     for name, report in zip(names, reports[1:], strict=True):
         try:
             frame, column = _with_groups(data, model, name, main)
@@ -146,7 +146,7 @@ def subgroups_with(
         pieces.append(_effects(fit, arm, name, column))
         tests += _interaction_tests(fit, arm, name, column)
         imputed += [name] if np.isnan(fit.cohort.values[column]).any() else []
-        notices += _new_warnings(fit, main, name, pieces[-1])
+        notices += _new_warnings(fit, main, arm, name, pieces[-1])
     tables, found = zip(*pieces, strict=True)
     return Subgroups(
         method,
@@ -177,6 +177,17 @@ def _check_request(data: pd.DataFrame, model: CureModel, arm: str, names: Sequen
         raise InputError(f"{quoted(arm)} has {count} values, too many for arms. Choose the treatment column.")
 
 
+def _left_aside(model: CureModel, arm: str) -> list[Notice]:
+    notices = []
+    if arm in model.strata:
+        text = f"{quoted(arm)} is a stratum, so it has no hazard ratio in any subgroup."
+        notices.append(Notice("subgroups-stratum", text))
+    if model.competing:
+        text = "These effects and tests are of the event itself. They leave out any on the competing event."
+        notices.append(Notice("subgroups-competing", text))
+    return notices
+
+
 def _is_coded(data: pd.DataFrame, name: str) -> bool:
     """Whether it is a number that a model would take as a slope, unless told otherwise."""
     column = encode_column(data, name)
@@ -187,7 +198,7 @@ def _with_terms(model: CureModel, terms: Sequence[Term], factors: Sequence[str])
     return replace(
         model,
         incidence=(*model.incidence, *terms),
-        latency=(*model.latency, *terms),
+        latency=model.unabsorbed((*model.latency, *terms)),
         categorical=(*model.categorical, *factors),
         auxiliary=[name for name in model.auxiliary if name not in terms],
     )
@@ -260,10 +271,12 @@ def _within(fit: Estimates, arm: str, column: str | None, code: float) -> Floats
             np.append(contrasts[-1] @ fit.solutions.coefficients[member], cure.estimates),
             np.vstack((contrasts[-1], cure.by_coefficients)),
             by_patient=np.pad(cure.by_patient, ((len(contrasts[-1]), 0), (0, 0))),
+            among=insides[member],
         )
 
     estimates, variances = fit.delta_method(estimand)
     known = estimable(np.array(contrasts), variances[:, : -len(treated)])
+    known[:, len(treated) :] &= arm not in fit.model.strata
     # A difference in cure is known where its odds ratio is.
     variances[~np.hstack((known, known[:, : len(treated)]))] = np.nan
     return np.array([estimates, variances, *tallies])
@@ -284,7 +297,7 @@ def _interaction_tests(fit: Estimates, arm: str, name: str, column: str) -> list
 
 
 def _new_warnings(
-    fit: Estimates, main: Estimates, name: str, effects: tuple[pd.DataFrame, Inference]
+    fit: Estimates, main: Estimates, arm: str, name: str, effects: tuple[pd.DataFrame, Inference]
 ) -> list[Notice]:
     usual = {"not-estimable", "few-events", *(notice.code for notice in main.notices)}
     notices = [
@@ -293,7 +306,8 @@ def _new_warnings(
         if notice.level == "warning" and notice.code not in usual
     ]
     rows, found = effects
-    if thin := list(dict.fromkeys(rows["subgroup"][np.isnan(found.estimate)])):
+    expected = (rows["measure"] != "latency") | (arm not in fit.model.strata)
+    if thin := list(dict.fromkeys(rows["subgroup"][np.isnan(found.estimate) & expected])):
         text = (
             f"Where {quoted(name)} is {listed_values(thin)}, an arm has too few patients or events for an "
             "estimate. Merge levels on the Data page, or use the weak prior."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -195,6 +195,11 @@ def baselines_beside(
 ) -> BaselineComparison:
     """On the data sets that `main` was fitted to."""
     cohort, own = main.cohort, main.model.baseline
+    if main.model.strata:
+        raise ModelError(
+            "Other baselines cannot be compared in a model with strata, which only the Cox baseline has. To "
+            "compare them, make the strata covariates."
+        )
     horizon = default_horizon(main.end) if horizon is None else float(horizon)
     if arm is not None:
         main.compare_arms(arm, horizon, ())  # an unusable arm is refused once, not for each baseline
@@ -223,7 +228,7 @@ def baselines_beside(
         cohort.is_relative,
         main.seed,
         refusals,
-        (*_notices(results, refusals), *(one for one in main.notices if one.code in _OF_TIES)),
+        (*_notices(results, refusals), *_of_the_model(main)),
         results,
         {name: Tally.of(cohort.endpoint.take(rows)) for name, rows in groups.items()},
         times,
@@ -246,6 +251,7 @@ def _grid(end: float, horizon: float) -> Floats:
 def _result(
     found: Estimates, arm: str | None, horizon: float, groups: list[Ints], times: Floats
 ) -> BaselineResult:
+    found = replace(found, competing=None)  # its step function cannot be carried past follow-up
     log_odds = found.cure_by_group().log_odds
     edge = next((_EDGES[notice.code] for notice in found.notices if notice.code in _EDGES), "")
     if not edge and not expit(log_odds.estimate[0]) > _NOBODY_CURED:
@@ -258,6 +264,20 @@ def _result(
         None if arm is None else found.compare_arms(arm, horizon),
         mean_curves(found, groups, times),
     )
+
+
+def _of_the_model(main: Estimates) -> list[Notice]:
+    notices = [notice for notice in main.notices if notice.code in _OF_TIES]
+    if main.competing is not None:
+        text = (
+            "These curves and restricted means are as if nobody had the competing event, whose course after "
+            "follow-up is unknown."
+        )
+        notices.append(Notice("tail-without-competing", text))
+    if main.model.cluster is not None:
+        text = "The intervals allow for centres. AIC does not: it counts every patient as independent."
+        notices.append(Notice("aic-without-centres", text))
+    return notices
 
 
 def _notices(results: Mapping[str, BaselineResult], refusals: Mapping[str, str]) -> tuple[Notice, ...]:

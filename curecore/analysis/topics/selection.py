@@ -20,7 +20,8 @@ def candidate_model(analysis: Analysis) -> CureModel:
         terms = (*main.incidence, *main.latency)
     used = {name for term in terms for name in names_in(term)}
     auxiliary = [name for name in main.auxiliary if name not in used]
-    return analysis.helped_by_arm(replace(main, incidence=terms, latency=terms, auxiliary=auxiliary))
+    model = replace(main, incidence=terms, latency=main.unabsorbed(terms), auxiliary=auxiliary)
+    return analysis.helped_by_arm(model)
 
 
 def run_selection(

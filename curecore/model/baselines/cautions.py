@@ -19,7 +19,9 @@ def is_coarse(counts: Floats) -> bool:
 
 def _counts(risk_sets: RiskSets) -> Floats:
     """The events at each time, over all strata."""
-    return np.bincount(np.unique_inverse(risk_sets.event_times).inverse_indices, risk_sets.event_counts)
+    return np.bincount(
+        np.unique_inverse(risk_sets.event_times).inverse_indices, risk_sets.event_counts
+    ).astype(float)
 
 
 def heaviest_tie(risk_sets: RiskSets) -> str:

@@ -15,7 +15,7 @@ from curecore.model.variance import Estimand, Mean
 def effects_of(fit: FittedModel, variable: str, member: int) -> Estimand:
     means = []
     for place, (_, layout, solutions) in enumerate(fit.submodels):
-        known = fit.per_data_set(place)[2].all(axis=0)
+        known = fit.determined(place)
         own = [at for (_, names), some in layout.terms().items() if variable in names for at in some]
         for at in own:
             if known[at] or not place:  # a group without competing events does not stop the test

@@ -217,7 +217,7 @@ class _Product:
         some = uncured or others
         assert some is not None
         self._functional, self._size, self._count = functional, some.size, len(some.cure)
-        self._courses = uncured and uncured.uncured, others and others.competing
+        self._courses = (uncured.uncured if uncured else None, others.competing if others else None)
         self._strata = (uncured or some).stratum, (others or some).stratum
 
     def _blocks(self) -> Iterator[tuple[Rows, list[Floats], list[_Series | None]]]:
@@ -231,7 +231,7 @@ class _Product:
         for rows, strata in groups:
             bases = [(flat if course is None else course.basis)[rows] for course in self._courses]
             series = [
-                course and course.series(self._functional, stratum)
+                course.series(self._functional, stratum) if course else None
                 for course, stratum in zip(self._courses, strata, strict=True)
             ]
             yield rows, bases if expected is None else [bases[0], expected[rows]], series

@@ -130,6 +130,11 @@ def select_with(
     threshold, full = _threshold(threshold), full_model(model)
     if not full.incidence:
         raise ModelError("There is nothing to select from. Name the candidates in either part of the model.")
+    if full.cluster is not None:
+        raise ModelError(
+            "Variable selection cannot allow for centres: its criterion counts every patient as independent. "
+            "Choose the covariates beforehand."
+        )
     held = _forced_terms(forced, full)
     fit = fit_imputed_with(data, full, method, options, stage(progress, 0, 0.3))
     terms = tuple(fit.layout.terms())

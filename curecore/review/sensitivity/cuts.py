@@ -105,8 +105,8 @@ def cut_followup(
     if not isinstance(fit, Estimates):
         raise InputError(f"Give the result of fit or fit_imputed, not {type(fit).__name__}.")
     time, event = fit.cohort.time, fit.cohort.event
-    longest = float(time[-1])
-    horizon = float(np.quantile(time[~event], _USABLE_QUANTILE)) or longest
+    longest, followed = float(time[-1]), ~fit.cohort.endpoint.either_event().event
+    horizon = float(np.quantile(time[followed if followed.any() else ~event], _USABLE_QUANTILE)) or longest
     if times is None:
         cuts = np.array([two_figures(share * horizon) for share in _DEFAULT_SHARES])
     else:

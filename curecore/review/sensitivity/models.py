@@ -81,7 +81,7 @@ def full_model(model: CureModel) -> CureModel:
     if not isinstance(model, CureModel):
         raise InputError(f"The model must be a CureModel, not {type(model).__name__}.")
     terms = (*model.incidence, *model.latency)
-    return replace(model, incidence=terms, latency=terms)
+    return replace(model, incidence=terms, latency=model.unabsorbed(terms))
 
 
 def compare_models(

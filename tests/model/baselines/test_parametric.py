@@ -196,3 +196,21 @@ def test_a_spline_beside_background_mortality_never_rises(seed):
     curve = spline.predict_survival(pd.DataFrame(index=[0]), np.geomspace(0.01, 40, 200)).uncured_survival
     assert not (curve.diff() > 0).any()
     assert 0 <= spline.log_likelihood - weibull.log_likelihood < 8  # it nests the truth, with two more
+
+
+@pytest.mark.parametrize("imputed", [False, True])
+def test_the_whole_covariance_has_the_baseline_s_parameters(recurrence, imputed):
+    model = replace(MODEL, baseline="weibull")
+    fit = (
+        cc.fit_imputed(recurrence, model, imputations=3, iterations=2, seed=1)
+        if imputed
+        else cc.fit(recurrence, model)
+    )
+    whole = fit.covariance(baseline=True)
+    assert whole[:6, :6] == pytest.approx(fit.covariance())
+    assert np.sqrt(whole.diagonal()[6:]) == pytest.approx(fit.baseline_parameters().std_error)
+    if not imputed:  # log H of the uncured on Lev, at 3 years
+        gradient = np.array([0, 0, 0, 0, 1, 0, 1, np.exp(fit.baseline_parameters().estimate[1]) * np.log(3)])
+        curve = fit.predict_survival({"rx": "Lev", "nodes": 1}, [3]).iloc[0]
+        margin = np.log(np.log(curve.uncured_survival_low) / np.log(curve.uncured_survival))
+        assert 1.959964 * np.sqrt(gradient @ whole @ gradient) == pytest.approx(margin)

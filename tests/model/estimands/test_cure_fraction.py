@@ -77,3 +77,8 @@ def test_a_column_that_gives_no_arms_leaves_the_overall_fraction_and_says_why(co
     assert found.groups.empty and found.differences.empty
     assert found.overall == fit.cure_by_group().overall
     assert [notice.code for notice in found.notices] == [code]
+
+
+def test_a_column_that_the_data_lack_is_refused(colon):
+    with pytest.raises(cc.InputError, match=r"no column 'typo'.*Choose 'rx'"):
+        cc.fit(colon, cc.CureModel("time", "status", ["rx"])).cure_by_group("typo")

@@ -135,3 +135,8 @@ def test_a_model_without_covariates_predicts_for_any_row():
 def test_bad_profiles_are_refused_by_name(fit, profile, times, message):
     with pytest.raises(cc.CureError, match=message):
         fit.predict_survival(profile, times)
+
+
+def test_a_gap_is_refused_by_its_row(colon):
+    with pytest.raises(cc.InputError, match="'nodes' in row 2"):
+        cc.fit(colon, cc.CureModel("time", "status", ["nodes"])).predict({"nodes": [1, None, 3]})
