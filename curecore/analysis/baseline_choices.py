@@ -18,10 +18,13 @@ class OwnTable(Choices):
     title: str
     first_age: int = Field(ge=0, le=OLDEST)
     hazards: dict[str, str] = Field(repr=False)
+    assumed_qx: bool = False
 
     @classmethod
     def of(cls, rates: Rates) -> Self:
-        return cls(title=rates.title, first_age=rates.first_age, hazards=rates.lines())
+        return cls(
+            title=rates.title, first_age=rates.first_age, hazards=rates.lines(), assumed_qx=rates.assumed_qx
+        )
 
 
 class LifeTableChoice(Choices):
@@ -32,6 +35,7 @@ class LifeTableChoice(Choices):
     sex: str | None = None
     year: str | int | float | None = None
     male: CellValue | None = None
+    day_zero: Literal["excel", "sas", "r"] | None = None
 
     def life_table(self, unit: str | None) -> LifeTable:
         if unit not in DAYS_IN:
@@ -40,12 +44,22 @@ class LifeTableChoice(Choices):
                 "Data page, or give --unit."
             )
         return LifeTable(
-            rates_of(self.table), age=self.age, unit=unit, sex=self.sex, year=self.year, male=self.male
+            rates_of(self.table),
+            age=self.age,
+            unit=unit,
+            sex=self.sex,
+            year=self.year,
+            male=self.male,
+            day_zero=self.day_zero,
         )
 
 
 def rates_of(table: Literal["us"] | OwnTable) -> Rates:
-    return us_rates() if table == "us" else Rates.from_lines(table.title, table.first_age, table.hazards)
+    return (
+        us_rates()
+        if table == "us"
+        else Rates.from_lines(table.title, table.first_age, table.hazards, table.assumed_qx)
+    )
 
 
 class BaselineChoice(Choices):

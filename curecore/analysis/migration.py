@@ -39,6 +39,13 @@ def _to_version_2(fields: Fields) -> Fields:
 
 def _to_version_3(fields: Fields) -> Fields:
     """Spell out what format 2 did without being asked."""
+    baseline = fields.get("baseline")
+    if (
+        isinstance(baseline, dict)
+        and isinstance(table := baseline.get("background"), dict)
+        and isinstance(table.get("year"), str)
+    ):
+        fields = fields | {"baseline": baseline | {"background": {"day_zero": "excel"} | table}}
     return {"impute_arm": True} | fields
 
 

@@ -9,6 +9,7 @@ from typer import Option
 
 from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice, OwnTable, TailChoice
 from curecore.cli.flag_groups import flag
+from curecore.cli.reading import pairs
 from curecore.data.columns import as_number
 from curecore.data.life_tables.rates import US
 from curecore.data.life_tables.reading import read_rates
@@ -34,6 +35,14 @@ class BaselineFlags:
     male: Annotated[str | None, flag("--male", "VALUE", "The value of --sex that means male.")] = None
     year: Annotated[
         str | None, flag("--year", "COLUMN|YEAR", "For the life table: the date or year of entry.")
+    ] = None
+    day_zero: Annotated[
+        str | None,
+        flag("--day-zero", "excel|sas|r", "Where --year has dates as plain numbers: whose they are."),
+    ] = None
+    life_table_column: Annotated[
+        list[str] | None,
+        flag("--life-table-column", "ROLE=HEADING", 'Where it is not guessed: age=Vek, or "male qx=Muzi".'),
     ] = None
     life_table_sheet: Annotated[
         str | None, flag("--life-table-sheet", "NAME", "Default: every sheet, as years or sexes.")
@@ -71,7 +80,11 @@ class BaselineFlags:
     def _life_table(self, columns: Collection[str]) -> LifeTableChoice | None:
         matching = {"age": self.age, "sex": self.sex, "male": self.male, "year": self.year}
         if not self.life_table:
-            given = matching | {"life-table-sheet": self.life_table_sheet}
+            given = matching | {
+                "day-zero": self.day_zero,
+                "life-table-sheet": self.life_table_sheet,
+                "life-table-column": self.life_table_column,
+            }
             if idle := [f"--{name}" for name, value in given.items() if value is not None]:
                 raise InputError(f"Without --life-table, there is no use for {listed(idle)}. Give it too.")
             return None
@@ -81,7 +94,8 @@ class BaselineFlags:
             )
         if self.age is None:
             raise InputError("--life-table needs --age, the column of ages at entry.")
-        table = OwnTable.of(read_rates(self.paths, self.life_table_sheet)) if self.paths else US
+        named = dict(pairs("--life-table-column", self.life_table_column))
+        table = OwnTable.of(read_rates(self.paths, self.life_table_sheet, named)) if self.paths else US
         number = as_number(self.year)
         year = number if self.year not in columns and number > 0 else self.year
-        return LifeTableChoice.checked(table=table, **matching | {"year": year})
+        return LifeTableChoice.checked(table=table, day_zero=self.day_zero, **matching | {"year": year})

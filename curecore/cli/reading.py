@@ -75,18 +75,18 @@ class ReadingFlags:
             self.sheet, self.encoding, self.separator, self.decimal, self.header_row, self.keep_case
         )
         codes: dict[str, list[str]] = {}
-        for column, text in _pairs("--missing", self.missing):
+        for column, text in pairs("--missing", self.missing):
             codes.setdefault(column, []).extend(split_items(text))
         return Preparation.checked(
             reading=() if options == ReadOptions() else (options,),
             join_key=self.key,
             missing_codes=codes,
             steps=parse_steps(self.where or (), self.step or ()),
-            labels=dict(_pairs("--label", self.label)),
+            labels=dict(pairs("--label", self.label)),
         )
 
 
-def _pairs(flag: str, given: Iterable[str] | None) -> Iterable[tuple[str, str]]:
+def pairs(flag: str, given: Iterable[str] | None) -> Iterable[tuple[str, str]]:
     for text in given or ():
         column, equals, value = text.partition("=")
         if not equals:

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice
+from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice, rates_of
+from curecore.data.life_tables.rates import BOTH, us_rates
 from curecore.model.baselines.table import BASELINES
 from curecore.model.estimates import Estimates
 from curecore.render import numbers
@@ -20,10 +21,14 @@ def background_in_words(choice: BaselineChoice, words: Vocabulary) -> str:
             if source.table == "us"
             else f"the life table “{source.table.title}”"
         )
-        used = {"age": source.age, "sex": source.sex, "calendar year": source.year}
+        rates = rates_of(source.table)
+        sex, year = None if rates.sexes == (BOTH,) else source.sex, source.year if rates.years else None
+        used = {"age": source.age, "sex": sex, "calendar year": year}
         text = f"{table}, matched by {listed(name for name, given in used.items() if given is not None)}"
-        if isinstance(source.year, int | float):
-            text += f" (entry in {source.year:g})"
+        if isinstance(year, int | float):
+            text += f" (entry in {year:g})"
+        if sex is None:
+            text += ", with one set of rates for both sexes"
     else:
         text = f"the expected hazards in “{words.label(source or '')}”"
     multiplier = choice.background_multiplier
@@ -69,6 +74,13 @@ def baseline_methods(choice: BaselineChoice, fit: Estimates, words: Vocabulary) 
                 " The table is survexp.us of R's survival package (Therneau)." if source.table == "us" else ""
             )
             sentences.append(f"Patients moved to the next age and year on each birthday.{credit}")
+            rates = rates_of(source.table)
+            if rates.last_age < us_rates().last_age:
+                sentences.append(f"Past age {rates.last_age}, rates rose as in the United States in 2001.")
+            if rates.years:
+                sentences.append(
+                    f"Years after the table had the rates of {rates.years[rates.carried_forward]:.0f}."
+                )
     return " ".join(sentences)
 
 

@@ -5,12 +5,13 @@ import pandas as pd
 
 from curecore.arrays import Floats
 from curecore.data.life_tables.headings import MEASURES
-from curecore.data.life_tables.rates import BOTH, FEMALE, MALE, Rates, us_rates
+from curecore.data.life_tables.rates import BOTH, FEMALE, MALE, Rates, usual_hazards
 from curecore.errors import InputError
 from curecore.wording import listed_values
 
 # From this age on a blank or a zero means that too few were alive to count, and the age before stands in.
 _SPARSE_AGE = 90
+_OLD_AGE = 75
 # Against the United States at the same ages, every real population lies well within these ratios.
 _LOWEST, _LOWEST_IN_BANDS, _HIGHEST = 0.12, 0.3, 30.0
 _MOST_ZEROS = 0.2
@@ -18,7 +19,7 @@ _MOST_CELLS = 150_000
 
 
 def rates_from(title: str, figures: pd.DataFrame) -> Rates:
-    """`figures` has sex, year (0 where there is none), age, measure and value."""
+    """`figures` has sex, year (0 where there is none), age, measure, value and assumed."""
     # A single blank stays, or the age before it would pass for a wider band.
     filled = figures.groupby(["sex", "year", "measure"])["value"].transform("count").to_numpy() > 0
     figures = figures[filled].astype({"age": int, "year": float})
@@ -36,7 +37,7 @@ def rates_from(title: str, figures: pd.DataFrame) -> Rates:
             adults = hazards.loc[:, 20:70].to_numpy()
             if (adults == 0).sum() <= _MOST_ZEROS * adults.size:
                 _refuse_implausible(hazards, banded=measure != "mx" and 2 * table.shape[1] < hazards.shape[1])
-                return _assembled(title, hazards)
+                return _assembled(title, hazards, bool(own["assumed"].any()))
     raise InputError("Its figures are blank, or rounded to 0 for many adults. Save it with every decimal.")
 
 
@@ -61,11 +62,13 @@ def _hazards(table: pd.DataFrame, measure: str) -> pd.DataFrame:
     if (values < 0).any() or np.isinf(values).any() or (measure in ("qx", "px") and (values > 1).any()):
         raise InputError(
             f"Its {measure} runs from {np.nanmin(values):g} to {np.nanmax(values):g}, which is impossible. "
-            "If the figures are per 1,000 or the like, say so in their heading: “qx per 1000”."
+            "If the figures are per 1,000 or the like, head or name their column so: “qx per 1000”."
         )
-    if measure == "mx":
-        return table
     widths = np.diff(table.columns)
+    if measure == "mx":
+        # The rate of a last band such as 85+ is a mean over all the ages left, and that of none of them.
+        is_open = len(widths) > 1 and widths[-1] > 1 and table.columns[-1] >= _OLD_AGE
+        return table.mask(np.broadcast_to(is_open & (table.columns == table.columns[-1]), table.shape))
     widths = np.append(widths, widths[-1] if len(widths) else 1)
     surviving = {"qx": 1 - table, "px": table, "lx": table.shift(-1, axis=1) / table}[measure]
     if (surviving > 1).any(axis=None):
@@ -80,7 +83,9 @@ def _by_single_age(hazards: pd.DataFrame) -> pd.DataFrame:
     if not (known := np.flatnonzero(hazards.notna().any())).size:
         raise InputError("It has no usable figure. Check that it is a life table.")
     end = starts[known[-1] + 1] if known[-1] + 1 < len(starts) else starts[-1] + 1
-    hazards = hazards.iloc[:, known[0] : known[-1] + 1]
+    # Where some years start at a later age, all do.
+    first = int(hazards.notna().to_numpy().argmax(axis=1).max())
+    hazards = hazards.iloc[:, max(first, known[0]) : known[-1] + 1]
     gaps = np.argwhere(
         hazards.isna() & ((hazards.columns < _SPARSE_AGE) | (hazards.columns == hazards.columns[0]))
     )
@@ -95,18 +100,18 @@ def _by_single_age(hazards: pd.DataFrame) -> pd.DataFrame:
 
 def _refuse_implausible(hazards: pd.DataFrame, banded: bool) -> None:
     ages = [age for age in hazards.columns if 40 <= age <= 90] or list(hazards.columns)
-    usual = us_rates().hazards[:, -20].mean(axis=0).take(ages, mode="clip")
+    usual = usual_hazards().take(ages, mode="clip")
     ratio = float(np.median(hazards[ages].to_numpy() / usual))
     if not (_LOWEST_IN_BANDS if banded else _LOWEST) < ratio < _HIGHEST:
         chances = " A band's chance of dying must be that of the whole band." if banded else ""
         raise InputError(
             f"Its death rates are about {ratio:.2g} times those of the United States, so they seem to be in "
-            "another unit. Give them per person and year, or say in their heading what they are per: “mx "
-            f"per 100000”.{chances}"
+            "another unit. Give them per person and year, or head or name their column by what they are "
+            f"per: “mx per 100000”.{chances}"
         )
 
 
-def _assembled(title: str, hazards: pd.DataFrame) -> Rates:
+def _assembled(title: str, hazards: pd.DataFrame, assumed_qx: bool) -> Rates:
     sexes = hazards.index.unique("sex")
     years = sorted(set.intersection(*(set(hazards.loc[sex].index) for sex in sexes)))
     if not years:
@@ -126,4 +131,4 @@ def _assembled(title: str, hazards: pd.DataFrame) -> Rates:
         names, values = (FEMALE, MALE), values if second_higher > 0.5 else values[::-1]
     exact = Rates(title, names, tuple(years) if len(years) > 1 else (), int(hazards.columns[0]), values)
     # Rounded as an analysis file keeps it, so that a replay gives the same numbers.
-    return Rates.from_lines(title, exact.first_age, exact.lines())
+    return Rates.from_lines(title, exact.first_age, exact.lines(), assumed_qx)

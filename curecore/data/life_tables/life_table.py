@@ -1,6 +1,6 @@
 """A life table, matched to patients by age, sex and calendar year."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 from typing import Any
@@ -12,6 +12,7 @@ from curecore.arrays import Floats, Ints
 from curecore.data.life_tables import patients
 from curecore.data.life_tables.rates import BOTH, FEMALE, MALE, OLDEST, US, Rates, us_rates
 from curecore.data.life_tables.reading import Table, read_rates
+from curecore.data.metadata import landmark_of
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -19,6 +20,7 @@ from curecore.wording import counted, listed, quoted
 
 # A table that ends too young, or lies in another era, matters once it does so for this share of patients.
 _NOTABLE_SHARE, _NOTABLE_YEARS = 0.05, 15
+_AGE_FEW_REACH = 99
 _ON_THE_DAY = 1e-9
 
 
@@ -27,7 +29,8 @@ class LifeTable:
     """The general population's mortality, for `CureModel(background=...)`.
 
     As in R's `survexp`, a patient moves to the next age and calendar year on each birthday, and the hazard
-    is constant in between. Beyond the table's ages or years, the nearest holds.
+    is constant in between. Rates go on rising past the table's last age. Outside its years the nearest holds,
+    but a year of the pandemic is not carried forward.
 
     Args:
         table: "us" for the United States, 1940 to 2020; or your own as a file, a list of files such as one
@@ -39,6 +42,8 @@ class LifeTable:
             single period needs none.
         male: The value of `sex` that means male, unless that is plain from words such as "M" and "F".
         sheet: Read only this sheet of a workbook. By default all are read, as years or sexes.
+        columns: What the table's headings mean, where that is not guessed: {"age": "Vek", "male qx": "Muzi"}.
+        day_zero: "excel", "sas" or "r", where the dates of entry are plain numbers. Stata counts as SAS does.
     """
 
     table: Table | Sequence[Table] | Rates = field(compare=False, repr=False)
@@ -49,6 +54,8 @@ class LifeTable:
     year: str | float | None = None
     male: Any = None
     sheet: str | None = None
+    columns: Mapping[str, str] | None = field(default=None, compare=False)
+    day_zero: str | None = None
     rates: Rates = field(init=False)
 
     def __post_init__(self) -> None:
@@ -60,9 +67,17 @@ class LifeTable:
         year, first, last = self.year, patients.FIRST_YEAR, patients.LAST_YEAR
         if not (isinstance(year, str | None) or (isinstance(year, Real) and first <= float(year) <= last)):
             raise InputError(f"The year of entry must be a column, or from {first} to {last}; got {year!r}.")
+        if self.day_zero not in (None, *patients.DAY_ZEROS):
+            raise InputError(
+                f"day_zero must be {listed(patients.DAY_ZEROS, last='or')}; got {self.day_zero!r}."
+            )
         rates = self.table
         if not isinstance(rates, Rates):
-            rates = us_rates() if isinstance(rates, str) and rates == US else read_rates(rates, self.sheet)
+            rates = (
+                us_rates()
+                if isinstance(rates, str) and rates == US
+                else read_rates(rates, self.sheet, self.columns)
+            )
         for name in ("table", "rates"):  # an open file could not go to a worker process
             object.__setattr__(self, name, rates)
         has = f"The life table has {rates.coverage}"
@@ -74,21 +89,20 @@ class LifeTable:
     def matched(self, data: pd.DataFrame, rows: Ints, times: Floats) -> "MatchedPopulation":
         """For the patients in these rows, who were followed for `times`."""
         rates, years_per_unit = self.rates, DAYS_IN[self.unit] / DAYS_IN["years"]
-        age, followed = patients.ages(data, self.age, rows), times * years_per_unit
+        waited = landmark[1] * years_per_unit if (landmark := landmark_of(data)) else 0.0
+        age, followed = patients.ages(data, self.age, rows) + waited, times * years_per_unit
         self._refuse_impossible(age, followed)
-        notices = self._beyond_the_ages(age + followed)
+        notices = [*self._assumed(), *self._beyond_the_ages(age + followed)]
         born = np.zeros(len(rows), dtype=np.intp)
         if rates.years and self.year is not None:
-            entry = patients.entry_years(data, self.year, rows)
-            born = patients.birth_years(entry, age)
-            notices += self._beyond_the_years(1970 + entry, followed)
+            entry = patients.entry_years(data, self.year, rows, self.day_zero)
+            born = patients.birth_years(entry + waited, age)
+            notices += self._entry_notices(data, 1970 + entry)
+            notices += self._beyond_the_years(1970 + entry, followed + waited)
         kinds, own = np.unique(2 * born + self._sexes(data, rows), return_inverse=True)
-        ages = np.arange(max(rates.last_age, OLDEST) + 1)
-        hazards = rates.hazards[
-            kinds[:, None] % 2,
-            rates.periods(kinds[:, None] // 2 + ages),
-            np.clip(ages, rates.first_age, rates.last_age) - rates.first_age,
-        ]
+        every_age = rates.at_every_age()
+        ages = np.arange(every_age.shape[2])
+        hazards = every_age[kinds[:, None] % 2, rates.periods(kinds[:, None] // 2 + ages), ages]
         kind, entry_age = np.zeros(len(data), dtype=np.intp), np.full(len(data), np.nan)
         kind[rows], entry_age[rows] = own, age
         return MatchedPopulation(hazards, kind, entry_age, years_per_unit, tuple(notices))
@@ -122,14 +136,47 @@ class LifeTable:
                 f"{quoted(self.age)} is in years."
             )
 
+    def _assumed(self) -> list[Notice]:
+        notices = []
+        if self.rates.sexes == (BOTH,):
+            unused = f", and {quoted(self.sex)} was not used" if self.sex else ""
+            text = (
+                f"The life table's one set of rates was taken for women and men alike{unused}. If they "
+                "are those of one sex, give the other's too."
+            )
+            notices.append(Notice("life-table-one-sex", text, "warning" if self.sex else "info"))
+        if self.rates.assumed_qx:
+            text = (
+                "The life table does not say what its figures are, and they were taken for chances of dying "
+                '(qx). If they are yearly rates, name them so (--life-table-column "mx=*").'
+            )
+            notices.append(Notice("life-table-measure", text))
+        return notices
+
+    def _entry_notices(self, data: pd.DataFrame, entry: Floats) -> list[Notice]:
+        if not isinstance(self.year, str):
+            return []
+        span = " to ".join(dict.fromkeys(str(int(year)) for year in (entry.min(), entry.max())))
+        text = f"By {quoted(self.year)}, patients entered in {span}"
+        if self.day_zero is None or not patients.counts_days(data[self.year]):
+            return [Notice("entry-years", f"{text}.")]
+        program = patients.PROGRAMS[self.day_zero]
+        return [Notice("entry-day-zero", f"{text}, with its numbers taken as the dates of {program}.")]
+
     def _beyond_the_ages(self, reached: Floats) -> list[Notice]:
         last = self.rates.last_age
-        if not (count := int((reached >= last + 1).sum())):
+        count = int((reached >= last + 1).sum())
+        if not count and last >= _AGE_FEW_REACH:
             return []
-        text = (
-            f"The life table ends at age {last}, and {counted(count, 'patient')} lived beyond that, up to "
-            f"{int(reached.max())}. Its last rate was used for them, which understates their other deaths."
+        text = f"The life table ends at age {last}"
+        if count:
+            text += f", and {counted(count, 'patient')} lived beyond that, up to {int(reached.max())}"
+        course = (
+            "its last rate holds"
+            if last >= us_rates().last_age
+            else "rates rise as they do in the United States"
         )
+        text += f". Past that age, also at any later horizon, it is assumed that {course}."
         if count < _NOTABLE_SHARE * len(reached):
             return [Notice("beyond-life-table", text)]
         return [Notice("beyond-life-table", f"{text} Give a table that reaches older ages.", "warning")]
@@ -139,14 +186,20 @@ class LifeTable:
         start, end = int(entry.min()), int((entry + followed).max())
         if first <= start and end <= last:
             return []
-        text = (
-            f"The life table covers {first:.0f} to {last:.0f}, and follow-up runs from {start} to {end}. "
-            "Outside those years, the nearest year's rates were used."
+        code, text = (
+            "life-table-years",
+            f"The life table covers {first:.0f} to {last:.0f}, and follow-up runs from {start} to {end}. ",
         )
-        far = (np.maximum(first - entry, entry - last) > _NOTABLE_YEARS).mean() >= _NOTABLE_SHARE
-        if far:
-            return [Notice("life-table-years", f"{text} Check the year of entry.", "warning")]
-        return [Notice("life-table-years", text)]
+        if end > last and (usual := self.rates.years[self.rates.carried_forward]) != last:
+            code = "life-table-pandemic"
+            text += (
+                f"Later years have the rates of {usual:.0f}, since the pandemic raised those of {last:.0f}."
+            )
+        else:
+            text += "Outside those years, the nearest year's rates were used."
+        if (np.maximum(first - entry, entry - last) > _NOTABLE_YEARS).mean() >= _NOTABLE_SHARE:
+            return [Notice(code, f"{text} Check the year of entry.", "warning")]
+        return [Notice(code, text)]
 
 
 @dataclass(frozen=True, eq=False)

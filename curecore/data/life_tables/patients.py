@@ -8,13 +8,20 @@ import pandas as pd
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import distinct_cells, find_column, numbers_of
-from curecore.data.dates import ORDERS, DateOrderError, day_numbers
+from curecore.data.dates import ORDERS, DateOrderError, day_numbers, holds_day_counts
 from curecore.data.life_tables.headings import sex_in
 from curecore.data.life_tables.rates import FEMALE, MALE, OLDEST
 from curecore.errors import InputError
 from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
+# The day that each program counts its dates from. Stata's is that of SAS.
+DAY_ZEROS = {
+    "excel": datetime.date(1899, 12, 30),
+    "sas": datetime.date(1960, 1, 1),
+    "r": datetime.date(1970, 1, 1),
+}
+PROGRAMS = {"excel": "Excel", "sas": "SAS or Stata", "r": "R"}
 _YEAR = 365.25
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -59,11 +66,32 @@ def are_male(data: pd.DataFrame, name: str, male: Any, rows: Ints) -> Flags:
     return np.isin(codes, men)
 
 
-def entry_years(data: pd.DataFrame, year: str | float, rows: Ints) -> Floats:
+def counts_days(column: pd.Series) -> bool:
+    """Whether it holds plain numbers that are no calendar years, and so may count days from some date."""
+    return (
+        column.dtype.kind != "M"
+        and not _numbers(column).between(FIRST_YEAR, LAST_YEAR).all()
+        and holds_day_counts(column)
+    )
+
+
+def span_of_days(column: pd.Series, day_zero: str) -> str:
+    """The years that its numbers stand for, as "2005 to 2006"."""
+    days = _numbers(column).agg(["min", "max"]) + DAY_ZEROS[day_zero].toordinal() - _EPOCH
+    return " to ".join(dict.fromkeys(f"{1970 + day // _YEAR:.0f}" for day in days))
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(column.astype(object), errors="coerce").dropna()
+
+
+def entry_years(data: pd.DataFrame, year: str | float, rows: Ints, day_zero: str | None = None) -> Floats:
     """In years of 365.25 days since 1970. A whole year stands for its middle."""
     if isinstance(year, str):
         column = find_column(data, year)
         years = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)[rows]
+        if counts_days(column) and (day_zero or not ((years >= FIRST_YEAR) & (years <= LAST_YEAR)).any()):
+            return _from_day_counts(column, rows, years, day_zero)
         if column.dtype.kind == "M" or not ((years >= FIRST_YEAR) & (years <= LAST_YEAR)).any():
             return _from_dates(column, rows)
         _refuse_gaps(column, rows[column.isna().to_numpy()[rows]], "year of entry")
@@ -76,6 +104,21 @@ def entry_years(data: pd.DataFrame, year: str | float, rows: Ints) -> Floats:
 def birth_years(entry: Floats, age: Floats) -> Ints:
     days = np.floor((entry - age) * _YEAR + 1e-6).astype("datetime64[D]")
     return days.astype("datetime64[Y]").astype(np.intp) + 1970
+
+
+def _from_day_counts(column: pd.Series, rows: Ints, days: Floats, day_zero: str | None) -> Floats:
+    if day_zero is None:
+        readings = "; ".join(f"{span_of_days(column, zero)} in {name}" for zero, name in PROGRAMS.items())
+        raise InputError(
+            f"Column {quoted(column.name)} holds plain numbers. As dates they are {readings}. Say which "
+            f"program wrote them (day_zero, or --day-zero: {', '.join(DAY_ZEROS)})."
+        )
+    if day_zero == "excel":  # whose sheets may mix such numbers with dates
+        return _from_dates(column, rows)
+    _refuse_gaps(column, rows[column.isna().to_numpy()[rows]], "date of entry")
+    entry = (days + DAY_ZEROS[day_zero].toordinal() - _EPOCH) / _YEAR
+    _refuse_other_times(column, rows, 1970 + entry)
+    return entry
 
 
 def _from_dates(column: pd.Series, rows: Ints) -> Floats:

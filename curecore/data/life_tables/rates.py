@@ -15,13 +15,16 @@ from curecore.wording import listed, quoted
 US = "us"
 FEMALE, MALE, BOTH = "female", "male", "both"
 OLDEST = 120
+_PANDEMIC = (2020, 2022)
+_AGES_ANCHORING = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """`hazards` is (sexes, years, single ages from `first_age`). The last age's rate holds from there on.
+    """`hazards` is (sexes, years, single ages from `first_age`).
 
-    `years` has the middle of each period, and is empty where one period stands for all time.
+    `years` has the middle of each period, and is empty where one period stands for all time. With
+    `assumed_qx`, the table did not say what its figures are.
     """
 
     title: str
@@ -29,6 +32,7 @@ class Rates:
     years: tuple[float, ...]
     first_age: int
     hazards: Floats = field(repr=False)
+    assumed_qx: bool = False
 
     @property
     def last_age(self) -> int:
@@ -41,10 +45,28 @@ class Rates:
         years = f", {self.years[0]:.0f} to {self.years[-1]:.0f}" if self.years else ""
         return f"{sexes} aged {self.first_age} to {self.last_age}{years}"
 
+    @property
+    def carried_forward(self) -> int:
+        """The period that stands for the years after the table: its last, unless that is the pandemic's."""
+        before = [place for place, year in enumerate(self.years) if year < _PANDEMIC[0]]
+        return before[-1] if before and self.years[-1] <= _PANDEMIC[1] else max(len(self.years) - 1, 0)
+
     def periods(self, years: Ints) -> Ints:
-        """The nearest period to each calendar year."""
+        """The nearest period to each calendar year within the table or before it."""
         middles = np.array(self.years)
-        return ((middles[1:] + middles[:-1]) / 2).searchsorted(years, side="right")
+        nearest = ((middles[1:] + middles[:-1]) / 2).searchsorted(years, side="right")
+        return np.where(years > np.ceil(middles.max(initial=0)), self.carried_forward, nearest)
+
+    def at_every_age(self) -> Floats:
+        """From birth to `OLDEST` at least. Past the last age, rates rise as they did in the United States."""
+        ages = np.arange(max(self.last_age, OLDEST) + 1)
+        hazards = self.hazards.take(ages - self.first_age, axis=2, mode="clip")
+        if self.last_age >= us_rates().last_age:
+            return hazards
+        usual = usual_hazards().take(ages, mode="clip")
+        last = slice(max(self.first_age, self.last_age + 1 - _AGES_ANCHORING), self.last_age + 1)
+        level = hazards[..., last].sum(axis=2, keepdims=True) / usual[last].sum()
+        return np.where(ages > self.last_age, np.maximum(hazards, level * usual), hazards)
 
     def lines(self) -> dict[str, str]:
         """As an analysis file keeps them: for "female 1990", the hazard at each age."""
@@ -55,7 +77,9 @@ class Rates:
         }
 
     @classmethod
-    def from_lines(cls, title: str, first_age: int, lines: Mapping[str, str]) -> Self:
+    def from_lines(
+        cls, title: str, first_age: int, lines: Mapping[str, str], assumed_qx: bool = False
+    ) -> Self:
         damaged = InputError(f"The saved life table {quoted(title)} is damaged. Give its file again.")
         try:
             sexes = tuple(sorted({key.partition(" ")[0] for key in lines}))
@@ -67,7 +91,7 @@ class Rates:
         known = sexes in ((FEMALE, MALE), (FEMALE,), (MALE,), (BOTH,))
         if not (known and hazards.size and (np.isfinite(hazards) & (hazards >= 0)).all()):
             raise damaged
-        return cls(title, sexes, years, first_age, hazards)
+        return cls(title, sexes, years, first_age, hazards, assumed_qx)
 
 
 @cache
@@ -78,3 +102,9 @@ def us_rates() -> Rates:
     hazards.flags.writeable = False
     title = "United States (survexp.us of R's survival package)"
     return Rates(title, (FEMALE, MALE), tuple(by_sex[0, :, 0].tolist()), 0, hazards)
+
+
+def usual_hazards() -> Floats:
+    """By age, of both sexes in the United States in 2001."""
+    us = us_rates()
+    return np.asarray(us.hazards[:, us.years.index(2001)].mean(axis=0))

@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -15,7 +15,8 @@ from curecore.data.files.reader import read_source
 from curecore.data.files.separators import find_separator, records
 from curecore.data.files.workbook import no_such_sheet, sheet_names
 from curecore.data.life_tables.hazards import rates_from
-from curecore.data.life_tables.layouts import Sheet, figures_in
+from curecore.data.life_tables.headings import measure_in, sex_in
+from curecore.data.life_tables.layouts import ROWS_SEARCHED, WHOLE_TABLE, Sheet, figures_in
 from curecore.data.life_tables.rates import Rates
 from curecore.data.table import ReadOptions, Source
 from curecore.errors import InputError
@@ -27,18 +28,54 @@ Table: TypeAlias = str | os.PathLike[str] | IO[Any] | Source | pd.DataFrame
 _MOST_BYTES, _MOST_SHEETS, _MOST_COLUMNS = 20_000_000, 150, 400
 
 
-def read_rates(tables: Table | Sequence[Table], sheet: str | None = None) -> Rates:
+def read_rates(
+    tables: Table | Sequence[Table], sheet: str | None = None, columns: Mapping[str, str] | None = None
+) -> Rates:
+    """`columns` says what headings mean where that cannot be guessed, as {"age": "Vek", "male qx": "M"}."""
     given: Any = tables if isinstance(tables, list | tuple) else [tables]
     loaded = [one if isinstance(one, pd.DataFrame) else Source.load(one) for one in given]
     title = listed(one.name if isinstance(one, Source) else "your own table" for one in loaded)
     try:
-        return rates_from(title, pd.concat([_figures(one, sheet) for one in loaded] or [_no_ages()]))
+        files = [
+            [_of_frame(one, ())] if isinstance(one, pd.DataFrame) else list(_sheets(one, sheet))
+            for one in loaded
+        ]
+        if columns:
+            _check_names(columns, [sheet for file in files for sheet in file])
+            files = [[sheet.named(columns) for sheet in file] for file in files]
+        return rates_from(title, pd.concat(list(map(_figures, files)) or [_no_ages()]))
     except InputError as error:
         raise InputError(f"{quoted(title)} cannot be used as a life table. {error}") from None
 
 
-def _figures(table: Source | pd.DataFrame, wanted: str | None) -> pd.DataFrame:
-    sheets = [_of_frame(table, ())] if isinstance(table, pd.DataFrame) else _sheets(table, wanted)
+def headings_of(sources: Sequence[Source]) -> list[str]:
+    """The texts near the top of each sheet, among which the user can name the columns."""
+    rows = (
+        row for source in sources for sheet in _sheets(source, None) for row in sheet.rows[:ROWS_SEARCHED]
+    )
+    cells = (cell for row in rows if sum(map(bool, row)) > 1 for cell in row)
+    return list(
+        dict.fromkeys(cell for cell in cells if any(map(str.isalpha, cell)) and not cell[0].isdecimal())
+    )
+
+
+def _check_names(columns: Mapping[str, str], sheets: list[Sheet]) -> None:
+    if not isinstance(columns, Mapping) or not all(
+        isinstance(text, str) for pair in columns.items() for text in pair
+    ):
+        raise InputError('Name its columns as in {"age": "Vek", "male qx": "Muzi"}.')
+    cells = {cell for sheet in sheets for row in sheet.rows for cell in row} | {WHOLE_TABLE}
+    for role, heading in columns.items():
+        if role not in ("age", "sex", "year") and not (measure_in(role) or sex_in(role)):
+            raise InputError(
+                f"A column cannot be {quoted(role)}. It can be age, sex, year, or a measure (mx, qx, px "
+                "or lx) with any sex and denominator, such as “male qx per 1000”."
+            )
+        if heading not in cells:
+            raise InputError(f"It has no heading {quoted(heading)}. Write that as it stands in the table.")
+
+
+def _figures(sheets: list[Sheet]) -> pd.DataFrame:
     found, refusals = [], []
     for sheet in sheets:
         try:
@@ -52,7 +89,10 @@ def _figures(table: Source | pd.DataFrame, wanted: str | None) -> pd.DataFrame:
 
 
 def _no_ages() -> pd.DataFrame:
-    raise InputError("It has no column headed “age” with ages under it. Give that column this heading.")
+    raise InputError(
+        "It has no column headed “age” with ages under it. Give that column this heading, or name it "
+        '(columns, or --life-table-column "age=HEADING").'
+    )
 
 
 def _sheets(source: Source, wanted: str | None) -> Iterator[Sheet]:
@@ -67,13 +107,12 @@ def _sheets(source: Source, wanted: str | None) -> Iterator[Sheet]:
         except csv.Error:
             raise InputError("A quotation mark in it is not closed. Save it again.") from None
     elif form in WORKBOOKS:
-        names = sheet_names(content, form)
-        if wanted is not None and wanted not in names:
-            raise no_such_sheet(wanted, names)
-        if wanted is None and len(names) > _MOST_SHEETS:
-            raise InputError(f"It has {len(names):,} sheets. Keep those of the trial's years.")
-        for name in names if wanted is None else [wanted]:
-            columns = run_worker("sheets", form, content, sheet=name)["columns"]
+        book = run_worker("sheets", form, content, sheet=wanted, every=True)
+        if wanted is not None and not book:
+            raise no_such_sheet(wanted, sheet_names(content, form))
+        if len(book) > _MOST_SHEETS:
+            raise InputError(f"It has {len(book):,} sheets. Keep those of the trial's years.")
+        for name, columns in book.items():
             cells = ([distinct[code] for code in codes] for codes, distinct in columns)
             yield _sheet((name, stem), zip(*cells, strict=True))
     else:
@@ -85,7 +124,7 @@ def _of_frame(frame: pd.DataFrame, names: tuple[str, ...]) -> Sheet:
 
 
 def _sheet(names: tuple[str, ...], rows: Iterable[Iterable[object]]) -> Sheet:
-    texts = [[level_name(cell).strip() for cell in row][:_MOST_COLUMNS] for row in rows]
+    texts = [[" ".join(level_name(cell).split()) for cell in row][:_MOST_COLUMNS] for row in rows]
     texts = [row for row in texts if any(row)]
     width = max(map(len, texts), default=0)
     return Sheet(names, [row + [""] * (width - len(row)) for row in texts])

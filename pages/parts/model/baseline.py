@@ -10,12 +10,17 @@ from typing import Any, Literal
 import streamlit as st
 
 from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice, OwnTable, rates_of
-from curecore.data.life_tables.patients import FIRST_YEAR, LAST_YEAR, sex_levels
+from curecore.data.life_tables.patients import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    PROGRAMS,
+    counts_days,
+    sex_levels,
+    span_of_days,
+)
 from curecore.data.life_tables.proposals import proposed_columns
-from curecore.data.life_tables.rates import BOTH, FEMALE, MALE, Rates
-from curecore.data.life_tables.reading import read_rates
+from curecore.data.life_tables.rates import BOTH, FEMALE, MALE
 from curecore.data.prepare.steps import DAYS_IN
-from curecore.data.table import Source
 from curecore.errors import CureError
 from curecore.model.background import background_of
 from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE
@@ -26,6 +31,7 @@ from curecore.report.glossary import GLOSSARY
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import level_name
 from pages.parts.model.grid import column_title
+from pages.parts.model.life_table import as_read, own_table
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.main_run import request_run
@@ -39,11 +45,6 @@ _SOURCES = {
 }
 _USUAL_BASELINE = "weibull"
 _SAME_YEAR = ""
-_OWN_TABLES = (
-    "From the Human Mortality Database or a national office, as text or a workbook. It needs a column of "
-    "ages, and death rates (mx), chances of dying (qx) or survivors (lx). If each sex has its own file, give "
-    "both."
-)
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class _BaselineDraft:
     male: Any = None
     year_column: str | None = None
     year: float | None = None
+    day_zero: str | None = None
 
 
 def baseline_controls() -> bool:
@@ -123,7 +125,12 @@ def _draft(place: str) -> _BaselineDraft:
     if isinstance(given, LifeTableChoice):
         own = given.table if isinstance(given.table, OwnTable) else None
         column, year = (given.year, None) if isinstance(given.year, str) else (None, given.year)
-        matching: dict[str, Any] = {"age": given.age, "sex": given.sex, "male": given.male}
+        matching: dict[str, Any] = {
+            "age": given.age,
+            "sex": given.sex,
+            "male": given.male,
+            "day_zero": given.day_zero,
+        }
         return replace(
             draft, source="own" if own else "us", own=own, year_column=column, year=year, **matching
         )
@@ -200,7 +207,7 @@ def _curve(place: str, draft: _BaselineDraft) -> _BaselineDraft:
 def _life_table(place: str, draft: _BaselineDraft) -> tuple[_BaselineDraft, LifeTableChoice | None]:
     space = workspace()
     if draft.source == "own":
-        draft = replace(draft, own=_own_table(place, draft.own))
+        draft = replace(draft, own=own_table(place, draft.own))
     table: Literal["us"] | OwnTable | None = "us" if draft.source == "us" else draft.own
     if table is None:
         return draft, None
@@ -209,7 +216,7 @@ def _life_table(place: str, draft: _BaselineDraft) -> tuple[_BaselineDraft, Life
     except CureError as error:
         show_error(error)
         return draft, None
-    st.caption(plain(f"{rates.title}: {rates.coverage}. {_as_read(rates)}"))
+    st.caption(plain(f"{rates.title}: {rates.coverage}. {as_read(rates)}"))
     needed: dict[str, Any] = {}
     with st.container(horizontal=True):
         needed["age"] = _column("Age at entry, in years", f"{place}-age", draft.age)
@@ -220,46 +227,11 @@ def _life_table(place: str, draft: _BaselineDraft) -> tuple[_BaselineDraft, Life
         if rates.years:
             draft = _entry(place, draft)
             needed["year"] = draft.year_column or draft.year
+            needed |= _day_zero(place, draft.year_column, draft.day_zero)
+            draft = replace(draft, day_zero=needed.get("day_zero"))
         unit = _unit(place)
     whole = unit is not None and None not in needed.values()
     return draft, LifeTableChoice(table=table, **needed) if whole else None
-
-
-def _as_read(rates: Rates) -> str:
-    """One figure that the user can find in their own table."""
-    age = min(max(70, rates.first_age), rates.last_age)
-    deaths = zip(rates.sexes, 1000 * rates.hazards[:, -1, age - rates.first_age], strict=True)
-    figures = " and ".join(
-        f"{rate:.1f} per 1,000 {'people' if sex == BOTH else f'{sex}s'}" for sex, rate in deaths
-    )
-    when = f" in {rates.years[-1]:.0f}" if rates.years else ""
-    return f"At age {age}{when}, the yearly death rate is {figures}."
-
-
-def _own_table(place: str, kept: OwnTable | None) -> OwnTable | None:
-    space = workspace()
-    uploads = st.file_uploader(
-        "Life table",
-        accept_multiple_files=True,
-        key=f"{place}-life-table-{space.generation}",
-        help=_OWN_TABLES,
-    )
-    if not uploads:
-        if kept is None:
-            st.caption(_OWN_TABLES)
-        return kept
-    try:
-        with st.spinner("Reading the life table"):
-            return space.memo(
-                "life-table-upload",
-                [upload.file_id for upload in uploads],
-                lambda: OwnTable.of(
-                    read_rates([Source(upload.name, upload.getvalue()) for upload in uploads])
-                ),
-            )
-    except CureError as error:
-        show_error(error)
-        return None
 
 
 def _column(label: str, key: str, value: str | None, note: str | None = None) -> str | None:
@@ -327,6 +299,31 @@ def _entry(place: str, draft: _BaselineDraft) -> _BaselineDraft:
         width=180,
     )
     return replace(draft, year_column=None, year=year)
+
+
+def _day_zero(place: str, name: str | None, value: str | None) -> dict[str, Any]:
+    """Asked only where the dates are plain numbers."""
+    space = workspace()
+
+    def spans() -> dict[str, str]:
+        if name is None or not counts_days(column := space.trial.frame[name]):
+            return {}
+        return {zero: f"{span_of_days(column, zero)} ({program})" for zero, program in PROGRAMS.items()}
+
+    if not (options := space.memo("entry-spans", (space.data_key, name), spans)):
+        return {}
+    chosen = bound(
+        st.selectbox,
+        "Its numbers are dates in",
+        list(options),
+        format_func=options.get,
+        key=f"{place}-day-zero-{name}",
+        value=value,
+        index=None,
+        placeholder="Choose",
+        width=260,
+    )
+    return {"day_zero": chosen}
 
 
 def _unit(place: str) -> str | None:

@@ -1,6 +1,7 @@
 """One invented population, written out as statistical offices write theirs."""
 
 import io
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -99,10 +100,52 @@ def survivors_beside_rounded_chances():
     )
 
 
+def comma(number):
+    return f"{number:.12f}".replace(".", ",")
+
+
+def periods_in_sections_without_a_heading_for_age():
+    heading = "Sterbetafel;;;;\n;Geschlecht;;;\n;männlich;;weiblich;\n" + ";Sterbewahrscheinlichkeit;" * 2
+    rows = []
+    for year in YEARS:
+        rows.append((f"{year - 1}/{year + 1}", "", "", "", ""))
+        rows += [
+            (f"{age} Jahre", comma(qx("male", year, age)), "e", comma(qx("female", year, age)), "e")
+            for age in AGES
+        ]
+    return text("a.csv", heading, rows, ";")
+
+
+def a_row_for_each_figure():
+    rows = [
+        (name, year, f"{age} años", {"male": "Hombres", "female": "Mujeres"}[sex], comma(value))
+        for sex, year, age in CELLS
+        for name, value in (
+            ("Riesgo de muerte (por mil)", 1000 * qx(sex, year, age)),
+            ("Esperanza de vida", 50),
+        )
+    ]
+    return text("a.csv", "Funciones;Periodo;Edad;Sexo;Total", rows, ";")
+
+
+def age_by_year_without_a_measure():
+    return [
+        text(
+            f"{name}.csv",
+            "Leeftijd,1999,2000,2001",
+            [(age, "", *(qx(sex, year, age) for year in YEARS)) for age in AGES],
+        )
+        for sex, name in zip(SEXES, ("vrouwen", "mannen"), strict=True)
+    ]
+
+
 @pytest.mark.parametrize(
     "layout",
     [
         mortality_database,
+        periods_in_sections_without_a_heading_for_age,
+        a_row_for_each_figure,
+        age_by_year_without_a_measure,
         rates_by_title,
         sheet_for_each_period,
         coded_sexes,
@@ -116,7 +159,54 @@ def test_every_layout_gives_the_same_hazards(layout):
     assert (rates.sexes, rates.years, rates.first_age) == (SEXES, YEARS, 0)
     expected = np.reshape([mx(*cell) for cell in CELLS], (2, 2, -1))
     assert rates.hazards[..., :100] == approx(expected[..., :100], rel=1e-6)
+    assert rates.assumed_qx == (layout is age_by_year_without_a_measure)
     assert (Rates.from_lines("saved", 0, rates.lines()).hazards == rates.hazards).all()
+
+
+def in_words(heading, female, male, per):
+    rows = [
+        (year, female if sex == "female" else male, age, comma(per * qx(sex, year, age)))
+        for sex, year, age in CELLS
+    ]
+    return text("a.csv", heading, rows, ";")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("Jahr;Geschlecht;Vollendetes Alter;Sterbewahrscheinlichkeit", "Frauen", "Männer", 1),
+        ("Perioden;Geslacht;Leeftijd (op 31 december);Sterftekans", "V", "M", 1),
+        ("Année;Sexe;Âge x;Quotient de mortalité pour 100 000", "Femmes", "Hommes", 1e5),
+        ("Año;Sexo;Edad;Probabilidad de muerte", "M", "H", 1),
+        ("Anno;Sesso;Età;Probabilità di morte (per mille)", "Femmine", "Maschi", 1000),
+        ("Ano;Sexo;Idade exata;Probabilidade de morte (‰)", "Mulheres", "Homens", 1000),
+    ],
+    ids=lambda words: words[0][:12],
+)
+def test_headings_in_other_languages(words):
+    assert read_rates(in_words(*words)).hazards[:, 1, 70] == approx(
+        [mx(sex, 2001, 70) for sex in SEXES], rel=1e-6
+    )
+
+
+def test_columns_can_be_named_where_they_are_not_guessed():
+    table = in_words("Rok;Pohlaví;Věk;Úmrtnost", "ženy", "muži", 1000)
+    columns = {"year": "Rok", "sex": "Pohlaví", "age": "Věk", "qx per 1000": "Úmrtnost"}
+    with pytest.raises(cc.InputError, match="--life-table-column"):
+        read_rates(table)
+    rates = cc.LifeTable(table, age="a", sex="s", year=2000, unit="years", columns=columns).rates
+    assert rates.hazards[:, 1, 70] == approx([mx(sex, 2001, 70) for sex in SEXES], rel=1e-6)
+    assert read_rates(column("age,qx", qx), columns={"male": "*"}).sexes == ("male",)
+    assert not read_rates(age_by_year_without_a_measure(), columns={"mx": "*"}).assumed_qx
+    for wrong, message in (({"age": "Vek"}, "no heading 'Vek'"), ({"years": "Rok"}, "cannot be 'years'")):
+        with pytest.raises(cc.InputError, match=message):
+            read_rates(table, columns=wrong)
+
+
+def test_a_workbook_takes_one_process_for_all_its_sheets(monkeypatch):
+    started, run = [], subprocess.run
+    monkeypatch.setattr(subprocess, "run", lambda *given, **named: started.append(1) or run(*given, **named))
+    assert (read_rates(sheet_for_each_period()).years, len(started)) == (YEARS, 1)
 
 
 def test_bands_by_hand():
