@@ -2,8 +2,10 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
+from urllib.parse import urlsplit
 
 from curecore.errors import InputError
 from curecore.wording import counted
@@ -12,6 +14,8 @@ HOURS_VARIABLE, MEGABYTES_VARIABLE = "CURECORE_KEEP_HOURS", "CURECORE_KEEP_MEGAB
 OWN_COMPUTER_HOURS = 8.0
 # A host has made promises about other people's data, so a longer time is theirs to choose.
 HOSTED_HOURS = 2 / 60
+OWN_COMPUTER = ("127.0.0.1", "localhost", "::1")
+_OF_A_PROXY = {"forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,18 @@ class Retention:
             if seconds and seconds % size == 0:
                 return counted(seconds // size, unit)
         return counted(seconds // 60, "minute") if seconds > 120 else counted(seconds, "second")
+
+
+def is_from_elsewhere(headers: Mapping[str, str]) -> bool:
+    """Whether a request came through a proxy, or from a page whose address is not this computer's."""
+    said = {name.casefold(): value for name, value in headers.items()}
+    addresses = filter(None, (said.get("origin"), said.get("host") and f"//{said['host']}"))
+    try:
+        return bool(_OF_A_PROXY & said.keys()) or any(
+            urlsplit(one).hostname not in OWN_COMPUTER for one in addresses
+        )
+    except ValueError:
+        return True
 
 
 def _setting(variable: str, default: float) -> float:

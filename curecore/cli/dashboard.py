@@ -1,20 +1,20 @@
-"""`curecore app`: start the dashboard as a subprocess."""
+"""`curecore app`: start the dashboard."""
 
 import os
-import signal
+import runpy
 import socket
-import subprocess
 import sys
+import threading
 import time
 import webbrowser
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 from curecore.cli.messages import tell
 from curecore.errors import InputError
 from curecore.locations import ROOT
-from curecore.retention import HOURS_VARIABLE, Retention
+from curecore.retention import HOURS_VARIABLE, OWN_COMPUTER, Retention
 
 ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -42,18 +42,21 @@ def app(
         "browser.gatherUsageStats": "false",
         "logger.hideWelcomeMessage": "true",
     }
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(ROOT / "app.py")]
-    with subprocess.Popen([*command, *(f"--{name}={value}" for name, value in flags.items())]) as server:
-        for request in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(request, lambda *_: server.terminate())
-        while server.poll() is None and not is_listening(port):
-            time.sleep(0.1)
-        if server.poll() is None:
-            url = f"http://{ADDRESS}:{port}"
-            tell(f"Curecore is open at {url} (press Ctrl+C to stop it).")
-            if not no_browser:
-                webbrowser.open(url)
-    raise Exit(max(server.returncode, 0))
+    names = (*OWN_COMPUTER, os.environ.get("STREAMLIT_BROWSER_SERVER_ADDRESS", ""))
+    os.environ.setdefault("STREAMLIT_SERVER_ALLOWED_HOSTS", " ".join(names).strip())
+    threading.Thread(target=_announce, args=(port, no_browser), daemon=True).start()
+    # In this process, so that however the command is ended, no server lives on with the data.
+    sys.argv[1:] = ["run", str(ROOT / "app.py"), *(f"--{name}={value}" for name, value in flags.items())]
+    runpy.run_path(str(ROOT / "pages/parts/session/server.py"), run_name="__main__")
+
+
+def _announce(port: int, no_browser: bool) -> None:
+    while not is_listening(port):
+        time.sleep(0.1)
+    url = f"http://{ADDRESS}:{port}"
+    tell(f"Curecore is open at {url} (press Ctrl+C to stop it).")
+    if not no_browser:
+        webbrowser.open(url)
 
 
 def is_listening(port: int) -> bool:

@@ -70,7 +70,7 @@ class Visitor:
         store, tab = Store(Retention(), lambda: 0.0), Tab(lambda: True)
         store.admit(tab, None)
         # There is no server, and so nothing for its keeper to free.
-        idle = SimpleNamespace(store=store, drop_uploads=lambda session: None, tidy_soon=lambda: None)
+        idle = SimpleNamespace(store=store, drop_uploads=lambda: None, tidy_soon=lambda: None)
         monkeypatch.setattr(keeper, "_keeper", idle)
         self._storage = MemoryMediaFileStorage("/media")
         self._media = MediaFileManager(self._storage)

@@ -3,10 +3,13 @@ import subprocess
 import sys
 from urllib.request import ProxyHandler, build_opener
 
+import pytest
+
 from curecore.cli.dashboard import ADDRESS, is_listening
 
 
-def test_the_dashboard_opens_and_stops_with_its_command(tmp_path):
+@pytest.mark.parametrize("by_force", [False, True])
+def test_the_dashboard_opens_and_stops_with_its_command(tmp_path, by_force):
     with socket.create_server((ADDRESS, 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "curecore", "app", "--no-browser", "--port", str(port)]
@@ -16,8 +19,8 @@ def test_the_dashboard_opens_and_stops_with_its_command(tmp_path):
             with build_opener(ProxyHandler({})).open(f"http://{ADDRESS}:{port}/") as answer:
                 assert answer.status == 200
         finally:
-            process.terminate()
-    assert process.returncode == 0
+            process.kill() if by_force else process.terminate()
+    assert process.returncode == 0 or by_force or sys.platform == "win32"
     assert not is_listening(port)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from curecore.arrays import Flags, Floats
 from curecore.data.columns import Column
+from curecore.multiplicity import holm
 
 GAPS_PER_COEFFICIENT = 5
 MOST_FITTED = 20_000  # of each kind of patient: thinning by outcome leaves an odds ratio as it is
@@ -51,8 +52,6 @@ class WhoLacks:
 
 def who_lacks(gap: Flags, predictors: Sequence[Column]) -> WhoLacks:
     """Each predictor is judged among the patients who have it."""
-    from statsmodels.stats.multitest import multipletests
-
     fitted = np.zeros(len(gap), bool)
     for rows in (np.flatnonzero(gap), np.flatnonzero(~gap)):
         fitted[rows[:: -(-len(rows) // MOST_FITTED) or 1]] = True
@@ -62,13 +61,13 @@ def who_lacks(gap: Flags, predictors: Sequence[Column]) -> WhoLacks:
     if len(usable) < 2 or min(gap.sum(), (~gap).sum()) < GAPS_PER_COEFFICIENT * coefficients:
         complete = []
     found = [_judge(gap, fitted, column, complete) for column in usable]
-    holm = multipletests([np.nan_to_num(p, nan=1) for _, p in found], method="holm")[1] if found else []
+    adjusted = holm(np.array([np.nan_to_num(p, nan=1) for _, p in found], dtype=float))
     return WhoLacks(
         len(gap),
         int(gap.sum()),
         tuple(
             Predictor(column.name, contrasts, p_value, float(allowed))
-            for column, (contrasts, p_value), allowed in zip(usable, found, holm, strict=True)
+            for column, (contrasts, p_value), allowed in zip(usable, found, adjusted, strict=True)
         ),
         tuple(column.name for column in complete),
     )

@@ -4,8 +4,8 @@
 const OWN = "curecore-tab";
 const LISTED = "curecore-analysis:";
 
-// A browser may forbid storage. The dashboard then works, but a refresh begins afresh.
-function stored(action, otherwise) {
+// A browser may forbid storage, and Streamlit may rename its elements. Each costs only its own feature.
+function tried(action, otherwise) {
     try {
         return action();
     } catch {
@@ -23,10 +23,10 @@ function textWidth() {
 function listen() {
     const page = {
         answer() {
-            const names = stored(() => Object.keys(localStorage), []);
-            page.width = textWidth();
+            const names = tried(() => Object.keys(localStorage), []);
+            page.width = tried(textWidth, null);
             page.send("answer", {
-                own: stored(() => sessionStorage.getItem(OWN), null),
+                own: tried(() => sessionStorage.getItem(OWN), null),
                 keys: names.filter(name => name.startsWith(LISTED)).map(name => name.slice(LISTED.length)),
                 width: page.width,
                 at: performance.now(), // an answer like the last one would start no run
@@ -37,17 +37,17 @@ function listen() {
 
     // The server may have closed the session meanwhile, and the old page's buttons would then do nothing.
     const app = document.querySelector("[data-testid=stApp]");
-    new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && page.answer()).observe(app, {
-        attributeFilter: ["data-test-connection-state"],
-    });
+    const connection = new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && page.answer());
+    tried(() => connection.observe(app, { attributeFilter: ["data-test-connection-state"] }));
 
     // By more than a scroll bar's width, which comes and goes with the page's length.
-    const resized = () => Math.abs(textWidth() - page.width) > 20;
+    const resized = () => Math.abs(tried(textWidth, page.width) - page.width) > 20;
     let timer;
-    new ResizeObserver(() => {
+    const size = new ResizeObserver(() => {
         clearTimeout(timer);
         timer = setTimeout(() => resized() && page.answer(), 250);
-    }).observe(document.querySelector("[data-testid=stMain]"));
+    });
+    tried(() => size.observe(document.querySelector("[data-testid=stMain]")));
     return page;
 }
 
@@ -58,7 +58,7 @@ export default function ({ data, setStateValue }) {
     if (told === page.told) return;
     page.told = told;
     if (!data.key) return page.answer();
-    stored(() => {
+    tried(() => {
         sessionStorage.setItem(OWN, data.key);
         if (data.listed) localStorage.setItem(LISTED + data.key, data.name);
         else localStorage.removeItem(LISTED + data.key);

@@ -5,15 +5,17 @@ WebSocket. A cookie would be sent to every other port of the same host, and a UR
 """
 
 import secrets
+import time
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.errors import StreamlitAPIException
 
 from pages.parts.session.keeper import keeper
-from pages.parts.session.store import Tab
+from pages.parts.session.store import StoreEntry, Tab
 from pages.parts.session.workspace import TAB, workspace
 
+_PATIENCE_SECONDS = 5
 _SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
 
 
@@ -22,31 +24,57 @@ def current_tab() -> Tab:
 
 
 def greet_browser() -> None:
-    """Give this tab its workspace. A session's first run stops here, until the browser answers."""
-    context, state, store = get_script_run_ctx(), st.session_state, keeper().store
-    assert context is not None
+    """Give this tab its workspace. A session's first run stops here, until the browser answers.
+
+    Without an answer the dashboard soon goes on all the same, and only a refresh loses the work.
+    """
+    state, store = st.session_state, keeper().store
     if TAB not in state:
         # A name of its own, so that an answer given to an earlier session is not taken for this one's.
-        state["greeting"] = f"browser-{secrets.token_hex(8)}"
-        state[TAB] = keeper().new_tab(context.session_id)
+        state["greeting"], state["greeted-at"] = f"browser-{secrets.token_hex(8)}", time.monotonic()
+        state[TAB] = keeper().new_tab()
     tab, name = current_tab(), state["greeting"]
     if answer := state.get(name, {}).get("answer"):
         tab.keys, tab.width = tab.keys | set(answer["keys"]), answer["width"]
-        if tab.entry is None:
+        if tab.can_keep and not store.holds(tab):
             store.admit(tab, answer["own"])
 
-    entry = tab.entry
     message: dict[str, object] = {"name": name}
-    if entry is not None:
-        message |= {"key": entry.key, "listed": bool(entry.space.sources), "forget": store.unknown(tab.keys)}
-    st.components.v2.component("curecore_browser", js=_SCRIPT)(
-        key=name, data=message, on_answer_change=lambda: None
-    )
-    if entry is None:
-        st.stop()
-    if state.get("uploads-for") != entry.space.generation:
-        state["uploads-for"] = entry.space.generation
-        keeper().drop_uploads(context.session_id)
+    if tab.entry is not None and store.holds(tab):
+        message |= {
+            "key": tab.entry.key,
+            "listed": bool(tab.entry.space.sources),
+            "forget": store.unknown(tab.keys),
+        }
+    asked = _ask(name, message)
+    if tab.entry is None:
+        if asked and tab.can_keep and not _waited_enough():
+            _wait()
+            st.stop()
+        tab.entry = StoreEntry(tab=tab)
+    if state.get("uploads-for") != tab.entry.space.generation:
+        state["uploads-for"] = tab.entry.space.generation
+        keeper().drop_uploads()
+
+
+def _ask(name: str, message: dict[str, object]) -> bool:
+    try:
+        st.components.v2.component("curecore_browser", js=_SCRIPT)(
+            key=name, data=message, on_answer_change=lambda: None
+        )
+    except (AttributeError, TypeError, StreamlitAPIException):
+        return False
+    return True
+
+
+def _waited_enough() -> bool:
+    return bool(time.monotonic() - st.session_state["greeted-at"] > _PATIENCE_SECONDS)
+
+
+@st.fragment(run_every=1)
+def _wait() -> None:
+    if _waited_enough():
+        st.rerun()
 
 
 def tidy_up() -> None:

@@ -37,6 +37,7 @@ class Tab:
     width: int | None = None  # of the page's text column, in pixels
     shows_own_data: bool = False  # as every page does but Start and Learn
     lost_work: bool = False  # the browser came with a key whose time had ended
+    can_keep: bool = True  # the server can tell when the tab has gone
     displaced: bool = False  # another tab took over what this one had open
 
 
@@ -51,14 +52,21 @@ class Store:
         """Give a reloaded tab its own workspace, and a new tab the one that its browser left last."""
         with self._lock:
             tab.lost_work = bool(self.unknown(tab.keys))
+            if tab.entry is not None and not tab.entry.space.is_empty:  # begun before the browser answered
+                self.open(tab, tab.entry)
+                return
             left = (entry for entry in self.others(tab) if not entry.in_use)
             self.open(tab, self._entries.get(own_key or "") or next(left, None) or StoreEntry())
+
+    def holds(self, tab: Tab) -> bool:
+        """Whether the tab's work outlives it. Otherwise it goes with the tab's session."""
+        return tab.entry is not None and tab.entry.key in self._entries
 
     def open(self, tab: Tab, entry: StoreEntry) -> None:
         """A workspace is open in one tab at a time, so that no tab acts on a page that another outdated."""
         with self._lock:
             self.leave(tab)
-            tab.keys |= {tab.entry.key} if tab.entry else set()
+            tab.keys |= {tab.entry.key} if tab.entry and self.holds(tab) else set()
             if (other := entry.tab) is not None:
                 self.open(other, StoreEntry())
                 other.displaced = True

@@ -26,10 +26,13 @@ def describe_work(on_close: Callable[[], None]) -> DeltaGenerator:
         name_endpoint(endpoint)
     with st.popover("Close this analysis", icon=":material/close:", type="tertiary"):
         st.markdown(_what_closes())
-        st.caption(
-            f"Otherwise it stays in memory for {keeper().store.retention.duration} after you leave, and "
-            "anyone who uses this browser can open it."
-        )
+        if keeper().store.holds(current_tab()):
+            st.caption(
+                f"Otherwise it stays in memory for {keeper().store.retention.duration} after you leave, and "
+                "anyone who uses this browser can open it."
+            )
+        else:
+            st.caption("In this browser a refresh closes it too.")
         if st.button("Close it now", type="primary"):
             space.clear()
             on_close()
