@@ -22,6 +22,10 @@ _RELATIVE = (
     "These chances leave out deaths from other causes: “event-free” is as if nobody died of anything else. "
     "A patient's own chance is lower, by the share of people of that age and sex who die in that time."
 )
+_COMPETING = (
+    "“Event-free” means free of the competing event too. “Cured” and “event-free if not cured” are of the "
+    "event alone, so a cured patient can still have the competing one."
+)
 _MOST_IN_A_SENTENCE = 3
 _LEGEND_CHARACTERS = 60
 
@@ -44,8 +48,17 @@ def prediction_section(result: Predictions, words: Vocabulary, unit: str | None)
     ]
     if result.relative:
         body.insert(0, Paragraph(_RELATIVE))
+    if result.fit.competing is not None:
+        body.insert(0, Paragraph(_COMPETING))
     tables = [_profile_table(result, words), _time_table(result, scale, claims.cure)]
     lead = _cure_answer(result, names) if claims.cure else _event_free_answer(result, names, scale)
+    if claims.cure and result.fit.competing is not None:
+        when, free = _duration(result.time, scale), _event_free_at(result)
+        lead += (
+            f" The chance of being free of both events at {when} {_by_profile(free, {key: key for key in names})}."
+            if len(free)
+            else ""
+        )
     if claims.deaths_censored:
         lead += " That is if nobody died of other causes."
     forced = [Paragraph(claims.forced)] if claims.forced else []
@@ -110,8 +123,12 @@ def _cure_answer(result: Predictions, names: dict[str, str]) -> str:
     return f"the estimated chance of cure {_by_profile(cure, names)}."
 
 
+def _event_free_at(result: Predictions) -> pd.Series:
+    return result.at_times[result.at_times["time"] == result.time].set_index("profile")["survival"].dropna()
+
+
 def _event_free_answer(result: Predictions, names: dict[str, str], scale: TimeScale) -> str:
-    shares = result.at_times[result.at_times["time"] == result.time].set_index("profile")["survival"].dropna()
+    shares = _event_free_at(result)
     chance = f"the chance of being event-free at {_duration(result.time, scale)}"
     if result.time > result.followed or shares.empty:
         return (
@@ -217,7 +234,8 @@ def _chart(result: Predictions, names: dict[str, str], scale: TimeScale, cure: b
         "Predicted curves for each profile",
         panels,
         alt=f"For each profile over time, the chance of being: {'; '.join(_columns(cure).values()).lower()}.",
-        caption=f"Bands are pointwise {_level(result)} intervals{line}.{shading if steps and cure else ''}",
+        caption=f"Bands are pointwise {_level(result)} intervals{line}.{shading if steps and cure else ''}"
+        + (f" {_COMPETING}" if result.fit.competing else ""),
         columns=len(panels),
         share_y=True,
     )
@@ -256,7 +274,7 @@ def _time_table(result: Predictions, scale: TimeScale, cure: bool) -> Table:
     return Table(
         f"Predictions over time, with {_level(result)} confidence intervals",
         pd.DataFrame(rows, columns=["Profile", scale.axis_title, *columns.values()]),
-        caption=_RELATIVE if result.relative else "",
+        caption=_RELATIVE if result.relative else _COMPETING if result.fit.competing else "",
         values=table.assign(time=table["time"] / scale.size).rename(columns={"time": scale.heading("time")}),
         sheet="Predictions over time",
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from curecore.model.estimands.prediction import coded_profiles
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LEVEL
 from curecore.notices import Notice
@@ -70,9 +71,9 @@ class Predictions:
 
 
 def typical_patient(fit: Estimates) -> dict[str, str | float]:
-    """Each covariate's commonest level or median, among the recorded values."""
+    """Each covariate's and stratum's commonest level or median, among the recorded values."""
     typical: dict[str, str | float] = {}
-    for name in fit.model.covariates:
+    for name in fit.model.predictors:
         levels, seen = fit.variables[name].levels, fit.cohort.recorded(name)
         if levels:
             typical[name] = levels[np.bincount(seen.astype(np.intp)).argmax()]
@@ -106,7 +107,7 @@ def predict_profiles(
     if not zero_tail:  # a smooth curve also moves between the events, and after the last
         grid = np.linspace(0, end, _SMOOTH_STEPS)
     cure, curves = fit.predict(table, level), fit.predict_survival(table, np.union1d(times, grid), level)
-    last_event = float(fit.cohort.risk_sets.event_times[-1])
+    last_event = _last_event(fit, table)
     notices = [*_unused(fit, profiles), *_extrapolations(fit, table), *_undetermined(cure, curves)]
     if not zero_tail and time > end:
         text = (
@@ -115,10 +116,11 @@ def predict_profiles(
         )
         notices.append(Notice("beyond-followup", text, "warning"))
     if zero_tail and time > last_event:
+        whose = "a stratum's" if fit.model.strata else "the trial's"
         notices.append(
             Notice(
                 "after-last-event",
-                "The chosen time is after the trial's last event. The model counts everyone who is "
+                f"The chosen time is after {whose} last event. The model counts everyone who is "
                 "event-free by then as safe from it: that 100% is an assumption, not an estimate.",
                 "warning",
             )
@@ -141,9 +143,20 @@ def predict_profiles(
     )
 
 
+def _last_event(fit: Estimates, profiles: pd.DataFrame) -> float:
+    """With strata, the earliest among those of the profiles."""
+    risk_sets, strata = fit.cohort.baseline.risk_sets, fit.cohort.strata
+    own = (
+        [0]
+        if strata is None
+        else strata.of_patients(coded_profiles(fit, profiles, fit.model.strata), len(profiles))
+    )
+    return float(min(risk_sets.event_times[risk_sets.strata[stratum]][-1] for stratum in own))
+
+
 def _unused(fit: Estimates, profiles: Mapping[str, Mapping[str, Any]]) -> list[Notice]:
     given = dict.fromkeys(name for values in profiles.values() for name in values)
-    names = ", ".join(f"'{name}'" for name in given if name not in fit.model.covariates)
+    names = ", ".join(f"'{name}'" for name in given if name not in fit.model.predictors)
     text = f"The model does not use {names}, so that part of a profile has no effect. Check its spelling."
     return [Notice("profile-value-unused", text, "warning")] if names else []
 

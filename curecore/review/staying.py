@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.model.cohort import Values
-from curecore.model.estimands.standardised import Functional, Patients, Uncured
+from curecore.model.estimands.standardised import Functional, Patients
 from curecore.model.estimates import Estimates
 from curecore.model.variance import Estimand, Mean
 
@@ -27,11 +27,11 @@ def chance_of_staying(
         links = []
         for values in coded:
             patient = Patients(fit, member, values, 1)
-            before, after = (Uncured(patient, moment).mixture for moment in moments)
+            before, after = (patient.mixture(moment).mean() for moment in moments)
             first, last = (np.maximum(one.values, np.finfo(float).tiny) for one in (before, after))
             hazard = np.maximum(np.log(first) - np.log(last), _NO_HAZARD / 2)
             links.append(Mean(np.log(hazard), (before.gradient / first - after.gradient / last) / hazard))
-        return replace(Estimand.of_means(links, len(fit.layout)), by_patient=None)
+        return replace(Estimand.of_means(links, *fit.sizes), by_patient=None)
 
     link = fit.combine(*fit.delta_method(estimand))
     low, high = link.interval(level)

@@ -23,7 +23,7 @@ _NO_HAZARD = 1e-30  # before the first event
 
 def predict_cure(fit: FittedModel, profiles: pd.DataFrame, level: float) -> pd.DataFrame:
     profiles = _as_table(profiles)
-    values = _encode(fit, profiles, fit.model.covariates_of("incidence"))
+    values = coded_profiles(fit, profiles, fit.model.covariates_of("incidence"))
     x = fit.layout.incidence.build(values, 1, len(profiles))[0].T
     columns = ("cure_probability", "cure_low", "cure_high")
     return pd.DataFrame(dict(zip(columns, _cure(fit, x, level), strict=True)), index=profiles.index)
@@ -33,7 +33,7 @@ def predict_survival(
     fit: FittedModel, profiles: pd.DataFrame, times: Sequence[float] | Floats, level: float
 ) -> pd.DataFrame:
     profiles, at = _as_table(profiles), as_times(times)
-    values, strata = _encode(fit, profiles, fit.model.predictors), fit.cohort.strata
+    values, strata = coded_profiles(fit, profiles, fit.model.predictors), fit.cohort.strata
     of_profile = (
         np.zeros(len(profiles), np.intp) if strata is None else strata.of_patients(values, len(profiles))
     )
@@ -200,7 +200,7 @@ def as_times(times: Any) -> Floats:
     return at
 
 
-def _encode(fit: FittedModel, profiles: pd.DataFrame, names: Sequence[str]) -> Values:
+def coded_profiles(fit: FittedModel, profiles: pd.DataFrame, names: Sequence[str]) -> Values:
     values = {}
     for name in names:
         if list(profiles.columns).count(name) != 1:
