@@ -55,7 +55,7 @@ def proposed_name(analysis: Analysis, trial: Trial) -> str:
         return "Disease-specific survival"
     if DEATH in topics and several:
         return "Progression-free survival" if topics == ("progression", DEATH) else "Event-free survival"
-    if topics == (DEATH,) and _leaves_out_deaths(analysis, trial):
+    if topics == (DEATH,) and leaves_out_deaths(analysis, trial):
         return "Cause-specific survival"
     headings = " ".join((time, trial.label(time), event, label))
     if topics == (DEATH,) and mentions(headings, r"os|overall|vital|alive|living|(?:all|any) cause"):
@@ -75,7 +75,7 @@ def counts_other_deaths(analysis: Analysis, trial: Trial) -> bool | None:
     """
     if (said := analysis.endpoint.other_deaths) is not None:
         return said
-    if _leaves_out_deaths(analysis, trial):
+    if leaves_out_deaths(analysis, trial):
         return False
     name = endpoint_name(analysis, trial)
     if DISEASE_DEATH in topics_in(name) or mentions(name, r"censor\w*"):
@@ -96,7 +96,7 @@ def data_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
     return tuple(notices)
 
 
-def _leaves_out_deaths(analysis: Analysis, trial: Trial) -> bool:
+def leaves_out_deaths(analysis: Analysis, trial: Trial) -> bool:
     """Whether a date of death, or a value of the event column that names a death, is no event."""
     endpoint, frame = analysis.endpoint, trial.frame
     for dated in trial.dated:

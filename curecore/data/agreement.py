@@ -22,10 +22,11 @@ _SAME = {"recurrence": "relapse"}
 _KINDS = (DEATH, "relapse", "progression")
 _NEGATION = r"no|not|non|never|without|free"
 _ALIVE = r"alive|living|viv[oa]|vivante?|lebt|lebend|levend"
-# Any other word in a heading may narrow it, as in "local relapse" or "death within 30 days".
-_FILLER = re.compile(
-    r"dates?|dt|\w*datum|fecha|data|of|de|del|du|di|da|van|to|at|first|any|has|had|patient|overall|survival"
-    r"|status|stat|events?|outcome|flag|fl|ind|indicator|yn|alive|or|time|days|weeks|months|years|last|known"
+# These make a heading speak of only some such events, as in "local relapse" or "death within 30 days".
+# Any other heading is compared, since a needless warning does less harm than a wrong count.
+_NARROWING = re.compile(
+    r"\d+|loc(?:al|o\w*)|regional|distant|nodal|cns|bone|marrow|site|second\w*|third|early|late|within|before"
+    r"|after|without|non|no|prior|previous|baseline|entry|history|cause|cancer|disease|related|toxic\w*|other"
 )
 _MOST_STATUSES = 8
 
@@ -75,7 +76,7 @@ def _witnesses(
     for name, column in frame.items():
         kind = next(iter(topics[name])) if name in named.columns else None
         words = words_of(re.sub(r"\(.*\)", "", name)).split()
-        qualifiers = frozenset(word for word in words if not (_FILLER.fullmatch(word) or topics_in(word)))
+        qualifiers = frozenset(word for word in words if _NARROWING.fullmatch(word))
         if kind and (name in dates or name in event_dates):
             dated = ~np.isnan(readable_days(column, "day-first")) | ~np.isnan(
                 readable_days(column, "month-first")

@@ -15,10 +15,10 @@ from curecore.wording import quoted
 
 _TIME = r"\w*time|t|follow ?up|fu|survival|duration|\w+(?:days|months|years)"
 _NO_TIME = r"age|birth|date|year of|pack|^(?:day|week|month|year)$"
-_EVENT = r"\w*status|\w*event|(?:fu)?stat|outcome|cnsr|cens\w*"
+_EVENT = r"\w*status|\w*event|(?:fu)?stat|outcome|^cause$|cnsr|cens\w*"
 # A heading of these words alone names no endpoint.
 _PLAIN = re.compile(
-    r"(?:fu|surv)?(?:time|status|stat)|events?|outcome|cnsr|cens\w*|ind|indicator|delta|flag|code|alive"
+    r"(?:fu|surv)?(?:time|status|stat)|events?|outcome|cause|cnsr|cens\w*|ind|indicator|delta|flag|code|alive"
     r"|follow|up|followup|fu|surv|survival|duration|days?|weeks?|months?|years?|patient|last|final|contact"
     r"|seen|observed|to|of|in|at|yes|no|\w|\d+"
 )
@@ -112,7 +112,7 @@ def names_a_status(frame: pd.DataFrame, name: str) -> bool:
 def _is_status(frame: pd.DataFrame, name: str) -> bool:
     return (
         bool(mentions(name, _EVENT) or column_topics(frame, name))
-        and not mentions(name, "cause|site|type|date")
+        and not mentions(name, "(?!^cause$)cause|site|type|date")
         and 0 < frame[name].nunique() <= _MOST_STATUSES
         and not holds_dates(frame[name])
     )

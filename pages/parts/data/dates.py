@@ -14,7 +14,7 @@ from curecore.data.proposals import DateRoles, date_columns, proposed_dates
 from curecore.errors import CureError
 from curecore.wording import counted
 from pages.parts.data.changes import attempt, change, dates_step, preparation
-from pages.parts.data.editing import DATE_ROLES
+from pages.parts.data.editing import ASKED, DATE_ROLES
 from pages.parts.data.notices import show_notices
 from pages.parts.data.outcomes import ask_what_it_means
 from pages.parts.data.pickers import choose_arm, pick_column, pick_columns
@@ -22,7 +22,6 @@ from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import bound
 
-_ASKED = "competing-asked"  # the dates that censor, of which the user has said that they only censor
 _MOST_RETYPED = 20
 _MOST_FAULTS_SHOWN = 5000
 
@@ -128,9 +127,9 @@ def _pick_roles(trial: Trial, before: DateRoles, unit: str) -> tuple[DateRoles, 
 
 def _competes(name: str, competing: bool) -> bool:
     choices = workspace().choices
-    asked = choices.get(_ASKED, frozenset())
+    asked = choices.get(ASKED, frozenset())
     answer = ask_what_it_means(name, True if competing else False if name in asked else None)
-    choices[_ASKED] = asked if answer is None else asked | {name}
+    choices[ASKED] = asked if answer is None else asked | {name}
     return bool(answer)
 
 

@@ -14,14 +14,10 @@ from curecore.errors import CureError
 from pages.parts.session.workspace import Workspace
 
 # What the Data page keeps in `Workspace.choices` beside the plan, and an undo therefore restores.
-ROUTE, DATE_ROLES, UNITS, NAMED, PROPOSED = (
-    "endpoint-route",
-    "date-roles",
-    "units",
-    "named-endpoint",
-    "proposed-for",
-)
-_PAGE_CHOICES = (ROUTE, DATE_ROLES, UNITS, NAMED, PROPOSED)
+ROUTE, DATE_ROLES, UNITS = "endpoint-route", "date-roles", "units"
+NAMED, PROPOSED = "named-endpoint", "proposed-for"
+ASKED = "competing-asked"  # the other dates of which the user has said whether they compete
+_PAGE_CHOICES = (ROUTE, DATE_ROLES, UNITS, NAMED, PROPOSED, ASKED)
 _MOST_UNDONE = 100
 
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from curecore.analysis.choices import EndpointChoice
 from curecore.analysis.edits import with_arm
-from curecore.analysis.endpoint import counts_other_deaths, endpoint_name, proposed_name
+from curecore.analysis.endpoint import counts_other_deaths, endpoint_name, leaves_out_deaths, proposed_name
 from curecore.analysis.endpoint_doubts import ASSUMPTIONS, endpoint_doubts
 from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
@@ -20,7 +20,7 @@ from pages.parts.data.changes import dates_step
 from pages.parts.data.dates import choose_dates, drop_dates, show_endings
 from pages.parts.data.editing import NAMED, PROPOSED, ROUTE, UNITS
 from pages.parts.data.mending import MENDABLE, offer_remedies
-from pages.parts.data.outcomes import ask_about_other_outcomes, choose_event_values, offer_switch
+from pages.parts.data.outcomes import ask_about_other_outcomes, choose_event_values, has_open_question, offer_switch
 from pages.parts.data.pickers import choose_arm, pick_column, unit_of
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
@@ -187,7 +187,8 @@ def _echo(trial: Trial, endpoint: Endpoint, notices: list[Notice]) -> None:
     of_rows = [notice for notice in of_data if notice.columns or notice.code.startswith("adam-")]
     name = plain(endpoint_name(space.analysis, trial))
     text = f"{name}: **{endpoint.counts}**, in {counted(len(endpoint.rows), 'patient')}."
-    if any(notice.level == "warning" or notice.code in ASSUMPTIONS for notice in (*notices, *of_rows)):
+    doubted = any(notice.level == "warning" or notice.code in ASSUMPTIONS for notice in (*notices, *of_rows))
+    if doubted or has_open_question(trial):
         st.info(text)
     else:
         st.success(text, icon=":material/check:")
@@ -217,8 +218,8 @@ def _name_endpoint(trial: Trial) -> None:
         )
     if name != shown:
         space.update(endpoint=space.analysis.endpoint.changed(name=name.strip() or None))
-    if space.analysis.endpoint.competing:
-        return
+    if space.analysis.endpoint.competing or leaves_out_deaths(space.analysis, trial):
+        return  # that has been asked already
     with right:
         counted_now = counts_other_deaths(space.analysis, trial)
         said = bound(

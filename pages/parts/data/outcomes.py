@@ -9,6 +9,8 @@ from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
 from curecore.report.glossary import GLOSSARY
 from curecore.wording import level_name, listed_values, quoted
+from pages.parts.data.changes import dates_step
+from pages.parts.data.editing import ASKED
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.widgets import bound
@@ -38,18 +40,31 @@ def ask_about_other_outcomes(trial: Trial) -> None:
     space = workspace()
     chosen = space.analysis.endpoint
     competing = [level_name(value) for value in chosen.competing or ()]
-    found = space.memo(
-        "other-outcomes",
-        (space.data_key, chosen.event, chosen.event_value),
-        lambda: other_outcomes(trial.frame, str(chosen.event), chosen_levels(chosen, trial.frame) or []),
-    )
-    outcomes = list(dict.fromkeys([*found[:_MOST_ASKED], *competing]))
+    outcomes = list(dict.fromkeys([*_other_outcomes(trial)[:_MOST_ASKED], *competing]))
     before = [None if chosen.competing is None else outcome in competing for outcome in outcomes]
     answers = [ask_what_it_means(*pair) for pair in zip(outcomes, before, strict=True)]
     if answers != before:
         competes = tuple(outcome for outcome, answer in zip(outcomes, answers, strict=True) if answer)
         space.update(endpoint=chosen.changed(competing=competes))
         st.rerun()
+
+
+def has_open_question(trial: Trial) -> bool:
+    """Whether another outcome counts as censored only because nobody has said what it means."""
+    space = workspace()
+    if (step := dates_step()) is not None:
+        return not set(step.censors) <= space.choices.get(ASKED, frozenset())
+    return space.analysis.endpoint.competing is None and bool(_other_outcomes(trial))
+
+
+def _other_outcomes(trial: Trial) -> list[str]:
+    space = workspace()
+    chosen = space.analysis.endpoint
+    return space.memo(
+        "other-outcomes",
+        (space.data_key, chosen.event, chosen.event_value),
+        lambda: other_outcomes(trial.frame, str(chosen.event), chosen_levels(chosen, trial.frame) or []),
+    )
 
 
 def offer_switch(trial: Trial, notices: list[Notice]) -> None:

@@ -31,6 +31,6 @@ def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, co
     dashboard.choose("Other dates that end follow-up", "Date of death").see(
         "Time to recurrence: 468 events, 461 censored"
     )
-    expect(dashboard.main.get_by_role("radio", name="No", exact=True)).to_be_checked()
+    dashboard.see("What does 'Date of death' mean for the event?")
     dashboard.click("I have a time and an event").see("Choose the time and the event")
     dashboard.click("I have dates").see("468 events, 461 censored")

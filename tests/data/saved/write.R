@@ -40,3 +40,5 @@ saveRDS(structure(list(id = 1:1e9), class = "data.frame", row.names = c(NA, -1e9
 write.csv(plain, "colon.csv", row.names = FALSE, na = "")
 for (format in c("xlsx", "xls", "ods")) system2("soffice", c("--headless", "--convert-to", format, "colon.csv"), env = "LD_LIBRARY_PATH=")
 unlink("colon.csv")
+
+saveRDS(data.frame(a = as.difftime(c(2, 3), units = "weeks"), b = as.difftime(c(36, 240), units = "hours")), "difftime.rds")
