@@ -20,7 +20,12 @@ from pages.parts.data.changes import dates_step
 from pages.parts.data.dates import choose_dates, drop_dates, show_endings
 from pages.parts.data.editing import NAMED, PROPOSED, ROUTE, UNITS
 from pages.parts.data.mending import MENDABLE, offer_remedies
-from pages.parts.data.outcomes import ask_about_other_outcomes, choose_event_values, has_open_question, offer_switch
+from pages.parts.data.outcomes import (
+    ask_about_other_outcomes,
+    choose_event_values,
+    has_open_question,
+    offer_switch,
+)
 from pages.parts.data.pickers import choose_arm, pick_column, unit_of
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
