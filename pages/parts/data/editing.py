@@ -84,6 +84,7 @@ def undo(space: Workspace) -> None:
     space.sample = before.sample
     kept = {name: value for name, value in space.choices.items() if name not in _PAGE_CHOICES}
     space.choices = kept | before.choices
+    space.widget_values.clear()  # or a control would hand its last choice back
     past.settled, past.edition = _State.of(space), past.edition + 1
 
 
