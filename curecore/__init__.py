@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from curecore.model.fitting import Fit as Fit
     from curecore.model.fitting import fit as fit
     from curecore.model.specification import CureModel as CureModel
+    from curecore.published.reconstruction import reconstruct as reconstruct
+    from curecore.published.tracing.figure import trace_figure as trace_figure
     from curecore.report.export.files import write_report as write_report
     from curecore.review.diagnostics.diagnosis import diagnose as diagnose
     from curecore.review.selection.selecting import select_variables as select_variables
@@ -48,6 +50,8 @@ _LATER = {
     "run_analysis": "analysis.run",
     "write_report": "report.export.files",
     "read_table": "data.reading",
+    "trace_figure": "published.tracing.figure",
+    "reconstruct": "published.reconstruction",
     "LifeTable": "data.life_tables.life_table",
     "compare_baselines": "review.tail",
     "impute": "imputation.imputing",

@@ -5,6 +5,8 @@ import streamlit as st
 from curecore.analysis.samples import SAMPLES
 from curecore.report.learn.introduction import cure_model_picture
 from pages.parts.session.workspace import MAIN_RUN, workspace
+from pages.parts.start.figure.draft import kept_draft
+from pages.parts.start.figure.flow import figure_form, figure_steps
 from pages.parts.start.opening import upload_form
 from pages.parts.start.restore import restore_form
 from pages.parts.ui.display import plain, show
@@ -15,6 +17,9 @@ _NAMES = {"adam": "ADaM", "wilms": "Wilms"}
 
 begin("How many patients are cured?")
 space = workspace()
+if (draft := kept_draft()) is not None and draft.shown:
+    figure_steps(draft)
+    st.stop()
 
 with st.container(key="resume"):
     if space.sources:
@@ -37,8 +42,13 @@ words.markdown(
 with picture:
     show([cure_model_picture()])
 
-st.subheader("Open your trial", anchor=False)
-upload_form()
+rows, figure = st.columns(2, gap="large")
+with rows:
+    st.subheader("Open your trial", anchor=False)
+    upload_form()
+with figure:
+    st.subheader("Or start from a published figure", anchor=False)
+    figure_form()
 
 st.subheader("Or try a sample", anchor=False)
 with st.container(key="cards"):

@@ -163,9 +163,11 @@ def _faults(error: ValidationError) -> str:
 
 
 def _indented(value: Any, depth: int) -> str:
-    """As `json.dumps` with an indent, but a short list or object keeps to one line."""
+    """As `json.dumps` with an indent, but what is short, or only numbers, keeps to one line."""
     flat = json.dumps(value, ensure_ascii=False)
     if len(flat) + 2 * depth <= _LINE_LENGTH - 20 or not isinstance(value, dict | list):
+        return flat
+    if isinstance(value, list) and all(isinstance(item, float | int) for item in value):
         return flat
     if isinstance(value, dict):
         lines = [f"{_indented(key, 0)}: {_indented(item, depth + 1)}" for key, item in value.items()]

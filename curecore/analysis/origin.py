@@ -6,6 +6,11 @@ from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import is_simulated
 from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
+from curecore.wording import level_name, listed
+
+# Rebuilt patients carry their figure's citation in this column, and so are known in any file.
+REBUILT_COLUMN, UNCITED = "rebuilt_from", "a published figure"
+_LONGEST_LABEL = 140
 
 
 @dataclass(frozen=True)
@@ -25,4 +30,26 @@ SIMULATED = Origin(
 
 
 def origin_of(analysis: Analysis, trial: Trial) -> Origin | None:
-    return SIMULATED if is_simulated(trial.hashes) else None
+    if (citation := cited_figure(trial)) is None:
+        return SIMULATED if is_simulated(trial.hashes) else None
+    text = (
+        f"These patients were rebuilt from {figure_in_words(citation)}. They are not the trial's records: "
+        "their times are approximate, and when they were censored is partly assumed."
+    )
+    doubts = analysis.figure.doubts if analysis.figure else ()
+    return Origin(rebuilt_label(citation), Notice("rebuilt-data", " ".join([text, *doubts]), "warning"))
+
+
+def cited_figure(trial: Trial) -> str | None:
+    """None unless some of the patients were rebuilt."""
+    citations = trial.frame[REBUILT_COLUMN].dropna().unique() if REBUILT_COLUMN in trial.frame else ()
+    return listed(map(level_name, citations), most=3) if len(citations) else None
+
+
+def figure_in_words(citation: str) -> str:
+    return UNCITED if citation in ("", UNCITED) else f"a figure ({citation})"
+
+
+def rebuilt_label(citation: str) -> str:
+    short = citation if len(citation) <= _LONGEST_LABEL else f"{citation[:_LONGEST_LABEL]}…"
+    return f"Rebuilt from {figure_in_words(short)}"

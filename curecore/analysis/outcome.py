@@ -11,6 +11,7 @@ from curecore.analysis.answer.evidence import ArmEvidence, arm_evidence
 from curecore.analysis.answer.figures import Answer
 from curecore.analysis.answer.round_times import Clock, rounded_down
 from curecore.analysis.arm_recorded import imputed_arm_notices
+from curecore.analysis.assumed_censoring import assumed_censoring_notices
 from curecore.analysis.cautions.arms import arm_notices
 from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
 from curecore.analysis.cautions.competing import CensoredDeaths, censored_deaths, competing_notices
@@ -47,6 +48,7 @@ class Supplementary:
     followup: Sufficiency
     late_event: LateEvent | None
     arms: ArmEvidence | None
+    assumed_censoring: tuple[Notice, ...] = ()
 
     @classmethod
     def of(
@@ -55,7 +57,8 @@ class Supplementary:
         progress(0.0, "Checking follow-up")
         followup = followup_by_arm(analysis, trial)
         late_event = find_late_event(analysis, trial.frame, comparison, followup, progress)
-        return cls(followup, late_event, arm_evidence(trial.frame, comparison, followup.grouping))
+        arms = arm_evidence(trial.frame, comparison, followup.grouping)
+        return cls(followup, late_event, arms, assumed_censoring_notices(analysis, trial, followup_by_arm))
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +164,7 @@ class Outcome:
             [
                 *([self.claims.origin.notice] if self.claims.origin else []),
                 followup_notice(self.followup.overall),
+                *self.supplementary.assumed_censoring,
                 *late_event_notices(late, self.claims, self.analysis.presentation.level),
                 *competing_notices(self.censored_deaths),
                 *other_deaths_notices(self.analysis, self.trial),

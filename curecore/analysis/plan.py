@@ -20,6 +20,7 @@ from curecore.analysis.declared import Choices
 from curecore.analysis.interim_choice import InterimChoice
 from curecore.analysis.migration import FORMAT_VERSION, migrated
 from curecore.analysis.presentation import Presentation
+from curecore.analysis.published import PublishedFigure
 from curecore.data.prepare.preparation import Preparation
 from curecore.errors import ModelError
 from curecore.model.specification import CureModel
@@ -35,6 +36,7 @@ class Analysis(Choices):
     upgraded_from: int | None = None  # the format that it was first saved in, if an earlier one
     title: str = ""
     data_hashes: dict[str, str] = Field(default_factory=dict)  # file name to SHA-256, in the order read
+    figure: PublishedFigure | None = None  # that the patients were rebuilt from
     preparation: Preparation = Field(default_factory=Preparation)
     endpoint: EndpointChoice = Field(default_factory=EndpointChoice)
     arm: str | None = None

@@ -21,12 +21,15 @@ from curecore.wording import quoted
 Data = Source | PathLike | IO[Any]
 
 
-def run_analysis(analysis: Analysis, data: Data | Sequence[Data], progress: Progress = silent) -> Outcome:
+def run_analysis(
+    analysis: Analysis, data: Data | Sequence[Data] = (), progress: Progress = silent
+) -> Outcome:
     """Read and prepare the data files, and run everything that a plan asks for.
 
     Args:
         analysis: The plan, as from `load_analysis`.
-        data: Its data file or files, as paths or open files. A newer cut will do.
+        data: Its data file or files, as paths or open files. A newer cut will do. An analysis of a
+            published figure needs none.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:
@@ -40,6 +43,10 @@ def prepare_for(analysis: Analysis, data: Data | Sequence[Data]) -> Trial:
     if not isinstance(analysis, Analysis):
         raise InputError(f"Give an Analysis, not {type(analysis).__name__}. Open a file with load_analysis.")
     given = [data] if isinstance(data, str) or not isinstance(data, Sequence) else data
+    if not given and analysis.figure is not None:
+        from curecore.analysis.rebuilt import rebuilt_source
+
+        given = [rebuilt_source(analysis.figure)]
     if not given:
         raise InputError("Give the data file that the analysis is to run on.")
     analysis.cure_model()  # an unfinished plan is refused before anything is read

@@ -20,6 +20,7 @@ COMMANDS = {
     "analyse": ("analyse", "Fit a cure model, with and without imputation."),
     "run": ("analyse", "Run a saved analysis again. Its review analyses run too."),
     "followup": ("followup", "Check whether follow-up is long enough for a cure model."),
+    "reconstruct": ("reconstruct", "Rebuild patients from a published Kaplan-Meier figure."),
     "simulate": ("simulate", "Compare the methods on simulated trials."),
 }
 

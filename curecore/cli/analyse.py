@@ -105,8 +105,11 @@ def _point_out_control(analysis: Analysis, arms: tuple[str, ...]) -> None:
 @with_flag_groups
 def run(
     analysis: Annotated[Path, Argument(metavar="ANALYSIS.json", help="From --save, or the Report page.")],
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="Its data, or a newer cut of them.")],
     presentation: PresentationFlags,
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="FILE...", help="Its data, or a newer cut. A published figure's needs none."),
+    ] = None,
     randomised: Randomised = None,
     impute_arm: ImputeArm = None,
     jobs: Jobs = None,
@@ -116,7 +119,7 @@ def run(
     style: Format = OutputStyle.table,
 ) -> None:
     outputs = Outputs(save, report or (), completed)
-    outputs.check([analysis, *files])
+    outputs.check([analysis, *(files or ())])
     plan = load_analysis(analysis)
     said = {"randomised": randomised, "impute_arm": impute_arm}
     plan = plan.changed(
@@ -125,4 +128,4 @@ def run(
     )
     if jobs is not None:
         plan = plan.changed(settings=plan.settings.changed(jobs=jobs))
-    deliver(plan, prepare_for(plan, files), outputs, style)
+    deliver(plan, prepare_for(plan, files or ()), outputs, style)

@@ -4,12 +4,13 @@ from typing import Annotated
 
 from typer import Option
 
+from curecore.analysis.assumed_censoring import assumed_censoring_notices
 from curecore.analysis.cautions.followup import doubtful_notices
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.forecast import planned_forecast
 from curecore.analysis.presentation import Presentation
-from curecore.analysis.topics.followup import FollowupResult, followup_groups
+from curecore.analysis.topics.followup import FollowupResult, followup_by_arm, followup_groups
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import with_flag_groups
 from curecore.cli.messages import terminal_progress
@@ -88,6 +89,7 @@ def followup(
         *data_notices(plan.changed(followup=result.choice), trial),
         *check.notices,
         *doubtful_notices(result),
+        *assumed_censoring_notices(plan, trial, followup_by_arm),
     ]
     if seed is None:
         notices.append(Notice("seed", f"To repeat this run, add --seed {check.seed}."))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from curecore.analysis.assumed_censoring import assumed_censoring_notices
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.forecast import planned_forecast
 from curecore.analysis.other_deaths import expected_hazards
@@ -27,6 +28,7 @@ class FollowupResult:
     choice: FollowupChoice
     by_arm: Sufficiency | None = None
     forecast: Forecast | None = None
+    assumed_censoring: tuple[Notice, ...] = ()
 
     @property
     def sufficiency(self) -> Sufficiency:
@@ -80,7 +82,8 @@ def run_followup(analysis: Analysis, trial: Trial, progress: Progress = silent) 
         progress=progress,
     )
     by_arm = check.sufficiency if choice.by == analysis.arm else followup_by_arm(analysis, trial)
-    return FollowupResult(check, choice, by_arm, planned_forecast(analysis, trial, grouping))
+    censoring = assumed_censoring_notices(analysis, trial, followup_by_arm)
+    return FollowupResult(check, choice, by_arm, planned_forecast(analysis, trial, grouping), censoring)
 
 
 def followup_groups(analysis: Analysis, trial: Trial, by: str | None) -> Grouping:

@@ -21,6 +21,7 @@ from curecore.report.document.readers import all_for_reader, for_reader
 from curecore.report.document.summary import checks, summary_blocks
 from curecore.report.followup.overview import reading_section
 from curecore.report.notes import with_notes
+from curecore.report.rebuilt import rebuilt_methods
 from curecore.report.results.answer import answer_section
 from curecore.report.results.overview import model_blocks, results_section
 from curecore.report.topics import WRITE_UPS, topic_section
@@ -70,7 +71,11 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     else:
         summary += _left_out(outcome)
         own = (WRITE_UPS[topic].methods(result, words) for topic, result in outcome.topics.items())
-        chapters["Methods"] = [*brief_methods(outcome, words), *map(Paragraph, filter(None, own))]
+        chapters["Methods"] = [
+            *rebuilt_methods(outcome),
+            *brief_methods(outcome, words),
+            *map(Paragraph, filter(None, own)),
+        ]
     if appendix:
         chapters["Appendix: further detail"] = appendix
     today = date.today()
@@ -116,7 +121,7 @@ def _closing_chapters(
         "Warnings and notes": _notice_blocks(
             warnings_first([*outcome.notices, *inline, *_left_out(outcome)])
         ),
-        "Methods": method_blocks(outcome, words),
+        "Methods": [*rebuilt_methods(outcome), *method_blocks(outcome, words)],
     }
     if outcome.imputed_fits:
         places = {title: number for number, title in enumerate([*earlier, *chapters], 1)}

@@ -41,7 +41,7 @@ def to_script(analysis: Analysis) -> str:
     del fields["format"]
     lines = [f"    {name}={_literal(value, 1, len(name) + 1)}," for name, value in fields.items()]
     topics = "".join(f"# Also run: outcome.topics[{topic!r}]\n" for topic in planned_topics(analysis))
-    files = _literal(list(analysis.data_hashes), 0)
+    files = _literal([] if analysis.figure else list(analysis.data_hashes), 0)
     return _SCRIPT.format(version=__version__, fields="\n".join(lines), files=files, topics=topics)
 
 
@@ -74,6 +74,8 @@ def _literal(value: Any, depth: int, taken: int = 0) -> str:
         return flat
     if isinstance(value, dict):
         lines = [f"{key!r}: {_literal(item, depth + 1, len(repr(key)) + 2)}" for key, item in value.items()]
+    elif all(isinstance(item, float | int) for item in value):  # such as the points of a curve
+        lines = [", ".join(map(repr, value[start : start + 8])) for start in range(0, len(value), 8)]
     else:
         lines = [_literal(item, depth + 1) for item in value]
     body = "".join(f"{'    ' * (depth + 1)}{line},\n" for line in lines)

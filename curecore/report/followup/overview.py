@@ -28,7 +28,8 @@ def followup_section(result: FollowupResult, words: Vocabulary, unit: str | None
         time = words.forecast_time or usual_forecast_time(grouping.everyone.tally, unit)
         ahead = _worded(result.forecast.aimed_at(time, words.references.get(grouping.by or "")), words, scale)
     section = _section(result.sufficiency, check.sufficiency, ahead, words, scale, choice.axis_step)
-    return replace(section, details=[*section.details, *evidence_details(check, scale)])
+    body = [*result.assumed_censoring, *section.body]
+    return replace(section, body=body, details=[*section.details, *evidence_details(check, scale)])
 
 
 def reading_section(outcome: Outcome, words: Vocabulary) -> Section:
@@ -46,8 +47,8 @@ def reading_methods(sufficiency: Sufficiency) -> str:
         f"Whether follow-up was sufficient was judged by a rule of Curecore's own, {basis} from "
         "exponential, Weibull, gamma and log-logistic cure models without covariates, as in RECeUS (Selukar "
         "and Othus). Cure was claimed only if the best fit by AIC had a cured fraction, and those that "
-        f"fitted put under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median follow-up was "
-        "estimated by the reverse Kaplan-Meier method."
+        f"fitted put under {MOST_UNSEEN:.0%} of the events after the end of follow-up{arms}. Median "
+        "follow-up was estimated by the reverse Kaplan-Meier method."
     )
 
 

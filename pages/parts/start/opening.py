@@ -8,12 +8,15 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from curecore.analysis.data_record import in_saved_order
 from curecore.analysis.file import from_json
 from curecore.analysis.plan import Analysis
+from curecore.analysis.rebuilt import rebuilt_source
 from curecore.data.files.reader import read_source
 from curecore.data.proposals import endpoint_rank
 from curecore.data.table import ReadOptions, Source
 from curecore.data.unreadable import FORMATS_IN_WORDS, UnreadableError
 from curecore.errors import CureError, InputError
+from curecore.published.tracing.picture import is_picture
 from pages.parts.session.workspace import workspace
+from pages.parts.start.figure.flow import open_figure
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import go
 from pages.parts.ui.open_work import warn_of_closing
@@ -56,12 +59,24 @@ def endpoint_first(sources: Sequence[Source], options: Sequence[ReadOptions]) ->
     return sorted(range(len(frames)), key=lambda place: endpoint_rank(frames[place]), reverse=True)
 
 
+def rebuilt_sources(analysis: Analysis) -> list[Source]:
+    """An analysis of a published figure needs no data file."""
+    figure = analysis.figure
+    return (
+        [] if figure is None else [workspace().memo("rebuilt-source", figure, lambda: rebuilt_source(figure))]
+    )
+
+
 def _open(uploads: Sequence[UploadedFile]) -> None:
     space, files = workspace(), load_uploads(uploads)
+    if len(files) == 1 and is_picture(files[0]):
+        open_figure(files[0])
+        return
     plans = [file for file in files if file.name.lower().endswith(".json")]
     sources = [file for file in files if file not in plans]
     if plans:
         analysis = from_json(plans[-1].content, plans[-1].name)
+        sources = sources or rebuilt_sources(analysis)
         if len(sources) < max(len(analysis.data_hashes), 1):
             st.info("That is a saved analysis. Now add its data.")
             return

@@ -10,6 +10,7 @@ from curecore.data.prepare.preparation import Source
 from curecore.errors import CureError
 from curecore.wording import listed_values
 from pages.parts.session.workspace import workspace
+from pages.parts.start.opening import rebuilt_sources
 from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.frame import go
 from pages.parts.ui.main_run import request_run
@@ -30,7 +31,7 @@ def restore_form() -> None:
         analysis = from_json(saved.getvalue(), saved.name)
         sample = sample_with(analysis.data_hashes)
         sources = [Source(upload.name, upload.getvalue()) for upload in uploads]
-        sources = sources or (sample.sources() if sample else [])
+        sources = sources or (sample.sources() if sample else rebuilt_sources(analysis))
         if len(sources) < max(len(analysis.data_hashes), 1):
             st.info(plain(f"Now add the data: {listed_values(analysis.data_hashes) or 'the trial file'}."))
             return

@@ -1,0 +1,1 @@
+"""Patients rebuilt from a published Kaplan-Meier figure."""
