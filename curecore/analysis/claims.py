@@ -13,6 +13,7 @@ from curecore.model.specification import PARTS, Part
 
 CURE_UNPROVEN = "Follow-up does not show that anyone is cured: figures for cure are the model's assumption."
 NOT_RANDOMISED = "The groups were not randomised."
+CONFOUNDED = "The groups differ in risk, so unadjusted figures mislead."
 DEATHS_CENSORED = "Shares are as if nobody died of other causes."
 OUT_OF_DATE = "Out of date: the data, model or settings have changed since."
 
@@ -87,6 +88,7 @@ class Claims:
             OUT_OF_DATE if self.stale else "",
             f"{self.origin.label}." if self.origin else "",
             NOT_RANDOMISED if self.randomised is False else "",
+            CONFOUNDED if self.confounded and not self.randomised else "",
             DEATHS_CENSORED if self.deaths_censored else "",
             *(self.cure_caveats if about_cure else ()),
         ]

@@ -9,6 +9,8 @@ from curecore.progress import Progress
 from curecore.render.blocks import Block, Details, Heading, Table
 from curecore.render.charts.chart import Chart
 
+FIGURE_MM = 158  # the width at which a figure is printed, which makes its text 7 pt
+
 Exhibit = TypeVar("Exhibit", bound=Table | Chart)
 Drawn = TypeVar("Drawn")
 

@@ -26,6 +26,10 @@ _COMPETING = (
     "“Event-free” means free of the competing event too. “Cured” and “event-free if not cured” are of the "
     "event alone, so a cured patient can still have the competing one."
 )
+_COMPETING = (
+    "“Event-free” means free of the competing event too. “Cured” means that the event itself would never "
+    "come, though the competing one still can."
+)
 _MOST_IN_A_SENTENCE = 3
 _LEGEND_CHARACTERS = 60
 
@@ -59,6 +63,10 @@ def prediction_section(result: Predictions, words: Vocabulary, unit: str | None)
             if len(free)
             else ""
         )
+    if result.fit.competing is not None:
+        body.insert(0, Paragraph(_COMPETING))
+        beside = _event_free_answer(result, names, scale)
+        lead += f" {beside[0].upper()}{beside[1:]}" if claims.cure else ""
     if claims.deaths_censored:
         lead += " That is if nobody died of other causes."
     forced = [Paragraph(claims.forced)] if claims.forced else []

@@ -7,7 +7,7 @@ from html import escape
 from curecore.render.blocks import Table
 from curecore.render.charts.text import text_width, widest_word
 
-_PADDING = 18
+_PADDING, _LONG_NAME = 18, 36
 _NARROWEST_PROSE = 100  # below which a column of words reads as a list of single words
 _BRACKETS = re.compile(r"\([^()]*\)")
 # Colours are inherited or translucent, so that one sheet serves light, dark and print.
@@ -32,6 +32,8 @@ TABLE_STYLE = """
 .cc-table.key table { table-layout: fixed; }
 .cc-table.key thead th:first-child { width: 19%; }
 .cc-table.key thead th:last-child:nth-child(4) { width: 29%; }
+.cc-table.key.long thead th:first-child { width: 29%; }
+.cc-table.key.long tbody th { font-size: 1em; }
 .cc-table.key tbody th { font-weight: 600; font-size: 1.1em; padding-top: 0.55em; }
 .cc-table.key strong { display: block; font-size: 1.45em; line-height: 1.3; font-weight: 650; }
 .cc-table tr.bold { font-weight: 600; }
@@ -45,7 +47,8 @@ def table_html(table: Table, title: str, width: float = math.inf) -> str:
     caption = f"<caption>{escape(title)}</caption>" if title else ""
     if table.key_figures:
         whole = _part(table, rows, numeric, list(range(len(numeric))), crowded=False)
-        return f'<div class="cc-table key"><table>{caption}{whole}</table></div>'
+        names = " long" if max(len(row[0]) for row in (table.headings, *rows)) > _LONG_NAME else ""
+        return f'<div class="cc-table key{names}"><table>{caption}{whole}</table></div>'
     named = [row for index, row in enumerate(rows) if not table.spans(index, row)]
     columns = [[row[place] for row in named] for place in range(len(numeric))]
 

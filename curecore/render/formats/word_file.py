@@ -14,7 +14,7 @@ from curecore.progress import Progress, silent
 from curecore.render.blocks import Bullets, Code, Paragraph, Table
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import to_png
-from curecore.render.document import Document, Numbered, Title
+from curecore.render.document import FIGURE_MM, Document, Numbered, Title
 from curecore.render.formats.word_styles import TABLE_POINTS, TEXT_WIDTH_MM, add_field, element, new_document
 from curecore.render.xml_text import xml_text
 
@@ -87,7 +87,7 @@ def _add_figure(word: WordDocument, chart: Chart, png: bytes) -> None:
     paragraph = word.add_paragraph()
     paragraph.paragraph_format.keep_with_next = bool(chart.caption)
     paragraph.paragraph_format.space_after = Pt(0)
-    picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(TEXT_WIDTH_MM))
+    picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(FIGURE_MM))
     shrink = min(1.0, Mm(_TALLEST_FIGURE_MM) / picture.height)
     picture.width, picture.height = Mm(picture.width.mm * shrink), Mm(picture.height.mm * shrink)
     for side in ("distL", "distR"):  # left unset, LibreOffice pushes the figure into the margin

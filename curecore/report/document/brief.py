@@ -9,6 +9,7 @@ from curecore.model.specification import PARTS
 from curecore.render.blocks import Block, Heading, Paragraph, Section, Table
 from curecore.report.document.length import pages
 from curecore.report.document.summary import checks
+from curecore.report.notes import with_notes
 from curecore.report.results.answer import answer_methods
 from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.results.overview import how_to_read
@@ -27,14 +28,16 @@ def brief_results(
     outcome: Outcome, words: Vocabulary, answer: Section, summary: Sequence[Block]
 ) -> list[Block]:
     """The answer's exhibits, and forest plots of as many covariates as fit. No warning ever gives way."""
-    closing = [
+    opening = [
+        Heading("Summary"),
+        *summary,
         Heading("Checks"),
         *checks(outcome, words, {}),
-        Heading("Methods"),
-        *brief_methods(outcome, words),
+        Heading("Results"),
     ]
+    closing = [Heading("Methods"), *brief_methods(outcome, words)]
     for results in _from_long_to_short(outcome, words, answer.body):
-        if pages([Heading("Summary"), *summary, Heading("Results"), *results, *closing]) <= MOST_PAGES:
+        if pages(with_notes([*opening, *results, *closing], words.claims)) <= MOST_PAGES:
             break
     return results
 
@@ -60,7 +63,7 @@ def brief_methods(outcome: Outcome, words: Vocabulary) -> list[Block]:
         f"Curecore {__version__} with seed {outcome.comparison.seed}."
     )
     paragraphs = " ".join(filter(None, sentences)), answer_methods(outcome, words), closing
-    return [Paragraph(text) for text in paragraphs if text]
+    return [Paragraph(text, "caption") for text in paragraphs if text]
 
 
 def _missing(outcome: Outcome, words: Vocabulary) -> str:
@@ -85,8 +88,8 @@ def _from_long_to_short(
     arms = [one for one in tables if isinstance(one, Table) and one.sheet == "Arms"]
     names = sorted(outcome.comparison.primary.model.covariates, key=lambda name: name != outcome.analysis.arm)
     forests = _forests(outcome, words, names, len(names))
-    for kept in (tables, [*needed, *arms], needed):
-        yield [curves, *kept, *forests]
+    for further in ([one for one in tables if one not in needed], arms, []):
+        yield [curves, *needed, *forests, *further]
     for count in range(len(names) - 1, 0, -1):
         yield [curves, *needed, *_forests(outcome, words, names, count)]
 

@@ -51,6 +51,8 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     else:
         results = brief_results(outcome, words, answer, summary)
     chapters: dict[str, Sequence[Block]] = {"Summary": summary}
+    if checked := checks(outcome, words, topics):
+        chapters["Checks"] = checked
     if includes("patients"):
         chapters |= _data_chapters(outcome)
     if includes("followup"):  # the whole check takes this place, if it was run
@@ -58,8 +60,6 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
             [] if "followup" in topics else list(reading_section(outcome, words))
         )
     chapters["Results"] = results
-    if checked := checks(outcome, words, topics):
-        chapters["Checks"] = checked
     appendix: list[Block] = []
     for topic, section in topics.items():
         chapters[TOPICS[topic].title] = _main_text(section, outcome.topics[topic].notices)

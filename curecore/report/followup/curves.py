@@ -24,6 +24,7 @@ from curecore.render.charts.chart import (
     group_colour,
     group_dash,
 )
+from curecore.render.charts.panels import shortened_apart
 from curecore.report.followup.forecast import ForecastWords, group_title
 from curecore.report.time_scale import TimeScale
 from curecore.report.vocabulary import Vocabulary
@@ -131,9 +132,7 @@ def at_risk_panel(
         Axis(
             limits=(len(groups) - 0.5, -0.5),
             ticks=range(len(groups)),
-            tick_text=[
-                name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in groups
-            ],
+            tick_text=shortened_apart(list(groups), _LONGEST_NAME),
             grid=False,
             line=False,
         ),

@@ -173,7 +173,7 @@ def test_the_brief_report_gains_a_topic_only_when_it_is_ticked(outcome):
     )
     seen = {"topics": {"diagnostics": diagnostics}}
     brief = build_report(with_sections(outcome))
-    assert [chapter.title for chapter in brief.chapters] == ["Summary", "Results", "Checks", "Methods"]
+    assert [chapter.title for chapter in brief.chapters] == ["Summary", "Checks", "Results", "Methods"]
     assert text_of(build_report(with_sections(outcome, **seen))) == text_of(brief)
     ticked = build_report(with_sections(outcome, "diagnostics", "methods", "selection", **seen))
     assert text_of(ticked, "Diagnostics") and not text_of(ticked, "Patients")
