@@ -24,6 +24,15 @@ if TYPE_CHECKING:
     from curecore.model.fitting import Fit as Fit
     from curecore.model.fitting import fit as fit
     from curecore.model.specification import CureModel as CureModel
+    from curecore.planning.design import TrialDesign as TrialDesign
+    from curecore.planning.from_fit import plan_from as plan_from
+    from curecore.planning.interim.outlook import how_much_longer as how_much_longer
+    from curecore.planning.plan import TrialPlan as TrialPlan
+    from curecore.planning.plan import load_plan as load_plan
+    from curecore.planning.plan import save_plan as save_plan
+    from curecore.planning.power import power as power
+    from curecore.planning.run import run_plan as run_plan
+    from curecore.planning.sizing import sample_size as sample_size
     from curecore.published.reconstruction import reconstruct as reconstruct
     from curecore.published.tracing.figure import trace_figure as trace_figure
     from curecore.report.export.files import write_report as write_report
@@ -71,6 +80,15 @@ _LATER = {
     "simulate": "simulation.study",
     "simulate_trial": "simulation.trials",
     "Scenario": "simulation.scenarios",
+    "TrialDesign": "planning.design",
+    "power": "planning.power",
+    "sample_size": "planning.sizing",
+    "TrialPlan": "planning.plan",
+    "load_plan": "planning.plan",
+    "save_plan": "planning.plan",
+    "run_plan": "planning.run",
+    "plan_from": "planning.from_fit",
+    "how_much_longer": "planning.interim.outlook",
 }
 
 __all__ = ["CureError", "FitError", "InputError", "ModelError", "Notice", "__version__", *_LATER]

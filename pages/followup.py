@@ -11,6 +11,7 @@ from curecore.report.followup.curves import curves_chart, plateau_table
 from curecore.report.followup.overview import followup_section
 from curecore.report.time_scale import time_scale
 from pages.parts.followup import choose_followup, longest_followup
+from pages.parts.planning.interim import show_how_much_longer
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show, show_error
 from pages.parts.ui.frame import begin, next_step
@@ -50,4 +51,5 @@ elif space.is_running("followup"):
     scale = time_scale(unit, choice.shown_unit, longest_followup())
     show([curves_chart(grouping, words, scale, choice.axis_step), plateau_table(grouping, words, scale)])
 
+show_how_much_longer()
 next_step("model", "Choose the model", "If follow-up is too short, Results leads with event-free survival.")

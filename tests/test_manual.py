@@ -105,7 +105,10 @@ def test_the_readme_lists_every_page():
 def test_the_reference_has_every_name_and_flag():
     words = set(re.findall(r"`(-*\w[\w-]*)", REFERENCE))
     assert set(cc.__all__) - {"__version__"} <= words
-    assert set().union(*(flags for name, flags in FLAGS.items() if name != "simulate")) <= words
+    planning = set(re.findall(r"`(--[\w-]+)", TEXTS["planning.md"]))
+    assert FLAGS["plan"] | FLAGS["interim"] <= words | planning
+    others = (flags for name, flags in FLAGS.items() if name not in ("simulate", "plan", "interim"))
+    assert set().union(*others) <= words
 
 
 def test_every_argument_of_a_model_and_its_imputation_has_a_flag():

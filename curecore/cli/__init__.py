@@ -21,6 +21,8 @@ COMMANDS = {
     "run": ("analyse", "Run a saved analysis again. Its review analyses run too."),
     "followup": ("followup", "Check whether follow-up is long enough for a cure model."),
     "reconstruct": ("reconstruct", "Rebuild patients from a published Kaplan-Meier figure."),
+    "interim": ("interim", "Forecast how much longer an ongoing trial must run."),
+    "plan": ("plan", "Plan a trial: its size, its power, and whether it will tell cure from delay."),
     "simulate": ("simulate", "Compare the methods on simulated trials."),
 }
 

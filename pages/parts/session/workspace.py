@@ -19,6 +19,7 @@ from curecore.errors import CureError
 from pages.parts.session.background import Job, Work, detached
 
 MAIN_RUN = "main"
+PLAN = "plan"  # of a trial to come: its settings among the choices, and its simulation among the jobs
 # The same file and choices give the same numbers tomorrow, unless the user picks another seed.
 DEFAULT_SEED = 1
 
@@ -67,8 +68,10 @@ class Workspace:
         return not (self.sources or self.jobs or self._results)
 
     def open_sources(self, sources: Sequence[Source], analysis: Analysis | None = None) -> None:
-        """Start afresh on these files, with a saved analysis if one is given."""
+        """Start afresh on these files, with a saved analysis if one is given. A trial's plan stays."""
+        plan = {name: settings for name, settings in self.choices.items() if name == PLAN}
         self.clear()
+        self.choices = plan
         self.set_sources(sources)
         self.analysis = analysis or Analysis()
         if self.analysis.settings.seed is None:

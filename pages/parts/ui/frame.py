@@ -30,7 +30,11 @@ SECTIONS = {
         "prediction": ("Prediction", "person"),
         "selection": ("Variable selection", "checklist"),
     },
-    "Share and learn": {"report": ("Report", "description"), "learn": ("Learn", "school")},
+    "Share, plan, learn": {
+        "report": ("Report", "description"),
+        "plan": ("Plan a trial", "straighten"),
+        "learn": ("Learn", "school"),
+    },
 }
 
 _framed = ContextVar("framed", default=False)
@@ -47,7 +51,7 @@ def run_dashboard() -> None:
     except CureError as error:
         show_error(error)
         st.stop()
-    current_tab().shows_own_data = page.url_path not in ("", "learn")
+    current_tab().shows_own_data = page.url_path not in ("", "plan", "learn")
     set_stale(False)
     with st.sidebar:
         endpoint = describe_work(on_close=lambda: go("start"))

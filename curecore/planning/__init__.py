@@ -1,0 +1,1 @@
+"""Plan a trial, and say how much longer one must run."""

@@ -1,0 +1,1 @@
+"""How much longer an ongoing trial must run."""

@@ -1,0 +1,129 @@
+"""What the finished trial may say of cure and delay, and what missing covariates would cost it."""
+
+import math
+
+import pandas as pd
+
+from curecore.methods import METHOD_NAMES
+from curecore.notices import Notice
+from curecore.planning.hypotheses import MODEL_TESTS
+from curecore.planning.missing import CORRELATION, IMPUTATIONS, METHODS, MissingCost
+from curecore.planning.run import PlanResult
+from curecore.render import numbers
+from curecore.render.blocks import Block, Paragraph, Table
+from curecore.report.planning.assumptions import TEST_LABELS, duration, share_text
+from curecore.report.planning.sizes import chance_in_words, chance_text
+
+_CURE = {1: "more are cured", -1: "fewer are cured", 0: "cure is unchanged"}
+_DELAY = {
+    1: "the uncured's events come later",
+    -1: "the uncured's events come earlier",
+    0: "timing is unchanged",
+}
+_SELDOM_ALLOWED = 0.8
+_OFTEN_WRONG = 2.5  # times alpha: there are two parts to be wrong about
+
+
+def conclusions_in_words(result: PlanResult) -> str:
+    chances, (cure, delay) = result.conclusions.chances, result.conclusions.truth
+    allowed, right, wrong = (chance_in_words(chances[name]) for name in ("allowed", "right", "wrong"))
+    found = {2: "finds both", 1: "finds that effect and claims no other", 0: "claims neither"}[
+        abs(cure) + abs(delay)
+    ]
+    return (
+        f"The chance that the finished trial may speak of cure is {allowed}. Under these assumptions "
+        f"{_CURE[cure]}, and {_DELAY[delay]}. The chance that the trial may speak of cure and rightly "
+        f"{found} is {right}, and that it claims an effect which is not there, {wrong}."
+    )
+
+
+def conclusions_blocks(result: PlanResult) -> list[Block]:
+    chances, (cure, delay) = result.conclusions.chances, result.conclusions.truth
+    names = {
+        "allowed": "Follow-up allows it to speak of cure",
+        "cure": f"It rightly says that {_CURE[cure]}",
+        "delay": f"It rightly says that {_DELAY[delay]}",
+        "right": "It gives the whole right answer to “cure or delay?”",
+        "wrong": "It claims an effect that is not there",
+    }
+    plan = result.plan
+    table = Table(
+        "What the finished trial will say",
+        pd.DataFrame(
+            [(names[name], chance_text(one, 0)) for name, one in chances.items()],
+            columns=["The finished trial", "Chance"],
+        ),
+        caption=f"In {plan.full_trials:,} simulated trials of {result.patients:,} patients, each analysed "
+        f"by the rules of Results, to a horizon of {duration(plan.design, plan.testing.horizon)}. One Monte "
+        "Carlo error is in brackets.",
+        values=result.conclusions.summary(),
+    )
+    return [Paragraph(conclusions_in_words(result)), *_cautions(result), table]
+
+
+def _cautions(result: PlanResult) -> list[Notice]:
+    chances, design = result.conclusions.chances, result.plan.design
+    wrong = chances["wrong"]
+    if chances["allowed"].share < _SELDOM_ALLOWED:
+        remedy = "No length of follow-up in the chart would be enough for a typical trial of this size."
+        if result.least_followup <= design.followup:
+            remedy = "Follow-up is close to the least that will do: lengthen it."
+        elif math.isfinite(result.least_followup):
+            remedy = (
+                f"A typical trial needs about {duration(design, result.least_followup)} after the last entry."
+            )
+        text = f"This trial may well end too soon to tell cure from delay. {remedy}"
+        return [Notice("plan-too-short", text, "warning")]
+    if wrong.share - 2 * wrong.mc_error > _OFTEN_WRONG * result.plan.alpha:
+        text = (
+            "Such a trial often mistakes one of cure and delay for the other. Longer follow-up makes that "
+            "rarer."
+        )
+        return [Notice("plan-often-wrong", text, "warning")]
+    return []
+
+
+def missing_in_words(cost: MissingCost) -> str:
+    powers = [chance_in_words(cost.found(method, "joint")) for method in METHODS]
+    imputed, complete = (numbers.count(cost.patients_to_match(method)) for method in METHODS[1:])
+    text = (
+        f"If {share_text(cost.share)} lack a covariate of the cure model, the adjusted joint test has a "
+        f"power of {powers[1]} with imputation and {powers[2]} with complete cases, against {powers[0]} "
+        "with nothing missing."
+    )
+    if numbers.ABSENT in (imputed, complete):
+        return text
+    return (
+        f"{text} To estimate the difference in cure as precisely as {cost.patients:,} complete records "
+        f"would, imputation needs about {imputed} patients and complete cases about {complete}."
+    )
+
+
+def missing_blocks(cost: MissingCost) -> list[Block]:
+    names = {
+        "full": "Nothing missing",
+        "exact": METHOD_NAMES["exact"],
+        "complete-case": METHOD_NAMES["complete-case"],
+    }
+    frame = pd.DataFrame(
+        {
+            "Analysis": [names[method] for method in METHODS],
+            **{
+                f"Power: {TEST_LABELS[test].lower()}": [
+                    chance_text(cost.found(method, test), 0) for method in METHODS
+                ]
+                for test in MODEL_TESTS
+            },
+            "Patients for the same precision": [
+                numbers.count(cost.patients_to_match(one)) for one in METHODS
+            ],
+        }
+    )
+    caption = (
+        f"In {len(cost.results['full']):,} simulated trials of {cost.patients:,} patients, adjusted for one "
+        f"normal covariate whose correlation with prognosis is {CORRELATION}, with {IMPUTATIONS} "
+        "imputations. Values are missing by chance; where they are not, complete cases can be biased too. "
+        "The unadjusted tests use no covariate, and lose nothing. One Monte Carlo error is in brackets."
+    )
+    title = f"The cost of a covariate that {share_text(cost.share)} lack"
+    return [Paragraph(missing_in_words(cost)), Table(title, frame, caption=caption, values=cost.summary())]

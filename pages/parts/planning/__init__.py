@@ -1,0 +1,1 @@
+"""The Plan a trial page, and "How much longer?" on Follow-up."""
