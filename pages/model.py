@@ -5,6 +5,7 @@ import streamlit as st
 from curecore.analysis.edits import interactions
 from pages.parts.model.baseline import baseline_controls
 from pages.parts.model.grid import chosen, faults, interaction_list, role_grid, save
+from pages.parts.model.shape import shape_controls
 from pages.parts.model.summary import describe_loss, describe_model
 from pages.parts.ui.frame import begin, go
 from pages.parts.ui.guards import require_endpoint
@@ -17,6 +18,7 @@ overview = st.container(border=True)
 role_grid()
 with st.expander("Interactions", expanded=bool(interactions(chosen()))):
     interaction_list()
+shape_controls()
 unfinished = baseline_controls()
 
 with overview:

@@ -7,6 +7,7 @@ from curecore.analysis.answer.round_times import Clock
 from curecore.analysis.baseline_choices import LifeTableChoice
 from curecore.analysis.origin import Origin, origin_of
 from curecore.analysis.plan import Analysis
+from curecore.analysis.rivals import Rivals
 from curecore.data.prepare.preparation import Trial
 from curecore.model.baselines.table import BASELINES
 from curecore.model.specification import PARTS, Part
@@ -24,7 +25,8 @@ class Claims:
 
     `arm` is the arm's label, and empty without arms to compare. `arm_parts` are the parts of the model in
     which arms may differ. `randomised` is None until somebody has said, and `confounded` says that
-    adjusting changes the conclusion. `incomplete` says that some patient lacks a covariate.
+    adjusting changes the conclusion. `incomplete` says that some patient lacks a covariate. With a
+    `competing` event, no figure for cure goes without `free_of_both`, that share in words.
     """
 
     cure: bool = True
@@ -38,6 +40,8 @@ class Claims:
     randomised: bool | None = None
     confounded: bool = False
     deaths_censored: bool = False
+    competing: Rivals | None = None
+    free_of_both: str = ""
     stale: bool = False
 
     @classmethod
@@ -50,6 +54,7 @@ class Claims:
             origin=origin_of(analysis, trial),
             model=f"{BASELINES[baseline.name].name} mixture cure model{background}",
             randomised=analysis.randomised if analysis.arm else None,
+            competing=Rivals.of(analysis.endpoint),
         )
 
     @property
@@ -96,4 +101,6 @@ class Claims:
 
     @property
     def cure_caveats(self) -> list[str]:
-        return list(filter(None, ["" if self.cure else CURE_UNPROVEN, self.forced]))
+        rivals = self.competing
+        net = rivals and f"Figures for cure leave {rivals.competing} aside. {self.free_of_both}".strip()
+        return list(filter(None, ["" if self.cure else CURE_UNPROVEN, self.forced, net]))

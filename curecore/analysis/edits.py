@@ -1,7 +1,7 @@
 """Changes to a model's terms. An interaction never stays in a part without its main effects."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -31,6 +31,7 @@ def role_of(choice: ModelChoice, name: str) -> str:
     if name in choice.auxiliary:
         return "auxiliary"
     parts = tuple(part for part in PARTS if name in covariates(choice, [part]))
+    parts = tuple(part for part in parts if part != "latency" or name not in choice.strata)
     return next(role for role, its_parts in ROLE_PARTS.items() if its_parts == parts)
 
 
@@ -44,7 +45,19 @@ def with_role(choice: ModelChoice, name: str, role: str) -> ModelChoice:
         choice = choice.changed(**{part: terms})
     others = tuple(other for other in choice.auxiliary if other != name)
     choice = choice.changed(auxiliary=(*others, name) if role == "auxiliary" else others)
-    return with_reference(choice, name, None) if role == "neither" else choice
+    if "latency" in ROLE_PARTS[role] or role == "auxiliary":
+        choice = choice.changed(strata=tuple(other for other in choice.strata if other != name))
+    return with_reference(choice, name, None) if role == "neither" and name not in choice.strata else choice
+
+
+def with_strata(choice: ModelChoice, strata: Sequence[str]) -> ModelChoice:
+    """A stratum's baseline takes the place of its latency term, which comes back if it acts on cure."""
+    freed = [name for name in choice.strata if name not in strata and name in choice.incidence]
+    return choice.changed(
+        strata=tuple(strata),
+        latency=(*freed, *(term for term in choice.latency if not set(names_in(term)) <= set(strata))),
+        auxiliary=tuple(name for name in choice.auxiliary if name not in strata),
+    )
 
 
 def with_reference(
@@ -70,7 +83,11 @@ def with_arm(analysis: Analysis, frame: pd.DataFrame, arm: str | None) -> Analys
     Refuses a column that cannot be a category.
     """
     start, choice = starting_model(frame, arm), analysis.models.get(analysis.main_model)
-    if choice is not None and covariates(choice) == [analysis.arm] and not choice.auxiliary:
+    if (
+        choice is not None
+        and covariates(choice) == [analysis.arm]
+        and not (choice.auxiliary or choice.strata)
+    ):
         analysis = analysis.with_model(start)
     elif choice is not None and arm is not None and role_of(choice, arm) == "neither":
         analysis = analysis.with_model(_with_arm_term(choice, frame, arm))
@@ -100,6 +117,8 @@ def with_interaction(choice: ModelChoice, names: tuple[str, ...], parts: Collect
         present = {frozenset(names_in(term)) for term in terms}
         wanted: list[Term] = [*names, names]
         added = [term for term in wanted if frozenset(names_in(term)) not in present]
+        if part == "latency":
+            added = [term for term in added if not set(names_in(term)) <= set(choice.strata)]
         choice = choice.changed(**{part: (*terms, *added)})
     return choice
 

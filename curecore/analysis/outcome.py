@@ -14,6 +14,7 @@ from curecore.analysis.arm_recorded import imputed_arm_notices
 from curecore.analysis.assumed_censoring import assumed_censoring_notices
 from curecore.analysis.cautions.arms import arm_notices
 from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
+from curecore.analysis.cautions.centres import centre_notices
 from curecore.analysis.cautions.competing import CensoredDeaths, censored_deaths, competing_notices
 from curecore.analysis.cautions.followup import followup_notice
 from curecore.analysis.cautions.general import (
@@ -114,10 +115,19 @@ class Outcome:
             imputed=bool(comparison.imputed_fits),
             deaths_censored=bool((deaths := self.censored_deaths) and deaths.known and deaths.notable),
         )
+        claims = replace(claims, free_of_both=self._free_of_both(claims))
         if arms is None:
             return claims
         claims = replace(claims, arm=self.trial.label(arms.arm), arm_parts=arms.parts)
         return replace(claims, confounded=bool(self._answer_under(arms, claims).changed_by_adjusting))
+
+    def _free_of_both(self, claims: Claims) -> str:
+        if claims.competing is None:
+            return ""
+        share = self.followup.grouping.either_event().everyone.tally.estimate_at(self.usual_horizon)[0]
+        return (
+            f"In all, {share:.0%} were {claims.competing.free} after {claims.clock.text(self.usual_horizon)}."
+        )
 
     @cached_property
     def censored_deaths(self) -> CensoredDeaths | None:
@@ -167,6 +177,9 @@ class Outcome:
                 *self.supplementary.assumed_censoring,
                 *late_event_notices(late, self.claims, self.analysis.presentation.level),
                 *competing_notices(self.censored_deaths),
+                *centre_notices(
+                    self.analysis, self.trial.frame, self.followup.grouping.everyone.endpoint.rows
+                ),
                 *other_deaths_notices(self.analysis, self.trial),
                 *(() if self.answer is None else arm_notices(self.answer, self.trial)),
                 *imputed_arm_notices(self.analysis, self.trial, self.comparison),
@@ -218,6 +231,14 @@ class Outcome:
         """`summary()` at the plan's level, as it is exported. Whatever is unusual gets columns of its own."""
         shown, model = self.analysis.presentation, self.comparison.primary.model
         table = self.summary(shown.level)
+        if rivals := {
+            method: fit.competing_summary(shown.level)
+            for method, fit in self.comparison.fits.items()
+            if fit.competing
+        }:
+            table = pd.concat(
+                [table, *(one.assign(method=method) for method, one in rivals.items())], ignore_index=True
+            )
         incidence = table["part"] == "incidence"
         if shown.level != LEVEL:
             table["confidence_level"] = shown.level
@@ -225,7 +246,9 @@ class Outcome:
             for ours, theirs in (("", ""), ("_low", "_high"), ("_high", "_low")):
                 table[f"cure_odds_ratio{ours}"] = 1 / table[f"ratio{theirs}"].where(incidence)
         if model.time_ratios:
-            table["ratio_kind"] = incidence.map({True: "odds ratio", False: "time ratio"})
+            table["ratio_kind"] = table["part"].map(
+                {"incidence": "odds ratio", "latency": "time ratio", "competing": "hazard ratio"}
+            )
         if model.penalty == "weak":
             table["prior"] = "weak"
         if caveats := self.claims.caveats(about_cure=True):

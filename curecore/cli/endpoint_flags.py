@@ -32,6 +32,13 @@ class EndpointFlags:
         list[str] | None,
         flag("--event-value", "VALUE", "The value or values that mean an event, if not obvious."),
     ] = None
+    competing: Annotated[
+        list[str] | None,
+        flag("--competing", "VALUE", "The value or values that rule the event out, such as a death."),
+    ] = None
+    cluster: Annotated[
+        str | None, flag("--cluster", "COLUMN", "Centres, for which the intervals and tests allow.")
+    ] = None
     start: Annotated[
         str | None,
         flag("--start", "COLUMN", "In place of --time and --event: the date on which follow-up starts."),
@@ -98,12 +105,14 @@ class EndpointFlags:
             unit=self.unit or stated_unit(trial.frame, time),
             name=(self.endpoint_name or "").strip() or None,
             other_deaths=self.other_deaths,
+            competing=tuple(split_list(self.competing)) or None,
+            cluster=self.cluster,
         )
         endpoint = endpoint if step is None else endpoint.built_by(step)
         return Analysis(preparation=trial.preparation, endpoint=endpoint), trial
 
     def _check_dates(self) -> None:
-        if self.time or self.event or self.event_value:
+        if self.time or self.event or self.event_value or self.competing:
             raise InputError(f"The endpoint is given twice, as columns and as dates. {_EITHER}")
         needed = {"--start": self.start, "--event-dates": self.event_dates, "--last-seen": self.last_seen}
         if absent := [name for name, given in needed.items() if not given]:

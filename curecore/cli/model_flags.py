@@ -31,6 +31,9 @@ class ModelFlags:
     ] = None
     reference: Annotated[Several, flag("--reference", "COLUMN=LEVEL", "Default: the first level.")] = None
     auxiliary: Annotated[Several, flag("--auxiliary", "COLUMNS", "Used only to impute.")] = None
+    strata: Annotated[
+        Several, flag("--strata", "COLUMNS", "A baseline for each level, in place of a latency term.")
+    ] = None
     ties: Annotated[str, flag("--ties", "RULE", "auto (the default), breslow or grouped.")] = "auto"
     penalty: Annotated[str, flag("--penalty", "KIND", "weak adds a weak prior, for small trials.")] = "none"
     methods: Annotated[Several, flag("--methods", "METHODS", f"Default: {','.join(METHODS)}.")] = None
@@ -72,6 +75,7 @@ class ModelFlags:
             categorical=parse_names(self.categorical, columns),
             reference=parse_pairs("--reference", "level", self.reference, columns),
             auxiliary=parse_names(self.auxiliary, columns),
+            strata=parse_names(self.strata, columns),
             ties=self.ties,
             penalty=self.penalty,
         )

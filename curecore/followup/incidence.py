@@ -5,14 +5,17 @@ that its variance can allow for centres.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri, stdtrit
 
 from curecore.arrays import Floats, Ints
 from curecore.data.endpoint import Endpoint
+from curecore.model.centres import Centres
+
+_LATE = 0.8  # a quantile of the times
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,3 +120,18 @@ def _gray(groups: Sequence[Endpoint], cause: int) -> tuple[Floats, Floats]:
     other_variance = ratio(other, uncensored**2) * (1 - ratio(other - 1, at_risk - 1))
     pairs = (by_own, own_variance), (by_other, other_variance)
     return score, np.sum([np.einsum("ikt,jkt,kt->ij", one, one, spread) for one, spread in pairs], axis=0)
+
+
+def design_effect(endpoint: Endpoint) -> float:
+    """By how much centres multiply the variance of a Kaplan-Meier curve, judged near its end.
+
+    It is at least 1, and grows for the centres' few degrees of freedom.
+    """
+    if endpoint.cluster is None or not endpoint.events or len(centres := Centres.of(endpoint.cluster)) < 2:
+        return 1.0
+    influence = Incidence.of(replace(endpoint, competing=None)).shares(np.quantile(endpoint.time, _LATE))[1][
+        0
+    ]
+    by_centre = centres.influence_sums(influence)
+    ratio = by_centre @ by_centre / (influence @ influence or np.inf)
+    return max(float(ratio * (stdtrit(centres.df, 0.975) / ndtri(0.975)) ** 2), 1.0)

@@ -101,11 +101,13 @@ def project(
     events, exposure = _counts(tally, edges)
     expected = _expected_deaths(group, edges, exposure, other_causes)
     middles = np.sqrt(edges[1:] * edges[:-1]) / start
-    late = draw_late_hazard(middles, events, exposure / start, expected, drift, random)
+    worth = 1 / tally.design_effect  # of a patient, among others of the same centre
+    expected = None if expected is None else worth * expected
+    late = draw_late_hazard(middles, worth * events, worth * exposure / start, expected, drift, random)
 
     knots = _knots(start)
     hazards = np.diff(_summed(tally, _hazard_steps(tally), knots))
-    greenwood = tally.events / tally.at_risk / np.maximum(tally.at_risk - tally.events, 1)
+    greenwood = tally.events / worth / tally.at_risk / np.maximum(tally.at_risk - tally.events, 1)
     variances = np.diff(_summed(tally, greenwood, knots))
     precisions = np.divide(hazards**2, variances, out=np.ones(_PIECES), where=variances > 0)
     factors = random.gamma(precisions, 1 / precisions, (len(drift), _PIECES))

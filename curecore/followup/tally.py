@@ -1,6 +1,6 @@
 """Events and censorings counted at each distinct time, and the Kaplan-Meier estimate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.endpoint import Endpoint
+from curecore.followup.incidence import design_effect
 
 # A computed time this close to an observed one, as a share of the longest follow-up, equals it.
 # Otherwise rounding would put a patient inside a window in days and outside it in years.
@@ -36,15 +37,19 @@ class EventCurve:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Counts at increasing distinct times. Whoever is censored at a time is at risk at it."""
+    """Counts at increasing distinct times. Whoever is censored at a time is at risk at it.
+
+    Where patients come in centres, every variance is multiplied by the `design_effect`.
+    """
 
     times: Floats
     events: Ints
     censored: Ints
+    design_effect: float = 1.0
 
     @classmethod
     def of(cls, endpoint: Endpoint) -> "Tally":
-        return count_times(endpoint.time, endpoint.event)
+        return replace(count_times(endpoint.time, endpoint.event), design_effect=design_effect(endpoint))
 
     @cached_property
     def at_risk(self) -> Ints:
@@ -58,7 +63,7 @@ class Tally:
         """Greenwood's log-log limits of `survival`. They close on it at 1 and at 0."""
         inside = (self.survival > 0) & (self.survival < 1)
         events, at_risk = self.events[inside], self.at_risk[inside]
-        greenwood = np.cumsum(events / at_risk / (at_risk - events))
+        greenwood = self.design_effect * np.cumsum(events / at_risk / (at_risk - events))
         power = np.ones(len(self.times))
         power[inside] = np.exp(ndtri((1 - level) / 2) * np.sqrt(greenwood) / np.log(self.survival[inside]))
         return self.survival**power, self.survival ** (1 / power)

@@ -79,6 +79,11 @@ class Centres:
         along /= np.sqrt(1 - np.minimum(shares, _LARGEST_SHARE))[:, None]
         return root @ (along @ own_axes.mT)[:, 0].T, float(shares.max())
 
+    def influence_sums(self, influence: Floats) -> Floats:
+        """Each centre's influence on one figure, with the full correction."""
+        size = float(np.linalg.norm(influence)) or 1.0
+        return size * self.score_sums(influence[None] / size)[0][0]
+
     def baseline_sums(self, scores: PatientScores, size: int) -> "csr_array":
         """(centres, the baseline's parameters)"""
         from scipy.sparse import csr_array

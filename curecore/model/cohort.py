@@ -133,6 +133,13 @@ class Cohort:
         """Whether other causes of death are allowed for, but their course is unknown."""
         return self.background is not None and self.background.population is None
 
+    def with_endpoint(self, endpoint: Endpoint) -> "Cohort":
+        return replace(self, endpoint=endpoint)
+
+    def of_competing_event(self) -> "Cohort":
+        assert self.endpoint.competing is not None
+        return self.with_endpoint(replace(self.endpoint, event=self.endpoint.competing, competing=self.event))
+
     def under(self, baseline: str) -> "Cohort":
         return replace(self, rule=replace(self.rule, name=baseline))
 

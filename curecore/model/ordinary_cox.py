@@ -29,10 +29,11 @@ def adjusting_terms(model: CureModel, arm: str) -> list[Term]:
     return [term for term in model.competing_terms if arm not in names_in(term)]
 
 
-def adjusted_log_hazard_ratios(fit: FittedModel, arm: str) -> Inference:
+def adjusted_log_hazard_ratios(fit: FittedModel, arm: str, *, competing: bool = False) -> Inference:
     """Of each other level against the reference, pooled. NaN where the data do not determine one."""
     data_sets = [fit.values_of(member) for member in range(len(fit.solutions))]
-    estimates, variances = _fitted(fit.cohort, arm, adjusting_terms(fit.model, arm), data_sets)
+    cohort = fit.cohort.of_competing_event() if competing else fit.cohort
+    estimates, variances = _fitted(cohort, arm, adjusting_terms(fit.model, arm), data_sets)
     return fit.combine(estimates, variances).only(variances.max(axis=0) <= LARGEST_VARIANCE)
 
 

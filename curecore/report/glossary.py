@@ -10,6 +10,10 @@ GLOSSARY = {
     "Baseline": "The shape of the time to event among the uncured. Cox assumes no shape, but counts "
     "everyone past the last event as cured, and cannot allow for other deaths.",
     "Censored": "Free of the event when last seen. Such a patient may be cured, or may yet have the event.",
+    "Centre": "A hospital, or any group whose patients are more alike than others. If whole centres were "
+    "randomised, intervals must allow for them.",
+    "Competing event": "An outcome that rules the event out, such as death without relapse. Counted as "
+    "censored, it makes too many seem alive and event-free.",
     "Complete cases": "The patients who have every covariate recorded. An analysis of them alone can be "
     "biased.",
     "Covariate": "Something known of a patient at the start, such as the arm, age or stage.",
@@ -36,6 +40,8 @@ GLOSSARY = {
     "Restricted mean": "The average time without the event, up to the horizon: the area under the "
     "survival curve.",
     "Seed": "The number that fixes the random draws. The same data, settings and seed give the same results.",
+    "Stratum": "A group of patients with a baseline of its own, so that its hazards need not be "
+    "proportional to the others'. It has no hazard ratio.",
     "Tau": "A time, later than the longest follow-up, by which anyone who will ever have the event has "
     "practically had it.",
     "Time ratio": "How many times as long the event takes to come. Above 1, it comes later.",

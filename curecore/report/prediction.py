@@ -56,17 +56,9 @@ def prediction_section(result: Predictions, words: Vocabulary, unit: str | None)
         body.insert(0, Paragraph(_COMPETING))
     tables = [_profile_table(result, words), _time_table(result, scale, claims.cure)]
     lead = _cure_answer(result, names) if claims.cure else _event_free_answer(result, names, scale)
-    if claims.cure and result.fit.competing is not None:
-        when, free = _duration(result.time, scale), _event_free_at(result)
-        lead += (
-            f" The chance of being free of both events at {when} {_by_profile(free, {key: key for key in names})}."
-            if len(free)
-            else ""
-        )
-    if result.fit.competing is not None:
-        body.insert(0, Paragraph(_COMPETING))
-        beside = _event_free_answer(result, names, scale)
-        lead += f" {beside[0].upper()}{beside[1:]}" if claims.cure else ""
+    if claims.cure and result.fit.competing is not None and len(free := _event_free_at(result)):
+        shares = _by_profile(free, {profile: profile for profile in names})
+        lead += f" The chance of being free of both events at {_duration(result.time, scale)} {shares}."
     if claims.deaths_censored:
         lead += " That is if nobody died of other causes."
     forced = [Paragraph(claims.forced)] if claims.forced else []

@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.answer.evidence import UNADJUSTED, ArmEvidence
+from curecore.analysis.answer.evidence import CAUSE_TESTS, UNADJUSTED, ArmEvidence
 from curecore.analysis.claims import Claims
 from curecore.followup.event_free import difference, event_free_at, restricted_mean
+from curecore.model.estimands.arms import INCIDENCES
 from curecore.model.inference import Inference
 from curecore.notices import Notice
 from curecore.wording import listed, quoted
 
-SPLIT = ("rmst-cure", "rmst-delay")
+SPLIT = ("rmst-cure", "rmst-delay", "rmst-competing")
+_TESTS = ("test", "hazard-ratio", "competing-hazard-ratio", *CAUSE_TESTS)
 _LEAST_SHARE_OF_EVENTS = 0.05
 _BEYOND = "beyond-followup"
 
@@ -76,6 +78,15 @@ class Answer:
         return self.claims.cure_by_arm
 
     @property
+    def has_competing(self) -> bool:
+        return self.evidence.unadjusted.has_competing
+
+    @property
+    def split(self) -> tuple[str, ...]:
+        """The measures that a gain is split into, where that may be done."""
+        return SPLIT if self.has_competing else SPLIT[:2]
+
+    @property
     def has_split(self) -> bool:
         return self.claims.split
 
@@ -126,6 +137,9 @@ class Answer:
 
         Two more measures are `test` (the joint test, or unadjusted the log-rank test) and `hazard-ratio` (of
         an ordinary Cox model; its `std_error` is of the log). What cannot be claimed has no row.
+
+        With a competing event, `test` is of either event and `hazard-ratio` of the event alone. There are
+        also `competing-hazard-ratio`, `event-log-rank`, and Gray's tests `event-gray` and `competing-gray`.
         """
         return pd.DataFrame([*self._tests, *self._figures])
 
@@ -141,8 +155,9 @@ class Answer:
 
         The gain from cure needs the difference in cure to agree with it.
         """
-        cure, delay, share = (self.gap(self.sources[0], measure, arm).side for measure in (*SPLIT, "cure"))
-        return {"rmst-cure": cure if cure == share else 0, "rmst-delay": delay}
+        sides = {measure: self.gap(self.sources[0], measure, arm).side for measure in self.split}
+        agrees = sides["rmst-cure"] == self.gap(self.sources[0], "cure", arm).side
+        return sides if agrees else sides | {"rmst-cure": 0}
 
     def _early_horizon(self) -> Iterator[Notice]:
         """As when years were given for times in days."""
@@ -178,7 +193,7 @@ class Answer:
         self, source: str, measure: str, arm: str | None, reference: str | None, time: float | None
     ) -> Figure:
         key = source, measure, arm, reference
-        figures = self._tests if measure in ("test", "hazard-ratio") else self._figures
+        figures = self._tests if measure in _TESTS else self._figures
         return next((one for one in figures if one[:4] == key and time in (None, one.time)), Figure(*key))
 
     @cached_property
@@ -188,12 +203,20 @@ class Answer:
         figures = [
             Figure(source, "test", None, p_value=p_value) for source, p_value in evidence.p_values.items()
         ]
-        for source, logs in evidence.log_hazard_ratios.items():
-            ratios, lows, highs = np.exp([logs.estimate, *logs.interval(self.level)])
-            rows = zip(self.others, ratios, logs.std_error, lows, highs, logs.p_value(), strict=True)
-            figures += [
-                Figure(source, "hazard-ratio", arm, self.reference, math.nan, *row) for arm, *row in rows
-            ]
+        figures += [
+            Figure(UNADJUSTED, test, None, p_value=one) for test, one in evidence.cause_p_values.items()
+        ]
+        by_cause = {
+            "hazard-ratio": evidence.log_hazard_ratios,
+            "competing-hazard-ratio": evidence.competing_log_hazard_ratios,
+        }
+        for measure, by_source in by_cause.items():
+            for source, logs in by_source.items():
+                ratios, lows, highs = np.exp([logs.estimate, *logs.interval(self.level)])
+                rows = zip(self.others, ratios, logs.std_error, lows, highs, logs.p_value(), strict=True)
+                figures += [
+                    Figure(source, measure, arm, self.reference, math.nan, *row) for arm, *row in rows
+                ]
         return figures
 
     @cached_property
@@ -202,7 +225,13 @@ class Answer:
         return [*figures, *self._event_free(), *self._restricted_means()]
 
     def _event_free(self) -> Iterator[Figure]:
+        unadjusted = self.evidence.unadjusted
         for time in self.times:
+            if self.has_competing or unadjusted.cohort.centres:
+                measures = ("survival", *(INCIDENCES if self.has_competing else ()))
+                for measure, found in zip(measures, unadjusted.shares(time), strict=False):
+                    yield from self._unadjusted(measure, time, found)
+                continue
             own = {arm: event_free_at(tally, time, self.level) for arm, tally in self.evidence.groups.items()}
             rows = [(arm, None, interval) for arm, interval in own.items()]
             gaps = [(arm, self.reference, difference(own[arm], own[self.reference])) for arm in self.others]
@@ -210,15 +239,30 @@ class Answer:
                 yield Figure(UNADJUSTED, "survival", arm, reference, time, share, math.nan, low, high)
 
     def _restricted_means(self) -> Iterator[Figure]:
-        groups = self.evidence.groups
+        groups, unadjusted = self.evidence.groups, self.evidence.unadjusted
+        if unadjusted.cohort.centres:
+            return self._unadjusted("rmst", self.horizon, unadjusted.restricted_means(self.horizon))
         means, variances = np.transpose([restricted_mean(tally, self.horizon) for tally in groups.values()])
         estimates = np.append(means, means[1:] - means[0])
         errors = np.sqrt(np.append(variances, variances[1:] + variances[0]))
-        inference = Inference(estimates, errors, np.full(len(errors), np.inf))
+        return self._unadjusted(
+            "rmst", self.horizon, Inference(estimates, errors, np.full(len(errors), np.inf))
+        )
+
+    def _unadjusted(self, measure: str, time: float, found: Inference) -> Iterator[Figure]:
+        """From each arm's figure and then the differences. An arm's share has log-log limits."""
+        count, (low, high) = len(self.evidence.groups), found.interval(self.level)
         with np.errstate(invalid="ignore", divide="ignore"):  # before the first event
-            p_values = np.append(np.full(len(groups), math.nan), inference.p_value()[len(groups) :])
-        pairs = [*((arm, None) for arm in groups), *((arm, self.reference) for arm in self.others)]
+            p_values = np.append(np.full(count, math.nan), found.p_value()[count:])
+            if measure != "rmst":
+                shares = found.estimate[:count]
+                power = np.exp(np.nan_to_num((high[:count] - shares) / (shares * np.log(shares))))
+                low[:count], high[:count] = shares ** (1 / power), shares**power
+        pairs = [
+            *((arm, None) for arm in self.evidence.groups),
+            *((arm, self.reference) for arm in self.others),
+        ]
         for (arm, reference), *row in zip(
-            pairs, estimates, errors, *inference.interval(self.level), p_values, strict=True
+            pairs, found.estimate, found.std_error, low, high, p_values, strict=True
         ):
-            yield Figure(UNADJUSTED, "rmst", arm, reference, self.horizon, *row)
+            yield Figure(UNADJUSTED, measure, arm, reference, time, *row)

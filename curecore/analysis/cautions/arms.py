@@ -70,7 +70,7 @@ def _changing_hazards(answer: Answer) -> list[Notice]:
         return [Notice("arm-hazards-change", text)]
     text = (
         f"{finding} changes over time ({p_text(p_value)}), though the model takes it as constant. So its "
-        "hazard ratios are averages, and any split into cure and delay is unreliable. Compare the "
-        "Kaplan-Meier curves, and quote the unadjusted gain beside the model's."
+        "hazard ratios are averages, and any split into cure and delay is unreliable. Give each arm a "
+        "baseline of its own, by making it a stratum in place of a latency term."
     )
-    return [Notice("arm-hazards-change", text, "warning")]
+    return [Notice("arm-hazards-change", text, "warning", flag="--strata")]

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.rivals import means_death
 from curecore.data.columns import as_number, distinct_cells
 from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
-from curecore.data.roles.topics import DEATH, DISEASE_DEATH, column_topics, mentions, topics_in
+from curecore.data.roles.topics import DEATH, column_topics
 from curecore.notices import Notice
 from curecore.wording import counted, level_name, listed_values
 
 _NOTABLE_SHARE = 0.05
-_DEATH_IN_REMISSION, _ALIVE = r"nrm|trm", r"alive|living|(?:no|not|without) (?:death|dead|died)"
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def censored_deaths(analysis: Analysis, trial: Trial, endpoint: Endpoint) -> Cen
     codes, cells = distinct_cells(trial.frame[chosen.event].iloc[endpoint.rows[~endpoint.event]])
     counts = dict(zip(map(level_name, cells), np.bincount(codes, minlength=len(cells)).tolist(), strict=True))
     counts = {level: count for level, count in counts.items() if count}
-    names, known = tuple(filter(_means_death, counts)), True
+    names, known = tuple(filter(means_death, counts)), True
     if not names and chosen.competing is None and "0" in counts and str(chosen.event).casefold() != "cnsr":
         names, known = tuple(level for level in counts if as_number(level) > 0), False
     count = sum(counts[name] for name in names)
@@ -65,9 +65,6 @@ def competing_notices(deaths: CensoredDeaths | None) -> tuple[Notice, ...]:
         "event-free or cured is as if nobody died of other causes, and fewer are in fact alive and "
         "event-free. Declare it a competing event, or count it as an event."
     )
-    return (Notice("competing-undeclared", text, "warning" if deaths.notable else "info"),)
-
-
-def _means_death(level: str) -> bool:
-    named = {DEATH, DISEASE_DEATH} & set(topics_in(level)) or mentions(level, _DEATH_IN_REMISSION)
-    return bool(named) and not mentions(level, _ALIVE)
+    return (
+        Notice("competing-undeclared", text, "warning" if deaths.notable else "info", flag="--competing"),
+    )

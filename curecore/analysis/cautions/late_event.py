@@ -57,7 +57,7 @@ def find_late_event(
         return None
     # A censored patient's cell censors this one, however the column is coded.
     sources = np.arange(len(data))
-    sources[cohort.rows[last]] = cohort.rows[np.argmin(cohort.event)]
+    sources[cohort.rows[last]] = cohort.rows[np.argmin(cohort.endpoint.either_event().event)]
     censored = data.copy(deep=False)
     censored[model.event] = data[model.event].array.take(sources)
     settings = replace(

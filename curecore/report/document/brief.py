@@ -9,6 +9,7 @@ from curecore.model.specification import PARTS
 from curecore.render.blocks import Block, Heading, Paragraph, Section, Table
 from curecore.report.document.length import pages
 from curecore.report.document.summary import checks
+from curecore.report.document.trial_shape import shape_methods
 from curecore.report.notes import with_notes
 from curecore.report.results.answer import answer_methods
 from curecore.report.results.forest import distinct_fits, forest, method_series
@@ -55,6 +56,7 @@ def brief_methods(outcome: Outcome, words: Vocabulary) -> list[Block]:
         "It allowed for deaths from other causes at their expected rate."
         if model.background is not None
         else "",
+        shape_methods(primary, words),
         _missing(outcome, words),
         _OWN_RULE,
     ]

@@ -8,6 +8,7 @@ from curecore.imputation.sampler.targets import DrawKind
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.report.baseline import baseline_methods, latency_name, model_name
+from curecore.report.document.trial_shape import shape_methods
 from curecore.report.followup.overview import reading_methods
 from curecore.report.results.answer import answer_methods
 from curecore.report.results.cure_fraction import cure_fraction_methods
@@ -66,6 +67,7 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         if primary.standard_errors == "bootstrap"
         else "the observed information, allowing for the estimated baseline hazard"
     )
+    errors = "the patients' scores" if model.cluster else errors
     sentences = [
         f"Time to the event was analysed with {model_name(baseline)}, fitted by maximum likelihood.",
         _WEAK_PRIOR if model.penalty == "weak" else "",
@@ -78,6 +80,7 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
         f"{listed(slopes)} entered linearly." if slopes else "",
         baseline_methods(baseline, primary, words),
         f"Standard errors came from {errors}.",
+        shape_methods(primary, words),
         cure_fraction_methods(outcome.comparison, outcome.analysis.arm),
     ]
     return " ".join(filter(None, sentences))
@@ -96,10 +99,12 @@ def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
     if given is None:
         given = obvious_event_values(outcome.trial.frame, model.event)
     values = [level_name(value) for value in (given if isinstance(given, list | tuple) else [given])]
+    competing = listed(map(level_name, model.competing), last="or")
+    competing = competing and f", and {competing} a competing event"
     return (
         f"The time{f', in {unit},' if unit else ''} was “{words.label(model.time)}”. A value of "
-        f"{listed(values, last='or')} in “{words.label(model.event)}” was an event; patients with any "
-        "other value were censored."
+        f"{listed(values, last='or')} in “{words.label(model.event)}” was an event{competing}; patients "
+        "with any other value were censored."
     )
 
 

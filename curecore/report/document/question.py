@@ -27,8 +27,8 @@ def question_table(outcome: Outcome, words: Vocabulary) -> Table:
         each = ", each" if len(answer.others) > 1 else ""
         reference = full_name(wording, answer.reference)
         comparison = f"{others}{each} against {reference}. {_ALLOCATION[words.claims.randomised]}"
-        split = ", split into cure and delay" if answer.has_split else ""
-        measure = f"The difference in mean time event-free {wording.period}{split}."
+        split = f", split into {listed(wording.sources_of_gain.values())}" if answer.has_split else ""
+        measure = f"The difference in mean time {wording.free} {wording.period}{split}."
     rows = {
         "Population": _population(outcome),
         "Endpoint": f"{words.endpoint}.",
@@ -49,7 +49,12 @@ def _population(outcome: Outcome) -> str:
 def _other_events(outcome: Outcome, words: Vocabulary) -> str:
     analysis, deaths = outcome.analysis, outcome.censored_deaths
     if competing := analysis.endpoint.competing:
-        return f"Competing with the event: {listed(map(level_name, competing))}."
+        values, column = (
+            listed(f"“{level_name(one)}”" for one in competing),
+            words.label(analysis.endpoint.event or ""),
+        )
+        patients = counted(outcome.followup.grouping.everyone.endpoint.competing_events, "patient")
+        return f"{values} in “{column}” ({patients}) competes with the event: it rules it out."
     if analysis.baseline.background is not None:
         return f"Deaths from other causes are allowed for by {background_in_words(analysis.baseline, words)}."
     if deaths is not None and deaths.known:

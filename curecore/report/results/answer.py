@@ -16,6 +16,7 @@ from curecore.report.followup.forecast import ForecastWords
 from curecore.report.results.arm_charts import curves_chart, split_chart
 from curecore.report.results.arm_tables import arms_table, differences_table
 from curecore.report.results.arm_words import ArmWords, forecast_words, outcome_scale
+from curecore.report.results.competing import stacked_chart, standing
 from curecore.report.results.cure_fraction import cure_fraction_section, unproven_fractions
 from curecore.report.results.groups import balance_tables, medians_table
 from curecore.report.results.questions import questions
@@ -72,7 +73,7 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
         f"The arms were compared by the restricted mean time event-free, to a horizon of "
         f"{scale.text(answer.horizon)} ({chosen}), by the log-rank test, and by Cox models with Efron's rule "
         f"for ties.",
-        "Kaplan-Meier shares have log-log intervals, and their differences Newcombe's.",
+        _unadjusted_methods(ArmWords.of(answer, outcome, words)),
     ]
     if answer.evidence.fits:
         terms = adjusting_terms(outcome.comparison.primary.model, answer.evidence.arm)
@@ -80,12 +81,15 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
         sentences += [
             "The cure model's figures are means over the analysed patients, each put in every arm in turn, "
             "with delta-method intervals; its test is the Wald test of all the arm's coefficients.",
+            "As the arm is a stratum, that test includes the restricted mean of the uncured."
+            if answer.evidence.arm in outcome.comparison.primary.model.strata
+            else "",
             f"The adjusted Cox model held {names}, and was fitted to the same data sets." if names else "",
         ]
     if answer.has_split:
         sentences.append(
-            "The gain was split into cure and delay by changing each with the other held midway between the "
-            "arms."
+            f"The gain was split into {listed(ArmWords.of(answer, outcome, words).sources_of_gain.values())} "
+            "by changing each with the rest held midway between the arms."
         )
     if len(answer.others) > 1:
         sentences.append("Intervals are not adjusted for the number of arms.")
@@ -94,9 +98,21 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
     return " ".join(filter(None, [*sentences, forecast]))
 
 
+def _unadjusted_methods(wording: ArmWords) -> str:
+    answer = wording.answer
+    text = "Kaplan-Meier shares have log-log intervals, and their differences Newcombe's."
+    if answer.has_competing:
+        tested = "" if answer.evidence.unadjusted.cohort.centres else ", and compared by Gray's test"
+        text = f"Event-free means free of both events. Unadjusted shares were Aalen-Johansen's{tested}."
+    elif answer.evidence.unadjusted.cohort.centres:
+        text = "Kaplan-Meier shares have log-log intervals."
+    return f"{text} These tests and Cox models were {wording.stratified}." if wording.stratified else text
+
+
 def _arms(outcome: Outcome, wording: ArmWords) -> Section:
     answer, words, ahead = wording.answer, wording.words, forecast_words(outcome, wording.words)
     body: list[Block] = [
+        *([stacked_chart(outcome, words)] if words.claims.competing else []),
         curves_chart(wording, ahead),
         medians_table(outcome, words),
         *balance_tables(wording),
@@ -112,8 +128,17 @@ def _arms(outcome: Outcome, wording: ArmWords) -> Section:
         Paragraph(words.about_endpoint(verdict(wording)), "lead"),
         body,
         [Details("Each arm's own figures", own)],
-        [questions(wording), _forecast(ahead), Paragraph(_basis(outcome, wording), "caption")],
+        [
+            *_standing(outcome, words),
+            questions(wording),
+            _forecast(ahead),
+            Paragraph(_basis(outcome, wording), "caption"),
+        ],
     )
+
+
+def _standing(outcome: Outcome, words: Vocabulary) -> list[Block]:
+    return [Paragraph(standing(outcome, words))] if words.claims.competing else []
 
 
 def _forecast(ahead: ForecastWords) -> Paragraph:
@@ -136,10 +161,12 @@ def _basis(outcome: Outcome, wording: ArmWords) -> str:
 
 
 def _one_group(outcome: Outcome, words: Vocabulary) -> Section:
-    grouping, scale, shown = outcome.followup.grouping, outcome_scale(outcome), outcome.analysis.presentation
+    grouping, scale = outcome.followup.grouping.either_event(), outcome_scale(outcome)
+    shown, rivals = outcome.analysis.presentation, words.claims.competing
     ahead, alone = forecast_words(outcome, words), replace(grouping, by=None, levels=())
     curve = kaplan_meier_chart(alone, words, scale, None, None if grouping.levels else ahead)
     exhibits: list[Block] = [curve, medians_table(outcome, words), ahead.table()]
+    exhibits = [stacked_chart(outcome, words), *exhibits] if rivals else exhibits
     times = sorted(set(shown.times)) or [shown.horizon or outcome.usual_horizon]
     shares = []
     for time in times:
@@ -152,13 +179,18 @@ def _one_group(outcome: Outcome, words: Vocabulary) -> Section:
             else f"{share} ({words.ci} {low} to {high})"
         )
         shares.append(f"{scale.at(time)} is {size}")
-    event_free = f"share event-free {listed(shares)}, by Kaplan-Meier."
+    event_free = f"share {rivals.free if rivals else 'event-free'} {listed(shares)}, by Kaplan-Meier."
     if not outcome.may_claim_cure:
         lead = Paragraph(words.about_endpoint(f"the {event_free} {CURE_UNKNOWN}"), "lead")
-        return Section(lead, exhibits, elaboration=[_forecast(ahead)])
+        return Section(lead, exhibits, elaboration=[*_standing(outcome, words), _forecast(ahead)])
     section = cure_fraction_section(outcome.comparison, outcome.analysis.arm, words, outcome.borderline.arms)
     return replace(
         section,
         body=[*exhibits, *section.body],
-        elaboration=[*section.elaboration, Paragraph(f"The {event_free}"), _forecast(ahead)],
+        elaboration=[
+            *section.elaboration,
+            Paragraph(f"The {event_free}"),
+            *_standing(outcome, words),
+            _forecast(ahead),
+        ],
     )

@@ -26,9 +26,9 @@ from curecore.report.forest_layout import difference_axis
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.arm_words import ArmWords
 from curecore.report.results.questions import cure_or_delay
+from curecore.wording import listed
 
 _CURVE_HEIGHT = 215
-_GAINS = {"rmst": "Total", "rmst-cure": "from cure", "rmst-delay": "from delay"}
 
 
 def curves_chart(wording: ArmWords, ahead: ForecastWords) -> Chart:
@@ -75,7 +75,7 @@ def curves_chart(wording: ArmWords, ahead: ForecastWords) -> Chart:
             scale.axis_title, limits=limits, ticks=list(breaks), tick_text=[f"{time:,g}" for time in breaks]
         ),
         Axis(
-            "Relative survival" if answer.relative and model is not None else "Event-free",
+            "Relative survival" if answer.relative and model is not None else wording.free.capitalize(),
             limits=(0, 1.02),
             ticks=(0, 0.25, 0.5, 0.75, 1),
             percent=True,
@@ -91,7 +91,7 @@ def curves_chart(wording: ArmWords, ahead: ForecastWords) -> Chart:
         for arm in evidence.groups
     )
     return Chart(
-        wording.words.about_endpoint(f"share event-free over time, by {wording.label}"),
+        wording.words.about_endpoint(f"share {wording.free} over time, by {wording.label}"),
         [curves, at_risk],
         alt=f"Share of patients who are event-free over time, by {wording.label}; "
         f"{scale.at(time)}: {shares}.",
@@ -115,15 +115,17 @@ def _curves_caption(wording: ArmWords, modelled: bool) -> str:
 
 
 def split_chart(wording: ArmWords) -> Chart:
-    """Each arm's gain and its two parts, with the complete cases beside the primary method."""
+    """Each arm's gain and its parts, with the complete cases beside the primary method."""
     answer, styles = wording.answer, {}
     for method in answer.evidence.fits:
         name = f"{wording.source(method)} (n = {numbers.count(wording.patients(method))})"
         styles[method] = replace(METHOD_STYLES[method], name=name)
-    groups, ends = [], [0.0]
+    groups, ends, parts = [], [0.0], wording.sources_of_gain
     for arm in answer.others:
         groups.append([Row(wording.contrast(arm), kind="heading")])
-        for measure, name in _GAINS.items():
+        for measure, name in (
+            {"rmst": "Total"} | {one: f"from {name}" for one, name in parts.items()}
+        ).items():
             gaps = {style: answer.gap(method, measure, arm) for method, style in styles.items()}
             entries = [
                 Entry(style, *wording.in_gain_units(gap), wording.mean_cell(gap))
@@ -133,10 +135,12 @@ def split_chart(wording: ArmWords) -> Chart:
             ends += [end for one in entries for end in (one.low, one.high) if math.isfinite(end)]
     axis = difference_axis(np.array(ends), f"{wording.gain_unit.capitalize()} gained {wording.period}")
     return row_chart(
-        wording.words.about_endpoint("the gain in mean time event-free, split into cure and delay"),
+        wording.words.about_endpoint(
+            f"the gain in mean time {wording.free}, split into {listed(parts.values())}"
+        ),
         groups,
         [PlotColumn(axis, Rule(x=0.0), ("worse", "better")), TextColumn(f"Gain ({wording.words.ci})")],
         alt=cure_or_delay(wording),
-        caption="The two parts add up to the total. The split is only as good as the follow-up; the "
+        caption="The parts add up to the total. The split is only as good as the follow-up; the "
         "total holds either way.",
     )

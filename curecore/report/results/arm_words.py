@@ -15,6 +15,7 @@ from curecore.report.results.certainty import Certainty, certainty_of
 from curecore.report.results.shares import arm_name, signed, signed_interval
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.wording import listed
 
 
 def outcome_scale(outcome: Outcome) -> TimeScale:
@@ -46,6 +47,24 @@ class ArmWords:
     @property
     def label(self) -> str:
         return self.words.label(self.answer.evidence.arm)
+
+    @property
+    def free(self) -> str:
+        """ "event-free", or what that means beside a competing event."""
+        rivals = self.words.claims.competing
+        return "event-free" if rivals is None else rivals.free
+
+    @property
+    def sources_of_gain(self) -> dict[str, str]:
+        """The name of each part that a gain is split into."""
+        rivals = self.words.claims.competing
+        return dict(zip(self.answer.split, ("cure", "delay", rivals.others if rivals else ""), strict=False))
+
+    @property
+    def stratified(self) -> str:
+        """ "stratified by Stage", or nothing."""
+        strata = listed(map(self.words.label, self.answer.evidence.unadjusted.strata))
+        return strata and f"stratified by {strata}"
 
     def name(self, arm: str) -> str:
         return arm_name(self.answer.evidence.arm, arm, self.words)

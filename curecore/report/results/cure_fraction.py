@@ -106,7 +106,7 @@ def _why_no_arms(fractions: CureFractions, comparison: Comparison, words: Vocabu
         return Paragraph(f"{source} {label} is a number with many values, so it does not define arms.")
     role = (
         f"In this model {label} can change when the event comes, but not the chance of cure."
-        if fractions.column in model.covariates
+        if fractions.column in model.predictors
         else f"{label} is not in this model."
     )
     return Paragraph(

@@ -10,6 +10,7 @@ from curecore.render import numbers
 from curecore.render.blocks import Bullets, Paragraph, Section, Table
 from curecore.report.results.arm_words import ArmWords, forecast_words, outcome_scale
 from curecore.report.results.certainty import Certainty
+from curecore.report.results.competing import standing
 from curecore.report.results.shares import signed_interval
 from curecore.report.results.verdict import adjusted_opening, by_certainty, certainty_of_gain, full_name
 from curecore.report.vocabulary import Vocabulary
@@ -48,9 +49,10 @@ def glance_section(outcome: Outcome, words: Vocabulary) -> Section:
 
 def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
     state = _FOLLOWUP.get(outcome.followup.overall.verdict, "Cannot be judged")
-    median = outcome.followup.grouping.everyone.plateau.median_followup
+    median = outcome.followup.grouping.either_event().everyone.plateau.median_followup
     length = "" if math.isnan(median) else f"Median {outcome_scale(outcome).text(median)}. "
-    lines = {"Follow-up.": f"{length}{state}."}
+    lines = {"What came first.": standing(outcome, words)} if words.claims.competing else {}
+    lines["Follow-up."] = f"{length}{state}."
     # Unadjusted, the forecast would put back the very bias that the headline allows for.
     if outcome.answer is not None and not words.claims.needs_adjusting:
         lines["What next."] = forecast_words(outcome, words).short_sentence()
@@ -80,7 +82,7 @@ def _through(wording: ArmWords, arm: str, settled: bool, borderline: bool) -> st
     parts, better = _settled_parts(wording, arm), _did_better(wording, arm)
     caveat = " if events have stopped" if borderline else ""
     named = {
-        f"{_PARTS[part][not gains]}{caveat if part == 'rmst-cure' else ''}": gains
+        f"{_part_in_words(wording, part, gains)}{caveat if part == 'rmst-cure' else ''}": gains
         for part, gains in parts.items()
     }
     agreeing = [name for name, gains in named.items() if settled and gains == better]
@@ -90,6 +92,12 @@ def _through(wording: ArmWords, arm: str, settled: bool, borderline: bool) -> st
     )
 
 
+def _part_in_words(wording: ArmWords, part: str, gains: bool) -> str:
+    if part in _PARTS:
+        return _PARTS[part][not gains]
+    return f"{'fewer' if gains else 'more'} {wording.sources_of_gain[part]}"
+
+
 def _did_better(wording: ArmWords, arm: str) -> bool:
     return wording.answer.gap(wording.answer.quoted, "rmst", arm).estimate > 0
 
@@ -97,8 +105,8 @@ def _did_better(wording: ArmWords, arm: str) -> bool:
 def _settled_parts(wording: ArmWords, arm: str) -> dict[str, bool]:
     """Whether each is a gain. One that another seed could unsettle is left out."""
     answer = wording.answer
-    delay = wording.certainty(answer.gap(answer.sources[0], "rmst-delay", arm))
-    sure = {"rmst-cure": wording.certainty_of_cure(arm), "rmst-delay": delay}
+    sure = {part: wording.certainty(answer.gap(answer.sources[0], part, arm)) for part in answer.split}
+    sure["rmst-cure"] = wording.certainty_of_cure(arm)
     return {
         part: side > 0 for part, side in answer.settled_parts(arm).items() if side and sure[part] == "settled"
     }
@@ -107,10 +115,12 @@ def _settled_parts(wording: ArmWords, arm: str) -> dict[str, bool]:
 def _is_mixed(wording: ArmWords, arm: str) -> bool:
     """Whether the hazard ratio, or a part of the gain, tells another story than the total."""
     answer = wording.answer
-    ratio, gain = (answer.gap(answer.quoted, measure, arm) for measure in ("hazard-ratio", "rmst"))
-    side = int(ratio.ci_high < 1) - int(ratio.ci_low > 1)
+    gain, *ratios = (
+        answer.gap(answer.quoted, one, arm) for one in ("rmst", "hazard-ratio", "competing-hazard-ratio")
+    )
+    sides = {int(one.ci_high < 1) - int(one.ci_low > 1) for one in ratios if not math.isnan(one.estimate)}
     against = any((1 if gains else -1) != gain.side for gains in _settled_parts(wording, arm).values())
-    return against or (not math.isnan(ratio.estimate) and side != gain.side)
+    return against or bool(sides and (sides - {0} or {0}) != {gain.side})
 
 
 def _key_figures(wording: ArmWords) -> Table:
@@ -125,6 +135,10 @@ def _key_figures(wording: ArmWords) -> Table:
     if answer.modelled:
         adjusted = listed(map(words.label, answer.evidence.adjusted_for), 4)
         source = f"Adjusted for {adjusted}" if adjusted else "From the model"
+    if wording.stratified and not answer.modelled:
+        source += f", with the hazard ratio {wording.stratified}"
+    if centres := answer.evidence.unadjusted.cohort.centres:
+        source += f"; allowing for {len(centres):,} centres"
     return Table(
         words.about_endpoint("key figures"),
         pd.DataFrame(rows, columns=headings),
@@ -140,7 +154,11 @@ def _helps(wording: ArmWords, arm: str) -> str:
     if certainty in ("settled", "open") and _is_mixed(wording, arm):
         finding = "Mixed evidence" if certainty == "open" else f"{'Yes' if better else 'Worse'}, on balance"
     ratio = wording.answer.gap(wording.answer.quoted, "hazard-ratio", arm)
-    return f"{finding}\nhazard ratio {numbers.ratio_interval(*ratio.interval)}"
+    text = f"{finding}\nhazard ratio {numbers.ratio_interval(*ratio.interval)}"
+    if (rivals := wording.words.claims.competing) is None or not wording.answer.has_competing:
+        return text
+    other = wording.answer.gap(wording.answer.quoted, "competing-hazard-ratio", arm)
+    return f"{text} for {rivals.event}; {numbers.ratio_interval(*other.interval)} for {rivals.competing}"
 
 
 def _how_much(wording: ArmWords, arm: str) -> str:
@@ -148,7 +166,7 @@ def _how_much(wording: ArmWords, arm: str) -> str:
     if wording.certainty(gain) == "unknown":
         return f"Unknown\n{wording.period}: choose another horizon"
     size, _, limits = wording.mean_cell(gain).partition(" ")
-    return f"{size} {wording.gain_unit}\n{limits} event-free, on average, {wording.period}"
+    return f"{size} {wording.gain_unit}\n{limits} {wording.free}, on average, {wording.period}"
 
 
 def _cure_or_delay(wording: ArmWords, arm: str) -> str:
@@ -162,14 +180,19 @@ def _cure_or_delay(wording: ArmWords, arm: str) -> str:
     if math.isnan(answer.gap(primary, "cure", arm).estimate):
         return "Cannot tell\nthe chance of cure is not estimable"
     link = ", but " if len(set(parts.values())) > 1 else " and "
-    finding = link.join(_PARTS[part][not gains] for part, gains in parts.items()).capitalize()
+    finding = link.join(_part_in_words(wording, part, gains) for part, gains in parts.items()).capitalize()
     if not finding:
-        finding = "Neither shown" if certainty_of_gain(wording, arm) == "open" else "Cannot tell which"
-    details = [_shares(wording, primary, "cure", arm, None)]
-    if "rmst-delay" in parts:
-        details.append(
-            f"delay gives {wording.mean_cell(answer.gap(primary, 'rmst-delay', arm))} {wording.gain_unit}"
+        finding = (
+            ("None shown" if answer.has_competing else "Neither shown")
+            if certainty_of_gain(wording, arm) == "open"
+            else "Cannot tell which"
         )
+    details = [_shares(wording, primary, "cure", arm, None)]
+    details += [
+        f"{wording.mean_cell(answer.gap(primary, part, arm))} {wording.gain_unit} from {name}"
+        for part, name in wording.sources_of_gain.items()
+        if part in parts and part != "rmst-cure"
+    ]
     if answer.evidence.hazards_change:
         finding = f"Unreliable: {finding.lower()}" if parts else finding
         details.append("the effect changes over time")
@@ -179,7 +202,7 @@ def _cure_or_delay(wording: ArmWords, arm: str) -> str:
 def _shares(wording: ArmWords, source: str, measure: str, arm: str, time: float | None) -> str:
     """ "58% against 42% cured: +16.4 (+8.5 to +24.4) points"."""
     answer = wording.answer
-    what = "cured" if time is None else f"event-free {wording.scale.at(time)}"
+    what = "cured" if time is None else f"{wording.free} {wording.scale.at(time)}"
     gap = answer.gap(source, measure, arm, time)
     if math.isnan(gap.estimate):
         return f"the share {what} is unknown"
@@ -197,20 +220,23 @@ def _one_group(outcome: Outcome, words: Vocabulary) -> tuple[str, Table]:
         forecast_words(outcome, words),
     )
     time = max(shown.times, default=shown.horizon or outcome.usual_horizon)
-    seen = event_free_at(outcome.followup.grouping.everyone.tally, time, words.level)
+    seen = event_free_at(outcome.followup.grouping.either_event().everyone.tally, time, words.level)
+    free = words.claims.competing.free if words.claims.competing else "event-free"
     cured = outcome.comparison.primary.cure_by_group(None, words.level).overall
     known = words.may_claim_cure and not math.isnan(cured[0])
-    sentence = f"the share event-free {scale.at(time)} is unknown"
+    sentence = f"the share {free} {scale.at(time)} is unknown"
     if not math.isnan(seen[0]):
-        sentence = f"{numbers.percent(seen[0])} of patients were event-free {scale.at(time)}"
+        sentence = f"{numbers.percent(seen[0])} of patients were {free} {scale.at(time)}"
     if known:
         caveat = ", if events have stopped" if outcome.followup.overall.verdict == "borderline" else ""
-        sentence += f", and an estimated {numbers.percent(cured[0])} are cured{caveat}"
+        rivals = words.claims.competing
+        cure = f"would never have {rivals.event}" if rivals else "are cured"
+        sentence += f", and an estimated {numbers.percent(cured[0])} {cure}{caveat}"
     else:
         sentence += f"; {_TOO_EARLY}"
     cells = {
         "": "All patients",
-        f"Event-free {scale.at(time)}": _share_cell(*seen, f"{words.ci}, by Kaplan-Meier"),
+        f"{free.capitalize()} {scale.at(time)}": _share_cell(*seen, f"{words.ci}, by Kaplan-Meier"),
         "Cured": _share_cell(*cured, f"{words.ci}, by the model") if known else "Too early to tell",
     }
     if len(ahead.forecast.groups) == 1:

@@ -32,7 +32,7 @@ def medians_table(outcome: Outcome, words: Vocabulary) -> Table:
     scale, arms, everyone = (
         outcome_scale(outcome),
         outcome.supplementary.arms,
-        outcome.followup.grouping.everyone,
+        outcome.followup.grouping.either_event().everyone,
     )
     groups = {} if arms is None else {arm_name(arms.arm, arm, words): one for arm, one in arms.groups.items()}
     followup, median = scale.heading("Median follow-up"), scale.heading("Median time event-free")
@@ -63,7 +63,8 @@ def medians_table(outcome: Outcome, words: Vocabulary) -> Table:
         words.about_endpoint("patients, follow-up and median survival"),
         shown,
         values=values,
-        caption="By Kaplan-Meier, reversed for follow-up. Not reached: over half remain event-free.",
+        caption="By Kaplan-Meier, reversed for follow-up. Not reached: over half remain event-free."
+        + (" A competing event counts as an event here." if words.claims.competing else ""),
         sheet="Medians",
     )
 

@@ -14,9 +14,11 @@ from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, 
 from curecore.report.baseline import parameter_tables
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.answer import answer_section
+from curecore.report.results.competing import competing_ratios
 from curecore.report.results.effects import effect_bullets, effects
 from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
+from curecore.wording import listed
 
 _NO_COVARIATES = {
     "incidence": "This part has no covariates, so the model gives every patient the same chance of cure.",
@@ -39,6 +41,7 @@ def forest_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     """The forest plots and, if anything is missing, how the methods compare."""
     comparison = outcome.comparison
     blocks = [*_part_blocks(outcome, "incidence", words), *_part_blocks(outcome, "latency", words)]
+    blocks += competing_ratios(outcome, words)
     if words.claims.incomplete:
         blocks += [Heading("Do the methods agree?"), *agreement_blocks(comparison, words)]
         blocks.append(_patients_table(comparison, words))
@@ -72,6 +75,7 @@ def estimates_note(words: Vocabulary) -> str:
         f"Every coefficient at full precision{prior}, with {words.percent} limits. “estimate” and its limits "
         "are on the log scale; “ratio” is the odds ratio of not being cured (incidence) or the "
         f"{words.part('latency').ratio} if not cured (latency)."
+        + (" For the competing event it is a hazard ratio." if words.claims.competing else "")
     )
 
 
@@ -114,15 +118,17 @@ def _part_blocks(outcome: Outcome, part: Part, words: Vocabulary) -> list[Block]
     chart = forest(
         method_series(distinct_fits(outcome.comparison, words), words.claims.incomplete), part, words
     )
+    strata = listed(map(words.label, primary.model.strata)) if part == "latency" else ""
+    stratified = strata and f"Each stratum of {strata} has its own curve, and so no hazard ratio."
     if chart is None:
-        return [heading, Paragraph(_NO_COVARIATES[part])]
+        return [heading, Paragraph(stratified or _NO_COVARIATES[part])]
     source = f"The sentences quote {words.method(primary.method).lower()}."
     if len(primary.model.covariates_of(part)) > 1:
         source += " Each ratio compares patients who are alike in this part's other covariates."
     source += " It shows cause only for a randomised treatment."
     sentences = effect_bullets(effects(primary, part, words, outcome.borderline.coefficients))
     folded = Details("Each ratio in words", [sentences, Paragraph(source, "caption")])
-    return [heading, Paragraph(how_to_read(part, words)), chart, folded]
+    return [heading, Paragraph(f"{how_to_read(part, words)} {stratified}".strip()), chart, folded]
 
 
 def _patients_table(comparison: Comparison, words: Vocabulary) -> Table:

@@ -32,9 +32,11 @@ def questions(wording: ArmWords) -> Bullets:
 
 def _tests(wording: ArmWords) -> str:
     answer, evidence = wording.answer, wording.answer.evidence
-    tests = {UNADJUSTED: "the log-rank test"}
+    either = " of either event" if answer.has_competing else ""
+    tests = {UNADJUSTED: f"the {'stratified ' if wording.stratified else ''}log-rank test{either}"}
     if evidence.parts and not math.isnan(evidence.p_values[primary := answer.sources[0]]):
-        parts = listed(_PART_NAMES[part] for part in evidence.parts)
+        others = [wording.sources_of_gain["rmst-competing"]] if answer.has_competing else []
+        parts = listed([*(_PART_NAMES[part] for part in evidence.parts), *others])
         both = len(evidence.parts) > 1
         tests = {
             primary: f"the joint test of {parts}" if both else f"the model's test of {parts} alone"
@@ -72,11 +74,12 @@ def _hazard_ratio(wording: ArmWords) -> str:
         figure = answer.gap(source, "hazard-ratio", arm)
         if not math.isnan(figure.estimate):
             size, low, high = numbers.ratio_texts(*figure.interval)
-            kind = "unadjusted" if source == UNADJUSTED else "adjusted"
+            kind = wording.stratified or "unadjusted" if source == UNADJUSTED else "adjusted"
             ratios.append(f"{size} {kind} ({wording.words.ci} {low} to {high})")
     if not ratios:
         return ""
-    contrast = wording.contrast(arm)
+    rivals = wording.words.claims.competing
+    contrast = wording.contrast(arm) + (f" for {rivals.event}" if rivals else "")
     return f" The ordinary Cox hazard ratio of {contrast}, where lower is better, is {listed(ratios)}."
 
 
@@ -88,7 +91,7 @@ def _sizes(wording: ArmWords) -> str:
         shares = arms_sentence(fractions, words)
         sentences += [shares[:1].upper() + shares[1:], difference_sentences(fractions, words, borderline)]
     # At the horizon, survival is about the cure fraction again.
-    if not answer.has_cure or answer.times != (answer.horizon,):
+    if not answer.has_cure or answer.times != (answer.horizon,) or answer.has_competing:
         time = answer.times[-1]
         if answer.may_claim_cure:  # otherwise it is in the headline
             sentences.append(event_free_sentence(wording, time))
@@ -101,8 +104,8 @@ def _survival_gaps(wording: ArmWords, time: float) -> list[str]:
     gaps = {arm: answer.gap(answer.quoted, "survival", arm, time) for arm in answer.others}
     return [
         f"{wording.contrast(arm)}: "
-        f"{gap_in_words(100 * gap.estimate, 100 * gap.ci_low, 100 * gap.ci_high, wording.words)} event-free "
-        f"{wording.scale.at(time)}."
+        f"{gap_in_words(100 * gap.estimate, 100 * gap.ci_low, 100 * gap.ci_high, wording.words)} "
+        f"{wording.free} {wording.scale.at(time)}."
         for arm, gap in gaps.items()
         if len(gaps) < MOST_ARMS_IN_A_SENTENCE and not math.isnan(gap.estimate)
     ]
@@ -116,7 +119,7 @@ def cure_or_delay(wording: ArmWords) -> str:
         text = _split(wording, answer.others[0])
         return text[:1].upper() + text[1:]
     if len(answer.others) >= MOST_ARMS_IN_A_SENTENCE:
-        return "The table splits each arm's gain into the two."
+        return "The table splits each arm's gain into its parts."
     arms = sorted(answer.others, key=lambda arm: certainty_of_gain(wording, arm) != "settled")
     return " ".join(f"With {wording.name(arm)}, {_split(wording, arm)}" for arm in arms)
 
@@ -147,6 +150,8 @@ def _split(wording: ArmWords, arm: str) -> str:
     claims = {part.measure: _AS_A_PART[part.measure][part.estimate < 0] for part in (cure, delay)}
     sizes = f"Cure accounts for {wording.gain(cure)} and delay for {wording.gain(delay)}."
     settled = [measure for measure in claims if certainty[measure] == "settled"]
+    if answer.has_competing:
+        return _three_ways(wording, arm, claims, certainty)
     if len(settled) == 2:
         joint = "and" if cure.estimate * delay.estimate > 0 else "but"
         return f"both: {claims['rmst-cure']}, {joint} {claims['rmst-delay']}. {sizes}"
@@ -161,6 +166,26 @@ def _split(wording: ArmWords, arm: str) -> str:
         verb = "show" if total == "settled" else "suggest"
         return f"the data {verb} {effect}, but cannot tell whether it is through cure or delay{hint}. {sizes}"
     return f"neither is shown{hint}. {sizes}" if hints or len(answer.others) == 1 else "neither is shown."
+
+
+def _three_ways(wording: ArmWords, arm: str, claims: dict[str, str], certainty: dict[str, Certainty]) -> str:
+    names = wording.sources_of_gain
+    gains = {part: wording.answer.gap(wording.answer.sources[0], part, arm) for part in names}
+    other = gains["rmst-competing"]
+    claims = claims | {
+        other.measure: f"there are {'fewer' if other.estimate > 0 else 'more'} {names[other.measure]}"
+    }
+    certainty = certainty | {other.measure: wording.certainty(other)}
+    found = [claims[part] for part in names if certainty[part] == "settled"]
+    hints = [
+        _unsettled(part, claims[part], certainty[part])
+        for part in names
+        if certainty[part] in ("borderline", "leaning")
+    ]
+    unknown = [names[part] for part in names if certainty[part] in ("open", "unknown")]
+    rest = unknown and [f"a change in {listed(unknown, last='or')} is neither shown nor ruled out"]
+    sizes = listed(f"{wording.gain(gain)} from {names[part]}" for part, gain in gains.items())
+    return f"{'; '.join(filter(None, [listed(found), *hints, *rest]))}. The gain is made of {sizes}."
 
 
 def _unsettled(measure: str, claim: str, certainty: Certainty) -> str:

@@ -64,8 +64,8 @@ def event_free_sentence(wording: ArmWords, time: float) -> str:
         for arm in answer.evidence.groups
     ]
     if any(math.isnan(row[1]) for row in shares):
-        return f"The share event-free {when} is unknown, as not every arm was followed that long."
-    return f"The share event-free {when} {by_arm(shares, answer.evidence.arm, wording.words)}."
+        return f"The share {wording.free} {when} is unknown, as not every arm was followed that long."
+    return f"The share {wording.free} {when} {by_arm(shares, answer.evidence.arm, wording.words)}."
 
 
 def _one_arm(wording: ArmWords, arm: str, first: bool) -> str:
@@ -75,7 +75,7 @@ def _one_arm(wording: ArmWords, arm: str, first: bool) -> str:
     side = "better" if total.estimate > 0 else "worse"
     if certainty == "unknown":
         return f"{name} cannot be compared with {reference} {wording.period}: choose another horizon."
-    size = wording.gain(total, f" event-free, on average, {wording.period}" if first else "")
+    size = wording.gain(total, f" {wording.free}, on average, {wording.period}" if first else "")
     the = "the" if first else "The"
     claim = {
         "settled": f"{name} did {side} than {reference}, with",
@@ -110,7 +110,7 @@ def _many_arms(wording: ArmWords) -> str:
                 full_name(wording, arm)
             )
     opening = (
-        f"in mean time event-free {wording.period}, compared with {full_name(wording, answer.reference)},"
+        f"in mean time {wording.free} {wording.period}, compared with {full_name(wording, answer.reference)},"
     )
     found = "; ".join(f"{listed(names)} did {side}" for side, names in sides.items() if names)
     if not found:

@@ -9,6 +9,7 @@ from curecore.data.prepare.preparation import prepare
 from curecore.progress import Progress
 from curecore.render.blocks import Block
 from curecore.report.learn import followup_lessons, gap_lessons, treatment_lessons
+from curecore.report.learn.competing_lesson import censored_death_blocks
 from curecore.report.vocabulary import Vocabulary
 from curecore.simulation import lessons
 from pages.parts.learn.send import LEARN, offer, offer_trial
@@ -87,6 +88,19 @@ def _wilms() -> None:
     offer("Open the Wilms sample", lambda: workspace().open_sample("wilms"))
 
 
+def _competing_deaths() -> None:
+    key, sample = f"{LEARN}competing", SAMPLES["leukaemia"]
+    years = remembered(
+        st.slider, "Count the patients after this many years", 1, 5, key=key, default=4, width=360
+    )
+    trial = workspace().memo(
+        f"{key}-trial", None, lambda: prepare(sample.sources(), sample.analysis.preparation)
+    )
+    show(workspace().memo(key, years, lambda: censored_death_blocks(sample.analysis, trial, years)))
+    st.caption(sample.credit)
+    offer("Open the leukaemia sample", lambda: workspace().open_sample("leukaemia"))
+
+
 _LESSONS: dict[str, Callable[[], None]] = {
     "1. Cure or delay?": _cure_or_delay,
     "2. What a Cox model says": lambda: _closed_early("cox", _ordinary_cox),
@@ -96,6 +110,7 @@ _LESSONS: dict[str, Callable[[], None]] = {
     "4. Short follow-up: the answer": lambda: _closed_early("answer", followup_lessons.short_answer_blocks),
     "5. Why complete cases mislead": _complete_cases,
     "6. A real example: Wilms": _wilms,
+    "7. Why censoring deaths misleads": _competing_deaths,
 }
 
 

@@ -73,10 +73,11 @@ def role_grid() -> None:
 def faults() -> list[str]:
     """Name what the model uses but the data no longer offer, with a button that takes it out."""
     choice, found = chosen(), []
-    for name in (*edits.covariates(choice), *choice.auxiliary):
+    for name in dict.fromkeys((*edits.covariates(choice), *choice.auxiliary, *choice.strata)):
         column = candidate(name)
         if column.problem:
             found.append(column.problem)
+            choice = edits.with_strata(choice, [other for other in choice.strata if other != name])
             choice = edits.with_role(choice, name, "neither")
         elif name in choice.reference and not _reference_fits(choice, column):
             found.append(f"'{name}' no longer has the reference level '{choice.reference[name]}'.")
@@ -182,7 +183,18 @@ def _row(column: Candidate) -> None:
     if role != before:
         save(edits.with_role(chosen(), name, role))
     weight = "" if role == "neither" else "**"
-    title.markdown(f"{weight}{plain(label)}{weight}" + (f" :gray[{plain(name)}]" if label != name else ""))
+    special = (
+        "Stratum"
+        if name in chosen().strata
+        else "Centre"
+        if name == workspace().analysis.endpoint.cluster
+        else ""
+    )
+    title.markdown(
+        f"{weight}{plain(label)}{weight}"
+        + (f" :gray[{plain(name)}]" if label != name else "")
+        + (special and f" :gray-badge[{special}]")
+    )
     gaps.markdown(
         numbers.count_of(column.missing.sum(), len(column.missing)) if column.missing.any() else ":gray[–]"
     )

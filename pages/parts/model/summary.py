@@ -21,6 +21,10 @@ def describe_model(choice: ModelChoice) -> None:
     roles = {part.title: getattr(choice, key) for key, part in PART_WORDS.items()}
     if choice.auxiliary:
         roles["Only to impute (auxiliary)"] = choice.auxiliary
+    if choice.strata:
+        roles["Strata"] = choice.strata
+    if centre := workspace().analysis.endpoint.cluster:
+        roles["Centre"] = (centre,)
     lines = [
         f":gray[{title}:] {plain(', '.join(map(words.heading, map(names_in, terms))) or 'no covariates')}"
         for title, terms in roles.items()
@@ -49,6 +53,10 @@ def offer_arm() -> None:
     if arm is None or arm in covariates(choice, ["incidence"]) or candidate(arm).problem:
         return
     if st.button(f"Add {plain(space.trial.label(arm))} to the chance of cure", icon=":material/add:"):
-        save(with_role(choice, arm, "both" if arm in covariates(choice) else "incidence"))
+        save(
+            with_role(
+                choice, arm, "both" if arm in covariates(choice) and arm not in choice.strata else "incidence"
+            )
+        )
         request_run()
         st.rerun()

@@ -6,10 +6,12 @@ from functools import partial
 import streamlit as st
 
 from curecore.analysis.cautions.borderline import more_draws
+from curecore.analysis.edits import with_strata
 from curecore.notices import Notice
 from curecore.report.document.readers import sentences
 from curecore.report.glossary import GLOSSARY
 from pages.parts.model.baseline import offer_background
+from pages.parts.model.shape import centre_proposal, use_centre
 from pages.parts.session.workspace import MAIN_RUN, workspace
 from pages.parts.ui.display import plain
 from pages.parts.ui.frame import link
@@ -49,8 +51,28 @@ def _offer_more_draws() -> None:
     _rerun_with(f"Run {advised:,} {draws}", settings=space.analysis.settings.changed(**{draws: advised}))
 
 
+def _offer_own_baselines() -> None:
+    analysis = workspace().analysis
+    main = analysis.models[analysis.main_model]
+    stratified = with_strata(main, [str(analysis.arm), *main.strata])
+    _rerun_with(
+        "Give each arm its own baseline", GLOSSARY["Stratum"], models=analysis.with_model(stratified).models
+    )
+
+
+def _offer_centre() -> None:
+    if (name := centre_proposal()) and st.button(
+        plain(f"Use {name} as the centre"), icon=":material/play_arrow:"
+    ):
+        use_centre(name)
+        request_run()
+        st.rerun()
+
+
 _REMEDIES: dict[str, Callable[[], None]] = {
     "not-estimable": _offer_weak_prior,
+    "arm-hazards-change": _offer_own_baselines,
+    "centres-undeclared": _offer_centre,
     "other-deaths": offer_background,
     "monte-carlo-borderline": _offer_more_draws,
     "too-few-draws": _offer_more_draws,

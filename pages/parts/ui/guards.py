@@ -8,6 +8,7 @@ from curecore import CureModel
 from curecore.data.endpoint import Endpoint
 from curecore.data.prepare.preparation import Trial
 from curecore.errors import CureError
+from curecore.wording import quoted
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show_error
 from pages.parts.ui.frame import link
@@ -33,6 +34,10 @@ def require_endpoint() -> Endpoint:
     try:
         return workspace().endpoint
     except CureError as error:
+        endpoint = workspace().analysis.endpoint
+        if endpoint.cluster is not None and quoted(endpoint.cluster) in str(error):
+            without = {"endpoint": endpoint.changed(cluster=None)}
+            st.button("Stop allowing for centres", on_click=workspace().update, kwargs=without)
         point_to("data", "Go to Data", error)
 
 
