@@ -187,7 +187,7 @@ def _value_columns(
             continue
         if per := next(filter(None, map(headings.denominator_in, cells)), None):
             said["per"] = per
-        if ("age" in by_row or "age" in said) and heads[-1][place] + heads[0][place]:
+        if ("age" in by_row or "age" in said) and any(row[place] for row in heads):
             yield place, said
 
 
