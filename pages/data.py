@@ -25,7 +25,7 @@ begin("Data", "Check what was read, and say which columns hold the endpoint.")
 require_sources()
 space = workspace()
 resume(space)
-undo_place = st.container(horizontal=True, horizontal_alignment="right", key="data-undo")
+undo_place = st.container(key="data-undo", width="content")
 
 try:
     trial = space.trial

@@ -60,13 +60,3 @@ def contrast_variances(contrasts: Floats, covariance: Floats) -> Floats:
 def estimable(contrasts: Floats, variances: Floats) -> Flags:
     """Which contrasts of standardised coefficients the data determine, in each data set."""
     return variances <= LARGEST_VARIANCE * np.vecdot(contrasts, contrasts)
-
-
-def holm(p_values: Floats) -> Floats:
-    """Adjusted for the number that are not NaN."""
-    from statsmodels.stats.multitest import multipletests
-
-    adjusted, tested = np.full(len(p_values), np.nan), np.isfinite(p_values)
-    if tested.any():
-        adjusted[tested] = multipletests(p_values[tested], method="holm")[1]
-    return adjusted

@@ -13,9 +13,10 @@ from curecore.imputation.comparison import fit_by
 from curecore.imputation.settings import FitSettings
 from curecore.model.estimands.standardised import Patients
 from curecore.model.estimates import Estimates
-from curecore.model.inference import LEVEL, Inference, estimable, holm
+from curecore.model.inference import LEVEL, Inference, estimable
 from curecore.model.specification import PARTS, CureModel, Term
 from curecore.model.variance import Estimand
+from curecore.multiplicity import holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
 from curecore.wording import listed_values, quoted

@@ -13,7 +13,8 @@ from curecore.model.baselines.protocol import SlopeDerivatives
 from curecore.model.design import Coefficient
 from curecore.model.engine.profiling import profile
 from curecore.model.estimates import Estimates
-from curecore.model.inference import LARGEST_VARIANCE, contrast_variances, holm
+from curecore.model.inference import LARGEST_VARIANCE, contrast_variances
+from curecore.multiplicity import holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent
 
