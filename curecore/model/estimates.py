@@ -55,14 +55,15 @@ class Estimates(FittedModel, ABC):
         """As `summary()`, for the competing event's Cox model. `ratio` is its hazard ratio."""
         if self.competing is None:
             raise ModelError("No analysed patient had a competing event. Name its values in `competing`.")
-        return self._summary(1, level)[1:].assign(part="competing").reset_index(drop=True)
+        return self._summary(1, level).assign(part="competing")
 
     def _summary(self, place: int, level: float) -> pd.DataFrame:
+        rows = slice(place, None)  # a competing event's layout has an idle intercept
         estimates, variances, determined = self.per_data_set(place)
-        kept = _in_every(determined)
+        estimates, variances, kept = estimates[:, rows], variances[:, rows], _in_every(determined)[rows]
         inference = self.combine(estimates, variances).only(kept)
         low, high = inference.interval(level)
-        coefficients = self.submodels[place].layout.coefficients
+        coefficients = self.submodels[place].layout.coefficients[rows]
         with np.errstate(over="ignore"):  # a tiny unit can put a sound ratio past the largest float
             return pd.DataFrame(
                 {

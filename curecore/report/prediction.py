@@ -26,10 +26,6 @@ _COMPETING = (
     "“Event-free” means free of the competing event too. “Cured” and “event-free if not cured” are of the "
     "event alone, so a cured patient can still have the competing one."
 )
-_COMPETING = (
-    "“Event-free” means free of the competing event too. “Cured” means that the event itself would never "
-    "come, though the competing one still can."
-)
 _MOST_IN_A_SENTENCE = 3
 _LEGEND_CHARACTERS = 60
 
