@@ -74,7 +74,7 @@ words = space.memo("results-words", outcome, lambda: vocabulary(outcome))
 plan, notices = outcome.analysis, outcome.main_notices
 glance, answer, plots, estimates = space.memo(
     "results-blocks",
-    (outcome.supplementary, plan.followup, plan.endpoint, plan.presentation, words),
+    (outcome.supplementary, plan.followup, plan.endpoint, plan.presentation, words, outcome.topics.get("checks")),
     lambda: [
         write(outcome, words) for write in (glance_section, answer_section, forest_blocks, estimate_blocks)
     ],
@@ -108,4 +108,4 @@ with numbers:
             disabled=stale,
         )
         link("followup", "See the follow-up check")
-next_step("diagnostics", "Check the diagnostics", "Or go straight to the Report page to share these results.")
+next_step("checks", "Go to Checks", "Or go straight to the Report page to share these results.")

@@ -116,8 +116,12 @@ class FollowupChoice(Choices):
         return self.by, self.draws, self.seed
 
 
+class ChecksChoice(Choices):
+    """They have no settings, so that nobody can choose their verdict."""
+
+
 class DiagnosticsChoice(Choices):
-    """The checks have no settings."""
+    """They have no settings."""
 
 
 class ShiftChoice(Choices):

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from curecore.analysis.baseline_choices import BaselineChoice, TailChoice
 from curecore.analysis.choices import (
+    ChecksChoice,
     DiagnosticsChoice,
     EndpointChoice,
     FollowupChoice,
@@ -49,6 +50,7 @@ class Analysis(Choices):
     presentation: Presentation = Field(default_factory=Presentation)
     # None: not run, and so not in the report.
     followup: FollowupChoice | None = None
+    checks: ChecksChoice | None = None
     diagnostics: DiagnosticsChoice | None = None
     sensitivity: SensitivityChoice | None = None
     prediction: PredictionChoice | None = None

@@ -1,6 +1,7 @@
 """The topics that asking for their section is enough to run, since they need no choice of the user's."""
 
-from curecore.analysis.choices import DiagnosticsChoice, FollowupChoice, PredictionChoice
+from curecore.analysis.baseline_choices import TailChoice
+from curecore.analysis.choices import ChecksChoice, DiagnosticsChoice, FollowupChoice, PredictionChoice
 from curecore.analysis.declared import Choices
 from curecore.analysis.plan import Analysis
 
@@ -8,7 +9,9 @@ from curecore.analysis.plan import Analysis
 def default_choices(analysis: Analysis) -> dict[str, Choices]:
     return {
         "followup": FollowupChoice(by=analysis.arm),
+        "checks": ChecksChoice(),
         "diagnostics": DiagnosticsChoice(),
+        "tail": TailChoice(),
         "prediction": PredictionChoice(),
     }
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from curecore.analysis.choices import ChecksChoice
 from curecore.analysis.edits import covariates
 from curecore.analysis.file import load_analysis
 from curecore.analysis.plan import MAIN, Analysis
@@ -52,6 +53,7 @@ ImputeArm = Annotated[
         show_default=False,
     ),
 ]
+RunChecks = Annotated[bool, Option("--checks", help="Run every check, and say whether the conclusion holds.")]
 Completed = Annotated[Path | None, _flag("OUT.csv", "The completed data sets, in long form for R's mice.")]
 
 
@@ -66,6 +68,7 @@ def analyse(
     arm: Annotated[str | None, _flag("COLUMN", "The treatment arm, for cure fractions by arm.")] = None,
     randomised: Randomised = None,
     impute_arm: ImputeArm = None,
+    checks: RunChecks = False,
     title: Annotated[str | None, _flag("TEXT", "The report's title.")] = None,
     save: Save = None,
     report: Report = None,
@@ -84,6 +87,7 @@ def analyse(
         impute_arm=bool(impute_arm),
         models={MAIN: model.choice(columns)},
         baseline=baseline.choice(columns),
+        checks=ChecksChoice() if checks else None,
         tail=baseline.tail(),
         settings=model.settings(columns),
         presentation=presentation.over(Presentation()),
@@ -112,6 +116,7 @@ def run(
     ] = None,
     randomised: Randomised = None,
     impute_arm: ImputeArm = None,
+    checks: RunChecks = False,
     jobs: Jobs = None,
     save: Save = None,
     report: Report = None,
@@ -121,7 +126,7 @@ def run(
     outputs = Outputs(save, report or (), completed)
     outputs.check([analysis, *(files or ())])
     plan = load_analysis(analysis)
-    said = {"randomised": randomised, "impute_arm": impute_arm}
+    said = {"randomised": randomised, "impute_arm": impute_arm, "checks": ChecksChoice() if checks else None}
     plan = plan.changed(
         presentation=presentation.over(plan.presentation),
         **{field: value for field, value in said.items() if value is not None},

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from curecore.analysis.claims import Claims
+from curecore.data.life_tables.life_table import LifeTable
 from curecore.model.baselines.table import BASELINES
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Details, Paragraph, Section, Table
@@ -15,11 +17,9 @@ from curecore.render.charts.panels import panel_title
 from curecore.report.baseline import parameter_tables
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
-from curecore.review.tail import BaselineComparison
+from curecore.review.tail import CLOSE_AIC, BaselineComparison
 from curecore.wording import listed
 
-# Burnham and Anderson: a model whose AIC is further above the best has next to no support.
-_CLOSE_AIC = 10.0
 _NOTABLE_SPREAD = 0.05
 _MOST_PANELS, _SOLID_LINES = 6, 5
 _ESTIMATE = ["estimate", "ci_low", "ci_high"]
@@ -59,8 +59,7 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
     scale, summary = time_scale(unit, None, result.end), result.summary(words.level).set_index("baseline")
     cure, means = _quantities(result, summary, words, scale)
     sound = list(summary.index[summary["problem"] == ""])
-    above = summary["aic"][sound] - summary["aic"][sound].min()
-    close = list(above.index[above <= _CLOSE_AIC])
+    close = result.best_fitting
     headline = [one for one in (*cure, *means) if one.is_difference or one in (cure[0], means[0])]
     findings = [one for one in headline if len(one.among(sound)) > 1]
     body: list[Block] = [
@@ -86,7 +85,18 @@ def tail_section(result: BaselineComparison, words: Vocabulary, unit: str | None
         ),
         body,
         [Details("Each baseline's own parameters", parameters)] if parameters else [],
+        [Paragraph(_assumed(result, words), "caption")],
     )
+
+
+def _assumed(result: BaselineComparison, words: Vocabulary) -> str:
+    """What every row shares, and so what this comparison does not test."""
+    model = result.fits[result.main].model
+    sentences = [f"The main model has the {BASELINES[result.main].name} baseline."]
+    if (source := model.background) is not None:
+        named = f"the life table “{source.rates.title}”" if isinstance(source, LifeTable) else f"“{words.label(str(source))}”"
+        sentences.append(f"Every baseline allows for deaths from other causes, as expected from {named}.")
+    return " ".join([*sentences, words.claims.forced]).strip()
 
 
 def tail_methods(result: BaselineComparison, words: Vocabulary) -> str:
@@ -105,9 +115,11 @@ def tail_methods(result: BaselineComparison, words: Vocabulary) -> str:
     )
 
 
-def curves_table(result: BaselineComparison, unit: str | None) -> pd.DataFrame:
-    """For a download, with the unit of time in its heading."""
+def curves_table(result: BaselineComparison, unit: str | None, claims: Claims) -> pd.DataFrame:
+    """For a download, with the unit of time in its heading and any caveat in a column."""
     table = result.curves()
+    if caveats := claims.caveats(about_cure=True):
+        table["note"] = " ".join(caveats)
     if result.relative:  # all-cause Kaplan-Meier must not pass for what these curves describe
         table = table.rename(columns={name: f"{name}_relative" for name in result.results})
     return table.rename(columns={"time": f"time_in_{unit}" if unit else "time"})
@@ -138,12 +150,13 @@ def _quantities(
     ) -> list[_Quantity]:
         overall = summary[[measure, f"{measure}_low", f"{measure}_high"]].set_axis(_ESTIMATE, axis=1)
         found = [_Quantity(title, overall, own, unit)]
-        if arms is not None:
+        # With the arm left out of the chance of cure, equal cure is an assumption, and no finding.
+        if arms is not None and (measure != "cure" or result.arm in in_incidence):
             rows = arms[arms["measure"] == measure]
             for (level, reference), values in rows.groupby(["level", "reference"], dropna=False, sort=False):
                 if pd.isna(reference):
                     found.append(_Quantity(level, values[_ESTIMATE], own, unit))
-                elif measure != "cure" or result.arm in in_incidence:  # otherwise the model fixes it at 0
+                else:
                     name = f"{title}, {level} minus {reference}"
                     found.append(_Quantity(name, values[_ESTIMATE], gap, unit, is_difference=True))
         return found
@@ -226,7 +239,7 @@ def _table(
     if with_aic:
         captions.append(
             f"A lower AIC means a closer fit within follow-up, and the best-fitting are within "
-            f"{_CLOSE_AIC:g} of the lowest. It cannot tell which tail is right: judge that by what is known "
+            f"{CLOSE_AIC:g} of the lowest. It cannot tell which tail is right: judge that by what is known "
             f"of the disease."
         )
         kinds = (BASELINES[name] for name in names)

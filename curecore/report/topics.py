@@ -6,6 +6,7 @@ from typing import Any
 
 from curecore.analysis.claims import CURE_UNPROVEN
 from curecore.render.blocks import Paragraph, Section
+from curecore.report.checks.overview import checks_methods, evidence_section
 from curecore.report.diagnostics.overview import diagnostics_methods, diagnostics_section
 from curecore.report.followup.overview import followup_methods, followup_section
 from curecore.report.prediction import prediction_methods, prediction_section
@@ -30,6 +31,7 @@ class WriteUp:
 
 WRITE_UPS = {
     "followup": WriteUp(followup_section, followup_methods, quotes_cure=False),
+    "checks": WriteUp(evidence_section, checks_methods, quotes_cure=False),
     "diagnostics": WriteUp(diagnostics_section, diagnostics_methods, quotes_cure=False),
     "sensitivity": WriteUp(sensitivity_section, sensitivity_methods),
     "subgroups": WriteUp(subgroups_section, subgroups_methods, quotes_cure=False),

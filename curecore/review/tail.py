@@ -25,6 +25,8 @@ from curecore.wording import quoted
 
 EVERYONE = "All patients"
 _OF_TIES = ("coarse-times", "grouped-times")  # every baseline treats ties alike
+# Burnham and Anderson: a model whose AIC is further above the best has next to no support.
+CLOSE_AIC = 10.0
 _GRID_STEPS = 60
 _NOBODY_CURED = 0.005
 _EDGES = {
@@ -95,6 +97,20 @@ class BaselineComparison:
             name for name, why in self.refusals.items() if why == _FAILED and not BASELINES[name].fragile
         ]
         return failed + [name for name, one in self.results.items() if one.edge == _UNDETERMINED]
+
+    @property
+    def best_fitting(self) -> list[str]:
+        """The sound baselines whose AIC is close to the lowest."""
+        aic = self.summary().query("problem == ''").set_index("baseline")["aic"]
+        return list(aic.index[aic <= aic.min() + CLOSE_AIC])
+
+    def changed_differences(self, measures: Sequence[str], level: float = LEVEL) -> list[str]:
+        """The arms whose interval in one of these changes side among the main and best-fitting baselines."""
+        rows = self.by_arm(level).dropna(subset=["reference", "estimate"])
+        rows = rows[rows["measure"].isin(measures) & rows["baseline"].isin([self.main, *self.best_fitting])]
+        sides = np.sign(rows["ci_low"]) + np.sign(rows["ci_high"])
+        counts = sides.groupby([rows["level"], rows["measure"]], sort=False).nunique()
+        return list(dict.fromkeys(counts.index[counts > 1].get_level_values("level")))
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
         """One row per baseline: its fit, and the whole trial's cure fraction and restricted mean.

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from curecore.locations import ROOT
-from pages.parts.ui.frame import SECTIONS
+from pages.parts.ui.frame import SECTIONS, UNLISTED
 from tests.app.census import WatchedServer
 
 TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pages.items()}
@@ -13,7 +13,7 @@ TITLES = {name: title for pages in SECTIONS.values() for name, (title, _) in pag
 
 def test_every_released_address_is_a_page(visitor):
     for path in (ROOT / "tests/released").glob("interface_*.json"):
-        assert set(json.loads(path.read_text())["pages"]) - set(TITLES) == {""}
+        assert set(json.loads(path.read_text())["pages"]) - {*TITLES, *UNLISTED} == {""}
     visitor.see("Open your trial")
 
 
@@ -30,6 +30,9 @@ def test_each_page_works_as_the_first_request(visit):
             assert not dashboard.page.get_by_role("dialog").count()
             if page not in ("start", "learn"):
                 dashboard.see("No data yet")
+        for page, title in UNLISTED.items():
+            server.as_if_new()
+            dashboard.open(page).see(title)
         dashboard.go("Model").click("Go to Start").open_sample()
         assert "colon" in dashboard.sidebar.inner_text().lower()
         hosts = {url.split("/")[2] for url in dashboard.requests if url.startswith(("http", "ws"))}

@@ -19,10 +19,11 @@ from curecore.retention import Retention
 from pages.parts.session import keeper
 from pages.parts.session.store import Store, Tab
 from pages.parts.session.workspace import TAB
-from pages.parts.ui.frame import SECTIONS
+from pages.parts.ui.frame import SECTIONS, UNLISTED
 
 PATIENCE = 90
 _PAGES = {title: name for pages in SECTIONS.values() for name, (title, _) in pages.items()}
+_PAGES |= {title: name for name, title in UNLISTED.items()}
 _MARKDOWN = (
     "markdown",
     "caption",

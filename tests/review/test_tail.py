@@ -14,6 +14,7 @@ from curecore.locations import SAMPLE_DATA
 from curecore.render.blocks import Bullets, Table, walk
 from curecore.render.charts.chart import Line, Span
 from curecore.report.baseline import parameter_tables
+from curecore.analysis.claims import Claims
 from curecore.report.tail import curves_table, tail_section
 from curecore.report.vocabulary import Vocabulary
 
@@ -150,7 +151,7 @@ def test_relative_curves_are_not_set_against_kaplan_meier(colon):
         mark.name for mark in section.body[0].panels[0].marks if isinstance(mark, Line)
     ]
     assert any(isinstance(block, Table) and "relative survival" in block.title for block in walk(section))
-    assert {"time_in_years", "weibull_relative"} <= set(curves_table(result, "years"))
+    assert {"time_in_years", "weibull_relative"} <= set(curves_table(result, "years", Claims()))
 
 
 def test_the_spline_can_be_rebuilt_from_its_table(compared):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.topics.checks import run_checks
 from curecore.analysis.topics.diagnostics import run_diagnostics
 from curecore.analysis.topics.followup import run_followup
 from curecore.analysis.topics.prediction import run_prediction
@@ -34,6 +35,7 @@ TOPICS = {
         lambda analysis, trial, _, progress: run_followup(analysis, trial, progress),
         reads=("arm", "baseline", "endpoint"),
     ),
+    "checks": Topic("Checks", "Does the conclusion hold under every check?", run_checks, ("arm", "endpoint")),
     "diagnostics": Topic(
         "Diagnostics", "Did the imputation settle, and does the model fit?", run_diagnostics
     ),

@@ -7,7 +7,7 @@ import numpy as np
 from curecore.render import numbers
 from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel
-from curecore.render.charts.panels import columns_for, shortened
+from curecore.render.charts.panels import columns_for, shortened_apart
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
@@ -49,10 +49,15 @@ def _sentence(result: Diagnostics, words: Vocabulary) -> str:
     gaps = result.gaps()
     if departures:
         gap = numbers.decimal(100 * gaps["largest_gap"][gaps["departs"]].max(), 0)
+        cause = (
+            "The baseline's shape is the likely cause: try a more flexible one before changing covariates."
+            if result.poor_baseline
+            else "A covariate may belong in both parts, need an interaction, or, if it is a number, fit "
+            "better as its logarithm or in groups."
+        )
         return (
-            f"The model departs from what was observed, by up to {gap} percentage points "
-            f"({'; '.join(departures)}). A covariate may belong in both parts, need an interaction, or, if "
-            "it is a number, fit better as its logarithm or in groups."
+            f"The model departs from what was observed, by as much as {gap} percentage points "
+            f"({'; '.join(departures)}). {cause}"
         )
     if math.isnan(largest := gaps["largest_gap"].max()):
         return f"No group has {FEWEST_AT_RISK} patients, so the fit cannot be judged."
@@ -71,7 +76,9 @@ def curve_chart(curves: FittedCurves, words: Vocabulary, unit: str | None) -> Ch
     columns = columns_for(len(shown))
     lowest = min(np.nanmin([group.low, group.fitted]) for group in shown)
     limits = (min(math.floor(lowest * 5) / 5, 0.8), 1.01)
-    model = f"Model ({style.name.lower()})"
+    model = f"Model ({style.name.lower()})" if words.claims.imputed else "Model"
+
+    names = shortened_apart([group.name for group in shown], _TITLE_CHARACTERS)
 
     def panel(place: int, group: GroupCurves) -> Panel:
         return Panel(
@@ -82,7 +89,7 @@ def curve_chart(curves: FittedCurves, words: Vocabulary, unit: str | None) -> Ch
             ],
             Axis(scale.axis_title, limits=(0, times[-1] or 1.0)),
             Axis("" if place % columns else "Event-free", limits=limits, percent=True),
-            title=f"{shortened(group.name, _TITLE_CHARACTERS)} (n = {numbers.count(group.patients)})",
+            title=f"{names[place]} (n = {numbers.count(group.patients)})",
         )
 
     by = f" by {words.label(curves.column)}" if curves.column else ""

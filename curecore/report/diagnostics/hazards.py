@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 
-from curecore.methods import METHOD_NAMES
 from curecore.render import numbers
 from curecore.render.blocks import Paragraph, Section, Table
 from curecore.render.charts.chart import INK, Axis, Band, Chart, Line, Panel, Rule
@@ -24,7 +23,7 @@ def hazards_section(test: ProportionalHazards, words: Vocabulary, scale: TimeSca
     if not test.applies:
         text = (
             "This test needs the Cox baseline. To check a parametric one, see Model fit, and compare the "
-            "baselines under Shape of the tail."
+            "baselines in the check of the tail."
         )
         return Section(Paragraph(text))
     if not test.terms:
@@ -111,7 +110,7 @@ def _table(test: ProportionalHazards, words: Vocabulary) -> Table:
         "Does each hazard ratio stay the same over time?",
         pd.DataFrame(rows, columns=["Covariate", "Finding", "p", "Adjusted p"]),
         formats=dict.fromkeys(("p", "Adjusted p"), numbers.p_value),
-        caption=f"Score tests from {METHOD_NAMES[test.method].lower()}, allowing for the unknown cure "
+        caption=f"Score tests from {words.method(test.method).lower()}, allowing for the unknown cure "
         "status. The finding follows the p-value that is adjusted for the number of covariates tested.",
         values=test.summary(),
     )

@@ -22,6 +22,7 @@ class Check:
     title: str
     section: Section
     concern: str = ""
+    of_the_model: bool = False  # otherwise, of the imputation
 
 
 def diagnostics_section(result: Diagnostics, words: Vocabulary, unit: str | None) -> Section:
@@ -38,11 +39,13 @@ def diagnostic_checks(result: Diagnostics, words: Vocabulary, unit: str | None) 
             MODEL_FIT,
             curves_section(result, words, unit),
             "the model departs from the Kaplan-Meier curves" if result.gaps()["departs"].any() else "",
+            of_the_model=True,
         ),
         Check(
             "Proportional hazards",
             hazards_section(result.proportional_hazards, words, time_scale(unit, None, longest)),
             f"the hazard ratio of {listed(changing)} appears to change with time" if changing else "",
+            of_the_model=True,
         ),
     ]
     if not (checks := list(result.imputation.values())):
@@ -79,7 +82,7 @@ def verdict_section(result: Diagnostics, checks: list[Check]) -> Section:
         opening = "One check needs" if len(concerns) == 1 else f"{len(concerns)} checks need"
         lead = f"{opening} attention: {'; '.join(concerns)}."
     limit = (
-        "No check can show that values are missing at random: see the sensitivity analyses for that."
+        "None of these can show that values are missing at random: a separate check asks how much that matters."
         if result.imputation
         else "Nothing was imputed in this analysis, so only the model is checked."
     )

@@ -36,7 +36,9 @@ def checklist_blocks(outcome: Outcome, chapters: Mapping[str, int]) -> list[Bloc
         "Whether missing at random is plausible": why,
         "Sensitivity to values missing not at random": see("Sensitivity")
         if shifted
-        else "Not in this report: shift the imputed values, under Sensitivity",
+        else see("Checks")
+        if (checks := outcome.topics.get("checks")) and checks.shifts and not isinstance(checks.shifts, str)
+        else "Not in this report: run the checks",
     }
     return [
         Table(

@@ -10,6 +10,7 @@ from curecore.data.endpoint import code_endpoint
 from curecore.notices import Notice, warnings_first
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section, walk
 from curecore.render.document import Chapter, Document
+from curecore.report.checks.overview import checks_section
 from curecore.report.data.characteristics import baseline_blocks
 from curecore.report.data.missing import missing_blocks
 from curecore.report.data.patients import patients_blocks, preparation_blocks
@@ -43,7 +44,8 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     """The brief report and the sections that the plan asks for, or else `everything` that was run."""
     outcome = _with_sections(outcome, None if everything else outcome.analysis.presentation.sections)
     words, includes = vocabulary(outcome), outcome.analysis.presentation.includes
-    answer, topics = answer_section(outcome, words), _topic_sections(outcome, words)
+    answer = answer_section(outcome, words)
+    topics = {topic: section for topic, section in _topic_sections(outcome, words).items() if includes(topic)}
     summary = summary_blocks(outcome, words)
     if includes("estimates"):
         words_first = [replace(answer.lead, style="plain"), *answer.elaboration]
@@ -51,8 +53,7 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     else:
         results = brief_results(outcome, words, answer, summary)
     chapters: dict[str, Sequence[Block]] = {"Summary": summary}
-    if checked := checks(outcome, words, topics):
-        chapters["Checks"] = checked
+    chapters[TOPICS["checks"].title] = checks(outcome, words, topics)
     if includes("patients"):
         chapters |= _data_chapters(outcome)
     if includes("followup"):  # the whole check takes this place, if it was run
@@ -62,15 +63,16 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
     chapters["Results"] = results
     appendix: list[Block] = []
     for topic, section in topics.items():
-        chapters[TOPICS[topic].title] = _main_text(section, outcome.topics[topic].notices)
+        title = TOPICS[topic].title
+        chapters[title] = [*chapters.get(title, ()), *_main_text(section, outcome.topics[topic].notices)]
         if section.details:
-            appendix += [Heading(TOPICS[topic].title), *section.details]
+            appendix += [Heading(title), *section.details]
     if includes("methods"):
         summary.append(Paragraph(_ASK_QUESTION, "author"))
         chapters |= _closing_chapters(outcome, words, chapters, appendix)
     else:
         summary += _left_out(outcome)
-        own = (WRITE_UPS[topic].methods(result, words) for topic, result in outcome.topics.items())
+        own = (WRITE_UPS[topic].methods(result, words) for topic, result in outcome.topics.items() if topic in topics)
         chapters["Methods"] = [
             *rebuilt_methods(outcome),
             *brief_methods(outcome, words),
@@ -96,7 +98,8 @@ def vocabulary(outcome: Outcome) -> Vocabulary:
 
 def outcome_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
     """The "results", and each topic that was run."""
-    return {"results": results_section(outcome, words)} | _topic_sections(outcome, words)
+    sections = {"results": results_section(outcome, words)} | _topic_sections(outcome, words)
+    return sections | ({"checks": checks_section(outcome, words)} if "checks" in sections else {})
 
 
 def _topic_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
@@ -105,9 +108,9 @@ def _topic_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
 
 
 def _with_sections(outcome: Outcome, sections: tuple[str, ...] | None) -> Outcome:
-    """Without any other topic, so that none adds so much as a sentence for having been looked at."""
+    """With the checks, and no other topic, so that none adds a sentence for having been looked at."""
     shown = outcome.analysis.presentation.changed(sections=sections)
-    topics = {topic: result for topic, result in outcome.topics.items() if shown.includes(topic)}
+    topics = {topic: result for topic, result in outcome.topics.items() if shown.includes(topic) or topic == "checks"}
     return replace(outcome, analysis=outcome.analysis.changed(presentation=shown), topics=topics)
 
 

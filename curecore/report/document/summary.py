@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.table import TOPICS
 from curecore.render.blocks import Block, Bullets, Section
+from curecore.report.checks.overview import checks_lines
 from curecore.report.document.question import question_table
 from curecore.report.results.agreement import agreement_sentence
 from curecore.report.results.glance import glance_section
@@ -17,10 +18,12 @@ def summary_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
 
 
 def checks(outcome: Outcome, words: Vocabulary, topics: Mapping[str, Section]) -> list[Block]:
-    """Whether the methods agree, and the lead of each topic but follow-up, which the answer has read."""
+    """The list of checks, whether the methods agree, and the lead of each further topic."""
     found = {"Missing data": agreement_sentence(outcome.comparison, words)} if words.claims.incomplete else {}
     found |= {
-        TOPICS[topic].title: section.lead.text for topic, section in topics.items() if topic != "followup"
+        TOPICS[topic].title: section.lead.text
+        for topic, section in topics.items()
+        if topic not in ("followup", "checks")
     }
-    items = [f"{title}. {text}" for title, text in found.items()]
-    return [Bullets(items, [len(title) + 1 for title in found])] if found else []
+    lines = checks_lines(outcome, words) | {f"{title}.": text for title, text in found.items()}
+    return [Bullets([f"{opening} {text}" for opening, text in lines.items()], list(map(len, lines)))]

@@ -24,18 +24,21 @@ from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.sensitivity.cuts import FollowupCuts
 from curecore.review.sensitivity.refits import CURE, EVERYONE, level_in
+from curecore.wording import listed
 
 _ALL = "All patients"
 
 
-def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
-    if cuts.settled is None or cuts.judged_from is None:
-        return (
-            "These cuts cannot tell whether the cure fraction has settled. That needs an estimate at a cut "
-            "no later than two thirds of the usable follow-up, and at every cut after it."
-        )
+def cuts_answer(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> str:
+    if cuts.settled is None:
+        return "Whether the cure fraction has settled cannot be told: the model has none at a late cut."
     start, final = _scale(cuts, unit).text(cuts.judged_from), _fractions(cuts)[0][1][0, -1]
-    points = f"up to {numbers.decimal(100 * cuts.drift, 1)} percentage points"
+    points = f"{numbers.decimal(100 * cuts.drift, 1)} percentage points"
+    if not words.claims.cure:
+        return (
+            f"Follow-up beyond {start} moved the model's plateau by {points}. However level it looks, it "
+            "does not show that anyone is cured."
+        )
     if cuts.settled:
         return (
             f"The cure fraction appears to have settled at {numbers.percent(final)}: follow-up beyond "
@@ -45,6 +48,17 @@ def cuts_answer(cuts: FollowupCuts, unit: str | None) -> str:
         f"The cure fraction had not settled by {start}: later follow-up moved it by {points}. It is "
         f"now {numbers.percent(final)}, and longer follow-up may change it again."
     )
+
+
+def difference_clause(cuts: FollowupCuts, words: Vocabulary) -> str:
+    """What the same stretch of follow-up did to the arms' difference; empty if they are not compared."""
+    if not words.claims.cure_by_arm or not (drifts := cuts.difference_drifts):
+        return ""
+    points = numbers.decimal(100 * max(drifts.values()), 1)
+    moved = f"difference in cure moved by {points}" if len(drifts) == 1 else f"differences in cure moved by at most {points}"
+    if changed := cuts.changed_differences(words.level):
+        return f"the arms' {moved} points, which changed the conclusion for {listed(changed)}"
+    return f"the arms' {moved} points, with the same conclusion"
 
 
 def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Section:
@@ -60,10 +74,11 @@ def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Sec
         f"The cure fraction counts as settled if it moves by at most {allowance} "
         "points, a twentieth of the uncured fraction, once two thirds of the usable follow-up have passed. "
         f"Usable follow-up ends at {scale.text(cuts.horizon)}: only a tenth of the event-free patients were "
-        "followed longer."
+        "followed longer. The rule has its own three cuts, whichever are shown."
     )
     details = Details("Numbers at each cut, and the rule", [_table(cuts, scale, words), Paragraph(rule)])
-    lead = Paragraph(cuts_answer(cuts, unit), "lead")
+    clause = difference_clause(cuts, words)
+    lead = Paragraph(cuts_answer(cuts, words, unit) + (f" Over that time {clause}." if clause else ""), "lead")
     return Section(lead, [_chart(cuts, words, unit), Paragraph(reading)], [details])
 
 
@@ -90,8 +105,7 @@ def _intervals(values: Floats) -> list[str]:
 def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
     scale, fractions = _scale(cuts, unit), _fractions(cuts, words.level)
     times, marks = cuts.cuts / scale.size, list[Mark]()
-    if cuts.judged_from is not None:
-        marks.append(Span(x=(cuts.judged_from / scale.size, times[-1]), opacity=0.07, label="Judged here"))
+    marks.append(Span(x=(cuts.judged_from / scale.size, times[-1]), opacity=0.07, label="Judged here"))
     for place, (level, values) in enumerate(fractions, -1):
         everyone = place < 0
         name = level if everyone else f"{words.label(cuts.group or '')}: {level}"
@@ -116,7 +130,7 @@ def _chart(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Chart:
                 marks, Axis(scale.heading("Follow-up cut at")), Axis("Estimated cure fraction", percent=True)
             )
         ],
-        alt=cuts_answer(cuts, unit),
+        alt=cuts_answer(cuts, words, unit),
         caption=f"{words.method(cuts.fit.method)}. The band is the {words.percent} interval for all "
         "patients, and the last point is the main result.",
         legend=len(fractions) > 1,

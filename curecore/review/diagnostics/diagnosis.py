@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from curecore.errors import InputError
+from curecore.data.columns import numbers_of
+from curecore.errors import CureError, InputError
 from curecore.imputation.comparison import Comparison
+from curecore.model.baselines.table import DEFAULT_BASELINE
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
@@ -18,11 +21,15 @@ from curecore.wording import quoted
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """`imputation` has an entry for each method that imputed a covariate, the primary method first."""
+    """`imputation` has an entry for each method that imputed a covariate, the primary method first.
+
+    `poor_baseline` says that the model departs from Kaplan-Meier for its baseline, and not its covariates.
+    """
 
     curves: tuple[FittedCurves, ...]
     proportional_hazards: ProportionalHazards
     imputation: Mapping[str, ImputationCheck]
+    poor_baseline: bool = False
 
     def gaps(self) -> pd.DataFrame:
         """The model against Kaplan-Meier, a row per group: column, group, patients, largest_gap, departs."""
@@ -55,6 +62,12 @@ class Diagnostics:
     def notices(self) -> tuple[Notice, ...]:
         """Chains that drift are left to the fit's own notices."""
         notices = [notice for curves in self.curves for notice in curves.notices]
+        if self.poor_baseline:
+            text = (
+                "The model departs from the Kaplan-Meier curves, and its baseline's shape is the likely cause. "
+                "Try a more flexible baseline before quoting it."
+            )
+            notices = [Notice("poor-fit", text, "warning")]
         notices += self.proportional_hazards.notices
         for name, share in self.impossible.items():
             text = (
@@ -94,8 +107,37 @@ def diagnose(
     comparison = fit if isinstance(fit, Comparison) else Comparison({fit.method: fit}, {}, fit.seed or 0)
     primary = comparison.primary
     columns = list(dict.fromkeys([by, *primary.model.covariates]))
+    if data is not None:
+        _check_same_patients(primary, data)
+    curves = check_fit(primary, columns, data, stage(progress, 0, 0.5))
     return Diagnostics(
-        check_fit(primary, columns, data, stage(progress, 0, 0.5)),
+        curves,
         check_proportional_hazards(primary, progress=stage(progress, 0.5, 1)),
         {method: check_imputation(one) for method, one in comparison.imputed_fits.items()},
+        _baseline_is_to_blame(primary, [one.column for one in curves if one.departing], data),
     )
+
+
+def _check_same_patients(fit: Estimates, data: pd.DataFrame) -> None:
+    cohort, name = fit.cohort, fit.model.time
+    if len(data) <= cohort.rows.max():
+        raise InputError(f"These data have {len(data):,} rows, fewer than were fitted. Give the same table.")
+    if name in data and not np.allclose(numbers_of(data[name])[cohort.rows], cohort.time, rtol=1e-6, atol=0):
+        raise InputError(
+            f"These are not the patients that were fitted: {quoted(name)} differs. Give the same table, in "
+            "the same order. To check other patients, fit the model to them."
+        )
+
+
+def _baseline_is_to_blame(fit: Estimates, departing: list[str | None], data: pd.DataFrame | None) -> bool:
+    """If all patients together depart, or nobody does once the baseline may take any shape."""
+    if not departing or not fit.model.baseline_kind.has_parameters:
+        return False
+    if check_fit(fit, [None], data)[0].departing:
+        return True
+    if fit.cohort.background is not None:
+        return False
+    try:
+        return not any(one.departing for one in check_fit(fit.under(DEFAULT_BASELINE), departing, data))
+    except CureError:
+        return False

@@ -145,8 +145,6 @@ def _recorded(fit: Estimates, by: str | None, data: pd.DataFrame | None) -> tupl
         raise InputError(
             f"The model does not use '{by}'. To group by it, also give the data that were fitted."
         )
-    if len(data) <= cohort.rows.max():
-        raise InputError(f"These data have {len(data):,} rows, fewer than were fitted. Give the same table.")
     column = encode_column(data, by, categorical=by in fit.model.categorical, rows=cohort.rows)
     if np.isnan(column.values).all():
         raise InputError(f"'{by}' is missing for every analysed patient. Group by another column.")

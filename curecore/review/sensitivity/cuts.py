@@ -11,12 +11,15 @@ from curecore.errors import InputError
 from curecore.model.estimates import Estimates
 from curecore.model.inference import LEVEL
 from curecore.notices import Notice
-from curecore.progress import Progress, silent
+from curecore.progress import Progress, silent, stage
 from curecore.review.sensitivity.refits import (
     CURE,
+    DIFFERENCE,
     EVERYONE,
     Refits,
     checked_grid,
+    interval_side,
+    level_in,
     refit_over,
     rows_of,
     two_figures,
@@ -37,7 +40,8 @@ class FollowupCuts:
     """`cuts` ends with the longest follow-up, at which the result is that of `fit` itself.
 
     `events` counts the events up to each cut. `horizon` is the end of the usable follow-up: only a tenth
-    of the event-free patients were followed longer.
+    of the event-free patients were followed longer. The verdict rests on the `judged` refits, over the last
+    third of that, whichever cuts were asked for.
     """
 
     group: str | None
@@ -47,6 +51,7 @@ class FollowupCuts:
     events: tuple[int, ...] = field(repr=False)
     fit: Estimates = field(repr=False)
     refits: Refits = field(repr=False)
+    judged: Refits = field(repr=False)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -60,18 +65,35 @@ class FollowupCuts:
         return self.refits.table(level)
 
     @property
-    def judged_from(self) -> float | None:
-        """The last cut that leaves out at least a third of the usable follow-up."""
-        early = self.cuts[self.cuts <= _JUDGED_FROM * self.horizon]
-        return float(early[-1]) if len(early) else None
+    def judged_from(self) -> float:
+        """The cut that leaves out a third of the usable follow-up."""
+        return float(self.judged.rows["cut"].iloc[0])
 
     @property
     def drift(self) -> float:
         """How far the overall cure fraction lies from its final value, at most, from that cut onward."""
-        if (start := self.judged_from) is None:
-            return np.nan
-        cure = rows_of(self.table, CURE, EVERYONE)["estimate"].to_numpy()
-        return float(np.abs(cure - cure[-1])[self.cuts >= start].max())
+        return _drift(rows_of(self.judged.table(LEVEL), CURE, EVERYONE))
+
+    @property
+    def difference_drifts(self) -> dict[str, float]:
+        """The same for each level's difference in cure from the reference, where it can be estimated."""
+        return {name: _drift(rows) for name, rows in self._differences(LEVEL).items()}
+
+    def changed_differences(self, level: float = LEVEL) -> list[str]:
+        """The levels whose difference has its interval on another side of 0 at one of those cuts."""
+        return [
+            name
+            for name, rows in self._differences(level).items()
+            if len(set(map(interval_side, rows["ci_low"], rows["ci_high"]))) > 1
+        ]
+
+    def _differences(self, level: float) -> dict[str, pd.DataFrame]:
+        table = self.judged.table(level)
+        return {
+            level_in(str(term), self.group or ""): rows
+            for term, rows in table[table["part"] == DIFFERENCE].groupby("term", sort=False)
+            if rows["estimate"].notna().all()
+        }
 
     @property
     def allowance(self) -> float:
@@ -80,7 +102,7 @@ class FollowupCuts:
 
     @property
     def settled(self) -> bool | None:
-        """Whether `drift` is within `allowance`; None if these cuts cannot tell."""
+        """Whether `drift` is within `allowance`; None if a refit failed."""
         return None if np.isnan(self.drift) else self.drift <= self.allowance
 
 
@@ -107,8 +129,9 @@ def cut_followup(
     time, event = fit.cohort.time, fit.cohort.event
     longest, followed = float(time[-1]), ~fit.cohort.endpoint.either_event().event
     horizon = float(np.quantile(time[followed if followed.any() else ~event], _USABLE_QUANTILE)) or longest
+    usual = np.array([two_figures(share * horizon) for share in _DEFAULT_SHARES])
     if times is None:
-        cuts = np.array([two_figures(share * horizon) for share in _DEFAULT_SHARES])
+        cuts = usual
     else:
         cuts = checked_grid("cut times", times)
         if len(wrong := cuts[(cuts <= 0) | (cuts > longest)]):
@@ -118,15 +141,25 @@ def cut_followup(
             )
     cuts = np.union1d(cuts, [longest])
 
+    late, fitted = np.union1d(usual[_DEFAULT_SHARES.index(_JUDGED_FROM) :], [longest]), {longest: fit}
+
     def refit(cut: float, report: Progress) -> Estimates:
-        return fit if cut == longest else _refit(fit, cut, report)
+        if cut not in fitted:
+            fitted[cut] = _refit(fit, cut, report)
+        return fitted[cut]
 
     def described(cut: float) -> str:
         return f"Follow-up cut where {quoted(fit.model.time)} is {cut:g}"
 
-    refits, notices = refit_over(cuts, "cut", refit, fit, group, described, progress)
+    refits, notices = refit_over(cuts, "cut", refit, fit, group, described, stage(progress, 0, 0.8))
+    judged, _ = refit_over(late, "cut", refit, fit, group, described, stage(progress, 0.8, 1))
     events = tuple(np.searchsorted(time[event], cuts, side="right").tolist())
-    return FollowupCuts(group, horizon, notices, cuts, events, fit, refits)
+    return FollowupCuts(group, horizon, notices, cuts, events, fit, refits, judged)
+
+
+def _drift(rows: pd.DataFrame) -> float:
+    estimates = rows["estimate"].to_numpy()
+    return float(np.abs(estimates - estimates[-1]).max())
 
 
 def _refit(fit: Estimates, cut: float, progress: Progress) -> Estimates:

@@ -23,18 +23,22 @@ SECTIONS = {
         "results": ("Results", "insights"),
     },
     "Review": {
-        "diagnostics": ("Diagnostics", "troubleshoot"),
-        "sensitivity": ("Sensitivity", "balance"),
+        "checks": ("Checks", "checklist"),
         "subgroups": ("Subgroups", "groups"),
-        "tail": ("Shape of the tail", "show_chart"),
         "prediction": ("Prediction", "person"),
-        "selection": ("Variable selection", "checklist"),
     },
     "Share, plan, learn": {
         "report": ("Report", "description"),
         "plan": ("Plan a trial", "straighten"),
         "learn": ("Learn", "school"),
     },
+}
+# Parts of Checks and of Model, which keep the addresses that they were released under.
+UNLISTED = {
+    "diagnostics": "Diagnostics",
+    "sensitivity": "Sensitivity",
+    "tail": "Shape of the tail",
+    "selection": "Variable selection",
 }
 
 _framed = ContextVar("framed", default=False)
@@ -109,6 +113,10 @@ def _pages() -> dict[str, list]:
     }
     # Streamlit serves the default page at "/" alone; this gives it "/start" as well.
     pages[""].append(st.Page(lambda: go("start"), title="Start", url_path="start", visibility="hidden"))
+    pages[""] += [
+        st.Page(f"pages/{name}.py", title=title, url_path=name, visibility="hidden")
+        for name, title in UNLISTED.items()
+    ]
     return pages
 
 

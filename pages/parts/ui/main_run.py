@@ -27,7 +27,7 @@ def request_run() -> None:
         space.start(MAIN_RUN, space.run_key, partial(run_answer, space.analysis, space.trial))
 
 
-def require_results() -> Comparison:
+def require_results(caution: bool = True) -> Comparison:
     """The main analysis, and only if it is up to date. A page that reviews an unproven cure says so."""
     require_model()
     space = workspace()
@@ -38,7 +38,7 @@ def require_results() -> Comparison:
         if space.is_running(MAIN_RUN):
             st.stop()
         point_to("results", "Go to Results", _NO_RESULTS if space.kept(MAIN_RUN) is None else _STALE)
-    if not answer.may_claim_cure:
+    if caution and not answer.may_claim_cure:
         st.warning(CURE_UNPROVEN, icon=":material/warning:")
     return answer.comparison
 

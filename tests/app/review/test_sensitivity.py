@@ -19,7 +19,7 @@ def test_models_shifts_and_cuts(visitor):
     visitor.click("Shorter follow-up").fill("Cut times (years)", "2 soon").click("Refit at earlier cuts")
     visitor.see("Cut times must be numbers")
     visitor.fill("Cut times (years)", "2 7").click("Refit at earlier cuts")
-    visitor.see("appears to have settled at 40%: follow-up beyond 7 years")
+    visitor.see("appears to have settled at 40%")
     visitor.click("Remove")
     assert len(visitor.charts()) == 0
 

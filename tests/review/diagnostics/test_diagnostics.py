@@ -6,6 +6,7 @@ from lifelines import KaplanMeierFitter
 from pytest import approx
 
 import curecore as cc
+from validation.followup_trials import rising
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
 
@@ -99,3 +100,18 @@ def test_too_few_imputations_or_iterations_bring_advice(trial, pooled):
 def test_without_gaps_only_the_model_is_checked(trial):
     found = cc.diagnose(cc.compare_methods(trial.full, trial.model, seed=1))
     assert not found.imputation and found.imputations_advised is None and found.iterations_advised is None
+
+
+def test_a_poor_baseline_is_not_blamed_on_the_covariates():
+    trial = rising(np.random.default_rng(1))
+    model = cc.CureModel("time", "event", incidence=["arm"], latency=["arm"], baseline="exponential")
+    result = cc.diagnose(cc.fit(trial, model), "arm")
+    assert result.poor_baseline
+    (notice,) = result.notices
+    assert "baseline's shape" in notice.text
+
+
+def test_other_patients_than_those_fitted_are_refused(colon):
+    fit = cc.fit(colon, cc.CureModel("time", "status", incidence=["rx"]))
+    with pytest.raises(cc.InputError, match="not the patients that were fitted"):
+        cc.diagnose(fit, data=colon[::-1])

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import curecore as cc
@@ -56,14 +57,25 @@ def test_the_verdict_follows_the_length_of_follow_up(scenario, settled):
     assert cc.cut_followup(cc.fit(trial.full, trial.model)).settled is settled
 
 
-def test_late_cuts_give_no_verdict_and_a_cut_before_any_event_is_a_notice():
+def test_typed_cuts_leave_the_verdict_alone_and_a_cut_before_any_event_is_a_notice():
     trial = simulate_trial("C", 1)
     fit = cc.fit_imputed(trial.data, trial.model, imputations=2, iterations=2, seed=1)
-    assert cc.cut_followup(fit, [9]).settled is None
+    usual = cc.cut_followup(fit)
+    assert [cc.cut_followup(fit, [time]).drift for time in (1, 9)] == [usual.drift] * 2
     cuts = cc.cut_followup(fit, [1e-9])
-    assert cuts.settled is None
+    assert cuts.settled is usual.settled
     assert np.isnan(estimates(cuts, 1e-9)).all()
     assert "no events" in cuts.notices[0].text
+
+
+def test_a_difference_that_late_events_undo_is_named():
+    """Without covariates but the arm, each arm's cure fraction is about where its curve ends."""
+    early, late = np.linspace(0.1, 2, 80), np.linspace(7, 9, 40)
+    time = np.r_[early, [10] * 120, early[::2], late, [10] * 120]
+    data = pd.DataFrame({"time": time, "event": time < 10, "arm": np.repeat(["A", "B"], 200)})
+    cuts = cc.cut_followup(cc.fit(data, cc.CureModel("time", "event", ["arm"], ["arm"])), group="arm")
+    assert cuts.changed_differences() == ["B"]
+    assert cuts.difference_drifts["B"] == pytest.approx(0.2, abs=0.02)
 
 
 @pytest.mark.parametrize("times", [[0], [-1], [11], [float("nan")], []])

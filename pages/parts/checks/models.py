@@ -1,4 +1,4 @@
-"""The named models on the Sensitivity page: list, add, remove, make main, and compare."""
+"""The named models: list, add, remove, make main, and compare."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Shifted imputations and earlier cuts on the Sensitivity page."""
+"""Shifted imputations and earlier cuts, of the user's own choosing."""
 
 from functools import partial
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 import streamlit as st
 
 from curecore.analysis.choices import CutsChoice, SensitivityChoice, ShiftChoice
-from curecore.analysis.topics.sensitivity import Sensitivity, ShiftOutcome
+from curecore.analysis.topics.sensitivity import Sensitivity, ShiftOutcome, run_sensitivity
 from curecore.data.columns import encode_column
+from curecore.imputation.comparison import Comparison
 from curecore.model.estimates import Estimates
 from curecore.notices import Notice
 from curecore.render.blocks import Heading
@@ -15,12 +16,16 @@ from curecore.report.sensitivity.cuts import cuts_section
 from curecore.report.sensitivity.shifts import effect_name, shift_section, shift_title
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
+from curecore.review.sensitivity.cuts import FollowupCuts
 from curecore.review.sensitivity.shifts import default_shifts, even_shifts, shiftable
 from pages.parts.model.candidates import candidate
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
+from pages.parts.ui.jobs import automatic
 from pages.parts.ui.main_run import current_words
 from pages.parts.ui.widgets import bound, remembered
+
+TOPIC = "sensitivity"
 
 
 def chosen() -> SensitivityChoice:
@@ -34,6 +39,19 @@ def change(**changes: Any) -> None:
     space.update(sensitivity=choice if wanted else None)
     if changes:
         st.rerun()
+
+
+def own_sensitivity(comparison: Comparison) -> Sensitivity | None:
+    """The other models, shifts and cuts that the user asked for; None without any, or while they run."""
+    change()
+    space = workspace()
+    with st.container():
+        if space.analysis.sensitivity is None:
+            return None
+        earlier = kept.value if (kept := space.kept(TOPIC)) else None
+        work = partial(run_sensitivity, space.analysis, space.trial, comparison, earlier=earlier)
+        result: Sensitivity | None = automatic(TOPIC, space.topic_key(TOPIC), work)
+    return result
 
 
 def show_shifts(fit: Estimates, result: Sensitivity | None) -> None:
@@ -154,16 +172,19 @@ def _levels(fit: Estimates, name: str) -> list[str | None]:
     return [*variable.categories] or [None]
 
 
-def show_cuts(fit: Estimates, result: Sensitivity | None) -> None:
+def show_cuts(fit: Estimates, result: Sensitivity | None, usual: FollowupCuts | str | None = None) -> None:
+    """The `usual` cuts stand in until the user asks for some."""
     space, words, choice = workspace(), current_words(), chosen().cuts
     unit, cuts = space.analysis.endpoint.unit, None if result is None else result.cuts
+    if choice is None and isinstance(usual, FollowupCuts):
+        cuts = usual
     if isinstance(cuts, Notice):
         show([cuts])
     elif cuts is not None:
         section = space.memo("cuts-section", (cuts, words, unit), partial(cuts_section, cuts, words, unit))
         show([*section, *cuts.notices])
     with st.container(border=True):
-        if choice is None:
+        if cuts is None and choice is None:
             st.markdown("Has the cure fraction settled? Refit the model as if follow-up had stopped earlier.")
         _cuts_form(fit, choice)
 

@@ -1,0 +1,1 @@
+"""The detail and the controls behind each line of the Checks page."""
