@@ -1,4 +1,4 @@
-"""What the forecast adds to the colon analysis, and its growth with the rows: python -m benchmarks.forecast"""
+"""What the forecast adds to the colon analysis, and how it grows: python -m benchmarks.forecast"""
 
 from functools import partial
 

@@ -5,6 +5,7 @@ import streamlit as st
 from curecore.analysis.edits import interactions
 from pages.parts.model.baseline import baseline_controls
 from pages.parts.model.grid import chosen, faults, interaction_list, role_grid, save
+from pages.parts.model.selection import show_selection
 from pages.parts.model.shape import shape_controls
 from pages.parts.model.summary import describe_loss, describe_model
 from pages.parts.ui.frame import begin, go
@@ -20,6 +21,12 @@ with st.expander("Interactions", expanded=bool(interactions(chosen()))):
     interaction_list()
 shape_controls()
 unfinished = baseline_controls()
+with st.expander(
+    "Variable selection: let the data suggest covariates", key="model-selection", on_change="rerun"
+) as fold:
+    if fold.open:
+        save(chosen())
+        show_selection()
 
 with overview:
     words, action = st.columns([7, 2], vertical_alignment="center")

@@ -74,7 +74,14 @@ words = space.memo("results-words", outcome, lambda: vocabulary(outcome))
 plan, notices = outcome.analysis, outcome.main_notices
 glance, answer, plots, estimates = space.memo(
     "results-blocks",
-    (outcome.supplementary, plan.followup, plan.endpoint, plan.presentation, words, outcome.topics.get("checks")),
+    (
+        outcome.supplementary,
+        plan.followup,
+        plan.endpoint,
+        plan.presentation,
+        words,
+        outcome.topics.get("checks"),
+    ),
     lambda: [
         write(outcome, words) for write in (glance_section, answer_section, forest_blocks, estimate_blocks)
     ],

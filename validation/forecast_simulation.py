@@ -1,4 +1,4 @@
-"""The forecast in simulated trials, whose truth is known: python -m validation.forecast_simulation [TRIALS]"""
+"""The forecast in simulated trials: python -m validation.forecast_simulation [TRIALS]"""
 
 import sys
 from collections.abc import Callable

@@ -94,7 +94,11 @@ def _assumed(result: BaselineComparison, words: Vocabulary) -> str:
     model = result.fits[result.main].model
     sentences = [f"The main model has the {BASELINES[result.main].name} baseline."]
     if (source := model.background) is not None:
-        named = f"the life table “{source.rates.title}”" if isinstance(source, LifeTable) else f"“{words.label(str(source))}”"
+        named = (
+            f"the life table “{source.rates.title}”"
+            if isinstance(source, LifeTable)
+            else f"“{words.label(str(source))}”"
+        )
         sentences.append(f"Every baseline allows for deaths from other causes, as expected from {named}.")
     return " ".join([*sentences, words.claims.forced]).strip()
 

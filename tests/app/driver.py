@@ -16,6 +16,7 @@ from typing import Self
 from playwright.sync_api import Browser, Locator, Playwright, expect
 
 from curecore.locations import ROOT
+from pages.parts.ui.frame import UNLISTED
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
 PATIENCE_MS = 90_000
@@ -172,7 +173,9 @@ class Dashboard:
         return float(self.page.evaluate("(window.drawn - window.firstAsked) / 1000"))
 
     def go(self, title: str) -> "Dashboard":
-        """Change page by its name in the sidebar, keeping the session."""
+        """Change page by name, keeping the session. An unlisted page is opened by its address."""
+        if address := {name: path for path, name in UNLISTED.items()}.get(title):
+            return self.visit(address)
         self.page.get_by_test_id("stSidebarNavLink").filter(
             has=self.page.get_by_text(title, exact=True)
         ).click()

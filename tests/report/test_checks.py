@@ -55,8 +55,14 @@ def test_checks_that_were_not_run_are_never_said_to_hold(sound):
 
 
 def test_short_followup_is_fragile_and_no_line_quotes_a_cure_fraction(sound):
-    _, findings = checked(sound.assign(time=sound.time.clip(upper=1.3), event=sound.event * (sound.time < 1.3)))
-    assert [statuses(findings)[name] for name in ("followup", "cuts", "tail")] == ["fragile", "not needed", "fragile"]
+    _, findings = checked(
+        sound.assign(time=sound.time.clip(upper=1.3), event=sound.event * (sound.time < 1.3))
+    )
+    assert [statuses(findings)[name] for name in ("followup", "cuts", "tail")] == [
+        "fragile",
+        "not needed",
+        "fragile",
+    ]
     assert not any("cure fraction" in one.sentence for one in findings.values())
 
 
@@ -64,7 +70,9 @@ def test_a_strong_covariate_that_one_arm_often_lacks_is_fragile():
     random = np.random.default_rng(1)
     size, arm = random.normal(size=600), np.arange(600) % 2
     trial = outcomes(random, 2 * size, 0 * size).assign(arm=np.array(["A", "B"])[arm])
-    _, findings = checked(trial.assign(size=np.where((arm == 1) & (random.random(600) < 0.6), np.nan, size)), ["size"])
+    _, findings = checked(
+        trial.assign(size=np.where((arm == 1) & (random.random(600) < 0.6), np.nan, size)), ["size"]
+    )
     assert findings["shifts"].status == "fragile"
     assert "size, where arm is B" in findings["shifts"].sentence
     assert "why values are missing" in overall_sentence(findings)

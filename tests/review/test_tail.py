@@ -10,11 +10,11 @@ import pytest
 from pytest import approx
 
 import curecore as cc
+from curecore.analysis.claims import Claims
 from curecore.locations import SAMPLE_DATA
 from curecore.render.blocks import Bullets, Table, walk
 from curecore.render.charts.chart import Line, Span
 from curecore.report.baseline import parameter_tables
-from curecore.analysis.claims import Claims
 from curecore.report.tail import curves_table, tail_section
 from curecore.report.vocabulary import Vocabulary
 

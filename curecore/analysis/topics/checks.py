@@ -42,14 +42,24 @@ class Checks:
         return ()
 
 
-def run_checks(analysis: Analysis, trial: Trial, comparison: Comparison, progress: Progress = silent) -> Checks:
+def run_checks(
+    analysis: Analysis, trial: Trial, comparison: Comparison, progress: Progress = silent
+) -> Checks:
     fit = comparison.primary
     arm = analysis.arm if fit.has_levels(analysis.arm) else None
     return Checks(
-        _tried(partial(run_diagnostics, analysis, trial, comparison, stage(progress, 0, 0.15, "The model's fit"))),
+        _tried(
+            partial(run_diagnostics, analysis, trial, comparison, stage(progress, 0, 0.15, "The model's fit"))
+        ),
         _tried(partial(_shifts, fit, arm, stage(progress, 0.15, 0.5, "Values not missing at random"))),
-        _tried(partial(cut_followup, fit, group=arm, progress=stage(progress, 0.5, 0.6, "Shorter follow-up"))),
-        _tried(partial(run_tail, analysis.changed(tail=None), trial, comparison, stage(progress, 0.6, 1, "The tail"))),
+        _tried(
+            partial(cut_followup, fit, group=arm, progress=stage(progress, 0.5, 0.6, "Shorter follow-up"))
+        ),
+        _tried(
+            partial(
+                run_tail, analysis.changed(tail=None), trial, comparison, stage(progress, 0.6, 1, "The tail")
+            )
+        ),
     )
 
 
@@ -72,7 +82,9 @@ def _shifts(fit: Estimates, arm: str | None, progress: Progress) -> tuple[ShiftG
         reach, levels = float(default_shifts(fit, name)[-1]) / 2, fit.variables[name].categories
         report = stage(progress, done / len(requests), (done + 1) / len(requests))
         level = levels[-1] if len(levels) > 2 else None
-        grids.append(shift_grid(fit, name, [-reach, reach], level=level, where=where, group=arm, progress=report))
+        grids.append(
+            shift_grid(fit, name, [-reach, reach], level=level, where=where, group=arm, progress=report)
+        )
     return tuple(grids)
 
 

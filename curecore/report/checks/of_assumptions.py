@@ -36,7 +36,10 @@ def shifts_finding(grids: Sequence[ShiftGrid], words: Vocabulary) -> Finding:
         return Finding("not checked", "The model could not be fitted to the shifted values.")
     names = listed(dict.fromkeys(words.label(grid.variable) for grid in grids))
     where = " in any one arm" if all(grid.where for grid in grids) else ""
-    return judged(False, f"The conclusion stands if the imputed values of {names} are moderately too high or too low{where}.")
+    return judged(
+        False,
+        f"The conclusion stands if the imputed values of {names} are moderately too high or too low{where}.",
+    )
 
 
 def shifts_table(grids: Sequence[ShiftGrid], words: Vocabulary) -> Table:

@@ -24,9 +24,10 @@ def imputation_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary)
         if one.factors and (arm is None or arm in variables_of(one))
     }
     near = (*outcome.borderline.coefficients, *outcome.borderline.unsteady)
+    impossible = listed(map(words.label, result.impossible))
     faults = {
         "the chains need more iterations": not all(one.settled for one in result.imputation.values()),
-        f"some imputed values of {listed(map(words.label, result.impossible))} are impossible": result.impossible,
+        f"some imputed values of {impossible} are impossible": impossible,
         "another seed could move a confidence limit across no effect": outcome.borderline.arms
         or any((one.part, one.term) in concerned for one in near),
         "the exact and approximate methods disagree": any(
@@ -37,13 +38,17 @@ def imputation_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary)
     if found := [fault for fault, present in faults.items() if present]:
         return judged(True, f"{listed(found)}.")
     count = counted(next(iter(result.imputation.values())).imputations, "imputation")
-    more = f", though {result.imputations_advised} would steady the errors" if result.imputations_advised else ""
+    more = (
+        f", though {result.imputations_advised} would steady the errors" if result.imputations_advised else ""
+    )
     agree = ", both methods agree" if len(result.imputation) > 1 else ""
-    return judged(False, f"The chains settled{agree}, and the conclusion does not hang on the seed with {count}{more}.")
+    return judged(
+        False, f"The chains settled{agree}, and the conclusion does not hang on the seed with {count}{more}."
+    )
 
 
 def fit_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary) -> Finding:
-    """With arms to compare, a flaw that concerns only another covariate is named, and the conclusion holds."""
+    """With arms to compare, a flaw in another covariate alone is named, and the conclusion holds."""
     largest, arm = result.gaps()["largest_gap"].max(), _compared_arm(outcome)
     if not largest >= 0:
         return Finding("not checked", "The model could not be set against Kaplan-Meier curves.")
@@ -61,7 +66,10 @@ def fit_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary) -> Fin
         flaws.append(f"the effect of {listed(map(words.heading, changing))} changes with time")
     if not flaws:
         gap = numbers.decimal(100 * largest, 0)
-        return judged(False, f"The model follows Kaplan-Meier in every group, as closely as chance allows (largest gap {gap} points).")
+        return judged(
+            False,
+            f"The model follows Kaplan-Meier in every group, to within {gap} points.",
+        )
     if arm is None or {None, arm} & {*departing, *(name for names in changing for name in names)}:
         return judged(True, f"{listed(flaws)}.")
     return judged(False, f"The model follows each arm's Kaplan-Meier curve, though {listed(flaws)}.")

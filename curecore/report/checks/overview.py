@@ -31,7 +31,8 @@ def checks_findings(outcome: Outcome, words: Vocabulary) -> dict[str, Finding]:
         "followup": followup_finding(outcome),
         "imputation": unimputed or of("diagnostics", lambda one: imputation_finding(outcome, one, words)),
         "fit": of("diagnostics", lambda one: fit_finding(outcome, one, words)),
-        "shifts": unimputed or of("shifts", lambda grids: shifts_finding(grids, words) if grids else _NO_SHIFT),
+        "shifts": unimputed
+        or of("shifts", lambda grids: shifts_finding(grids, words) if grids else _NO_SHIFT),
         "cuts": of("cuts", lambda cuts: cuts_finding(cuts, words, unit)),
         "tail": of("tail", lambda tail: tail_finding(tail, words)),
     }
@@ -59,7 +60,9 @@ def overall_sentence(findings: Mapping[str, Finding]) -> str:
     if not fragile:
         return f"The conclusion holds under {'' if unchecked else 'all '}{_checks(len(held))}{left}."
     others = f", but holds under {_checks(len(held), 'other ')}" if held else ""
-    return f"The conclusion is fragile: it hangs on {listed(CHECKS[name][1] for name in fragile)}{others}{left}."
+    return (
+        f"The conclusion is fragile: it hangs on {listed(CHECKS[name][1] for name in fragile)}{others}{left}."
+    )
 
 
 def checks_lines(outcome: Outcome, words: Vocabulary) -> dict[str, str]:
@@ -97,8 +100,8 @@ def checks_methods(checks: Checks, words: Vocabulary) -> str:
         else ""
     )
     return (
-        f"The checks used fixed settings: the model set against Kaplan-Meier curves;{shifted} follow-up cut by "
-        "a third; and the model refitted under other baselines. A conclusion was taken to change if a "
+        f"The checks used fixed settings: the model set against Kaplan-Meier curves;{shifted} follow-up "
+        "cut by a third; and the model refitted under other baselines. A conclusion was taken to change if a "
         f"{words.percent} confidence limit crossed no effect."
     )
 

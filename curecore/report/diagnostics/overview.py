@@ -82,7 +82,7 @@ def verdict_section(result: Diagnostics, checks: list[Check]) -> Section:
         opening = "One check needs" if len(concerns) == 1 else f"{len(concerns)} checks need"
         lead = f"{opening} attention: {'; '.join(concerns)}."
     limit = (
-        "None of these can show that values are missing at random: a separate check asks how much that matters."
+        "None of these can show that values are missing at random; another check asks if that matters."
         if result.imputation
         else "Nothing was imputed in this analysis, so only the model is checked."
     )

@@ -72,7 +72,11 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
         chapters |= _closing_chapters(outcome, words, chapters, appendix)
     else:
         summary += _left_out(outcome)
-        own = (WRITE_UPS[topic].methods(result, words) for topic, result in outcome.topics.items() if topic in topics)
+        own = (
+            WRITE_UPS[topic].methods(result, words)
+            for topic, result in outcome.topics.items()
+            if topic in topics
+        )
         chapters["Methods"] = [
             *rebuilt_methods(outcome),
             *brief_methods(outcome, words),
@@ -110,7 +114,11 @@ def _topic_sections(outcome: Outcome, words: Vocabulary) -> dict[str, Section]:
 def _with_sections(outcome: Outcome, sections: tuple[str, ...] | None) -> Outcome:
     """With the checks, and no other topic, so that none adds a sentence for having been looked at."""
     shown = outcome.analysis.presentation.changed(sections=sections)
-    topics = {topic: result for topic, result in outcome.topics.items() if shown.includes(topic) or topic == "checks"}
+    topics = {
+        topic: result
+        for topic, result in outcome.topics.items()
+        if shown.includes(topic) or topic == "checks"
+    }
     return replace(outcome, analysis=outcome.analysis.changed(presentation=shown), topics=topics)
 
 

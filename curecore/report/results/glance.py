@@ -8,6 +8,7 @@ from curecore.analysis.outcome import Outcome
 from curecore.followup.event_free import event_free_at
 from curecore.render import numbers
 from curecore.render.blocks import Bullets, Paragraph, Section, Table
+from curecore.report.checks.overview import checks_findings, overall_sentence
 from curecore.report.results.arm_words import ArmWords, forecast_words, outcome_scale
 from curecore.report.results.certainty import Certainty
 from curecore.report.results.competing import standing
@@ -56,6 +57,7 @@ def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
     # Unadjusted, the forecast would put back the very bias that the headline allows for.
     if outcome.answer is not None and not words.claims.needs_adjusting:
         lines["What next."] = forecast_words(outcome, words).short_sentence()
+    lines["Checks."] = overall_sentence(checks_findings(outcome, words))
     return Bullets([f"{title} {text}" for title, text in lines.items()], list(map(len, lines)))
 
 

@@ -55,7 +55,11 @@ def difference_clause(cuts: FollowupCuts, words: Vocabulary) -> str:
     if not words.claims.cure_by_arm or not (drifts := cuts.difference_drifts):
         return ""
     points = numbers.decimal(100 * max(drifts.values()), 1)
-    moved = f"difference in cure moved by {points}" if len(drifts) == 1 else f"differences in cure moved by at most {points}"
+    moved = (
+        f"difference in cure moved by {points}"
+        if len(drifts) == 1
+        else f"differences in cure moved by at most {points}"
+    )
     if changed := cuts.changed_differences(words.level):
         return f"the arms' {moved} points, which changed the conclusion for {listed(changed)}"
     return f"the arms' {moved} points, with the same conclusion"
@@ -78,7 +82,9 @@ def cuts_section(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Sec
     )
     details = Details("Numbers at each cut, and the rule", [_table(cuts, scale, words), Paragraph(rule)])
     clause = difference_clause(cuts, words)
-    lead = Paragraph(cuts_answer(cuts, words, unit) + (f" Over that time {clause}." if clause else ""), "lead")
+    lead = Paragraph(
+        cuts_answer(cuts, words, unit) + (f" Over that time {clause}." if clause else ""), "lead"
+    )
     return Section(lead, [_chart(cuts, words, unit), Paragraph(reading)], [details])
 
 

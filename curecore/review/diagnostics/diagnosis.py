@@ -64,7 +64,7 @@ class Diagnostics:
         notices = [notice for curves in self.curves for notice in curves.notices]
         if self.poor_baseline:
             text = (
-                "The model departs from the Kaplan-Meier curves, and its baseline's shape is the likely cause. "
+                "The model departs from Kaplan-Meier, and its baseline's shape is the likely cause. "
                 "Try a more flexible baseline before quoting it."
             )
             notices = [Notice("poor-fit", text, "warning")]

@@ -61,7 +61,9 @@ def offer_remedies(result: Diagnostics) -> None:
 
 
 def show_in_tabs(result: Diagnostics, checks: Sequence[Check]) -> None:
-    tabs = st.tabs([f":material/warning: {check.title}" if check.concern else check.title for check in checks])
+    tabs = st.tabs(
+        [f":material/warning: {check.title}" if check.concern else check.title for check in checks]
+    )
     for tab, check in zip(tabs, checks, strict=True):
         with tab:
             if check.title == MODEL_FIT and result.curves:

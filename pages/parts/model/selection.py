@@ -122,4 +122,6 @@ def _show_result(fits: Selection, choice: SelectionChoice, main: CureModel, fres
     if arm and arm in result.full_fit.model.covariates and arm not in result.model.covariates:
         text = f"{words.label(arm)} is left out, so this model cannot compare the arms. You can force it in."
         show([Notice("arm-not-selected", text)])
-    show([*sorted(result.notices, key=lambda notice: notice.code != "selection-optimistic"), *section.details])
+    show(
+        [*sorted(result.notices, key=lambda notice: notice.code != "selection-optimistic"), *section.details]
+    )

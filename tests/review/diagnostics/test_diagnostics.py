@@ -6,9 +6,9 @@ from lifelines import KaplanMeierFitter
 from pytest import approx
 
 import curecore as cc
-from validation.followup_trials import rising
 from curecore.simulation.scenarios import Scenario
 from curecore.simulation.trials import simulate_trial
+from validation.followup_trials import rising
 
 
 @pytest.fixture(scope="module")
