@@ -28,27 +28,30 @@ begin("Plan a trial", "How many patients, followed for how long? Set the assumpt
 space = workspace()
 offer_starts()
 choose_assumptions()
-curves = st.container()
-show([Heading("How many patients?")])
+lead, top = st.container(), st.container()
+show([Heading("Size and power")])
 choose_testing()
 try:
     design = current_design()
-    with curves:
+    with top:
         show([space.memo("plan-curves", design, lambda: assumed_curves_chart(design))])
     plan = current_plan()
-    with curves:
+    with top:
         show(source_blocks(plan))
     sketch = space.memo("plan-sketch", plan, lambda: sketch_plan(plan))
 except CureError as error:
     space.drop_job(PLAN)
-    show_error(error)
+    with lead:
+        show_error(error)
+    st.caption("There is no answer yet: see the message under the assumptions.")
     st.stop()
 
 # Simulated figures are shown only for the very plan that they belong to.
 result = space.result(PLAN, plan)
 if PLAN in space.jobs and space.jobs[PLAN].fingerprint != plan:
     space.drop_job(PLAN)
-show(answer_blocks(sketch, result))
+with lead:
+    show(answer_blocks(sketch, result))
 with st.container(horizontal=True, vertical_alignment="center"):
     if result is not None:
         word = partial(plan_file, result, ".docx")

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from curecore.analysis.answer.figures import SPLIT
 from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.presentation import Presentation
@@ -18,7 +17,7 @@ from curecore.errors import CureError
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import read_followup
 from curecore.planning.design import ARMS, CONTROL, TREATED, TrialDesign
-from curecore.planning.hypotheses import Testing
+from curecore.planning.hypotheses import Criteria
 from curecore.planning.simulating import CONCLUSIONS, Chance, Simulator
 from curecore.planning.trials import ARM_MODEL, TrialBatch, expected_trial
 from curecore.progress import Progress
@@ -64,7 +63,7 @@ class Conclusions:
 def simulate_conclusions(
     design: TrialDesign,
     patients: int,
-    testing: Testing,
+    criteria: Criteria,
     trials: int,
     simulator: Simulator,
     progress: Progress,
@@ -75,7 +74,7 @@ def simulate_conclusions(
         randomised=True,
         models={MAIN: ModelChoice.of(ARM_MODEL)},
         settings=RunSettings(methods=("complete-case",), seed=0),
-        presentation=Presentation(level=1 - testing.alpha, horizon=testing.horizon),
+        presentation=Presentation(level=1 - criteria.alpha, horizon=criteria.horizon),
     )
     batches = simulator.measure(
         design,
@@ -88,7 +87,7 @@ def simulate_conclusions(
         text=f"Analysing {trials:,} trials in full",
     )
     rows = np.concatenate(batches)
-    return Conclusions(true_effects(design, testing.horizon), rows[:, 0], rows[:, 1:])
+    return Conclusions(true_effects(design, criteria.horizon), rows[:, 0], rows[:, 1:])
 
 
 def true_effects(design: TrialDesign, horizon: float) -> tuple[int, int]:
@@ -105,6 +104,8 @@ def least_followup(design: TrialDesign, patients: int, followups: Floats) -> flo
     least = np.inf
     for followup in followups[::-1]:
         frame = expected_trial(replace(design, followup=followup), patients)
+        if not frame["event"].any():
+            break
         if not read_followup(group_patients(frame, ARM_MODEL.response, "arm")).overall.allows_cure:
             break
         least = float(followup)
@@ -123,4 +124,4 @@ def _concluded(analysis: Analysis, frame: pd.DataFrame) -> tuple[float, ...]:
     answer = outcome.answer
     assert answer is not None
     settled = answer.settled_parts(answer.others[0])
-    return outcome.claims.cure, *(settled[part] for part in SPLIT)
+    return outcome.claims.cure, settled["rmst-cure"], settled["rmst-delay"]

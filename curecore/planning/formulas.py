@@ -22,7 +22,7 @@ from curecore.errors import CureError
 from curecore.model.fitting import fit
 from curecore.model.inference import LEVEL
 from curecore.planning.design import ARMS, TrialDesign
-from curecore.planning.hypotheses import MODEL_TESTS, Testing, null_design
+from curecore.planning.hypotheses import MODEL_TESTS, Criteria, null_design
 from curecore.planning.trials import ARM_MODEL, expected_trial
 
 _EXPECTED_PATIENTS = 3000
@@ -48,17 +48,17 @@ class Formula:
         return self.noncentrality(power) / self.effect if self.effect else math.inf
 
 
-def formulas(design: TrialDesign, testing: Testing, tests: Sequence[str]) -> dict[str, Formula]:
+def formulas(design: TrialDesign, criteria: Criteria, tests: Sequence[str]) -> dict[str, Formula]:
     effects = {
         "log-rank": _log_rank(design),
-        "rmst": _kaplan_meier(design, testing.horizon, area=True),
-        "survival": _kaplan_meier(design, testing.time, area=False),
+        "rmst": _kaplan_meier(design, criteria.horizon, area=True),
+        "survival": _kaplan_meier(design, criteria.time, area=False),
     }
     if any(test in MODEL_TESTS for test in tests):
         effects |= _cure_model(design)
     return {
         test: Formula(
-            effects[test] if differs(design, test) else 0.0, 2 if test == "joint" else 1, testing.alpha
+            effects[test] if differs(design, test) else 0.0, 2 if test == "joint" else 1, criteria.alpha
         )
         for test in tests
     }

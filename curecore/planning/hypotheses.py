@@ -23,10 +23,8 @@ FEWEST_PATIENTS, MOST_PATIENTS = 20, 100_000
 
 
 @dataclass(frozen=True)
-class Testing:
+class Criteria:
     """Two-sided at `alpha`. The restricted mean runs to `horizon`, and survival is compared at `time`."""
-
-    __test__ = False  # for pytest
 
     alpha: float
     horizon: float

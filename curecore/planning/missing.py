@@ -18,7 +18,7 @@ from curecore.errors import CureError
 from curecore.imputation.pooled_fit import fit_imputed
 from curecore.model.fitting import fit
 from curecore.planning.design import TrialDesign
-from curecore.planning.hypotheses import MODEL_TESTS, Testing
+from curecore.planning.hypotheses import MODEL_TESTS, Criteria
 from curecore.planning.rejections import model_p_value
 from curecore.planning.simulating import MISSING, Chance, Simulator
 from curecore.planning.trials import ARM_MODEL, TrialBatch
@@ -67,7 +67,7 @@ def simulate_missing(
     design: TrialDesign,
     patients: int,
     share: float,
-    testing: Testing,
+    criteria: Criteria,
     trials: int,
     simulator: Simulator,
     progress: Progress,
@@ -83,7 +83,7 @@ def simulate_missing(
         text=f"Imputing in {trials:,} trials",
     )
     results = np.concatenate(batches).swapaxes(0, 1)
-    return MissingCost(share, patients, testing.alpha, dict(zip(METHODS, results, strict=True)))
+    return MissingCost(share, patients, criteria.alpha, dict(zip(METHODS, results, strict=True)))
 
 
 def _by_each_method(share: float, batch: TrialBatch, seed: int) -> Floats:

@@ -8,7 +8,7 @@ from curecore.analysis.declared import Choices
 from curecore.analysis.file import SavedFormat, check_analysis_target, to_json
 from curecore.analysis.writing import PathLike, write_whole
 from curecore.planning.design import TrialDesign, number_within
-from curecore.planning.hypotheses import DEFAULT_ALPHA, Testing, tests_named
+from curecore.planning.hypotheses import DEFAULT_ALPHA, Criteria, tests_named
 from curecore.planning.missing import MOST_MISSING
 from curecore.planning.power import checked_patients
 from curecore.planning.simulating import checked_trials
@@ -44,7 +44,7 @@ class TrialPlan(Choices):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        _ = self.testing, tests_named(self.test), resolve_seed(self.seed)
+        _ = self.criteria, tests_named(self.test), resolve_seed(self.seed)
         number_within("The power", self.power, *POWERS)
         number_within("The share with a missing covariate", self.missing, 0, MOST_MISSING)
         checked_trials(self.trials)
@@ -54,8 +54,8 @@ class TrialPlan(Choices):
         return self
 
     @property
-    def testing(self) -> Testing:
-        return Testing.of(self.design, self.alpha, self.horizon, self.time)
+    def criteria(self) -> Criteria:
+        return Criteria.of(self.design, self.alpha, self.horizon, self.time)
 
 
 PLAN_FILE = SavedFormat(TrialPlan, "plan", "the Plan a trial page or from `curecore plan --save`")

@@ -17,7 +17,7 @@ from curecore.planning.hypotheses import (
     MOST_PATIENTS,
     TEST_NAMES,
     TESTS,
-    Testing,
+    Criteria,
     null_design,
     tests_named,
 )
@@ -45,7 +45,7 @@ class Power:
 
     design: TrialDesign
     patients: int
-    testing: Testing
+    criteria: Criteria
     seed: int
     formulas: Mapping[str, Formula]
     found: Mapping[str, Chance]
@@ -75,7 +75,7 @@ class Power:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return notices_on(self.found, self.false_positives, self.testing.alpha)
+        return notices_on(self.found, self.false_positives, self.criteria.alpha)
 
 
 def power(
@@ -110,17 +110,17 @@ def power(
     Returns:
         The power. `summary()` has a row per test, and `events` the expected number of events.
     """
-    testing, names = Testing.of(design, alpha, horizon, time), tests_named(tests)
+    criteria, names = Criteria.of(design, alpha, horizon, time), tests_named(tests)
     with Runner(jobs, scheduler) as runner:
         simulator = Simulator(runner, resolve_seed(seed))
-        return simulate_power(design, patients, names, testing, checked_trials(trials), simulator, progress)
+        return simulate_power(design, patients, names, criteria, checked_trials(trials), simulator, progress)
 
 
 def simulate_power(
     design: TrialDesign,
     patients: int,
     tests: Sequence[str],
-    testing: Testing,
+    criteria: Criteria,
     trials: int | None,
     simulator: Simulator,
     progress: Progress,
@@ -137,9 +137,9 @@ def simulate_power(
     chances: dict[int, dict[str, Chance]] = {POWER: {}, NULL: {}}
     for ((stream, drawn, _), own), count, edge in zip(runs.items(), counts, edges, strict=True):
         share = stage(progress, *edge, "Power" if stream == POWER else "False positives")
-        chances[stream] |= simulator.rejections(drawn, patients, count, own, testing, (stream,), share)
+        chances[stream] |= simulator.rejections(drawn, patients, count, own, criteria, (stream,), share)
     found, false = ({test: chances[stream][test] for test in tests} for stream in (POWER, NULL))
-    return Power(design, patients, testing, simulator.seed, formulas(design, testing, tests), found, false)
+    return Power(design, patients, criteria, simulator.seed, formulas(design, criteria, tests), found, false)
 
 
 def checked_patients(patients: int) -> int:

@@ -16,7 +16,7 @@ from curecore.errors import CureError
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
 from curecore.model.inference import LEVEL
-from curecore.planning.hypotheses import MODEL_TESTS, Testing
+from curecore.planning.hypotheses import MODEL_TESTS, Criteria
 from curecore.planning.trials import ARM_MODEL, TrialBatch
 
 
@@ -31,15 +31,17 @@ class _KaplanMeier(NamedTuple):
         return (self.time[:, -1] >= time) | (self.survival[:, -1] == 0)
 
 
-def rejections(tests: Sequence[str], testing: Testing, batch: TrialBatch, seed: int = 0) -> dict[str, Floats]:
-    critical, found = -ndtri(testing.alpha / 2), {}
+def rejections(
+    tests: Sequence[str], criteria: Criteria, batch: TrialBatch, seed: int = 0
+) -> dict[str, Floats]:
+    critical, found = -ndtri(criteria.alpha / 2), {}
     with np.errstate(divide="ignore", invalid="ignore"):
         if "log-rank" in tests:
             found["log-rank"] = _above(np.abs(log_rank_scores(batch)), critical)
         if "rmst" in tests or "survival" in tests:
             arms = _arms(batch)
-            found["rmst"] = _above(np.abs(_mean_scores(arms, testing.horizon)), critical)
-            found["survival"] = _above(_survival_margins(arms, testing.time, critical), 0)
+            found["rmst"] = _above(np.abs(_mean_scores(arms, criteria.horizon)), critical)
+            found["survival"] = _above(_survival_margins(arms, criteria.time, critical), 0)
     if modelled := [test for test in tests if test in MODEL_TESTS]:
         p_values = np.full((len(batch.time), len(modelled)), math.nan)
         for place, frame in enumerate(batch.frames()):
@@ -48,7 +50,7 @@ def rejections(tests: Sequence[str], testing: Testing, batch: TrialBatch, seed: 
             except CureError:
                 continue
             p_values[place] = [model_p_value(fitted, test) for test in modelled]
-        found |= dict(zip(modelled, _above(-p_values.T, -testing.alpha), strict=True))
+        found |= dict(zip(modelled, _above(-p_values.T, -criteria.alpha), strict=True))
     return {test: found[test] for test in tests}
 
 

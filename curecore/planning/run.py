@@ -12,7 +12,7 @@ from curecore.notices import Notice
 from curecore.planning.conclusions import Conclusions, least_followup, simulate_conclusions
 from curecore.planning.design import ARMS, LONGEST
 from curecore.planning.formulas import Formula, event_share, formulas
-from curecore.planning.hypotheses import FEWEST_PATIENTS, MODEL_TESTS, MOST_PATIENTS, TESTS, Testing
+from curecore.planning.hypotheses import FEWEST_PATIENTS, MODEL_TESTS, MOST_PATIENTS, TESTS, Criteria
 from curecore.planning.missing import MissingCost, simulate_missing
 from curecore.planning.plan import TrialPlan
 from curecore.planning.power import Power, simulate_power
@@ -35,20 +35,17 @@ class Sketch:
     followups: Floats
     needed: Mapping[str, Floats]
 
-    def patients_for(self, test: str) -> float:
-        return float(_needed(self.formulas[test], self.plan.power))
-
     def summary(self) -> pd.DataFrame:
-        """By test: the `patients` and `events` that it needs, and its power by `formula` at this size."""
-        needed = np.array([self.patients_for(test) for test in TESTS])
-        return pd.DataFrame(
-            {
-                "test": TESTS,
-                "patients": needed,
-                "events": needed * event_share(self.plan.design),
-                "formula": [self.formulas[test].power(self.patients) for test in TESTS],
-            }
-        )
+        """Each test's power by `formula` at these `patients`, and what it needs for the plan's power."""
+        powers = [self.formulas[test].power(self.patients) for test in TESTS]
+        return pd.DataFrame({"test": TESTS, "formula": powers, "patients": self.patients, **self.needs()})
+
+    def needs(self, simulated: int | None = None) -> dict[str, Floats]:
+        """With the main test's `simulated` size in place of its formula's."""
+        patients = np.array([_needed(self.formulas[test], self.plan.power) for test in TESTS], dtype=float)
+        if simulated is not None:
+            patients[TESTS.index(self.plan.test)] = simulated
+        return {"patients_needed": patients, "events_needed": patients * event_share(self.plan.design)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +79,9 @@ class PlanResult:
         return (*source_notices(self.plan), *self.power.notices)
 
     def summary(self) -> pd.DataFrame:
-        """A `Power`'s at the plan's `patients`, with what each test needs by formula."""
-        needs = self.sketch.summary()
-        return self.power.summary().assign(
-            patients=self.patients, patients_needed=needs["patients"], events_needed=needs["events"]
-        )
+        """A `Power`'s at the plan's `patients`, with what each test needs for the plan's power."""
+        needs = self.sketch.needs(self.patients if self.rounds else None)
+        return self.power.summary().assign(patients=self.patients, **needs)
 
 
 def source_notices(plan: TrialPlan) -> list[Notice]:
@@ -97,17 +92,17 @@ def sketch_plan(plan: TrialPlan) -> Sketch:
     if not isinstance(plan, TrialPlan):
         raise InputError(f"Give a TrialPlan, not {type(plan).__name__}. Open a file with load_plan.")
     design, followups = plan.design, _followups(plan)
-    own = formulas(design, plan.testing, TESTS)
+    own = formulas(design, plan.criteria, TESTS)
     patients = plan.patients or formula_patients(design, own[plan.test], plan.test, plan.power)
     needed = np.full((len(TESTS), len(followups)), np.nan)
     for place, followup in enumerate(followups):
         other = replace(design, followup=followup)
         # A time that was fixed may lie beyond a shorter trial. Its test then has no size.
-        usual = Testing.of(other, plan.alpha)
+        usual = Criteria.of(other, plan.alpha)
         horizon = plan.horizon or usual.horizon
         times = {"rmst": horizon, "survival": plan.time or horizon}
-        testing = Testing(plan.alpha, *(min(time, other.end) for time in times.values()))
-        for row, (test, formula) in enumerate(formulas(other, testing, TESTS).items()):
+        criteria = Criteria(plan.alpha, *(min(time, other.end) for time in times.values()))
+        for row, (test, formula) in enumerate(formulas(other, criteria, TESTS).items()):
             if other.reaches(times.get(test, 0.0)):
                 needed[row, place] = _needed(formula, plan.power)
     return Sketch(plan, own, patients, followups, dict(zip(TESTS, needed, strict=True)))
@@ -128,7 +123,7 @@ def run_plan(
         The result: its `patients`, a `summary()` of the tests, the `conclusions` and the cost of `missing`.
     """
     sketch = sketch_plan(plan)
-    design, testing, patients, rounds = plan.design, plan.testing, sketch.patients, list[Round]()
+    design, criteria, patients, rounds = plan.design, plan.criteria, sketch.patients, list[Round]()
     # Each stage's usual share of the time.
     sizing = 0.0 if plan.patients else 1.5 if plan.test in MODEL_TESTS else 0.1
     edges = np.cumsum([0, sizing, 1, 1, 0.5 if plan.missing else 0])
@@ -140,13 +135,13 @@ def run_plan(
         simulator, missing = Simulator(runner, plan.seed), None
         if plan.patients is None:
             rounds, (patients, _) = search(
-                design, plan.power, plan.test, testing, plan.trials, simulator, stages[0]
+                design, plan.power, plan.test, criteria, plan.trials, simulator, stages[0]
             )
-        power = simulate_power(design, patients, TESTS, testing, plan.trials, simulator, stages[1])
-        conclusions = simulate_conclusions(design, patients, testing, plan.full_trials, simulator, stages[2])
+        power = simulate_power(design, patients, TESTS, criteria, plan.trials, simulator, stages[1])
+        conclusions = simulate_conclusions(design, patients, criteria, plan.full_trials, simulator, stages[2])
         if plan.missing:
             missing = simulate_missing(
-                design, patients, plan.missing, testing, plan.full_trials, simulator, stages[3]
+                design, patients, plan.missing, criteria, plan.full_trials, simulator, stages[3]
             )
     least = least_followup(design, patients, sketch.followups)
     return PlanResult(sketch, rounds, power, conclusions, missing, least)

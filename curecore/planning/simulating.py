@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from curecore.imputation.batches import Result
 from curecore.planning.design import TrialDesign
-from curecore.planning.hypotheses import MODEL_TESTS, Testing
+from curecore.planning.hypotheses import MODEL_TESTS, Criteria
 from curecore.planning.rejections import rejections
 from curecore.planning.trials import TrialBatch, draw_trials
 from curecore.progress import Progress
@@ -86,7 +86,7 @@ class Simulator:
         patients: int,
         trials: int,
         tests: Sequence[str],
-        testing: Testing,
+        criteria: Criteria,
         stream: tuple[int, ...],
         progress: Progress,
     ) -> dict[str, Chance]:
@@ -95,7 +95,7 @@ class Simulator:
             design,
             patients,
             trials,
-            partial(rejections, tests, testing),
+            partial(rejections, tests, criteria),
             stream=stream,
             batch=_FITTED_BATCH if tests[0] in MODEL_TESTS else _VECTORISED_BATCH,
             progress=progress,

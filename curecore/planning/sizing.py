@@ -17,7 +17,7 @@ from curecore.planning.hypotheses import (
     MODEL_TESTS,
     MOST_PATIENTS,
     TEST_NAMES,
-    Testing,
+    Criteria,
     null_design,
     tests_named,
 )
@@ -49,7 +49,7 @@ class SampleSize:
     design: TrialDesign
     test: str
     target: float
-    testing: Testing
+    criteria: Criteria
     seed: int
     rounds: Sequence[Round]
     chosen: Round
@@ -79,7 +79,7 @@ class SampleSize:
     @property
     def notices(self) -> tuple[Notice, ...]:
         found, false = {self.test: self.chosen.found}, {self.test: self.false_positives}
-        return notices_on(found, false, self.testing.alpha)
+        return notices_on(found, false, self.criteria.alpha)
 
     def summary(self) -> pd.DataFrame:
         """A row for each size that was simulated."""
@@ -119,37 +119,39 @@ def sample_size(
     Returns:
         The size: its `patients` and `events`, and the `power` that simulation found there.
     """
-    testing, (test,), trials = (
-        Testing.of(design, alpha, horizon, time),
+    criteria, (test,), trials = (
+        Criteria.of(design, alpha, horizon, time),
         tests_named([test]),
         checked_trials(trials),
     )
     with Runner(jobs, scheduler) as runner:
         simulator = Simulator(runner, resolve_seed(seed))
-        rounds, chosen = search(design, power, test, testing, trials, simulator, stage(progress, 0, 0.7))
+        rounds, chosen = search(design, power, test, criteria, trials, simulator, stage(progress, 0, 0.7))
         count = trials or (MODEL_TRIALS if test in MODEL_TESTS else UNADJUSTED_TRIALS)
         null, last = null_design(design, test), stage(progress, 0.7, 1, "False positives")
-        false = simulator.rejections(null, chosen.patients, count, [test], testing, (NULL,), last)[test]
-    return SampleSize(design, test, power, testing, simulator.seed, rounds, chosen, false)
+        false = simulator.rejections(null, chosen.patients, count, [test], criteria, (NULL,), last)[test]
+    return SampleSize(design, test, power, criteria, simulator.seed, rounds, chosen, false)
 
 
 def search(
     design: TrialDesign,
     target: float,
     test: str,
-    testing: Testing,
+    criteria: Criteria,
     trials: int | None,
     simulator: Simulator,
     progress: Progress,
 ) -> tuple[list[Round], Round]:
     """Every round, and the nearest to the target. Each rescales the last by the noncentrality it lacked."""
-    formula = formulas(design, testing, [test])[test]
+    formula = formulas(design, criteria, [test])[test]
     patients = formula_patients(design, formula, test, target)
     trials = trials or (SIZING_MODEL_TRIALS if test in MODEL_TESTS else UNADJUSTED_TRIALS)
     error, rounds = math.sqrt(target * (1 - target) / trials), list[Round]()
     for number in range(_MOST_ROUNDS):
         share = stage(progress, 1 - 0.5**number, 1 - 0.5 ** (number + 1), "Sample size")
-        found = simulator.rejections(design, patients, trials, [test], testing, (SIZING, number), share)[test]
+        found = simulator.rejections(design, patients, trials, [test], criteria, (SIZING, number), share)[
+            test
+        ]
         rounds.append(Round(patients, found))
         if abs(found.share - target) <= min(max(_CLOSE, error), 3 * error):
             break

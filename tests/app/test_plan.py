@@ -26,7 +26,7 @@ def test_a_plan_is_made_confirmed_saved_and_opened_again(visitor, tmp_path):
     design = replace(EXAMPLE.design, cure=(0.35, 0.65), hazard_ratio=1)
     assert patients(visitor) == sketch_plan(cc.TrialPlan(design=design)).patients
     visitor.fill("Trials simulated for each power", 30).fill("Trials analysed in full", 10)
-    visitor.click("Confirm by simulation").see("in 30 simulated trials").see("may speak of cure is")
+    visitor.click("Confirm by simulation").see("in 30 simulated trials").see("to speak of cure is")
     visitor.see("False positives").see("with complete cases")
     word = docx.Document(io.BytesIO(visitor.download("Text for the protocol")))
     assert f"With {patients(visitor)} patients" in " ".join(one.text for one in word.paragraphs)
@@ -34,7 +34,7 @@ def test_a_plan_is_made_confirmed_saved_and_opened_again(visitor, tmp_path):
     assert cc.load_plan(saved) == cc.TrialPlan(design=design, missing=0.2, trials=30, full_trials=10)
 
     visitor.click("Reset").see("By formula")
-    assert "may speak of cure is" not in visitor.text()
+    assert "to speak of cure is" not in visitor.text()
     visitor.upload(saved).see("in 30 simulated trials")
     visitor.go("Start").open_sample("colon").go("Plan a trial")
     assert visitor.widget("Cured, treated").value == 65

@@ -15,7 +15,7 @@ from curecore.analysis.plan import MAIN
 from curecore.cli import main
 from curecore.data.table import Source
 from curecore.planning.conclusions import Conclusions, least_followup, simulate_conclusions, true_effects
-from curecore.planning.hypotheses import Testing
+from curecore.planning.hypotheses import Criteria
 from curecore.planning.missing import simulate_missing
 from curecore.planning.run import sketch_plan
 from curecore.planning.simulating import Simulator
@@ -29,7 +29,7 @@ SIMULATOR = Simulator(Runner(1), 1)
 
 
 def chances(design):
-    found = simulate_conclusions(design, 400, Testing.of(design), 8, SIMULATOR, silent)
+    found = simulate_conclusions(design, 400, Criteria.of(design), 8, SIMULATOR, silent)
     return found.truth, {name: one.count for name, one in found.chances.items()}
 
 
@@ -57,7 +57,7 @@ def test_right_and_wrong_are_counted_against_the_truth():
 
 
 def test_complete_cases_lose_what_is_missing_and_imputation_little():
-    cost = simulate_missing(CURING, 300, 0.4, Testing.of(CURING), 12, SIMULATOR, silent)
+    cost = simulate_missing(CURING, 300, 0.4, Criteria.of(CURING), 12, SIMULATOR, silent)
     assert cost.patients_to_match("complete-case") == pytest.approx(300 / 0.6, rel=0.08)
     assert 300 < cost.patients_to_match("exact") < 350
 
@@ -65,7 +65,7 @@ def test_complete_cases_lose_what_is_missing_and_imputation_little():
 def test_the_chart_agrees_with_the_plan_and_leaves_out_times_never_reached():
     sketch = sketch_plan(cc.TrialPlan(design=CURING, time=5))
     own = list(sketch.followups).index(CURING.followup)
-    assert [needed[own] for needed in sketch.needed.values()] == list(sketch.summary()["patients"])
+    assert [needed[own] for needed in sketch.needed.values()] == list(sketch.summary()["patients_needed"])
     assert list(np.isnan(sketch.needed["survival"])) == list(sketch.followups + CURING.accrual <= 5)
     assert sketch.needed["log-rank"][0] > 1.5 * sketch.patients
 

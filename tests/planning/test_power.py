@@ -15,7 +15,7 @@ from curecore.followup.event_free import difference, event_free_at, restricted_m
 from curecore.followup.tally import count_times
 from curecore.locations import ROOT
 from curecore.planning.formulas import event_share, formulas
-from curecore.planning.hypotheses import TESTS, UNADJUSTED_TESTS, Testing
+from curecore.planning.hypotheses import TESTS, UNADJUSTED_TESTS, Criteria
 from curecore.planning.rejections import log_rank_scores, rejections
 from curecore.planning.trials import draw_trials, expected_trial
 
@@ -40,7 +40,7 @@ def design_of(case):
 @pytest.mark.parametrize("case", REFERENCE.values(), ids=REFERENCE)
 def test_the_log_rank_formula_and_simulation_match_the_reference(case):
     design = design_of(case)
-    formula = formulas(design, Testing.of(design), ["log-rank"])["log-rank"]
+    formula = formulas(design, Criteria.of(design), ["log-rank"])["log-rank"]
     assert formula.patients(case["target"]) == pytest.approx(case["patients"], abs=0.02)
     found = cc.power(design, math.ceil(case["patients"]), seed=1, tests="log-rank", trials=5000, jobs=1)
     assert found.events == pytest.approx(case["mean_events"], abs=0.25)
@@ -51,7 +51,7 @@ def test_the_log_rank_formula_and_simulation_match_the_reference(case):
 
 def test_without_censoring_the_formulas_are_the_textbook_ones():
     design = cc.TrialDesign((0.2, 0.4), median=math.log(2), accrual=0, followup=30)
-    found = formulas(design, Testing.of(design, horizon=2, time=1), TESTS)
+    found = formulas(design, Criteria.of(design, horizon=2, time=1), TESTS)
     shares = np.array(design.cure) + (1 - np.array(design.cure)) * math.exp(-1)
     assert found["survival"].effect == pytest.approx(
         np.ptp(shares) ** 2 / (2 * shares @ (1 - shares)), rel=1e-4
@@ -85,7 +85,7 @@ def test_drawn_and_expected_trials_follow_the_design():
 
 @pytest.mark.parametrize("time", [0.1, 1.5, 3.0])
 def test_a_batch_is_tested_as_results_would_test_each_trial(time):
-    batch, testing = draw_trials(AWKWARD, 45, 150, 2), Testing(0.3, time, time)
+    batch, criteria = draw_trials(AWKWARD, 45, 150, 2), Criteria(0.3, time, time)
     expected = {"rmst": [], "survival": []}
     for frame in batch.frames():
         arms = [
@@ -97,7 +97,7 @@ def test_a_batch_is_tested_as_results_would_test_each_trial(time):
         expected["rmst"].append(math.nan if math.isnan(score) else score > norm.isf(0.15))
         gap, low, high = difference(*(event_free_at(arm, time, 0.7) for arm in arms))
         expected["survival"].append(math.nan if math.isnan(gap) else low > 0 or high < 0)
-    found = rejections(list(expected), testing, batch)
+    found = rejections(list(expected), criteria, batch)
     for test, outcomes in expected.items():
         assert {0, 1} <= set(outcomes)
         np.testing.assert_array_equal(found[test], np.array(outcomes, dtype=float))

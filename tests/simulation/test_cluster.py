@@ -55,6 +55,11 @@ def test_losing_a_worker_midway_changes_nothing(cluster):
     pd.testing.assert_frame_equal(
         study.estimates(), cc.simulate(**STUDY, jobs=1).estimates(), check_exact=True
     )
+    design = cc.TrialDesign((0.3, 0.5), median=1, accrual=2, followup=4)
+    there, here = (
+        cc.power(design, 200, 1, trials=100, **where) for where in ({"scheduler": address}, {"jobs": 1})
+    )
+    pd.testing.assert_frame_equal(there.summary(), here.summary(), check_exact=True)
 
 
 def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):

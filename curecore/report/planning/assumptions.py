@@ -11,7 +11,7 @@ from curecore.planning.hypotheses import TEST_NAMES
 from curecore.planning.plan import TrialPlan
 from curecore.render.blocks import Table
 from curecore.render.charts.chart import Axis, Chart, Line, Mark, Panel, Rule, Span, group_colour
-from curecore.render.numbers import number
+from curecore.render.numbers import number, percent
 
 ARM_NAMES = ("Control", "Treated")
 ENTRY_WORDS = {"uniform": "a steady pace", "increasing": "a rising pace", "decreasing": "a falling pace"}
@@ -49,10 +49,10 @@ def allocation_text(allocation: float) -> str:
 
 def named_test(test: str, plan: TrialPlan, names: Mapping[str, str] = TEST_NAMES) -> str:
     """With its time, if it has one."""
-    design, testing = plan.design, plan.testing
+    design, criteria = plan.design, plan.criteria
     times = {
-        "rmst": f" to {duration(design, testing.horizon)}",
-        "survival": f" at {duration(design, testing.time)}",
+        "rmst": f" to {duration(design, criteria.horizon)}",
+        "survival": f" at {duration(design, criteria.time)}",
     }
     return names[test] + times.get(test, "")
 
@@ -100,13 +100,15 @@ def assumptions_table(plan: TrialPlan) -> Table:
 def assumed_curves_chart(design: TrialDesign) -> Chart:
     latest = 1.25 * design.end
     times = latest * np.linspace(0, 1, 200) ** 1.5
-    marks: list[Mark] = [Span(x=(design.end, latest), label="Never seen")]
+    marks: list[Mark] = [Span(x=(design.end, latest), label="Beyond the trial")]
     for arm in ARMS:
         marks += [
             Line(times, design.survival(arm, times), colour=group_colour(arm), name=ARM_NAMES[arm]),
             Rule(y=design.cure[arm], colour=group_colour(arm), dash="dot"),
         ]
-    unseen = [(design.survival(arm, design.end) - design.cure[arm]) / (1 - design.cure[arm]) for arm in ARMS]
+    unseen = [
+        (float(design.survival(arm, design.end)) - design.cure[arm]) / (1 - design.cure[arm]) for arm in ARMS
+    ]
     panel = Panel(
         marks,
         Axis(f"Time since entry ({design.unit})", limits=(0, latest)),
@@ -117,7 +119,7 @@ def assumed_curves_chart(design: TrialDesign) -> Chart:
         [panel],
         alt="Each arm's assumed share event-free over time, falling towards its cure fraction.",
         caption="Assumptions, not data. Dotted lines are the shares cured. Of the uncured, "
-        f"{unseen[CONTROL]:.1%} of controls and {unseen[TREATED]:.1%} of the treated have their event later "
-        "than anyone is followed.",
+        f"{percent(unseen[CONTROL], 1)} of controls and {percent(unseen[TREATED], 1)} of the treated have "
+        "their event later than anyone is followed.",
         height=300,
     )

@@ -27,13 +27,11 @@ _OFTEN_WRONG = 2.5  # times alpha: there are two parts to be wrong about
 def conclusions_in_words(result: PlanResult) -> str:
     chances, (cure, delay) = result.conclusions.chances, result.conclusions.truth
     allowed, right, wrong = (chance_in_words(chances[name]) for name in ("allowed", "right", "wrong"))
-    found = {2: "finds both", 1: "finds that effect and claims no other", 0: "claims neither"}[
-        abs(cure) + abs(delay)
-    ]
+    stated = ("states neither", "states that effect and no other", "states both")[abs(cure) + abs(delay)]
     return (
-        f"The chance that the finished trial may speak of cure is {allowed}. Under these assumptions "
-        f"{_CURE[cure]}, and {_DELAY[delay]}. The chance that the trial may speak of cure and rightly "
-        f"{found} is {right}, and that it claims an effect which is not there, {wrong}."
+        f"The chance that follow-up will allow the finished trial to speak of cure is {allowed}. By the "
+        f"assumptions, {_CURE[cure]} and {_DELAY[delay]}. The chance that the trial may speak of cure and "
+        f"rightly {stated} is {right}. The chance that it states an effect which is not there is {wrong}."
     )
 
 
@@ -54,7 +52,7 @@ def conclusions_blocks(result: PlanResult) -> list[Block]:
             columns=["The finished trial", "Chance"],
         ),
         caption=f"In {plan.full_trials:,} simulated trials of {result.patients:,} patients, each analysed "
-        f"by the rules of Results, to a horizon of {duration(plan.design, plan.testing.horizon)}. One Monte "
+        f"by the rules of Results, to a horizon of {duration(plan.design, plan.criteria.horizon)}. One Monte "
         "Carlo error is in brackets.",
         values=result.conclusions.summary(),
     )

@@ -66,14 +66,12 @@ def _target(outlook: Outlook, words: Vocabulary) -> str:
         chance = outlook.summary()["target_reached"].iloc[-1]
         size = numbers.percent(chance) if chance else "under 1%"
         return f"{name} will probably not be reached within {counted(last, 'year')}: the chance is {size}."
-    latest = (
-        f"{'after' if dated else 'over'} {_when(outlook, last)}, or never"
-        if math.isinf(high)
-        else _when(outlook, high)
-    )
+    limits = f"from {_when(outlook, low)}; it may take over {counted(last, 'year')}, or never come"
+    if math.isfinite(high):
+        limits = f"{_when(outlook, low)} to {_when(outlook, high)}"
     return (
         f"{name} should be reached {'around' if dated else 'in about'} {_when(outlook, estimate)} "
-        f"({_range(words)} {_when(outlook, low)} to {latest})."
+        f"({_range(words)} {limits})."
     )
 
 
@@ -97,7 +95,7 @@ def _who(outlook: Outlook) -> str:
     followed = outlook.followed
     cutoff = f" on {followed.cutoff}" if followed.cutoff else ""
     presumed = (
-        f", with {followed.presumed:,} presumed lost too lately for it to show" if followed.presumed else ""
+        f" ({followed.presumed:,} of them presumed lost, from the rate so far)" if followed.presumed else ""
     )
     losses = "no more are lost"
     if followed.lost:

@@ -61,34 +61,32 @@ def size_lead(sketch: Sketch, result: PlanResult | None) -> Paragraph:
 
 
 def tests_table(sketch: Sketch, result: PlanResult | None) -> Table:
-    plan, needs = sketch.plan, sketch.summary()
+    plan, figures = sketch.plan, sketch.summary() if result is None else result.summary()
     patients, wanted = sketch.patients if result is None else result.patients, share_text(plan.power)
     columns: dict[str, list[str]] = {"Test": [named_test(test, plan, TEST_LABELS) for test in TESTS]}
-    caption = (
-        f"Two-sided, at {share_text(plan.alpha)}. Patients and events are by formula; a dash means that "
-        f"{MOST_PATIENTS:,} patients would not do."
-        if needs["patients"].isna().any()
-        else f"Two-sided, at {share_text(plan.alpha)}. Patients and events are by formula."
-    )
+    caption = [f"Two-sided, at {share_text(plan.alpha)}."]
     if result is None:
-        columns[f"Power with {patients:,}, by formula"] = list(map(numbers.percent, needs["formula"]))
-        caption += " For the last two tests it is often too hopeful, so confirm it by simulation."
+        columns[f"Power with {patients:,}"] = list(map(numbers.percent, figures["formula"]))
+        caption.append("By formula, which is often too hopeful for the last two tests.")
     else:
         power = result.power
         columns[f"Power with {patients:,}"] = [chance_text(power.found[test]) for test in TESTS]
         columns["False positives"] = [chance_text(power.false_positives[test]) for test in TESTS]
-        caption += (
-            " The rest is simulated, with one Monte Carlo error in brackets. False positives are counted "
-            "with no difference between the arms, and for the difference in cure with equal cure but the "
-            "same delay. Only the main test's size is corrected by simulation."
-        )
-    columns[f"Patients for {wanted}"] = list(map(numbers.count, needs["patients"]))
-    columns[f"Events for {wanted}"] = list(map(numbers.count, needs["events"]))
+        caption += [
+            "Power and false positives are simulated, with one Monte Carlo error in brackets. The latter "
+            "are counted with equal arms, and for the difference in cure with equal cure but the same "
+            "delay.",
+            f"Patients and events are by formula{', but for the main test' if result.rounds else ''}.",
+        ]
+    if figures["patients_needed"].isna().any():
+        caption.append(f"A dash means that no trial of up to {MOST_PATIENTS:,} patients would do.")
+    columns[f"Patients for {wanted}"] = list(map(numbers.count, figures["patients_needed"]))
+    columns[f"Events for {wanted}"] = list(map(numbers.count, figures["events_needed"]))
     return Table(
         "Each test's power and size",
         pd.DataFrame(columns),
-        caption=caption,
-        values=needs if result is None else result.summary(),
+        caption=" ".join(caption),
+        values=figures,
         bold_rows=[TESTS.index(plan.test)],
     )
 

@@ -50,18 +50,18 @@ def show_how_much_longer() -> None:
     )
     if outlook is None:
         return
-    read = None
+    lead, read = st.container(), None
     if choice.trials:
-        read = automatic(
-            _READINGS, (inputs, slow), partial(planned_outlook, analysis.changed(interim=slow), trial)
-        )
+        work = partial(planned_outlook, analysis.changed(interim=slow), trial)
+        read = automatic(_READINGS, (inputs, slow), work)
     else:
         space.drop_job(_READINGS)
-    whole, words = (
-        outlook if read is None else replace(outlook, readings=read.readings, notices=read.notices),
-        current_words(),
-    )
-    show(space.memo("interim-blocks", (outlook, read, words), lambda: outlook_blocks(whole, words)))
+    whole = outlook if read is None else replace(outlook, readings=read.readings, notices=read.notices)
+    words = current_words()
+    first, *rest = space.memo("interim-blocks", (outlook, read, words), lambda: outlook_blocks(whole, words))
+    with lead:
+        show([first])
+    show(rest)
 
 
 def _choose(choice: InterimChoice) -> InterimChoice:

@@ -100,12 +100,12 @@ def choose_testing() -> None:
         _percent(st.number_input, label, "missing", 0, MOST_MISSING, step=5.0, format="%g", help=hint)
     with more.popover("More", width="stretch"):
         sizes = FEWEST_PATIENTS, MOST_PATIENTS
-        _optional("Patients, if their number is fixed", "patients", *sizes, "As many as the power needs")
+        _optional("Patients, if their number is fixed", "patients", *sizes, "as many as the power needs")
         _percent(st.number_input, "Two-sided significance level (%)", "alpha", *ALPHAS, format="%g")
-        usual = "Follow-up plus half of accrual"
+        usual = "the follow-up plus half of the accrual"
         _optional(_timed("Horizon of the restricted mean"), "horizon", 0.0, 2 * LONGEST, usual, format="%g")
         _optional(
-            _timed("Time of the share event-free"), "time", 0.0, 2 * LONGEST, "The horizon", format="%g"
+            _timed("Time of the share event-free"), "time", 0.0, 2 * LONGEST, "the horizon", format="%g"
         )
         counts = FEWEST_TRIALS, MOST_TRIALS
         _optional("Trials simulated for each power", "trials", *counts, "20,000, and fewer with a model")
@@ -144,7 +144,16 @@ def _time(label: str, name: str, least: float = 0.0, **options: Any) -> None:
 
 
 def _optional(label: str, name: str, low: float, high: float, empty: str, **options: Any) -> None:
-    _control(clearable_number, label, name, low, high, placeholder=empty, **options)
+    _control(
+        clearable_number,
+        label,
+        name,
+        low,
+        high,
+        placeholder="Automatic",
+        help=f"Left empty: {empty}.",
+        **options,
+    )
 
 
 def clearable_number(*arguments: Any, **options: Any) -> Any:
