@@ -10,9 +10,9 @@ from curecore.render.blocks import Block, Heading, Paragraph, Section, Table
 from curecore.report.document.length import pages
 from curecore.report.document.summary import checks
 from curecore.report.document.trial_shape import shape_methods
+from curecore.report.forest import distinct_fits, forest, method_series
 from curecore.report.notes import with_notes
 from curecore.report.results.answer import answer_methods
-from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.results.overview import how_to_read
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__

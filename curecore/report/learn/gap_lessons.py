@@ -17,11 +17,11 @@ from curecore.render.charts.chart import (
 )
 from curecore.render.charts.row_layout import row_chart
 from curecore.render.charts.rows import PlotColumn, Row
+from curecore.report.forest import forest, method_series
 from curecore.report.learn.terms import method_entries
 from curecore.report.learn.treatment_lessons import YEARS
 from curecore.report.learn.trial import EVENT_FREE, survival_line
 from curecore.report.method_styles import METHOD_STYLES
-from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.simulation.lessons import ARM, MARKER
 from curecore.simulation.scenarios import INTERCEPT

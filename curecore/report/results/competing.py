@@ -26,8 +26,8 @@ from curecore.render.charts.chart import (
     Rule,
     Texts,
 )
+from curecore.report.forest import distinct_fits
 from curecore.report.results.arm_words import ArmWords, outcome_scale
-from curecore.report.results.forest import distinct_fits
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE
 from curecore.report.results.verdict import full_name
 from curecore.report.time_scale import TimeScale

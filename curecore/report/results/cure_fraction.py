@@ -14,10 +14,10 @@ from curecore.render.blocks import Details, Paragraph, Section, Table
 from curecore.render.charts.chart import Axis, Chart, Rule
 from curecore.render.charts.row_layout import row_chart
 from curecore.render.charts.rows import Column, Entry, PlotColumn, Row, TextColumn
+from curecore.report.forest import distinct_fits
 from curecore.report.forest_layout import difference_axis
 from curecore.report.method_styles import METHOD_STYLES
 from curecore.report.results.certainty import certainty_of
-from curecore.report.results.forest import distinct_fits
 from curecore.report.results.shares import (
     MOST_ARMS_IN_A_SENTENCE,
     Share,

@@ -12,11 +12,11 @@ from curecore.model.specification import Part
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, Table
 from curecore.report.baseline import parameter_tables
+from curecore.report.forest import distinct_fits, forest, method_series
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.answer import answer_section
 from curecore.report.results.competing import competing_ratios
 from curecore.report.results.effects import effect_bullets, effects
-from curecore.report.results.forest import distinct_fits, forest, method_series
 from curecore.report.vocabulary import PART_WORDS, Vocabulary
 from curecore.wording import listed
 

@@ -12,8 +12,8 @@ from curecore.model.specification import PARTS
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph, Section, Table
 from curecore.render.charts.chart import Marker
+from curecore.report.forest import Series, forest
 from curecore.report.method_styles import METHOD_STYLES
-from curecore.report.results.forest import Series, forest
 from curecore.report.vocabulary import Vocabulary, variables_of
 from curecore.review.sensitivity.models import ModelComparison, meanings
 from curecore.review.sensitivity.refits import interval_side

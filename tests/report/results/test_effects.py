@@ -12,10 +12,10 @@ from curecore.model.cohort import encode
 from curecore.model.design import Coefficient, Factor
 from curecore.render import numbers
 from curecore.render.charts.chart import Points, Texts
+from curecore.report.forest import forest, method_series
 from curecore.report.forest_layout import even_intervals
 from curecore.report.results.agreement import agreement_blocks, agreement_sentence
 from curecore.report.results.effects import effects
-from curecore.report.results.forest import forest, method_series
 from curecore.report.vocabulary import Vocabulary
 
 WORDS = Vocabulary({"rx": "Treatment"})
