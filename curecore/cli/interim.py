@@ -36,7 +36,7 @@ class InterimFlags:
     ] = None
     lost: Annotated[str | None, flag("--lost", "COLUMN", "Marks the patients who are lost.")] = None
     lost_value: Annotated[
-        list[str] | None, flag("--lost-value", "VALUE", "Its value or values that mean lost, if not obvious.")
+        list[str] | None, flag("--lost-value", "VALUE", "Its value or values that mean lost.")
     ] = None
     target: Annotated[int | None, flag("--target", "N", "A total of events whose date is wanted.")] = None
     years: Annotated[int | None, flag("--years", "N", "How far to look ahead. Default: 5.")] = None

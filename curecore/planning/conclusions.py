@@ -94,7 +94,7 @@ def true_effects(design: TrialDesign, horizon: float) -> tuple[int, int]:
     """Timing is judged as Results judges it, by the uncured's restricted mean."""
     times = design.grid(horizon)
     uncured = [(design.survival(arm, times) - design.cure[arm]) / (1 - design.cure[arm]) for arm in ARMS]
-    delay = np.trapezoid(uncured[TREATED] - uncured[CONTROL], times) / horizon
+    delay = float(np.trapezoid(uncured[TREATED] - uncured[CONTROL], times)) / horizon
     cure = design.cure[TREATED] - design.cure[CONTROL]
     return int(np.sign(cure)), int(np.sign(delay)) if abs(delay) > _NO_DELAY else 0
 

@@ -82,7 +82,11 @@ def _arms(batch: TrialBatch) -> list[_KaplanMeier]:
         time = np.take_along_axis(batch.time[:, own], order, axis=1)
         at_risk = np.arange(order.shape[1], 0, -1)
         hazard = np.take_along_axis(batch.event[:, own], order, axis=1) / at_risk
-        curves.append(_KaplanMeier(time, np.cumprod(1 - hazard, axis=1), hazard / np.maximum(at_risk - 1, 1)))
+        curves.append(
+            _KaplanMeier(
+                time, np.cumprod(1 - hazard, axis=1, dtype=np.float64), hazard / np.maximum(at_risk - 1, 1)
+            )
+        )
     return curves
 
 

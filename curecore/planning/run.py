@@ -21,6 +21,8 @@ from curecore.planning.sizing import Round, formula_patients, search
 from curecore.progress import Progress, silent, stage
 from curecore.simulation.runner import Runner
 
+_SELDOM_ALLOWED = 0.8
+_OFTEN_WRONG = 2  # times alpha: there are two parts to be wrong about
 _FOLLOWUPS = 13
 _UNSEEN = 0.002  # of the uncured's events, at the longest follow-up that is drawn
 
@@ -76,7 +78,25 @@ class PlanResult:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return (*source_notices(self.plan), *self.power.notices)
+        return (*source_notices(self.plan), *self.power.notices, *self.cure_notices)
+
+    @property
+    def cure_notices(self) -> tuple[Notice, ...]:
+        chances, design = self.conclusions.chances, self.plan.design
+        if max(design.cure) > 0 and chances["allowed"].share < _SELDOM_ALLOWED:
+            remedy = f"Even {self.sketch.followups[-1]:g} {design.unit} after the last entry would seldom do."
+            if self.least_followup <= design.followup:
+                remedy = "Follow-up is close to the least that will do: lengthen it."
+            elif np.isfinite(self.least_followup):
+                remedy = (
+                    f"A typical trial needs about {self.least_followup:g} {design.unit} after the last entry."
+                )
+            text = f"This trial may well end too soon to tell cure from delay. {remedy}"
+            return (Notice("plan-too-short", text, "warning"),)
+        if chances["wrong"].share - 2 * chances["wrong"].mc_error > _OFTEN_WRONG * self.plan.alpha:
+            text = "Such a trial often states an effect that is not there. Longer follow-up makes that rarer."
+            return (Notice("plan-often-wrong", text, "warning"),)
+        return ()
 
     def summary(self) -> pd.DataFrame:
         """A `Power`'s at the plan's `patients`, with what each test needs for the plan's power."""

@@ -14,7 +14,7 @@ from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.plan import MAIN
 from curecore.cli import main
 from curecore.data.table import Source
-from curecore.planning.conclusions import Conclusions, least_followup, simulate_conclusions, true_effects
+from curecore.planning.conclusions import Conclusions, simulate_conclusions, true_effects
 from curecore.planning.hypotheses import Criteria
 from curecore.planning.missing import simulate_missing
 from curecore.planning.run import sketch_plan
@@ -33,14 +33,12 @@ def chances(design):
     return found.truth, {name: one.count for name, one in found.chances.items()}
 
 
-def test_a_long_trial_tells_cure_from_delay_and_a_short_one_says_neither():
+def test_a_long_trial_tells_cure_from_delay():
     for design, truth, part in ((CURING, (1, 0), "cure"), (DELAYING, (0, 1), "delay")):
         found, counts = chances(design)
         assert found == truth
         assert set(counts) == {"allowed", part, "right", "wrong"}
         assert min(counts["allowed"], counts[part], counts["right"]) >= 6
-    assert set(chances(replace(CURING, accrual=1, followup=0.3))[1].values()) == {0}
-    assert 1 < least_followup(CURING, 400, np.array([0, 1, 3, 5, 7.0])) < 7
 
 
 def test_right_and_wrong_are_counted_against_the_truth():
@@ -68,6 +66,25 @@ def test_the_chart_agrees_with_the_plan_and_leaves_out_times_never_reached():
     assert [needed[own] for needed in sketch.needed.values()] == list(sketch.summary()["patients_needed"])
     assert list(np.isnan(sketch.needed["survival"])) == list(sketch.followups + CURING.accrual <= 5)
     assert sketch.needed["log-rank"][0] > 1.5 * sketch.patients
+
+
+def test_a_plan_that_ends_too_soon_says_how_long_would_do_and_can_be_cancelled():
+    plan = cc.TrialPlan(
+        design=replace(CURING, accrual=1, followup=0.3), patients=200, trials=10, full_trials=10
+    )
+    result = cc.run_plan(plan, jobs=1)
+    assert not result.conclusions.summary()["chance"].any()
+    (notice,) = result.cure_notices
+    assert notice in result.notices
+    assert 1 < result.least_followup < 5
+    assert f"about {result.least_followup:g} years" in notice.text
+
+    def cancel(share, text):
+        if share > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        cc.run_plan(plan.changed(trials=1_000_000), jobs=1, progress=cancel)
 
 
 def command(capsys, *arguments, status=0):

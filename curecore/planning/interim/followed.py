@@ -10,7 +10,7 @@ from curecore.analysis.interim_choice import InterimChoice
 from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import find_column
 from curecore.data.dates import day_numbers
-from curecore.data.endpoint import Endpoint, event_levels, obvious_event_values
+from curecore.data.endpoint import Endpoint, event_levels
 from curecore.data.matching import rows_holding
 from curecore.data.metadata import value_codes
 from curecore.data.prepare.steps import DAYS_IN
@@ -101,15 +101,16 @@ def _unnoticed_losses(
 
 
 def _marked_lost(data: pd.DataFrame, name: str, given: tuple[object, ...]) -> Flags:
+    """The values are never guessed: a 1 may as well mean that the patient is still followed."""
     column = find_column(data, name)
-    values = [level_name(value) for value in given] or obvious_event_values(data, name)
+    values = [level_name(value) for value in given]
     if not values:
         raise InputError(
             f"Column {quoted(name)} holds {listed_values(event_levels(data, name))}. Choose the value or "
             "values that mean lost to follow-up."
         )
     rows = rows_holding(column, values, value_codes(data, name))
-    if given and (absent := [value for value, own in rows.items() if not own.any()]):
+    if absent := [value for value, own in rows.items() if not own.any()]:
         raise InputError(
             f"Column {quoted(name)} never holds {listed_values(absent)}. Choose the values that mean lost "
             f"from {listed_values(event_levels(data, name))}."

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -131,7 +131,7 @@ def how_much_longer(
         cutoff: The date on which the data were taken, as "2026-06-30"; by default the latest contact.
         lost_after: With dates, a patient not seen for this many months is lost.
         lost: A column that marks the patients who are lost.
-        lost_value: Its value or values that mean lost, where the coding is not obvious.
+        lost_value: Its value or values that mean lost.
         target: A total number of events whose date is wanted.
         years: How far to look ahead.
         trials: Continuations in which follow-up is read again. With 0, only events are forecast.
@@ -152,9 +152,9 @@ def how_much_longer(
     grouping = group_patients(data, Response(time, event, event_value), by)
     followed = who_is_followed(data, grouping.everyone.endpoint, _known_unit(unit), choice)
     forecast = forecast_grouping(grouping, seed=choice.seed)
-    return _outlook(
-        read_followup(grouping), forecast, followed, unit, choice, Runner(jobs, scheduler), progress
-    )
+    runner = Runner(jobs, scheduler)
+    outlook = _outlook(read_followup(grouping), forecast, followed, unit, choice, runner, progress)
+    return replace(outlook, notices=(*grouping.notices, *outlook.notices))
 
 
 def planned_outlook(

@@ -1,11 +1,8 @@
 """What the finished trial may say of cure and delay, and what missing covariates would cost it."""
 
-import math
-
 import pandas as pd
 
 from curecore.methods import METHOD_NAMES
-from curecore.notices import Notice
 from curecore.planning.hypotheses import MODEL_TESTS
 from curecore.planning.missing import CORRELATION, IMPUTATIONS, METHODS, MissingCost
 from curecore.planning.run import PlanResult
@@ -20,8 +17,6 @@ _DELAY = {
     -1: "the uncured's events come earlier",
     0: "timing is unchanged",
 }
-_SELDOM_ALLOWED = 0.8
-_OFTEN_WRONG = 2.5  # times alpha: there are two parts to be wrong about
 
 
 def conclusions_in_words(result: PlanResult) -> str:
@@ -56,29 +51,7 @@ def conclusions_blocks(result: PlanResult) -> list[Block]:
         "Carlo error is in brackets.",
         values=result.conclusions.summary(),
     )
-    return [Paragraph(conclusions_in_words(result)), *_cautions(result), table]
-
-
-def _cautions(result: PlanResult) -> list[Notice]:
-    chances, design = result.conclusions.chances, result.plan.design
-    wrong = chances["wrong"]
-    if chances["allowed"].share < _SELDOM_ALLOWED:
-        remedy = "No length of follow-up in the chart would be enough for a typical trial of this size."
-        if result.least_followup <= design.followup:
-            remedy = "Follow-up is close to the least that will do: lengthen it."
-        elif math.isfinite(result.least_followup):
-            remedy = (
-                f"A typical trial needs about {duration(design, result.least_followup)} after the last entry."
-            )
-        text = f"This trial may well end too soon to tell cure from delay. {remedy}"
-        return [Notice("plan-too-short", text, "warning")]
-    if wrong.share - 2 * wrong.mc_error > _OFTEN_WRONG * result.plan.alpha:
-        text = (
-            "Such a trial often mistakes one of cure and delay for the other. Longer follow-up makes that "
-            "rarer."
-        )
-        return [Notice("plan-often-wrong", text, "warning")]
-    return []
+    return [Paragraph(conclusions_in_words(result)), *result.cure_notices, table]
 
 
 def missing_in_words(cost: MissingCost) -> str:

@@ -1,6 +1,7 @@
 """A plan as its page and the command line show it, and as text for a protocol."""
 
 from curecore.notices import Notice
+from curecore.planning.hypotheses import FEWEST_PATIENTS
 from curecore.planning.plan import TrialPlan
 from curecore.planning.run import PlanResult, Sketch, source_notices
 from curecore.render import numbers
@@ -57,7 +58,9 @@ def protocol_paragraph(result: PlanResult) -> str:
     found, false = result.power.found[plan.test], result.power.false_positives[plan.test]
     control, treated = plan.design.arm_sizes(patients)
     method = "The size was fixed beforehand."
-    if result.rounds:
+    if result.rounds and patients == FEWEST_PATIENTS:
+        method = f"For a power of {share_text(plan.power)}, the smallest trial that was considered is enough."
+    elif result.rounds:
         start = result.rounds[0].patients
         step = "simulation confirmed it" if start == patients else "simulation corrected it"
         method = (

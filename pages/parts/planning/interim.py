@@ -128,7 +128,7 @@ def _ways() -> list[tuple[str, str]]:
 def _choose_details(choice: InterimChoice) -> InterimChoice:
     changes = {
         "cutoff": bound(
-            lambda *arguments, **options: st.date_input(*arguments, value=None, **options),
+            lambda label, **options: st.date_input(label, None, **options),
             "Date of the data cut-off",
             key="interim-cutoff",
             value=choice.cutoff,

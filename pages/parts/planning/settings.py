@@ -156,6 +156,6 @@ def _optional(label: str, name: str, low: float, high: float, empty: str, **opti
     )
 
 
-def clearable_number(*arguments: Any, **options: Any) -> Any:
+def clearable_number(label: str, low: Any, high: Any = None, **options: Any) -> Any:
     """Only a field whose default is None can be emptied again."""
-    return st.number_input(*arguments, value=None, **options)
+    return st.number_input(label, low, high, None, **options)
