@@ -75,7 +75,7 @@ def test_a_strong_covariate_that_one_arm_often_lacks_is_fragile():
     )
     assert findings["shifts"].status == "fragile"
     assert "size, where arm is B" in findings["shifts"].sentence
-    assert "why values are missing" in overall_sentence(findings)
+    assert "values not missing at random" in overall_sentence(findings)
 
 
 def test_an_effect_that_wears_off_fails_the_fit(sound):

@@ -5,14 +5,13 @@ from typing import Literal
 
 Status = Literal["holds", "fragile", "not checked", "not needed"]
 
-# Each check's title, and what a conclusion that fails it is said to hang on.
 CHECKS = {
-    "followup": ("Follow-up", "the length of follow-up"),
-    "imputation": ("The imputation", "the handling of missing values"),
-    "fit": ("The model's fit", "a model that fits imperfectly"),
-    "shifts": ("Values not missing at random", "why values are missing"),
-    "cuts": ("Shorter follow-up", "when follow-up was stopped"),
-    "tail": ("The tail", "the assumed shape of the tail"),
+    "followup": "Follow-up",
+    "imputation": "The imputation",
+    "fit": "The model's fit",
+    "shifts": "Values not missing at random",
+    "cuts": "Shorter follow-up",
+    "tail": "The tail",
 }
 
 

@@ -67,7 +67,7 @@ def cuts_finding(cuts: FollowupCuts, words: Vocabulary, unit: str | None) -> Fin
         return Finding("not checked", "The model could not be fitted with follow-up cut short.")
     start, moved = time_scale(unit, None, cuts.fit.end).text(cuts.judged_from), 100 * cuts.drift
     text = f"Follow-up beyond {start} moved the cure fraction by {numbers.decimal(moved, 1)} points"
-    text += "" if cuts.settled else ", so it may fall further"
+    text += "" if cuts.settled else ", so it may move further"
     if not (clause := difference_clause(cuts, words)):
         return judged(not cuts.settled, f"{text}.")
     return judged(bool(cuts.changed_differences(words.level)), f"{text}; {clause}.")

@@ -12,7 +12,8 @@ def followup_finding(outcome: Outcome) -> Finding:
     reading = outcome.followup.overall
     if not reading.allows_cure:
         return judged(True, f"Too early to speak of cure: {reading.reason}.")
-    return judged(reading.warns, f"{reading.reason}.")
+    caveat = ", so “cured” means cured if events have stopped" if reading.verdict == "borderline" else ""
+    return judged(reading.warns, f"{reading.reason}{caveat}.")
 
 
 def imputation_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary) -> Finding:

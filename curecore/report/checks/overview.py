@@ -11,9 +11,10 @@ from curecore.report.checks.of_assumptions import cuts_finding, shifts_finding, 
 from curecore.report.checks.of_the_fit import fit_finding, followup_finding, imputation_finding
 from curecore.report.sensitivity.cuts import cuts_section
 from curecore.report.vocabulary import Vocabulary
-from curecore.wording import listed
+from curecore.wording import counted, listed
 
 NOT_RUN = Finding("not checked", "")
+_NO_SHIFT = Finding("not checked", "None of the imputed values can be shifted.")
 
 
 def checks_findings(outcome: Outcome, words: Vocabulary) -> dict[str, Finding]:
@@ -24,7 +25,9 @@ def checks_findings(outcome: Outcome, words: Vocabulary) -> dict[str, Finding]:
         if checks is None:
             return NOT_RUN
         result = getattr(checks, part)
-        return Finding("not checked", result) if isinstance(result, str) else judge(result)
+        if isinstance(result, str):  # a refusal, whose later sentences are remedies
+            return Finding("not checked", f"{result.split('. ')[0].rstrip('.')}.")
+        return judge(result)
 
     unimputed = _without_imputation(outcome)
     return {
@@ -38,9 +41,6 @@ def checks_findings(outcome: Outcome, words: Vocabulary) -> dict[str, Finding]:
     }
 
 
-_NO_SHIFT = Finding("not checked", "None of the imputed values can be shifted.")
-
-
 def _without_imputation(outcome: Outcome) -> Finding | None:
     if outcome.claims.imputed:
         return None
@@ -51,27 +51,25 @@ def _without_imputation(outcome: Outcome) -> Finding | None:
 
 def overall_sentence(findings: Mapping[str, Finding]) -> str:
     fragile, held, unchecked = (
-        [name for name, one in findings.items() if one.status == status]
+        [CHECKS[name].lower() for name, one in findings.items() if one.status == status]
         for status in ("fragile", "holds", "not checked")
     )
     if NOT_RUN in findings.values():
         return f"Only follow-up has been checked so far{', and it is a weak point' if fragile else ''}."
-    left = f"; not checked: {listed(CHECKS[name][0].lower() for name in unchecked)}" if unchecked else ""
-    if not fragile:
-        return f"The conclusion holds under {'' if unchecked else 'all '}{_checks(len(held))}{left}."
-    others = f", but holds under {_checks(len(held), 'other ')}" if held else ""
-    return (
-        f"The conclusion is fragile: it hangs on {listed(CHECKS[name][1] for name in fragile)}{others}{left}."
-    )
+    left = f"; not checked: {listed(unchecked)}" if unchecked else ""
+    made = counted(len(fragile) + len(held), "check")
+    if fragile:
+        return f"The conclusion is fragile under {len(fragile)} of {made} ({listed(fragile)}){left}."
+    return f"The conclusion holds under {'' if unchecked else 'all '}{made}{left}."
 
 
 def checks_lines(outcome: Outcome, words: Vocabulary) -> dict[str, str]:
     """Each check's title and status, with its sentence. Those that were never run share a line."""
     findings = checks_findings(outcome, words)
     lines = {
-        f"{CHECKS[name][0]}: {one.status}.": one.sentence for name, one in findings.items() if one != NOT_RUN
+        f"{CHECKS[name]}: {one.status}.": one.sentence for name, one in findings.items() if one != NOT_RUN
     }
-    waiting = [CHECKS[name][0].lower() for name, one in findings.items() if one == NOT_RUN]
+    waiting = [CHECKS[name].lower() for name, one in findings.items() if one == NOT_RUN]
     return lines | ({"Not checked:": f"{listed(waiting)}."} if waiting else {})
 
 
@@ -90,7 +88,7 @@ def evidence_section(checks: Checks, words: Vocabulary, unit: str | None) -> Sec
     section = Section(Paragraph("The checks use standard settings, which the analyst cannot change."), body)
     if isinstance(checks.cuts, str) or not words.claims.cure:
         return section
-    return section.followed_by({CHECKS["cuts"][0]: cuts_section(checks.cuts, words, unit)})
+    return section.followed_by({CHECKS["cuts"]: cuts_section(checks.cuts, words, unit)})
 
 
 def checks_methods(checks: Checks, words: Vocabulary) -> str:
@@ -104,7 +102,3 @@ def checks_methods(checks: Checks, words: Vocabulary) -> str:
         "cut by a third; and the model refitted under other baselines. A conclusion was taken to change if a "
         f"{words.percent} confidence limit crossed no effect."
     )
-
-
-def _checks(count: int, kind: str = "") -> str:
-    return f"{count} {kind}check{'' if count == 1 else 's'}"

@@ -127,7 +127,7 @@ def at_risk_panel(
         for tally in groups.values()
     ]
     return Panel(
-        [Texts(breaks, row, texts, colour=group_colour(row), size=12) for row, texts in enumerate(counts)],
+        [Texts(breaks, row, texts, size=12) for row, texts in enumerate(counts)],
         Axis(limits=limits, visible=False),
         Axis(
             limits=(len(groups) - 0.5, -0.5),
