@@ -35,7 +35,7 @@ _WHY = {
     "to fill the gap.",
     "MNAR": "The marker was lost more often where it is high, which no analysis can see. The complete cases "
     "are then healthier than the trial, and imputation fills in values that are too low, which biases the "
-    "outlook at a given marker. On real data, the Sensitivity page tests how much this could matter.",
+    "outlook at a given marker. On real data, the Checks page tests how much this could matter.",
 }
 # The marker one SD below and above its mean.
 _PROFILES = pd.DataFrame(

@@ -185,7 +185,7 @@ def _curve(place: str, draft: _BaselineDraft) -> _BaselineDraft:
             key=f"{place}-baseline-{len(names)}",
             value=draft.name if draft.name in names else _USUAL_BASELINE,
             width=300,
-            help=f"{GLOSSARY['Baseline']} The page “Shape of the tail” compares them all.",
+            help=f"{GLOSSARY['Baseline']} The Checks page compares them all.",
         )
         if draft.source == "none":
             return replace(draft, name=name)

@@ -166,7 +166,7 @@ def _fitting() -> None:
 
 
 def _shift() -> None:
-    """One comes from --shift. The Sensitivity page is the place to try them."""
+    """One comes from --shift. The Checks page is the place to try them."""
     if shifted := [plain(column_title(name)) for name in _settings().shift]:
         st.button(
             f"Remove the shift of {listed(shifted)}", on_click=partial(_change, shift={}, shift_where={})
