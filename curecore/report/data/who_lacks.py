@@ -129,7 +129,7 @@ def _meaning(linked: list[Predictor]) -> str:
         advice = "Keep these variables in the model, or add them as auxiliary, so that imputation uses them."
     else:
         advice = "That does not prove the gaps to be chance."
-    return f"{advice} No table can show whether they depend on the missing value itself: one of the checks asks if that matters."
+    return f"{advice} No table can show whether they depend on the missing value itself."
 
 
 def _comparison(contrast: Contrast) -> str:
