@@ -22,7 +22,7 @@ def analyse_together(server: WatchedServer, seated: list[tuple[Pupil, Dashboard]
         most_at_once = max(most_at_once, server.census()["jobs"])
     for _, dashboard in seated:
         # Not `finish`: on a busy machine, ten progress bars leave no page the quiet that it waits for.
-        dashboard.main.get_by_text("Download the estimates").wait_for(timeout=1000 * LONGEST_RUN_SECONDS)
+        dashboard.main.get_by_text("All the numbers").wait_for(timeout=1000 * LONGEST_RUN_SECONDS)
     print(f"All had results after {time.monotonic() - start:.0f} s; up to {most_at_once} ran at once.")
     for pupil, dashboard in seated:
         pupil.check_estimates(dashboard.refresh())

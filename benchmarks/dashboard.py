@@ -88,7 +88,7 @@ def tour(browser: Browser, pupil: Pupil) -> dict[str, Cost]:
                 dashboard, server, [partial(dashboard.go, page)] * REPEATS, elsewhere
             )
             if page == "Results":
-                dashboard.unfold("Settings")
+                dashboard.open_tab("Settings")
             if page == "Follow-up":
                 dashboard.click("Axis and assumptions")
             if page in WIDGETS:

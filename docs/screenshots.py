@@ -49,6 +49,7 @@ def main() -> None:
         dashboard.click("Run the analysis").page.wait_for_url("**/results")
         dashboard.finish()
         shoot(dashboard, "results", None, charts)
+        dashboard.open_tab("Forest plots")
         forest = charts.filter(has_text="Odds ratio (95% CI)")
         shoot(dashboard, "forest", forest, forest)
 

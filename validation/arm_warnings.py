@@ -13,8 +13,13 @@ from numpy.random import Generator
 from scipy.special import expit
 
 import curecore as cc
+from curecore.analysis.answer.evidence import arm_evidence
+from curecore.analysis.answer.figures import Answer
+from curecore.analysis.cautions.arms import arm_notices
+from curecore.analysis.claims import Claims
 from curecore.analysis.outcome import Outcome
 from curecore.data.table import Source
+from curecore.followup.groups import group_patients
 from validation.cure_trials import censored, outcomes
 
 SEED, PATIENTS = 20_263, 400
@@ -74,14 +79,22 @@ def analysed(trial: pd.DataFrame, **fields: object) -> Outcome:
     )
 
 
+def warnings_in(trial: pd.DataFrame) -> set[str]:
+    """Of the arms alone, at a horizon of 6 years. Reading follow-up would take most of the time."""
+    model = cc.CureModel("time", "event", ["arm", "risk"], ["arm", "risk"])
+    comparison = cc.compare_methods(trial, model, ["complete-case"], seed=1)
+    evidence = arm_evidence(trial, comparison, group_patients(trial, model.response, "arm"))
+    assert evidence is not None
+    notices = arm_notices(Answer(evidence, 6.0, (6.0,), 0.95, Claims()), str)
+    return {notice.code for notice in notices if notice.level == "warning"}
+
+
 def main(replicates: int) -> None:
     print(f"| {replicates} trials of {PATIENTS} patients | {' | '.join(CODES)} |\n|---|--:|--:|--:|")
     for place, (name, design) in enumerate(DESIGNS.items()):
-        trials = (design(np.random.default_rng([SEED, place, number])) for number in range(replicates))
-        raised = [{one.code for one in analysed(trial).notices if one.level == "warning"} for trial in trials]
-        print(
-            f"| {name} | {' | '.join(f'{np.mean([code in one for one in raised]):.1%}' for code in CODES)} |"
-        )
+        raised = [warnings_in(design(np.random.default_rng([SEED, place, one]))) for one in range(replicates)]
+        shares = (f"{np.mean([code in one for one in raised]):.1%}" for code in CODES)
+        print(f"| {name} | {' | '.join(shares)} |")
 
 
 if __name__ == "__main__":

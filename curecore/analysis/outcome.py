@@ -181,7 +181,7 @@ class Outcome:
                     self.analysis, self.trial.frame, self.followup.grouping.everyone.endpoint.rows
                 ),
                 *other_deaths_notices(self.analysis, self.trial),
-                *(() if self.answer is None else arm_notices(self.answer, self.trial)),
+                *(() if self.answer is None else arm_notices(self.answer, self.trial.label)),
                 *imputed_arm_notices(self.analysis, self.trial, self.comparison),
                 *(notice for notice in self.forecast.notices if notice.code == "forecast-far"),
                 *self.changes,

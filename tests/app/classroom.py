@@ -28,7 +28,9 @@ class Pupil:
 
     def check_estimates(self, dashboard: Dashboard) -> None:
         """What the visitor downloads is what the package gives for their file alone."""
-        download = dashboard.download("Download the estimates", self.data_file.parent)
+        download = dashboard.open_tab("All the numbers").download(
+            "Download the estimates", self.data_file.parent
+        )
         expected = cc.run_analysis(self.analysis.changed(followup=None), self.data_file).summary()
         columns = ["method", "term", "estimate", "std_error"]
         shown = pd.read_csv(io.BytesIO(download.read_bytes()))

@@ -43,7 +43,7 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
     dashboard.choose("Reference level of rx", "Obs").choose("Reference level of differ", "Level 1")
     dashboard.see("would lose 41 of 929 patients")
     dashboard.click("Run the analysis").page.wait_for_url("**/results")
-    dashboard.finish().see("The three methods")
+    dashboard.finish().open_tab("Forest plots").see("The three methods")
 
     fits = {method: cc.fit_imputed(colon, MODEL, method, seed=1) for method in ("exact", "approximate")}
     tables = {"complete-case": cc.fit(colon, MODEL).summary()} | {m: fit.summary() for m, fit in fits.items()}
@@ -56,7 +56,9 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
             f"{row.ratio:.2f} ({row.ratio_low:.2f} to {row.ratio_high:.2f})" for row in rows.itertuples()
         ]
         expect(forest_numbers(dashboard, ratio)).to_have_text(texts)
-    on_the_page = dashboard.download("Download the estimates", tmp_path).read_text()
+    on_the_page = (
+        dashboard.open_tab("All the numbers").download("Download the estimates", tmp_path).read_text()
+    )
     pd.testing.assert_frame_equal(read(on_the_page), expected.reset_index(drop=True), check_exact=True)
 
     dashboard.go("Report").finish().main.get_by_text("All estimates", exact=True).click()
@@ -71,7 +73,10 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
     dashboard.main.locator("input[type=file]").first.set_input_files(saved)
     dashboard.click("Restore the analysis").page.wait_for_url("**/results")
     dashboard.finish().see("The three methods")
-    assert dashboard.download("Download the estimates", tmp_path).read_text() == on_the_page
+    assert (
+        dashboard.open_tab("All the numbers").download("Download the estimates", tmp_path).read_text()
+        == on_the_page
+    )
 
     hosts = {urlsplit(url).netloc for url in dashboard.requests if not url.startswith(("data:", "blob:"))}
     assert hosts == {urlsplit(dashboard.server.url).netloc}

@@ -10,7 +10,9 @@ pytestmark = pytest.mark.browser
 
 def test_nothing_overprints_or_leaves_sight_and_a_figure_saves_under_its_own_title(visit):
     dashboard = visit(width=820, dark=True).open_sample("colon").run()
-    for page in ("Results", "Report", "Checks", "Model", "Data", "Follow-up"):
+    for tab in ("Answer", "Forest plots", "All the numbers", "Settings"):
+        assert (tab, dashboard.open_tab(tab).illegible()) == (tab, [])
+    for page in ("Report", "Checks", "Model", "Data", "Follow-up"):
         assert (page, dashboard.go(page).illegible()) == (page, [])
 
     dashboard.click("Save figure")

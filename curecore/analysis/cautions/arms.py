@@ -1,9 +1,10 @@
 """What can make a comparison of the arms mislead: confounding, a changing hazard ratio, unequal schedules."""
 
+from collections.abc import Callable
+
 from curecore.analysis.answer.balance import Balance
 from curecore.analysis.answer.figures import Answer
 from curecore.analysis.cautions.schedules import schedule_notices
-from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
 from curecore.wording import listed, listed_values, p_text, quoted
 
@@ -11,19 +12,19 @@ _MAY_CHANGE = 0.05
 _POOR_OVERLAP = 0.1
 
 
-def arm_notices(answer: Answer, trial: Trial) -> list[Notice]:
+def arm_notices(answer: Answer, label: Callable[[str], str]) -> list[Notice]:
     return [
         *answer.notices,
-        *_confounding(answer, trial),
+        *_confounding(answer, label),
         *_overlap(answer.evidence.balance if answer.claims.randomised is False else None),
         *_changing_hazards(answer),
         *schedule_notices(answer.evidence, answer.claims.clock),
     ]
 
 
-def _confounding(answer: Answer, trial: Trial) -> list[Notice]:
+def _confounding(answer: Answer, label: Callable[[str], str]) -> list[Notice]:
     clock = answer.claims.clock
-    names = listed(map(trial.label, answer.evidence.adjusted_for), 4)
+    names = listed(map(label, answer.evidence.adjusted_for), 4)
     if answer.claims.randomised is False and not names:
         text = (
             "The groups were not randomised, and nothing is adjusted for. Any difference may come from who "
@@ -70,7 +71,7 @@ def _changing_hazards(answer: Answer) -> list[Notice]:
         return [Notice("arm-hazards-change", text)]
     text = (
         f"{finding} changes over time ({p_text(p_value)}), though the model takes it as constant. So its "
-        "hazard ratios are averages, and any split into cure and delay is unreliable. Give each arm a "
+        "hazard ratios are averages, and the gain from delay is not to be trusted. Give each arm a "
         "baseline of its own, by making it a stratum in place of a latency term."
     )
     return [Notice("arm-hazards-change", text, "warning", flag="--strata")]

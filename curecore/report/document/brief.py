@@ -78,7 +78,9 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
         f"Missing values of {listed(map(words.label, fit.draws.gaps))} were imputed {fit.imputations:,} "
         f"times by the {fit.method} method{assumption}, and results pooled by Rubin's rules."
     )
-    return " ".join([text, *shifts])
+    others = [method for method in outcome.imputed_fits if method != fit.method]
+    beside = f"The {listed(others)} method is shown beside it, as a check." if others else ""
+    return " ".join(filter(None, [text, beside, *shifts]))
 
 
 def _from_long_to_short(

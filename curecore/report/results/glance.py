@@ -109,6 +109,8 @@ def _settled_parts(wording: ArmWords, arm: str) -> dict[str, bool]:
     answer = wording.answer
     sure = {part: wording.certainty(answer.gap(answer.sources[0], part, arm)) for part in answer.split}
     sure["rmst-cure"] = wording.certainty_of_cure(arm)
+    if answer.evidence.hazards_change:
+        sure["rmst-delay"] = "unknown"
     return {
         part: side > 0 for part, side in answer.settled_parts(arm).items() if side and sure[part] == "settled"
     }
@@ -196,8 +198,7 @@ def _cure_or_delay(wording: ArmWords, arm: str) -> str:
         if part in parts and part != "rmst-cure"
     ]
     if answer.evidence.hazards_change:
-        finding = f"Unreliable: {finding.lower()}" if parts else finding
-        details.append("the effect changes over time")
+        details.append("the effect on timing changes over time")
     return f"{finding}\n{'; '.join(details)}"
 
 

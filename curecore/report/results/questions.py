@@ -115,6 +115,12 @@ def cure_or_delay(wording: ArmWords) -> str:
     answer = wording.answer
     if not answer.has_split:
         return _why_no_split(wording)
+    doubt = " The effect on timing changes over time, so the part from delay is not to be trusted."
+    return _splits(wording) + (doubt if answer.evidence.hazards_change else "")
+
+
+def _splits(wording: ArmWords) -> str:
+    answer = wording.answer
     if len(answer.others) == 1:
         text = _split(wording, answer.others[0])
         return text[:1].upper() + text[1:]

@@ -22,7 +22,7 @@ def show_warnings(warnings: Sequence[Notice], stale: bool) -> None:
     last = {notice.code: notice for notice in warnings}
     for place, notice in enumerate(warnings):
         finding, *rest = sentences(notice.text)
-        with st.container(key=f"warning-{place}"), st.expander(plain(finding), icon=":material/warning:"):
+        with st.container(key=f"warning-{place}"), st.expander(f":material/warning: {plain(finding)}"):
             st.markdown(plain(" ".join(rest)))
             if not stale and notice is last[notice.code] and notice.code in _REMEDIES:
                 _REMEDIES[notice.code]()

@@ -99,7 +99,8 @@ def _show_table(table: Table) -> None:
 
 def _caption(exhibit: Table | Chart) -> str:
     """The other caveats stand once on the page, and go into an exhibit when it is saved."""
-    caveats = page_claims().cure_caveats
+    says_so = isinstance(exhibit, Table) and exhibit.key_figures
+    caveats = [] if says_so else page_claims().cure_caveats
     return " ".join([exhibit.caption, *(caveats if caveats and is_about_cure(exhibit) else ())]).strip()
 
 
