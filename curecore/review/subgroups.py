@@ -76,7 +76,8 @@ class Subgroups:
 
         `adjusted_p_value` is Holm's, for the number of variables.
         """
-        return self.tests.assign(adjusted_p_value=self.tests.groupby("part")["p_value"].transform(holm))
+        by_part = self.tests.groupby("part")["p_value"]
+        return self.tests.assign(adjusted_p_value=by_part.transform(lambda own: holm(own.to_numpy(float))))
 
 
 def subgroups(
