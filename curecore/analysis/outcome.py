@@ -16,7 +16,7 @@ from curecore.analysis.cautions.arms import arm_notices
 from curecore.analysis.cautions.borderline import Borderline, borderline_notices, find_borderline
 from curecore.analysis.cautions.centres import centre_notices
 from curecore.analysis.cautions.competing import CensoredDeaths, censored_deaths, competing_notices
-from curecore.analysis.cautions.followup import followup_notice
+from curecore.analysis.cautions.followup import followup_notice, with_one_cause
 from curecore.analysis.cautions.general import (
     adoption_notices,
     other_deaths_notices,
@@ -170,29 +170,26 @@ class Outcome:
     def main_notices(self) -> tuple[Notice, ...]:
         """Those that bear on the main results: not, for instance, a warning about a rival model."""
         diagnostics, late = self.topics.get("diagnostics"), self.supplementary.late_event
-        return warnings_first(
-            [
-                *([self.claims.origin.notice] if self.claims.origin else []),
-                followup_notice(self.followup.overall),
-                *self.supplementary.assumed_censoring,
-                *late_event_notices(late, self.claims, self.analysis.presentation.level),
-                *competing_notices(self.censored_deaths),
-                *centre_notices(
-                    self.analysis, self.trial.frame, self.followup.grouping.everyone.endpoint.rows
-                ),
-                *other_deaths_notices(self.analysis, self.trial),
-                *(() if self.answer is None else arm_notices(self.answer, self.trial.label)),
-                *imputed_arm_notices(self.analysis, self.trial, self.comparison),
-                *(notice for notice in self.forecast.notices if notice.code == "forecast-far"),
-                *self.changes,
-                *upgrade_notices(self.analysis, self.comparison),
-                *data_notices(self.analysis, self.trial),
-                *self.comparison.notices,
-                *adoption_notices(self.analysis),
-                *borderline_notices(self.borderline, self.analysis, self.comparison),
-                *(() if diagnostics is None else filter(self._is_news, diagnostics.notices)),
-            ]
-        )
+        notices = [
+            *([self.claims.origin.notice] if self.claims.origin else []),
+            followup_notice(self.followup.overall),
+            *self.supplementary.assumed_censoring,
+            *late_event_notices(late, self.claims, self.analysis.presentation.level),
+            *competing_notices(self.censored_deaths),
+            *centre_notices(self.analysis, self.trial.frame, self.followup.grouping.everyone.endpoint.rows),
+            *other_deaths_notices(self.analysis, self.trial),
+            *(() if self.answer is None else arm_notices(self.answer, self.trial.label)),
+            *imputed_arm_notices(self.analysis, self.trial, self.comparison),
+            *(notice for notice in self.forecast.notices if notice.code == "forecast-far"),
+            *self.changes,
+            *upgrade_notices(self.analysis, self.comparison),
+            *data_notices(self.analysis, self.trial),
+            *self.comparison.notices,
+            *adoption_notices(self.analysis),
+            *borderline_notices(self.borderline, self.analysis, self.comparison),
+            *(() if diagnostics is None else filter(self._is_news, diagnostics.notices)),
+        ]
+        return warnings_first(with_one_cause(self.followup, notices))
 
     def _is_news(self, notice: Notice) -> bool:
         """Not if Diagnostics only repeats what the answer says of the arm's hazards."""

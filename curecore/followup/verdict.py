@@ -92,6 +92,11 @@ class Sufficiency:
             return reading
         return replace(reading, verdict="borderline", reason=reason, doubtful=True)
 
+    @property
+    def lacks_plateau(self) -> bool:
+        """Whether that is why cure is refused."""
+        return self.overall.verdict == "not supported" and _lacks_plateau(self.grouping.everyone)
+
     @cached_property
     def _judged(self) -> list[Group]:
         """A group whose curve has reached zero has no event to come."""
@@ -165,11 +170,17 @@ def _read(group: Group, fits: CureFits | str, epsilon: float) -> Reading:
     return Reading("borderline", reason, at_stake=stake, doubtful=stake >= _NOTABLE_STAKE)
 
 
+def _lacks_plateau(group: Group) -> bool:
+    """Among so few, one event takes a fifth or more off the plateau, whether or not it is the very last time.
+
+    With background mortality the cured go on dying, so no plateau is looked for.
+    """
+    return group.plateau.on_plateau < FEWEST_FOLLOWED - 1 and group.expected is None
+
+
 def _why_unproven(group: Group, fits: CureFits) -> str:
-    # Among so few, one event takes a fifth or more off the plateau, whether or not it is the very last time.
-    # With background mortality the cured go on dying, so no plateau is looked for.
-    beyond = group.plateau.on_plateau
-    if beyond < FEWEST_FOLLOWED - 1 and group.expected is None:
+    if _lacks_plateau(group):
+        beyond = group.plateau.on_plateau
         who = f"only {counted(beyond, 'patient')}" if beyond else "nobody"
         return f"no plateau to rely on, with {who} followed past the last event"
     if fits.best.cured <= LEAST_CURED:

@@ -88,6 +88,15 @@ def test_an_arm_that_joined_late_overturns_the_pooled_reading_whatever_the_check
     assert "in group B" in warnings_of(outcome)["followup-doubtful"]
 
 
+def test_a_last_time_that_is_an_event_gives_one_warning():
+    sound = trial(1e-4, 1e-4)
+    row = sound.time.idxmax()
+    ((code, text),) = warnings_of(run(sound.assign(event=sound.event.mask(sound.index == row, 1)))).items()
+    assert code == "followup-doubtful"
+    assert f"(row {row + 1})" in text
+    assert "% overall" in text
+
+
 def test_one_late_event_is_named_with_both_answers():
     sound = trial(1e-4, 1e-4, entry=1)
     row = sound.time.nlargest(5).index[-1]

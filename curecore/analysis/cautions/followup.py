@@ -1,7 +1,10 @@
 """The reading of follow-up, in words."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from curecore.analysis.topics.followup import FollowupResult
-from curecore.followup.verdict import NOT_COMPUTED, Reading
+from curecore.followup.verdict import NOT_COMPUTED, Reading, Sufficiency
 from curecore.notices import Notice
 
 _ANSWERS = {
@@ -35,6 +38,22 @@ def followup_notice(reading: Reading) -> Notice:
             "forecast, and no cure fraction or effect on cure."
         )
     return Notice("followup-doubtful", text, "warning")
+
+
+def with_one_cause(sufficiency: Sufficiency, notices: Sequence[Notice]) -> list[Notice]:
+    """Without a plateau there is one warning. It names the late event, and the fit's own become notes."""
+    if not sufficiency.lacks_plateau:
+        return list(notices)
+    late = [notice.text for notice in notices if notice.code == "late-event"]
+    return [
+        replace(notice, text=" ".join([notice.text, *late]))
+        if notice.code == "followup-doubtful"
+        else replace(notice, level="info")
+        if notice.code in ("no-plateau", "not-estimable")
+        else notice
+        for notice in notices
+        if notice.code != "late-event"
+    ]
 
 
 def doubtful_notices(result: FollowupResult) -> tuple[Notice, ...]:

@@ -86,9 +86,9 @@ def late_event_notices(late: LateEvent | None, claims: Claims, level: float) -> 
         return ()
     names = ["overall", *(f"for {quoted(name)}" for name in late.recorded.groups["level"])]
     both = [
-        f"from {before:.0%} to {after:.0%} {name}"
+        f"{f'from {before:.0%} ' if np.isfinite(before) else ''}to {after:.0%} {name}"
         for name, before, after in zip(names, _shares(late.recorded), _shares(late.censored), strict=True)
-        if np.isfinite(before + after)
+        if np.isfinite(after)
     ]
     effect = "the cure fraction would go"
     if not claims.cure:

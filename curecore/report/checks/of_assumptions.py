@@ -89,7 +89,7 @@ def tail_finding(result: BaselineComparison, words: Vocabulary) -> Finding:
     measures = ["rmst", "cure"] if words.claims.cure_by_arm else ["rmst"]
     if changed := result.changed_differences(measures, words.level):
         return judged(True, f"{text}, and the conclusion for {listed(changed)} changes with the shape.")
-    link = ", too wide a range to quote one figure, though" if wide else ", and"
+    link = ", so no one figure can be quoted, though" if wide else ", and"
     return judged(wide, f"{text}{link} the arms compare alike under those that fit.")
 
 

@@ -80,11 +80,12 @@ def _section(
 ) -> Section:
     """The verdict is the `trial`'s, whichever groups are `shown`."""
     grouping, answer = shown.grouping, reading_in_words(trial.overall)
+    sheet = None if grouping.by == trial.grouping.by else "Other forecast"  # the arms' is with the results
     drawn = grouping if ahead is None else ahead.forecast.grouping
     body: list[Block] = [
         *grouping.notices,
         curves_chart(drawn, words, scale, step, ahead),
-        *([] if ahead is None else [ahead.table(), *ahead.notices()]),
+        *([] if ahead is None else [replace(ahead.table(), sheet=sheet), *ahead.notices()]),
         plateau_table(grouping, words, scale),
     ]
     elaboration: list[Block] = (

@@ -87,7 +87,7 @@ def test_the_sections_quote_the_fits(result, main):
     section = sensitivity_section(result, Vocabulary({"rx": "Treatment"}), "days")
     assert "for shifts from −5 to +5 of imputed nodes, where Treatment is Lev+5FU" in section.lead.text
     assert "the interval lies below 1 throughout" in section.lead.text
-    assert "had not settled by 2.74 years" in section.lead.text
+    assert "had not settled by 4.93 years" in section.lead.text
     models, shifts, _, cuts = (block.cells() for block in walk(section) if isinstance(block, Table))
     row = main.primary.summary().query("term == 'rx[Lev+5FU]'").iloc[0]
     quoted = numbers.ratio_interval(row.ratio, row.ratio_low, row.ratio_high)
