@@ -39,14 +39,20 @@ def _endpoint(chosen: EndpointChoice, before: pd.DataFrame, after: pd.DataFrame)
         return chosen
 
     def followed(values: tuple[object, ...] | list[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(renamed.get(level_name(value), level_name(value)) for value in values))
+        """A level that is merged with one of another role gives up its own."""
+        names = list(map(level_name, values))
+        others = {
+            renamed.get(level, level) for level in level_names(before[chosen.event]) if level not in names
+        }
+        kept = [name for name in names if name not in renamed or renamed[name] not in others]
+        return tuple(dict.fromkeys(renamed.get(name, name) for name in kept))
 
     chosen = chosen.changed(competing=chosen.competing and followed(chosen.competing))
     # Whoever turns 0 and 1 into each other means to change who had the event.
     if chosen.event_value is None and obvious_event_values(after, str(chosen.event)) is not None:
         return chosen
     events = chosen_levels(chosen, before)
-    return chosen.changed(event_value=followed(events)) if events else chosen
+    return chosen.changed(event_value=followed(events) or None) if events else chosen
 
 
 def _new_names(before: pd.DataFrame, after: pd.DataFrame, name: str) -> dict[str, str]:

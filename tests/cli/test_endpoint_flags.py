@@ -58,3 +58,17 @@ def test_a_control_that_is_not_the_reference_is_pointed_out(curecore):
     given = ["analyse", SAMPLE_DATA / "colon.csv", "--time", "time", "--event", "status", "--arm", "rx", *FIT]
     assert "add --reference 'rx=Obs'" in curecore(*given, "--incidence", "rx").err
     assert "--reference" not in curecore(*given, "--incidence", "rx", "--reference", "rx=Lev").err
+
+
+def test_a_landmark_can_be_set_on_dates_with_a_competing_event(curecore, tmp_path):
+    rows = [
+        "2020-01-01,2020-01-10,,2020-06-01",
+        "2020-01-01,,2020-03-01,2020-03-01",
+        "2020-01-01,,,2020-09-01",
+    ]
+    rows += ["2020-01-01,2020-01-11,,2020-06-01", "2020-01-01,2020-04-10,,2020-06-01"]
+    (path := tmp_path / "a.csv").write_text("\n".join(["entry,relapse,death,seen", *rows]))
+    flags = "--start entry --event-dates relapse --last-seen seen --competing-dates death --count-first-day"
+    told = curecore("followup", path, *flags.split(), "--step", "landmark(time,10)")
+    assert "First events: 2 on 'relapse'. Competing events: 1 on 'death'" in told.err
+    assert "landmark at 10 days" in told.out

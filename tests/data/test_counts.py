@@ -13,6 +13,7 @@ from curecore.analysis.other_deaths import background_notices
 from curecore.data.endpoint import Response, code_endpoint, other_outcomes
 from curecore.data.roles.units import stated_unit
 from curecore.data.subjects import find_repeats, stacking_column
+from curecore.wording import quoted
 from tests.analysis.test_endpoint_name import planned
 from tests.data.test_repeats import patients
 from tests.data.trial_files import SAVED, notices_of, read, values, workbook
@@ -293,3 +294,9 @@ def test_groups_under_an_unfamiliar_heading_are_asked_about_once():
     assert (found.column, found.may_be_centres, found.certain) == ("sairaala", True, False)
     assert find_repeats(data, centre="sairaala") is None
     assert find_repeats(read(data.to_csv(index=False), missing={"sairaala": []})) is None
+
+
+def test_messages_show_a_date_without_midnight_and_none_of_pydantics_words():
+    assert quoted(pd.Timestamp("2020-01-31")) == "'2020-01-31'"
+    with pytest.raises(cc.InputError, match=r"^Give at least 1 item for 'points'\.$"):
+        read("a\n1\n", steps="g=cut(a)")

@@ -66,9 +66,9 @@ def apply_step(draft: Draft, step: Step) -> None:
         case DropUnit(column=name, unit=unit):
             draft.frame[name] = without_unit(find_column(draft.frame, name), unit)
         case Duration():
-            values, notices = duration(draft.frame, step)
+            times, notices = duration(draft.frame, step)
             draft.tell(notices, step.name)
-            draft.add(step.name, values, f"{step.unit.capitalize()} from {step.start} to {step.end}")
+            draft.add(step.name, times, f"{step.unit.capitalize()} from {step.start} to {step.end}")
         case Cut(column=name):
             derivation = Derivation((name,), step.compute, step.levels)
             _derive(draft, step.name, derivation, f"{draft.label(name)}, grouped")

@@ -29,7 +29,7 @@ def list_changes(*, broken: bool = False) -> None:
     now, choices = preparation(), workspace().choices
     changes: list[_Change | str] = list(_changes(now))
     left, gap, removed = choices.get(_REMOVED, (None, 0, ""))
-    if left == [one[0] for one in changes]:
+    if left == sorted(one[0] for one in changes):
         changes.insert(gap, removed)
     texts = [one[0] for one in changes if not isinstance(one, str)]
     number = 0
@@ -51,7 +51,7 @@ def list_changes(*, broken: bool = False) -> None:
             key = f"remove-{number}-{hash(tuple(texts))}"
             remove = st.button("Remove", key=key, type="tertiary", icon=":material/close:")
         if remove:
-            choices[_REMOVED] = texts[: number - 1] + texts[number:], number - 1, text
+            choices[_REMOVED] = sorted(texts[: number - 1] + texts[number:]), number - 1, text
             if broken:
                 change(**without)
                 st.rerun()

@@ -31,7 +31,7 @@ from curecore.report.glossary import GLOSSARY
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import level_name
 from pages.parts.model.grid import column_title
-from pages.parts.model.life_table import as_read, own_table
+from pages.parts.model.life_table import IN_DIALOG, as_read, own_table
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain, show, show_error
 from pages.parts.ui.main_run import request_run
@@ -102,12 +102,12 @@ def _dialog() -> None:
         "The cured will be taken to die as the general population does, and only deaths beyond that count "
         "against cure. Choose the population that your patients come from."
     )
-    draft = _draft("offer")
+    draft = _draft(IN_DIALOG)
     if draft.source == "none":
         draft = replace(
             draft, source=None, name=draft.name if BASELINES[draft.name].takes_background else _USUAL_BASELINE
         )
-    choice = _form("offer", draft, [source for source in _SOURCES if source != "none"])
+    choice = _form(IN_DIALOG, draft, [source for source in _SOURCES if source != "none"])
     if st.button(
         "Run with background mortality", type="primary", icon=":material/play_arrow:", disabled=not choice
     ):
@@ -285,7 +285,7 @@ def _entry(place: str, draft: _BaselineDraft) -> _BaselineDraft:
         width=200,
     )
     if column:
-        return replace(draft, year_column=column)
+        return draft if column == draft.year_column else replace(draft, year_column=column, day_zero=None)
     year = bound(
         partial(st.number_input, value=None),
         "Year of entry",
@@ -311,7 +311,7 @@ def _day_zero(place: str, name: str | None, value: str | None) -> dict[str, Any]
         return {zero: f"{span_of_days(column, zero)} ({program})" for zero, program in PROGRAMS.items()}
 
     if not (options := space.memo("entry-spans", (space.data_key, name), spans)):
-        return {}
+        return {} if value is None else {"day_zero": value}
     chosen = bound(
         st.selectbox,
         "Its numbers are dates in",

@@ -1,6 +1,7 @@
 """Upload a life table, hear back what was read, and name its columns where they were not guessed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -15,6 +16,7 @@ from pages.parts.ui.display import show_error
 from pages.parts.ui.jobs import automatic
 from pages.parts.ui.widgets import remembered
 
+IN_DIALOG = "offer"
 _OWN_TABLES = (
     "From the Human Mortality Database or a national office, as text or a workbook. It needs a column of "
     "ages, and death rates (mx), chances of dying (qx) or survivors (lx). If each sex has its own file, give "
@@ -54,13 +56,30 @@ def own_table(place: str, kept: OwnTable | None) -> OwnTable | None:
     key = f"{place}-naming-{hash(tuple(files))}"
     with naming:
         wanted = remembered(st.toggle, "Name its columns myself", key=key, default=False)
-        texts = automatic("life-table-headings", files, lambda _: headings_of(sources)) if wanted else None
+        texts = (
+            _when_ready(place, "life-table-headings", files, lambda: _headings(sources)) if wanted else None
+        )
         columns = {} if texts is None else _name_columns(key, texts[:_MOST_HEADINGS])
     with outcome:
-        found = automatic("life-table", (files, columns), lambda _: _read(sources, columns))
+        found = _when_ready(place, "life-table", (files, columns), lambda: _read(sources, columns))
         if isinstance(found, str):
             show_error(found)
     return found if isinstance(found, OwnTable) else None
+
+
+def _when_ready(place: str, name: str, fingerprint: object, work: Callable[[], Any]) -> Any:
+    """A dialog waits instead, since the end of a job redraws the page and would close it."""
+    if place != IN_DIALOG:
+        return automatic(name, fingerprint, lambda _: work())
+    with st.spinner("Reading the life table"):
+        return workspace().memo(name, fingerprint, work)
+
+
+def _headings(sources: Sequence[Source]) -> list[str]:
+    try:
+        return headings_of(sources)
+    except CureError:
+        return []  # the refusal is shown with the table
 
 
 def _read(sources: Sequence[Source], columns: dict[str, str]) -> OwnTable | str:

@@ -186,3 +186,14 @@ def test_a_date_of_death_can_compete(visitor):
     visitor.see("468 events, 461 censored").click("It rules the event out (competing)")
     visitor.see("468 events, 38 competing events, 423 censored")
     visitor.click("Undo").see("468 events, 461 censored").click("Undo").see("506 events")
+
+
+@pytest.mark.parametrize(
+    ("names", "events"), [({"Relapse": "Recurred"}, 3), ({"Death": "Well"}, 2), ({"Well": "Death"}, 5)]
+)
+def test_a_renamed_event_stays_one_unless_it_is_merged_into_the_censored(names, events):
+    space, rows = Workspace(), b"t,e\n1,Relapse\n2,Relapse\n3,Death\n4,Well\n5,Well\n"
+    plan = Analysis(endpoint={"time": "t", "event": "e", "event_value": ("Relapse", "Death")})
+    space.open_sources([Source("a.csv", rows)], plan)
+    editing.apply(space, steps=[Recode(column="e", values=names)])
+    assert space.endpoint.events == events
