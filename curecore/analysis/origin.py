@@ -6,7 +6,7 @@ from curecore.analysis.plan import Analysis
 from curecore.analysis.samples import is_simulated
 from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
-from curecore.wording import level_name, listed
+from curecore.wording import counted, level_name, listed
 
 # Rebuilt patients carry their figure's citation in this column, and so are known in any file.
 REBUILT_COLUMN, UNCITED = "rebuilt_from", "a published figure"
@@ -32,11 +32,12 @@ SIMULATED = Origin(
 def origin_of(analysis: Analysis, trial: Trial) -> Origin | None:
     if (citation := cited_figure(trial)) is None:
         return SIMULATED if is_simulated(trial.hashes) else None
-    text = (
-        f"These patients were rebuilt from {figure_in_words(citation)}. They are not the trial's records: "
-        "their times are approximate, and when they were censored is partly assumed."
-    )
     doubts = analysis.figure.doubts if analysis.figure else ()
+    still_open = f", with {counted(len(doubts), 'doubt')} still open" if doubts else ""
+    text = (
+        f"These patients were rebuilt from {figure_in_words(citation)}{still_open}. They are not the trial's "
+        "records: their times are approximate, and when they were censored is partly assumed."
+    )
     return Origin(rebuilt_label(citation), Notice("rebuilt-data", " ".join([text, *doubts]), "warning"))
 
 

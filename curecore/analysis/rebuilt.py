@@ -124,8 +124,7 @@ class RebuiltTrial:
 
     def analysis(self, unit: str | None = None, endpoint: str | None = None) -> Analysis:
         """The arm in both parts of the model."""
-        preparation = Preparation(column_types={"arm": "category"}, labels={"arm": "Arm"})
-        trial = prepare([self.source], preparation)
+        trial = prepare([self.source], Preparation())
         names = dict(
             zip(self.rows()["arm"], trial.frame["arm"], strict=True)
         )  # as the file's reader has them
@@ -137,13 +136,15 @@ class RebuiltTrial:
         model, compared = ModelChoice(), len(names) > 1
         if compared:
             model = ModelChoice(
-                incidence=("arm",), latency=("arm",), reference={"arm": level_name(names[self.control])}
+                incidence=("arm",),
+                latency=("arm",),
+                categorical=("arm",),
+                reference={"arm": level_name(names[self.control])},
             )
         doubts = tuple(notice.text for notice in self.notices if notice.level == "warning")
         analysis = Analysis(
             title="Patients rebuilt from a figure",
             figure=self.figure.changed(doubts=doubts),
-            preparation=preparation,
             endpoint=EndpointChoice(time="time", event="event", unit=unit, name=endpoint or None),
             arm="arm" if compared else None,
             models={MAIN: model},

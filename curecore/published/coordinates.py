@@ -25,8 +25,8 @@ def read_points(table: Any) -> Found:
         for arm, time, height in _points(headings, body, named=len(blocks) > 1):
             if time is not None or height is not None:
                 times, heights = found.setdefault(arm, ([], []))
-                times.append(number_in(time, "the times of the curve"))
-                heights.append(number_in(height, "the heights of the curve"))
+                times.append(number_in(time, f"the times (at height {text_of(height) or '?'})"))
+                heights.append(number_in(height, f"the heights (at time {text_of(time)})"))
     if not found:
         raise InputError(f"No points of a curve were found. {_LAYOUTS}")
     return found
@@ -64,12 +64,13 @@ def _points(above: Rows, body: Rows, named: bool) -> list[tuple[str, Cell, Cell]
     time = times[0] if times else columns[0]
     others = [at for at in columns if at != time]
     heights = [at for at in others if _HEIGHT_HEADING.match(headings[at])]
-    heights = heights if len(heights) == 1 else others
+    repeated = len({headings[at] for at in times}) < len(times)  # a pair of columns has lost its heights
+    heights = heights if len(heights) == 1 and not repeated else others
     if len(heights) == 1:
         own = headings[heights[0]] if named else ONE_ARM
         return [(own if arm is None else _arm_name(row[arm]), row[time], row[heights[0]]) for row in body]
     names = [headings[at] for at in heights]
-    if arm is not None or not all(names) or len(set(names)) < len(names):
+    if arm is not None or repeated or not all(names) or len(set(names)) < len(names):
         shown = listed_values(headings[at] or f"column {at + 1}" for at in columns)
         raise InputError(f"It is not clear which of {shown} are the times and the heights. {_LAYOUTS}")
     return [(headings[at], row[time], row[at]) for at in heights for row in body if row[at] is not None]

@@ -1,6 +1,7 @@
 """Rebuild a trial's patients from its curves and numbers at risk, and name whatever does not fit."""
 
 import logging
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -124,7 +125,7 @@ def by_curve(given: Mapping[Any, Any], curves: Mapping[str, object], what: str) 
     """Under the curves' names, whatever their capitals and spaces."""
 
     def bare(name: object) -> str:
-        return "".join(level_name(name).casefold().split())
+        return "".join(unicodedata.normalize("NFC", level_name(name)).casefold().split())
 
     names = {bare(name): name for name in curves}
     if unknown := [name for name in given if bare(name) not in names]:

@@ -26,11 +26,10 @@ def rebuilt_section(trial: RebuiltTrial, unit: str | None) -> Section:
         f"{'s are' if len(arms) > 1 else ' is'} {100 * max(arm.gaps.mean() for arm in arms):.1f} points from "
         f"the figure's on average, and {100 * max(arm.gaps.max() for arm in arms):.1f} at most."
     )
-    note = f"{rebuilt_label(trial.figure.citation)}."
     body: list[Block] = [
-        _curves_chart(trial, scale, note),
-        _comparison_table(trial, scale, note),
-        _at_risk_table(trial, scale, note),
+        _curves_chart(trial, scale),
+        _comparison_table(trial, scale),
+        _at_risk_table(trial, scale),
     ]
     return Section(Paragraph(lead, "lead"), [*trial.notices, *body])
 
@@ -39,7 +38,7 @@ def _title(name: str) -> str:
     return "All patients" if name == ONE_ARM else name
 
 
-def _curves_chart(trial: RebuiltTrial, scale: TimeScale, note: str) -> Chart:
+def _curves_chart(trial: RebuiltTrial, scale: TimeScale) -> Chart:
     marks: list[Mark] = []
     # The control comes first, as in the results, so that an arm has one colour everywhere.
     for place, name in enumerate(sorted(trial.patients.arms, key=lambda name: name != trial.control)):
@@ -63,12 +62,11 @@ def _curves_chart(trial: RebuiltTrial, scale: TimeScale, note: str) -> Chart:
         "Published and rebuilt curves",
         [Panel(marks, Axis(scale.axis_title), Axis("Event-free", limits=(0, 1.02), percent=True))],
         alt="The figure's curves, with the Kaplan-Meier curves of the rebuilt patients over them.",
-        caption="Each thin line, from the rebuilt patients, should lie within the broad one from the figure.",
-        note=note,
+        caption=f"{rebuilt_label(trial.figure.citation)}. Each thin line should lie within its broad one.",
     )
 
 
-def _comparison_table(trial: RebuiltTrial, scale: TimeScale, note: str) -> Table:
+def _comparison_table(trial: RebuiltTrial, scale: TimeScale) -> Table:
     figure, arms = trial.figure, trial.patients.arms
     events = {name: int(arm.patients.events.sum()) for name, arm in arms.items()}
     rows: list[tuple[str, object, object]] = []
@@ -95,7 +93,6 @@ def _comparison_table(trial: RebuiltTrial, scale: TimeScale, note: str) -> Table
         caption="The hazard ratio is an ordinary Cox model's, unadjusted. Below 1 means fewer events."
         if trial.log_ratios
         else "",
-        note=note,
     )
 
 
@@ -103,7 +100,7 @@ def _median(time: float) -> str:
     return "not reached" if np.isnan(time) else numbers.number(time)
 
 
-def _at_risk_table(trial: RebuiltTrial, scale: TimeScale, note: str) -> Table:
+def _at_risk_table(trial: RebuiltTrial, scale: TimeScale) -> Table:
     times = sorted({time for arm in trial.patients.arms.values() for time in arm.at_risk.times})
     rows = []
     for name, arm in trial.patients.arms.items():
@@ -111,7 +108,7 @@ def _at_risk_table(trial: RebuiltTrial, scale: TimeScale, note: str) -> Table:
         rows.append([f"{_title(name)}: published", *(published.get(time, "") for time in times)])
         rows.append([f"{_title(name)}: rebuilt", *arm.patients.tally.followed_to(times).tolist()])
     frame = pd.DataFrame(rows, columns=[scale.axis_title, *(f"{time:g}" for time in times)], dtype=object)
-    return Table("Numbers at risk", frame, note=note)
+    return Table("Numbers at risk", frame)
 
 
 def rebuilt_methods(outcome: Outcome) -> list[Paragraph]:

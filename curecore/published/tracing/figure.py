@@ -15,7 +15,8 @@ from curecore.notices import Notice, warnings_first
 from curecore.published.curves import MOST_CURVES, RISING, curve_name
 from curecore.published.reconstruction import with_notices
 from curecore.published.tracing.axes import Scale, share_scale, time_scale
-from curecore.published.tracing.following import doubts, find_pen, follow
+from curecore.published.tracing.doubts import doubts
+from curecore.published.tracing.following import find_pen, follow
 from curecore.published.tracing.ink import Ink
 from curecore.published.tracing.paths import Pixel, best_path
 from curecore.published.tracing.picture import open_picture
@@ -168,7 +169,9 @@ def trace(image: Image.Image, x: Any, y: Any, curves: Mapping[str, Any], how: Ma
         columns, rows = traces[name].levels(traces.values())
         unsure = [
             (plot.across.pixel(doubt.start), plot.across.pixel(doubt.stop), doubt.reason)
-            for doubt in doubts(name, traces, pixels[name], ways[name] == "stop")
+            for doubt in doubts(
+                name, traces, pixels[name], ways[name] == "stop", abs(share.unit / plot.down.unit)
+            )
         ]
         traced[name] = curve(plot.across.pixel(columns), plot.down.pixel(rows), [one[:2] for one in unsure])
         notices += _unsure_notices(name, unsure, time)

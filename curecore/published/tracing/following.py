@@ -1,4 +1,4 @@
-"""Follow each curve through the ink of a plot, and say where that is in doubt. Lengths are in pixels."""
+"""Follow each curve through the ink of a plot. Lengths are in pixels."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,22 +9,12 @@ from scipy import ndimage
 from scipy.optimize import isotonic_regression
 
 from curecore.published.tracing.ink import FAINTEST, Ink, Pen, spread
-from curecore.published.tracing.paths import Pixel, best_path, runs
-from curecore.wording import quoted
+from curecore.published.tracing.paths import Pixel, best_path
 
 _REACH = 4  # how far a click may miss its curve
 _SAMPLED = 45  # how far each way from a click its pen is sampled
 _TOUCHING, _GIVE = 2, 3
 _LONGEST_MARK = 0.04  # of a censoring mark's lower half, as a share of the plot's height
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """From one column to another."""
-
-    start: int
-    stop: int
-    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,70 +129,3 @@ def _without_last_mark(path: np.ndarray, last_click: np.ndarray, height: int) ->
     rows, columns = path
     level = max(rows[np.searchsorted(columns, columns[-1] - _REACH - 1)], last_click[0])
     return np.array([np.minimum(rows, level), columns]) if rows[-1] - level < _LONGEST_MARK * height else path
-
-
-def doubts(name: str, traces: Mapping[str, Trace], clicks: Sequence[Pixel], stopped: bool) -> list[Doubt]:
-    trace = traces[name]
-    rows, columns = trace.path
-    length = max(len(rows), 200)
-
-    def stretches(flags: np.ndarray, least: float, reason: str) -> list[Doubt]:
-        return [Doubt(columns[a], columns[b - 1], reason) for a, b in runs(flags) if b - a > least]
-
-    darkness = spread(trace.ink.darkness, 1)[rows, columns]
-    bare = (darkness < 0.3 * trace.pen.darkness) & (columns > _REACH) & (rows > rows[0] + _TOUCHING)
-    found = stretches(bare, 4 if trace.pen.solid else 16, "there is no line to follow")
-    hidden = np.zeros(len(rows), dtype=bool)
-    for other_name, other in traces.items():
-        if other is trace:
-            continue
-        together = other.covers[rows, columns]
-        hidden |= together
-        if together.mean() > 0.9:
-            return [Doubt(0, columns[-1], f"it runs along {quoted(other_name)} all the way")]
-        # They all start together, and where they first part the clicks say which is which.
-        if (
-            trace.pen.shares_hue(other.pen)
-            and trace.pen.shares_shade(other.pen)
-            and trace.pen.solid == other.pen.solid
-        ):
-            for start, stop in runs(ndimage.binary_closing(together, np.ones(15)) | together):
-                apart = np.flatnonzero(~together[:start])
-                settled = min(column for _, column in clicks) < columns[start] and (
-                    max(column for _, column in clicks) > columns[stop - 1]
-                )
-                if len(apart) > 0.08 * length and not settled:
-                    found.append(
-                        Doubt(
-                            columns[start],
-                            columns[stop - 1],
-                            f"it meets {quoted(other_name)}, which looks the same",
-                        )
-                    )
-    foreign = (trace.likeness[rows, columns] < 0.2) & ~bare & ~hidden & (darkness > 0.6 * trace.pen.darkness)
-    found += stretches(foreign, 0.04 * length, "it follows a line of another colour")
-    unclaimed = (
-        (trace.likeness > 0.7)
-        & (trace.ink.peak < 1.5 * trace.pen.peak)
-        & ~spread(covered_by(traces.values()), 3)
-    )
-    above, reach = np.cumsum(spread(unclaimed, 4), axis=0, dtype=np.int16), len(unclaimed) // 10
-    beside = (
-        above[np.minimum(rows + reach, len(above) - 1), columns] > above[np.maximum(rows - reach, 0), columns]
-    )
-    found += stretches(
-        hidden & beside, 0.06 * length, "it runs along another curve, beside ink of its own colour"
-    )
-    if not stopped:
-        found += _doubts_of_end(trace, [other for other in traces.values() if other is not trace], unclaimed)
-    return found
-
-
-def _doubts_of_end(trace: Trace, others: Sequence[Trace], unclaimed: np.ndarray) -> list[Doubt]:
-    row, column = trace.path[:, -1]
-    if any(other.covers[row, column] and other.path[1, -1] > column + 3 * _REACH for other in others):
-        return [Doubt(column, column, "it ends on another curve, and may go on behind it")]
-    ahead = slice(max(row - 2, 0), row + 25), slice(column + _REACH, column + 45)
-    if unclaimed[ahead].any(axis=0).sum() > 15:
-        return [Doubt(column, column, "it ends just before more ink of its colour")]
-    return []

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 _WIDEST_LINE = 15  # pixels. Whatever is wider both ways is a band, and counts as paper.
-FAINTEST = 12.0  # of 255
+_DARKEST_BAND, FAINTEST = 75, 12.0  # of 255
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,9 @@ class Ink:
         if np.median(channels[:, ruled[0], ruled[1]][:, ::4, ::4]) < 100:
             channels = 255 - channels
         paper = ndimage.grey_closing(channels, size=(1, _WIDEST_LINE, _WIDEST_LINE))
+        # Crowded censoring marks make a bar as wide as a band, but much darker.
+        around = ndimage.grey_closing(channels, size=(1, 3 * _WIDEST_LINE, 3 * _WIDEST_LINE))
+        paper = np.where((around - paper).mean(axis=0, dtype=np.float32) > _DARKEST_BAND, around, paper)
         drawn = (paper - channels).astype(np.float32)
         # An axis or a grid line runs the whole way. No curve does, though a plateau may come near.
         rows = np.quantile(drawn[:, :, ruled[1]][:, :, ::3], 0.04, axis=2).astype(np.float32)
@@ -72,7 +75,9 @@ class Ink:
     @cached_property
     def centre(self) -> np.ndarray:
         """Highest along the middle of a line, also where censoring marks crowd into a thick bar."""
-        return 0.6 * ndimage.uniform_filter(self.darkness, 5) + 0.4 * self.darkness
+        return 0.4 * self.darkness + sum(
+            0.35 * ndimage.uniform_filter(self.darkness, size) for size in (5, _WIDEST_LINE)
+        )
 
     def part(self, rows: slice, columns: slice) -> "Ink":
         return Ink(

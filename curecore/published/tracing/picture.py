@@ -15,7 +15,6 @@ from curecore.wording import counted, quoted
 
 MOST_MEGABYTES, MOST_MEGAPIXELS = 50, 40
 PDF_DOTS_PER_INCH = 200
-LIMITS_IN_WORDS = f"{MOST_MEGABYTES} MB and {MOST_MEGAPIXELS} million pixels"
 _SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff")
 _SMALLER = "Take a screenshot of the figure alone, and give that."
 

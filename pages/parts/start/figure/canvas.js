@@ -16,7 +16,7 @@ function build(root) {
     const [frame, stage, picture, overlay, lens, where] = [".frame", ".stage", "img", "svg", "canvas", "output"].map(
         selector => root.querySelector(selector),
     );
-    const view = { picture, overlay, clicks: [], zoom: 0, pointer: null };
+    const view = { picture, overlay, legend: root.querySelector(".legend"), clicks: [], zoom: 0, pointer: null };
 
     function point(x, y) {
         const { width, height } = view.data;
@@ -88,16 +88,16 @@ function build(root) {
 }
 
 // `unit` is one pixel of the screen, in pixels of the picture.
-function draw({ overlay, data }, unit) {
+function draw({ overlay, legend, data }, unit) {
     overlay.replaceChildren();
+    legend.replaceChildren();
     overlay.setAttribute("viewBox", `-0.5 -0.5 ${data.width} ${data.height}`);
-    const label = (x, y, text, fill, anchor) =>
-        shape(overlay, "text", { x, y, fill, "font-size": 13 * unit, "stroke-width": 4 * unit, "text-anchor": anchor }, text);
+    const label = (x, y, text) => shape(overlay, "text", { x, y, "font-size": 13 * unit, "stroke-width": 4 * unit }, text);
     for (const { axis, pixel, text } of data.ticks) {
         const ends = axis === "x" ? `M${pixel} 0V${data.height}` : `M0 ${pixel}H${data.width}`;
         shape(overlay, "path", { d: ends, class: "tick" });
-        if (axis === "x") label(pixel + 4 * unit, 14 * unit, text, "#0f6b72", "start");
-        else label(4 * unit, pixel - 4 * unit, text, "#0f6b72", "start");
+        if (axis === "x") label(pixel + 4 * unit, 14 * unit, text);
+        else label(4 * unit, pixel - 4 * unit, text);
     }
     for (const { name, colour, points, x, y, unsure } of data.curves) {
         for (const [start, stop] of unsure) {
@@ -109,7 +109,9 @@ function draw({ overlay, data }, unit) {
         const steps = x.map((column, at) => (at ? `H${column}V${y[at]}` : `M${column} ${y[at]}`));
         shape(overlay, "path", { d: steps.join(""), stroke: colour, class: "curve" });
         for (const [cx, cy] of points) shape(overlay, "circle", { cx, cy, r: 4 * unit, fill: colour });
-        label(points[0][0] - 6 * unit, points[0][1] + 18 * unit, name, colour, "end");
+        const entry = legend.appendChild(document.createElement("span"));
+        entry.textContent = name;
+        entry.style.borderColor = colour;
     }
 }
 

@@ -16,7 +16,7 @@ from curecore.notices import Notice
 from curecore.published.coordinates import read_points
 from curecore.published.curves import Points, tidy_curves
 from curecore.published.risk_table import AtRisk, parse_risk_table, printed, read_risk_table
-from curecore.published.tracing.picture import LIMITS_IN_WORDS, is_picture
+from curecore.published.tracing.picture import MOST_MEGABYTES, MOST_MEGAPIXELS, is_picture
 from curecore.render.formats.csv_file import to_csv
 from curecore.report.rebuilt import rebuilt_section
 from curecore.wording import counted, listed, listed_values, quoted
@@ -44,10 +44,11 @@ def figure_form() -> None:
         "A figure, or its coordinates",
         key=f"figure-{space.generation}-{draft and draft.number}",
         label_visibility="collapsed",
+        max_upload_size=MOST_MEGABYTES,
     )
     st.caption(
-        f"A Kaplan-Meier figure as PNG, JPEG or PDF, up to {LIMITS_IN_WORDS}; or its coordinates from "
-        "WebPlotDigitizer or Engauge. The patients are rebuilt from the curves."
+        f"A Kaplan-Meier figure as PNG, JPEG or PDF, up to {MOST_MEGAPIXELS} million pixels; or its "
+        "coordinates from WebPlotDigitizer or Engauge. The patients are rebuilt from the curves."
     )
     with st.container(horizontal=True):
         if st.button("Try the sample figure", icon=":material/image:"):
@@ -173,7 +174,7 @@ def _paper(draft: Draft, names: list[str]) -> dict[str, Any]:
             draft, st.text_input, "Citation", key="citation", default="", placeholder=hint, max_chars=200
         )
     with endpoint:
-        hint = "Overall survival"
+        hint = "Such as overall survival"
         paper["endpoint"] = field(
             draft, st.text_input, "Endpoint", key="endpoint", default="", placeholder=hint
         )

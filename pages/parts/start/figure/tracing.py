@@ -126,7 +126,7 @@ def _prompt(draft: Draft, values: Sequence[float | None], row_names: Sequence[st
             f"Click any other curve. Then type the **{_TICK_NAMES[values.index(None)].lower()}** under the "
             "picture."
         )
-    return "Check that each coloured line follows its curve to the end. Click any other curve to add it."
+    return "Check that each line follows its curve to the end, and has the right name. Click any other curve."
 
 
 def _corrections(draft: Draft, row_names: Sequence[str]) -> None:
