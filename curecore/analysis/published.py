@@ -6,6 +6,8 @@ from pydantic import Field
 
 from curecore.analysis.declared import Choices
 
+REBUILT_FILE = "rebuilt_patients.csv"
+
 Pair = tuple[float, float]
 
 

@@ -14,7 +14,7 @@ from curecore.analysis.choices import EndpointChoice, ModelChoice, RunSettings
 from curecore.analysis.data_record import with_data_record
 from curecore.analysis.origin import REBUILT_COLUMN, UNCITED
 from curecore.analysis.plan import MAIN, Analysis
-from curecore.analysis.published import FigureClicks, PublishedArm, PublishedFigure
+from curecore.analysis.published import REBUILT_FILE, FigureClicks, PublishedArm, PublishedFigure
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.roles.arms import control_level
 from curecore.data.table import Source
@@ -26,7 +26,6 @@ from curecore.published.reconstruction import Events, Reconstruction, by_curve, 
 from curecore.published.risk_table import AtRisk, checked_row
 from curecore.wording import level_name, listed_values, quoted
 
-REBUILT_FILE = "rebuilt_patients.csv"
 _MOST_RATIO_GAP, _MOST_MEDIAN_GAP = 0.1, 0.1  # on the log scale
 
 

@@ -82,17 +82,14 @@ class _Interval:
         return np.interp(low + (high - low) * np.arange(1, count + 1) / (count + 1), shares, self.grid)
 
 
-def allocate(
-    curve: Curve, risk_times: Floats, at_risk: Ints, events: int | None = None, bend: float = 1.0
-) -> Patients:
+def allocate(curve: Curve, risk_times: Floats, at_risk: Ints, events: int | None = None) -> Patients:
     """The risk times start at 0 and end within the curve, with somebody at risk at each.
 
-    The numbers at risk are always met. A total of `events` is met as far as the curve allows. Without one,
-    `bend` moves the censoring between risk times, as in `_Interval.bent`.
+    The numbers at risk are always met. A total of `events` is met as far as the curve allows.
     """
     intervals = _intervals(curve, risk_times, at_risk)
     if events is None:
-        return _patients(curve, [one.bent(bend) for one in intervals])
+        return _patients(curve, intervals)
     expected = np.array([sum(one.bent(power).expected_events for one in intervals) for power in _BENDS])
     tries, aim = [], float(events)
     for _ in range(4):

@@ -121,12 +121,12 @@ _NO_TABLE_BUT_EVENTS = Notice(
 )
 
 
+def bare(name: object) -> str:
+    return "".join(unicodedata.normalize("NFC", level_name(name)).casefold().split())
+
+
 def by_curve(given: Mapping[Any, Any], curves: Mapping[str, object], what: str) -> dict[str, Any]:
     """Under the curves' names, whatever their capitals and spaces."""
-
-    def bare(name: object) -> str:
-        return "".join(unicodedata.normalize("NFC", level_name(name)).casefold().split())
-
     names = {bare(name): name for name in curves}
     if unknown := [name for name in given if bare(name) not in names]:
         whose = "name no arm" if unknown == [ONE_ARM] else f"are given for {listed_values(unknown)}"

@@ -27,7 +27,7 @@ def test_the_sample_by_keyboard_and_its_saved_analysis(visitor, tmp_path):
     assert rows["event"].sum() == pytest.approx(296, abs=3)
     visitor.fill("Citation", "Moertel 1990").click("Analyse these patients")
     for page in ("Results", "Data", "Model", "Report"):
-        assert "Rebuilt from a figure (Moertel 1990)" in visitor.go(page).text(visitor.app.sidebar)
+        assert "Rebuilt from a figure (Moertel 1990)" in visitor.go(page).text()
     (saved := tmp_path / "analysis.json").write_bytes(to_json(visitor.space.analysis))
     hashes = visitor.space.trial.hashes
     visitor.space.clear()

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.published import FigureClicks
-from curecore.analysis.rebuilt import REBUILT_FILE, RebuiltTrial
+from curecore.analysis.published import REBUILT_FILE, FigureClicks
+from curecore.analysis.rebuilt import RebuiltTrial
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.data.roles.units import unit_named
 from curecore.data.table import Source
@@ -15,6 +15,7 @@ from curecore.locations import SAMPLE_DATA
 from curecore.notices import Notice
 from curecore.published.coordinates import read_points
 from curecore.published.curves import Points, tidy_curves
+from curecore.published.reconstruction import bare
 from curecore.published.risk_table import AtRisk, parse_risk_table, printed, read_risk_table
 from curecore.published.tracing.picture import MOST_MEGABYTES, MOST_MEGAPIXELS, is_picture
 from curecore.render.formats.csv_file import to_csv
@@ -106,7 +107,7 @@ def figure_steps(draft: Draft) -> None:
                 clicks, points, notices = traced[0], traced[1].points, traced[1].notices
         except CureError as error:
             show_error(error)
-    if points and table and len(points) == len(table) and not set(points) & set(table) and len(table) > 1:
+    if points and len(points) == len(table) > 1 and set(map(bare, points)).isdisjoint(map(bare, table)):
         pairs = (f"{quoted(curve)} is {quoted(row)}" for curve, row in zip(points, table, strict=True))
         st.info(plain(f"Matched in order: {listed(pairs)}."))
         points = dict(zip(table, points.values(), strict=True))
