@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.published import REBUILT_FILE
 from curecore.analysis.topics.table import planned_topics
 from curecore.version import __version__
 
@@ -41,7 +42,8 @@ def to_script(analysis: Analysis) -> str:
     del fields["format"]
     lines = [f"    {name}={_literal(value, 1, len(name) + 1)}," for name, value in fields.items()]
     topics = "".join(f"# Also run: outcome.topics[{topic!r}]\n" for topic in planned_topics(analysis))
-    files = _literal([] if analysis.figure else list(analysis.data_hashes), 0)
+    rebuilt = analysis.figure is not None and list(analysis.data_hashes) == [REBUILT_FILE]
+    files = _literal([] if rebuilt else list(analysis.data_hashes), 0)
     return _SCRIPT.format(version=__version__, fields="\n".join(lines), files=files, topics=topics)
 
 

@@ -9,8 +9,8 @@ from curecore.errors import CureError
 from curecore.locations import ROOT
 from pages.parts.session.browser import current_tab, greet_browser, tidy_up
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.claims import set_stale
-from pages.parts.ui.display import show_error
+from pages.parts.ui.claims import page_claims, set_stale
+from pages.parts.ui.display import plain, show_error
 from pages.parts.ui.open_work import describe_work, name_endpoint, offer_other_work
 
 # Section -> file name (also the URL path) -> title and icon.
@@ -78,6 +78,8 @@ def begin(title: str, lead: str = "") -> None:
         run_dashboard()
         st.stop()
     st.title(title, anchor=False)
+    if origin := page_claims().origin:  # the sidebar may be folded, and cuts a citation short
+        st.caption(plain(origin.label))
     if lead:
         st.markdown(f":gray[{lead}]")
 
