@@ -46,7 +46,10 @@ def main() -> None:
         seconds = warm_seconds(partial(whole_analysis, shape, small, 20), 3)
         plain = plain or seconds
         before, after = (warm_seconds(partial(whole_analysis, shape, one, 5), 1) for one in (medium, large))
-        print(f"{shape:16} {seconds:5.2f} s  x{seconds / plain:.2f}   ten times the rows x{after / before:.1f}", flush=True)
+        print(
+            f"{shape:16} {seconds:5.2f} s  x{seconds / plain:.2f}   ten times the rows x{after / before:.1f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

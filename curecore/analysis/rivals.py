@@ -1,6 +1,7 @@
 """What an event and its competing event are called."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -28,8 +29,11 @@ class Rivals:
         given = endpoint.event_value
         events = given if isinstance(given, tuple) else () if given is None else (given,)
         is_death = all(means_death(level_name(value)) for value in endpoint.competing)
+        named = re.fullmatch(r"Time to (?!event)(\w+)", endpoint.name or "")
         return cls(
-            _named(events) or "the event", _named(endpoint.competing) or "the competing event", is_death
+            _named(events) or (named[1] if named else "the event"),
+            _named(endpoint.competing) or "the competing event",
+            is_death,
         )
 
     @property

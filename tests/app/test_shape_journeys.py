@@ -32,6 +32,8 @@ def test_the_leukaemia_sample_never_shows_cure_without_those_alive_and_event_fre
     visitor.go("Prediction").see("free of both events")
     brief = visitor.go("Report").download("Report (HTML)").decode()
     assert "what came first" in brief and "independent given the covariates" in brief
+    assert "Hazard ratios of death without relapse" in brief
+    visitor.go("Follow-up").see("judged on these curves of relapse alone")
 
 
 def test_a_button_gives_each_arm_its_baseline_and_the_model_page_takes_it_back(visitor):

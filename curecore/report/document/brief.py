@@ -13,6 +13,7 @@ from curecore.report.document.trial_shape import shape_methods
 from curecore.report.forest import distinct_fits, forest, method_series
 from curecore.report.notes import with_notes
 from curecore.report.results.answer import answer_methods
+from curecore.report.results.competing import competing_tables
 from curecore.report.results.overview import how_to_read
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
@@ -113,4 +114,4 @@ def _forests(outcome: Outcome, words: Vocabulary, names: Sequence[str], count: i
             blocks.append(
                 replace(chart, title=title, caption=f"{how_to_read(part, words)} {chart.caption}{room}")
             )
-    return blocks
+    return [*blocks, *competing_tables(outcome, words, names[:count])]

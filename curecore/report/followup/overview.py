@@ -10,6 +10,7 @@ from curecore.analysis.forecast import usual_forecast_time
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.followup import FollowupResult
 from curecore.followup.forecast import Forecast
+from curecore.followup.groups import Grouping
 from curecore.followup.verdict import MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP, Sufficiency
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Paragraph, Section, Table
@@ -86,6 +87,7 @@ def _section(
         *grouping.notices,
         curves_chart(drawn, words, scale, step, ahead),
         *([] if ahead is None else [replace(ahead.table(), sheet=sheet), *ahead.notices()]),
+        *_event_alone(grouping, words, scale, step, already=drawn is grouping),
         plateau_table(grouping, words, scale),
     ]
     elaboration: list[Block] = (
@@ -103,6 +105,20 @@ def _section(
         [Details("How follow-up was judged", [Paragraph(_rule(trial)), _readings_table(shown, words)])],
         elaboration,
     )
+
+
+def _event_alone(
+    grouping: Grouping, words: Vocabulary, scale: TimeScale, step: float | None, already: bool
+) -> list[Block]:
+    """Beside a competing event, the curves that the verdict and the plateaus are of."""
+    if already or (rivals := words.claims.competing) is None:
+        return []
+    chart = curves_chart(grouping, words, scale, step)
+    caption = (
+        f"Follow-up is judged on these curves of {rivals.event} alone, with {rivals.competing} censored. "
+        f"They overstate the share {rivals.free}. {chart.caption}"
+    )
+    return [replace(chart, title=f"{chart.title}, of {rivals.event} alone", caption=caption)]
 
 
 def _rule(sufficiency: Sufficiency) -> str:

@@ -65,21 +65,10 @@ def limits() -> tuple[str, ...]:
             for row in own.itertuples()
         ]
         sentences.append(f"{_title(name)}: the {method} method covered {listed(terms)}.")
-    plain, matched = (
-        evidence().query(
-            f"scenario == 'C' and method == 'approximate' and term == 'W' and variant == '{one}'"
-        )
-        for one in ("plain", "matching")
-    )
-    wider = matched["ci_width"].mean() / plain["ci_width"].mean() - 1
     return (
         *sentences,
         "A count, or a skewed or bounded number, is filled with recorded values. The approximate method does "
-        f"that by predictive mean matching, which widened the intervals of a normal W by "
-        f"{numbers.percent(wider)}.",
-        "With such a number, or with grouped times, the approximate method's intervals tend to hold the "
-        "truth more often than they say. It also flattens a curved effect, such as that of a number and its "
-        "square.",
+        "that by predictive mean matching. It flattens a curved effect, as of a number and its square.",
         "Neither method mends values that are missing because of what they are, nor a follow-up that is too "
         "short.",
     )

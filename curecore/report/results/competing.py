@@ -1,7 +1,7 @@
 """What a competing event adds to the answer: where the patients stand, in words and in a stacked picture."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from curecore.arrays import Floats
 from curecore.followup.incidence import Incidence
 from curecore.model.estimands.arms import INCIDENCES
 from curecore.render import numbers
-from curecore.render.blocks import Block, Heading, Paragraph, Table
+from curecore.render.blocks import Block, Heading, Table
 from curecore.render.charts.chart import (
     AMBER,
     GREEN,
@@ -31,7 +31,7 @@ from curecore.report.results.arm_words import ArmWords, outcome_scale
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE
 from curecore.report.results.verdict import full_name
 from curecore.report.time_scale import TimeScale
-from curecore.report.vocabulary import Vocabulary
+from curecore.report.vocabulary import Vocabulary, variables_of
 from curecore.wording import listed
 
 _STATES = ("survival", *INCIDENCES)
@@ -167,29 +167,34 @@ def _marks(
 
 
 def competing_ratios(outcome: Outcome, words: Vocabulary) -> list[Block]:
-    """The Cox model of the competing event, by each method."""
+    rivals, tables = words.claims.competing, competing_tables(outcome, words)
+    return [Heading(words.about_endpoint(rivals.competing)), *tables] if rivals and tables else []
+
+
+def competing_tables(outcome: Outcome, words: Vocabulary, only: Collection[str] | None = None) -> list[Table]:
+    """The Cox model of the competing event, by each method; its terms, or those of `only` some variables."""
     rivals, primary = words.claims.competing, outcome.comparison.primary
     if rivals is None or primary.competing is None:
         return []
-    fits = {method: fit for method, fit in distinct_fits(outcome.comparison, words).items() if fit.competing}
-    tables = {method: fit.competing_summary(words.level) for method, fit in fits.items()}
-    coefficients = primary.submodels[1].layout.coefficients[1:]
-    if not coefficients:
+    terms = primary.submodels[1].layout.coefficients[1:]
+    rows = [row for row, term in enumerate(terms) if only is None or set(variables_of(term)) <= set(only)]
+    if not rows:
         return []
-    shown = {"Term": [words.term(one, coefficients) for one in coefficients]} | {
-        words.method(method): [
-            numbers.ratio_interval(*row) for row in table[["ratio", "ratio_low", "ratio_high"]].to_numpy()
-        ]
-        for method, table in tables.items()
+    tables = {
+        method: fit.competing_summary(words.level).iloc[rows]
+        for method, fit in distinct_fits(outcome.comparison, words).items()
+        if fit.competing
     }
+    shown = {"Term": [words.term(terms[row], terms) for row in rows]}
+    for method, table in tables.items():
+        ratios = table[["ratio", "ratio_low", "ratio_high"]].to_numpy()
+        shown[words.method(method)] = [numbers.ratio_interval(*row) for row in ratios]
     return [
-        Heading(words.about_endpoint(rivals.competing)),
-        Paragraph("Hazard ratios among all who are still free of both events. Below 1 is better."),
         Table(
             f"Hazard ratios of {rivals.competing} ({words.ci})",
             pd.DataFrame(shown),
             values=pd.concat(tables, names=["method"]).reset_index(level="method"),
-            caption="From a Cox model on the terms of both parts. Below 1, these events are rarer.",
+            caption="From a Cox model among all who are still free of both events. Below 1 is better.",
             sheet="Competing event",
-        ),
+        )
     ]
