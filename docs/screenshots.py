@@ -1,5 +1,6 @@
 """Follow the tutorial in a real browser, and retake the manual's pictures: python -m docs.screenshots"""
 
+import re
 from pathlib import Path
 
 from playwright.sync_api import Locator, sync_playwright
@@ -26,7 +27,11 @@ def main() -> None:
         dashboard = Dashboard(launch_browser(playwright), server, width=_WIDTH, height=4000)
         page, charts = dashboard.main, dashboard.main.locator(".js-plotly-plot")
 
-        dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").choose("Dates that censor", "Date of death")
+        dashboard.upload(SAMPLE_DATA / "colon_dates.xlsx").choose(
+            "Other dates that end follow-up", "Date of death"
+        )
+        page.get_by_text("Follow-up just ended").click()
+        dashboard.settle()
         page.locator("h1").click()
         shoot(
             dashboard,
@@ -36,18 +41,23 @@ def main() -> None:
         )
 
         dashboard.click("Check the follow-up").finish()
-        shoot(dashboard, "followup", page.get_by_text("follow-up is borderline"), charts)
+        shoot(
+            dashboard,
+            "followup",
+            page.get_by_text(re.compile("follow-up is borderline", re.IGNORECASE)),
+            charts,
+        )
 
         dashboard.click("Choose the model").assign({"Positive nodes": "Both", "Differentiation": "Both"})
         shoot(
             dashboard,
             "model",
             page.get_by_text("Say what may"),
-            page.get_by_role("combobox").last.locator(".."),
+            page.locator("[role=combobox]:visible").last.locator(".."),
         )
 
         dashboard.click("Run the analysis").page.wait_for_url("**/results")
-        dashboard.finish()
+        dashboard.finish().click("Randomised")
         shoot(dashboard, "results", None, charts)
         dashboard.open_tab("Forest plots")
         forest = charts.filter(has_text="Odds ratio (95% CI)")
