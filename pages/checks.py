@@ -73,14 +73,14 @@ def show_detail(name: str) -> None:
         show([section.lead, *section.elaboration, *section.body, *section.details])
         link("followup", "Go to Follow-up")
     elif name == "tail":
-        show_tail(comparison, checks and checks.tail)
+        show_tail(comparison, checks.tail if checks else None)
     elif name == "cuts":
-        show_cuts(comparison.primary, own_sensitivity(comparison), checks and checks.cuts)
+        show_cuts(comparison.primary, own_sensitivity(comparison), checks.cuts if checks else None)
     elif name == "shifts":
         if checks and checks.shifts and not isinstance(checks.shifts, str):
             show([shifts_table(checks.shifts, words)])
         show_shifts(comparison.primary, own_sensitivity(comparison))
-    elif (result := diagnosed(comparison, checks and checks.diagnostics)) is not None:
+    elif (result := diagnosed(comparison, checks.diagnostics if checks else None)) is not None:
         own = [check for check in written_checks(result) if check.of_the_model == (name == "fit")]
         if name == "fit":
             show_in_tabs(result, own)

@@ -5,7 +5,7 @@ python -m validation.followup_reading [REPLICATES]
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -30,7 +30,7 @@ DESIGNS = {
     "0.1%, 120 patients": FollowupDesign((0.001, 0.001), patients=120),
     "20%, 120 patients": FollowupDesign((0.2, 0.2), patients=120),
 }
-KINDS = {
+KINDS: dict[str, Callable[[np.random.Generator], pd.DataFrame]] = {
     "Relapses peak at 2 to 3 years, and none is to come": kinds.rising,
     "15% of events are dated day 1": partial(kinds.day_one, share=0.15),
     "35% of events are dated day 1": partial(kinds.day_one, share=0.35),

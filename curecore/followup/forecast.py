@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,7 +84,7 @@ class Forecast:
 
     def aimed_at(self, time: float, reference: str | None = None) -> "Forecast":
         """The same draws, read at another time, and against `reference` if that is one of the groups."""
-        first = reference if reference in self.projections else self.reference
+        first = reference if reference and reference in self.projections else self.reference
         order = [first, *(one.name for one in self.grouping.groups if one.name in self.projections)]
         return replace(self, projections={name: self.projections[name] for name in order}, times=(time,))
 
@@ -230,7 +231,7 @@ def _is_number(value: object) -> bool:
 
 
 def _checked_times(name: str, given: object, end: float, zero: bool = False) -> tuple[float, ...]:
-    times = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    times: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     sound = (_is_number(one) and 0 <= one < _FARTHEST * end and (zero or one > 0) for one in times)
     if not times or not all(sound):
         raise InputError(

@@ -37,3 +37,11 @@ def test_a_refusal(curecore):
     out, err = curecore(*COMMAND, "--tau=20", status=2)
     assert out == ""
     assert "in the unit of the time column" in err
+
+
+def test_beside_an_arm_the_groups_only_explore_and_the_forecast_takes_a_time(curecore):
+    out = " ".join(
+        curecore(*COMMAND, "--arm=rx", "--by=sex", "--unit=days", "--forecast-time=3652.5").out.split()
+    )
+    assert "only explore" in out
+    assert "forecast for 10 years" in out

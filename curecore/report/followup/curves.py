@@ -31,6 +31,7 @@ from curecore.report.vocabulary import Vocabulary
 
 _CURVE_HEIGHT, _ROW_HEIGHT = 330, 21
 _LONGEST_NAME = 24
+_COMPETING_CENSORED = " Here, as in the reading, a competing event counts as censored."
 
 
 def group_heading(grouping: Grouping, words: Vocabulary) -> str:
@@ -172,7 +173,8 @@ def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Ta
         ),
         values=values,
         caption="The height of the plateau estimates the share cured only if follow-up is long enough. "
-        "Median follow-up is by reverse Kaplan-Meier.",
+        "Median follow-up is by reverse Kaplan-Meier."
+        + ("" if grouping.everyone.endpoint.competing is None else _COMPETING_CENSORED),
     )
 
 

@@ -77,7 +77,7 @@ class ForecastWords:
 
     def recent_rates(self) -> str:
         """What the forecast chiefly rests on."""
-        rates = []
+        rates: list[str] = []
         for group, recent in self.forecast.recent.items():
             seen = f"{counted(recent.events, 'event')} after {self._since(recent)}"
             if not math.isnan(recent.expected):

@@ -86,7 +86,8 @@ def _section(
     body: list[Block] = [
         *grouping.notices,
         curves_chart(drawn, words, scale, step, ahead),
-        *([] if ahead is None else [replace(ahead.table(), sheet=sheet), *ahead.notices()]),
+        *([replace(ahead.table(), sheet=sheet)] if ahead else []),
+        *(ahead.notices() if ahead else []),
         *_event_alone(grouping, words, scale, step, already=drawn is grouping),
         plateau_table(grouping, words, scale),
     ]
