@@ -105,3 +105,24 @@ def parameter_tables(fit: Estimates, words: Vocabulary) -> list[Table]:
     if places := listed(numbers.decimal(knot, 5) for knot in fit.cohort.baseline.log_knots):
         caption += f" The knots are at log t = {places}."
     return [Table(f"Parameters of the {kind.name} baseline", frame, caption=caption, values=values)]
+
+
+def covariance_tables(fit: Estimates) -> list[Table]:
+    """For a health-economic model, which draws all of a parametric fit's parameters together."""
+    if not fit.model.baseline_kind.has_parameters:
+        return []
+    own, baseline = fit.summary(), fit.baseline_parameters()
+    names = [*(own["part"] + ": " + own["term"]), *("baseline: " + baseline["parameter"])]
+    values = pd.DataFrame(fit.covariance(baseline=True), columns=names)
+    shown = pd.DataFrame({"Parameter": names, "Estimate": [*own["estimate"], *baseline["estimate"]]})
+    shown["Variance"] = values.to_numpy().diagonal()
+    return [
+        Table(
+            "All parameters and their covariance",
+            shown,
+            formats=dict.fromkeys(("Estimate", "Variance"), lambda value: numbers.number(value, 4)),
+            values=pd.concat([shown[["Parameter", "Estimate"]], values], axis=1),
+            caption="On the log scale, in the unit of the time column. The workbook has the whole matrix.",
+            sheet="Covariance",
+        )
+    ]

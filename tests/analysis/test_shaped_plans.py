@@ -1,6 +1,7 @@
 """A competing event, strata and centres in a whole analysis: its answer, topics, files and flags."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import curecore as cc
@@ -96,3 +97,19 @@ def test_the_flags_reach_the_analysis_file_and_the_report(path, tmp_path, capsys
     assert (model.competing, model.cluster, model.strata) == (("2",), "centre", ("stage",))
     report = (tmp_path / "report.html").read_text()
     assert all(text in report for text in ("free of either event", "Each stratum of stage", "20 centres"))
+
+
+def test_the_workbook_has_a_parametric_fit_s_whole_covariance(path, tmp_path):
+    outcome = cc.run_analysis(plan(endpoint={"competing": [2]}, baseline={"name": "weibull"}), path)
+    cc.write_report(outcome, workbook := tmp_path / "tables.xlsx")
+    cells = pd.read_excel(workbook, "Covariance", header=None).apply(pd.to_numeric, errors="coerce")
+    matrix = cells.dropna(how="all").dropna(axis=1, how="all").to_numpy()[:, 1:]
+    assert matrix == pytest.approx(outcome.comparison.primary.covariance(baseline=True))
+
+
+def test_checks_name_the_strata_as_why_the_tail_is_not_checked(path, tmp_path):
+    outcome = cc.run_analysis(
+        plan(BOTH | {"strata": ["stage"]}, endpoint={"competing": [2]}, checks={}), path
+    )
+    cc.write_report(outcome, report := tmp_path / "report.html")
+    assert "in a model with strata" in report.read_text()

@@ -11,7 +11,7 @@ from curecore.model.estimates import Estimates
 from curecore.model.specification import Part
 from curecore.render import numbers
 from curecore.render.blocks import Block, Details, Heading, Paragraph, Section, Table
-from curecore.report.baseline import parameter_tables
+from curecore.report.baseline import covariance_tables, parameter_tables
 from curecore.report.forest import distinct_fits, forest, method_series
 from curecore.report.results.agreement import agreement_blocks
 from curecore.report.results.answer import answer_section
@@ -51,7 +51,9 @@ def forest_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
 def estimate_blocks(outcome: Outcome, words: Vocabulary) -> list[Block]:
     primary = outcome.comparison.primary
     tables = [estimates_table(outcome.comparison, words), *_factor_tests(primary, words)]
-    return [Details("All estimates", [*tables, *parameter_tables(primary, words)])]
+    return [
+        Details("All estimates", [*tables, *parameter_tables(primary, words), *covariance_tables(primary)])
+    ]
 
 
 def how_to_read(part: Part, words: Vocabulary) -> str:
