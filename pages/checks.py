@@ -47,9 +47,8 @@ def line(name: str, finding: Finding) -> None:
     """One detail is open at a time, since they share their jobs and would make a very long page."""
     is_open = space.choices.get(TOPIC) == name
     with st.container(border=True, key=f"check-{name}"):
-        status, text, button = st.columns([1.9, 8, 2.1], vertical_alignment="center")
-        status.markdown(_BADGES[finding.status])
-        text.markdown(f"**{CHECKS[name]}.** {plain(finding.sentence)}")
+        text, button = st.columns([9, 2.4], vertical_alignment="center")
+        text.markdown(f"{_BADGES[finding.status]} **{CHECKS[name]}.** {plain(finding.sentence)}")
         button.button(
             "Close" if is_open else "Details",
             key=f"open-check-{name}",

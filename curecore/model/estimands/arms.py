@@ -68,6 +68,8 @@ class ArmComparison:
             expit([self.log_odds.estimate, *self.log_odds.interval(level)]),
             [inference.estimate, *inference.interval(level)],
         )
+        reach = np.where(self.rows["measure"].str.startswith("rmst"), self.horizon, 1.0)
+        low, high = np.clip([low, high], -reach, reach)  # no difference can be larger
         with np.errstate(invalid="ignore", divide="ignore"):  # a figure that the model fixes has no p-value
             p_value = np.where(self.rows["reference"].notna(), inference.p_value(), np.nan)
         return self.rows.assign(

@@ -55,7 +55,7 @@ def cure_by_group(fit: FittedModel, column: str | None, level: float) -> CureFra
     known = np.isfinite(log_odds.estimate)
     cure, low, high = expit([log_odds.estimate, *log_odds.interval(level)])
     gap = fit.combine(*gaps).only(known[2:] & known[1:2].all())
-    gap_low, gap_high = gap.interval(level)
+    gap_low, gap_high = np.clip(gap.interval(level), -1, 1)
     return CureFractions(
         method=fit.method,
         column=column,

@@ -90,7 +90,7 @@ def tail_finding(result: BaselineComparison, words: Vocabulary) -> Finding:
     if changed := result.changed_differences(measures, words.level):
         return judged(True, f"{text}, and the conclusion for {listed(changed)} changes with the shape.")
     link = ", so no one figure can be quoted, though" if wide else ", and"
-    return judged(wide, f"{text}{link} the arms compare alike under those that fit.")
+    return judged(wide, f"{text}{link} the conclusion on the arms is the same under those that fit.")
 
 
 def _tipped(grid: ShiftGrid, words: Vocabulary) -> list[PartAndTerm]:
