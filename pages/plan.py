@@ -28,16 +28,14 @@ begin("Plan a trial", "How many patients, followed for how long? Set the assumpt
 space = workspace()
 offer_starts()
 choose_assumptions()
-lead, top = st.container(), st.container()
+lead, curves = st.container(), st.container()
 show([Heading("Size and power")])
 choose_testing()
 try:
     design = current_design()
-    with top:
+    with curves:
         show([space.memo("plan-curves", design, lambda: assumed_curves_chart(design))])
     plan = current_plan()
-    with top:
-        show(source_blocks(plan))
     sketch = space.memo("plan-sketch", plan, lambda: sketch_plan(plan))
 except CureError as error:
     space.drop_job(PLAN)
@@ -51,7 +49,7 @@ result = space.result(PLAN, plan)
 if PLAN in space.jobs and space.jobs[PLAN].fingerprint != plan:
     space.drop_job(PLAN)
 with lead:
-    show(answer_blocks(sketch, result))
+    show([*answer_blocks(sketch, result), *source_blocks(plan)])
 with st.container(horizontal=True, vertical_alignment="center"):
     if result is not None:
         word = partial(plan_file, result, ".docx")

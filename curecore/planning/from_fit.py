@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 
 from curecore.analysis.answer.figures import Answer
 from curecore.analysis.answer.round_times import usual_unit
+from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.outcome import Outcome
 from curecore.arrays import Floats
 from curecore.data.prepare.steps import DAYS_IN
@@ -62,7 +63,8 @@ def plan_from(outcome: Outcome, treated: object = None) -> TrialPlan:
     design = _with_followup(_matched(times / size, curves, cure), everyone, size)
     design = replace(design, allocation=round(allocation, 3), unit=shown)
     gap = max(np.abs(design.survival(one, times / size) - curves[one]).max() for one in ARMS)
-    source = f"{name} against {answer.reference}, in {fit.patients:,} patients ({outcome.claims.model})"
+    basis = "; ".join(filter(None, [endpoint_name(outcome.analysis, outcome.trial), outcome.claims.model]))
+    source = f"{name} against {answer.reference}, in {fit.patients:,} patients ({basis})"
     return TrialPlan(design=design, source=source, cautions=tuple(_cautions(outcome, answer, name, gap)))
 
 

@@ -86,8 +86,8 @@ def _cure(outlook: Outlook) -> str:
     later = f", and {chance_in_words(chances[year - 1])} after {year} years" if year > 1 else ""
     return (
         f"The reading of follow-up {now} is {chance_in_words(chances[0])} after one more year{later}. This "
-        "assumes that some patients are cured; if nobody is, no wait will help. The forecast of events "
-        "does not assume it."
+        "assumes that some patients are cured, which the forecast of events does not. It is a rough guide, "
+        "as it rests on a tail that is not yet seen."
     )
 
 
