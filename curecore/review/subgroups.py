@@ -19,7 +19,7 @@ from curecore.model.variance import Estimand
 from curecore.multiplicity import holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
-from curecore.wording import listed_values, quoted
+from curecore.wording import level_name, listed_values, quoted
 
 MEASURES = (*PARTS, "cure")
 EVERYONE = "All patients"
@@ -226,7 +226,10 @@ def _with_groups(
     halves = f"{name}, halved"
     while halves in data.columns:
         halves += "'"
-    groups = pd.Categorical.from_codes(codes, [f"up to {middle:.6g}", f"over {middle:.6g}"])
+    # The shortest number that parts the same patients: 3.1 for a median of 3.08333.
+    roundings = (np.ceil(round(middle * 10**places, 6)) / 10**places for places in range(15))
+    edge = level_name(next((one for one in roundings if one < distinct[distinct > middle][0]), middle))
+    groups = pd.Categorical.from_codes(codes, [f"up to {edge}", f"over {edge}"])
     return data.assign(**{halves: groups}), halves
 
 
