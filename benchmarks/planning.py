@@ -42,17 +42,13 @@ def slider() -> None:
     with Server() as server, sync_playwright() as playwright:
         dashboard = Dashboard(launch_browser(playwright), server).open("plan")
         handle = dashboard.main.get_by_role("slider").nth(1)
-        processes = psutil.Process().children(recursive=True)
         handle.press("ArrowRight")
         dashboard.settle()
-        before = _processor_seconds(processes)
+        process = psutil.Process(server.process.pid)
+        before = sum(process.cpu_times()[:2])
         seconds = [dashboard.timed(partial(handle.press, "ArrowRight")) for _ in range(_PRESSES)]
-        spent = (_processor_seconds(processes) - before) / _PRESSES
-        print(f"A changed slider: {spent:.2f} s in all processes, {median(seconds):.2f} s by the clock")
-
-
-def _processor_seconds(processes: list[psutil.Process]) -> float:
-    return sum(sum(one.cpu_times()[:2]) for one in processes if one.is_running())
+        spent = (sum(process.cpu_times()[:2]) - before) / _PRESSES
+        print(f"A changed slider: {spent:.2f} s in the server, and {median(seconds):.2f} s by the clock")
 
 
 if __name__ == "__main__":

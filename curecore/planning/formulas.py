@@ -20,9 +20,9 @@ from scipy.special import chdtri, chndtr, chndtrinc
 from curecore.arrays import Floats
 from curecore.errors import CureError
 from curecore.model.fitting import fit
-from curecore.model.inference import LEVEL
 from curecore.planning.design import ARMS, TrialDesign
 from curecore.planning.hypotheses import MODEL_TESTS, Criteria, null_design
+from curecore.planning.rejections import cure_score
 from curecore.planning.trials import ARM_MODEL, expected_trial
 
 _EXPECTED_PATIENTS = 3000
@@ -114,8 +114,8 @@ def _cure_model(design: TrialDesign) -> dict[str, float]:
         fitted = fit(expected_trial(design, _EXPECTED_PATIENTS), ARM_MODEL)
     except CureError:
         return unknown
-    gap, joint = fitted.cure_by_group("arm", LEVEL).gaps, fitted.joint_test("arm")
+    joint = fitted.joint_test("arm")
     return {
-        "cure": float(gap.estimate[0] / gap.std_error[0]) ** 2 / _EXPECTED_PATIENTS,
+        "cure": cure_score(fitted) ** 2 / _EXPECTED_PATIENTS,
         "joint": joint.df * joint.statistic / _EXPECTED_PATIENTS,
     }

@@ -19,7 +19,6 @@ from curecore.imputation.pooled_fit import fit_imputed
 from curecore.model.fitting import fit
 from curecore.planning.design import TrialDesign
 from curecore.planning.hypotheses import MODEL_TESTS, Criteria
-from curecore.planning.rejections import model_p_value
 from curecore.planning.simulating import MISSING, Chance, Simulator
 from curecore.planning.trials import ARM_MODEL, TrialBatch
 from curecore.progress import Progress
@@ -106,5 +105,6 @@ def _analysed(frame: pd.DataFrame, method: str, seed: int) -> list[float]:
         )
     except CureError:
         return [math.nan] * (len(MODEL_TESTS) + 1)
-    variance = float(fitted.cure_by_group("arm").gaps.std_error[0]) ** 2
-    return [*(model_p_value(fitted, test) for test in MODEL_TESTS), variance]
+    gap = fitted.cure_by_group("arm").gaps
+    p_values = {"cure": gap.p_value()[0], "joint": fitted.joint_test("arm").p_value}
+    return [*(p_values[test] for test in MODEL_TESTS), gap.std_error[0] ** 2]

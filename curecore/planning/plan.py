@@ -16,7 +16,7 @@ from curecore.planning.sizing import DEFAULT_POWER, POWERS
 from curecore.settings import resolve_seed
 
 PLAN_VERSION = 1
-FULL_TRIALS = 200
+FULL_TRIALS = 150
 
 
 class TrialPlan(Choices):

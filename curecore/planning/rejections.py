@@ -9,13 +9,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, ndtr, ndtri
 
 from curecore.arrays import Flags, Floats
 from curecore.errors import CureError
 from curecore.model.estimates import Estimates
 from curecore.model.fitting import fit
-from curecore.model.inference import LEVEL
 from curecore.planning.hypotheses import MODEL_TESTS, Criteria
 from curecore.planning.trials import ARM_MODEL, TrialBatch
 
@@ -49,15 +48,21 @@ def rejections(
                 fitted = fit(frame, ARM_MODEL)
             except CureError:
                 continue
-            p_values[place] = [model_p_value(fitted, test) for test in modelled]
+            p_values[place] = [_p_value(fitted, test) for test in modelled]
         found |= dict(zip(modelled, _above(-p_values.T, -criteria.alpha), strict=True))
     return {test: found[test] for test in tests}
 
 
-def model_p_value(fitted: Estimates, test: str) -> float:
-    if test == "joint":
-        return fitted.joint_test("arm").p_value
-    return float(fitted.cure_by_group("arm", LEVEL).gaps.p_value()[0])
+def cure_score(fitted: Estimates) -> float:
+    """The difference in cure in standard errors, in `ARM_MODEL`: as `cure_by_group`, without its tables."""
+    arms = np.array([[1.0, 0.0], [1.0, 1.0]])
+    uncured = expit(arms @ fitted.per_data_set()[0][0, :2])
+    gradient = (uncured * (1 - uncured) * [1, -1]) @ arms
+    return float((uncured[0] - uncured[1]) / np.sqrt(gradient @ fitted.covariance()[:2, :2] @ gradient))
+
+
+def _p_value(fitted: Estimates, test: str) -> float:
+    return fitted.joint_test("arm").p_value if test == "joint" else 2 * ndtr(-abs(cure_score(fitted)))
 
 
 def log_rank_scores(batch: TrialBatch) -> Floats:

@@ -16,8 +16,8 @@ from curecore.followup.tally import count_times
 from curecore.locations import ROOT
 from curecore.planning.formulas import event_share, formulas
 from curecore.planning.hypotheses import TESTS, UNADJUSTED_TESTS, Criteria
-from curecore.planning.rejections import log_rank_scores, rejections
-from curecore.planning.trials import draw_trials, expected_trial
+from curecore.planning.rejections import cure_score, log_rank_scores, rejections
+from curecore.planning.trials import ARM_MODEL, draw_trials, expected_trial
 
 REFERENCE = json.loads((ROOT / "tests/reference/sample_sizes.json").read_text())["designs"]
 PLAIN = cc.TrialDesign((0.3, 0.45), 0.8, median=1, shape=1.2, accrual=2, followup=4)
@@ -109,6 +109,17 @@ def test_the_log_rank_scores_are_those_of_lifelines():
         (_, control), (_, treated) = frame.groupby("arm")
         theirs = logrank_test(control["time"], treated["time"], control["event"], treated["event"])
         assert score**2 == pytest.approx(theirs.test_statistic)
+
+
+def test_the_difference_in_cure_is_the_fits_own_and_as_often_unknown():
+    fits = [cc.fit(frame, ARM_MODEL) for frame in draw_trials(AWKWARD, 80, 60, 4).frames()]
+    theirs = [
+        row.difference / row.std_error
+        for fit in fits
+        for row in fit.cure_by_group("arm").differences.itertuples()
+    ]
+    assert 0 < np.isnan(theirs).sum() < 30
+    np.testing.assert_allclose(list(map(cure_score, fits)), theirs, rtol=1e-6)
 
 
 def test_simulation_corrects_a_formula_that_misses():

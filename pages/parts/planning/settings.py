@@ -109,7 +109,7 @@ def choose_testing() -> None:
         )
         counts = FEWEST_TRIALS, MOST_TRIALS
         _optional("Trials simulated for each power", "trials", *counts, "20,000, and fewer with a model")
-        _control(st.number_input, "Trials analysed in full", "full_trials", *counts, step=100)
+        _control(st.number_input, "Trials analysed in full", "full_trials", *counts, step=50)
         _control(st.number_input, "Seed", "seed", 0, LARGEST_SEED)
 
 
