@@ -108,15 +108,15 @@ def rebuild(points: Points, table: Mapping[str, AtRisk], events: Events = None) 
 
 _NO_TABLE = Notice(
     "no-risk-table",
-    "Without numbers at risk, when patients were censored is assumed. The curve is kept, but the events may "
-    "be out by a fifth, and with them every interval and the reading of follow-up. Add the numbers at risk, "
-    "or else the total of events.",
+    "Without numbers at risk, when patients were censored is assumed. The curve is kept, but the events are "
+    "often out by a tenth and can be by over a third, which moves every interval and the reading of "
+    "follow-up. Add the numbers at risk, or else the total of events.",
     "warning",
 )
 _NO_TABLE_BUT_EVENTS = Notice(
     "no-risk-table",
-    "Without numbers at risk, when patients were censored is assumed. The curve and the total of events are "
-    "kept, but not how many were followed onto the plateau, on which the reading of follow-up rests.",
+    "Without numbers at risk, when patients were censored is assumed. A total of events does not say how "
+    "many were followed onto the plateau, on which the reading of follow-up rests.",
     "warning",
 )
 
@@ -196,9 +196,10 @@ def _doubts(name: str, arm: RebuiltArm) -> list[Notice]:
     notices, tally, curve = [], arm.patients.tally, arm.curve
     if arm.events is not None and arm.events != tally.events.sum():
         text = (
-            f"No patients give {counted(arm.events, 'event')} with {curve_name(name)} and its numbers at "
-            f"risk. The total was set aside, and the rebuilt patients have {tally.events.sum():,}. Check "
-            "that it is for this endpoint, and for the time that the figure shows."
+            f"No patients were found who give {counted(arm.events, 'event')} with {curve_name(name)} and its "
+            "numbers at risk. The total was set aside, and the rebuilt patients have "
+            f"{tally.events.sum():,}. Check that it is for this endpoint, and for the time that the figure "
+            "shows."
         )
         notices.append(Notice("events-conflict", text, "warning"))
     times = np.linspace(0, min(curve.end, tally.end), len(arm.gaps))

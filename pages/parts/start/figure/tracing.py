@@ -18,7 +18,7 @@ from pages.parts.ui.display import plain, show, show_error
 
 _TICK_NAMES = ("First time", "Last time", "Lowest survival (%)", "Highest survival (%)")
 _USUAL_VALUES = (0.0, None, 0.0, 100.0)
-_WAYS = {"trace": "Trace it", "stop": "Trace it, and stop at my last point", "join": "Only join my points"}
+_WAYS = {"trace": "Trace it", "stop": "Trace to my last point", "join": "Only join my points"}
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
