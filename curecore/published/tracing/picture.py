@@ -72,7 +72,8 @@ def _bitmap(source: Source) -> Image.Image:
     image: Image.Image = opened
     if image.mode.startswith("I"):  # 16 bits of grey, which `convert` would clip
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
-    if image.has_transparency_data:
+    opaque = image.mode == "RGBA" and image.getchannel("A").getextrema()[0] == 255
+    if image.has_transparency_data and not opaque:
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     return image if image.mode == "RGB" else image.convert("RGB")
 
