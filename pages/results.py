@@ -82,9 +82,12 @@ glance, answer, plots, estimates = space.memo(
         words,
         outcome.topics.get("checks"),
     ),
-    lambda: [
-        write(outcome, words) for write in (glance_section, answer_section, forest_blocks, estimate_blocks)
-    ],
+    lambda: (
+        glance_section(outcome, words),
+        answer_section(outcome, words),
+        forest_blocks(outcome, words),
+        estimate_blocks(outcome, words),
+    ),
 )
 curves, *exhibits = answer.body
 

@@ -75,7 +75,7 @@ def analysed(trial: pd.DataFrame, **fields: object) -> Outcome:
         "settings": {"methods": ["complete-case"], "seed": 1},
     }
     return cc.run_analysis(
-        cc.Analysis(**plan | fields), Source("trial.csv", trial.to_csv(index=False).encode())
+        cc.Analysis.model_validate(plan | fields), Source("trial.csv", trial.to_csv(index=False).encode())
     )
 
 

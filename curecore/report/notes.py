@@ -27,7 +27,7 @@ def noted(exhibit: Exhibit, claims: Claims) -> Exhibit:
     in_words = isinstance(exhibit, Table) and exhibit.values is None and not any(exhibit.numeric_columns())
     about_cure = is_about_cure(exhibit)
     model = [f"Main model: {claims.model}."] if about_cure and claims.model and not in_words else []
-    return replace(exhibit, note=" ".join([*claims.caveats(about_cure), *model]))  # type: ignore[return-value]
+    return replace(exhibit, note=" ".join([*claims.caveats(about_cure), *model]))
 
 
 def is_about_cure(exhibit: Table | Chart) -> bool:

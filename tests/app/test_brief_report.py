@@ -18,7 +18,7 @@ from curecore.render.charts import static
 from curecore.render.charts.chart import Chart, Texts
 from curecore.render.charts.panels import shortened_apart
 from curecore.report.document.contents import build_report
-from curecore.report.document.readers import for_reader
+from curecore.report.document.readers import for_reader, without_flags
 from curecore.report.export.files import render
 from curecore.report.results.groups import median_survival
 from tests.report.document.test_contents import text_of
@@ -97,6 +97,7 @@ def test_a_notice_keeps_its_finding():
     text = "'age' is 999 in rows 3, 8 and 12 more. Mend it (on the Data page, or --missing). Or use --force."
     assert (
         for_reader(cc.Notice("code", text), row_numbers=False).text == "'age' is 999 in some rows. Mend it."
+    assert "Mend it (on the Data page)." in without_flags(text)
     )
 
 

@@ -62,8 +62,7 @@ def _add_sheet(workbook: Workbook, name: str, table: Table) -> None:
         widest = max(len(value) if isinstance(value, str) else 9 for value in (str(label), *values))
         sheet.set_column(column, column, min(widest + 3, _WIDEST_COLUMN))
     if table.note:
-        column = "note" if table.values is not None else "Note"
-        _write(sheet, 0, frame.shape[1], column, heading, heading)
+        _write(sheet, 0, frame.shape[1], "note", heading, heading)
         for row in range(1, len(frame) + 1):
             sheet.write_string(row, frame.shape[1], xml_text(table.note))
     sheet.freeze_panes(1, 0)

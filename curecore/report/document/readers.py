@@ -19,6 +19,11 @@ def sentences(text: str) -> list[str]:
     return _SENTENCE_END.split(text)
 
 
+def without_flags(text: str) -> str:
+    """For a page, where a remedy such as "on the Model page, or --life-table" needs only its first half."""
+    return re.sub(r",? or (?:with )?--[a-z][\w-]*", "", text)
+
+
 def for_reader(notice: Notice, row_numbers: bool = True) -> Notice:
     """Less any remedy that names a flag or a page. The first sentence is the finding, and always stays."""
     first, *rest = sentences(_BRACKET.sub("", notice.text))

@@ -62,7 +62,8 @@ def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
 
 
 def _sentence(wording: ArmWords, borderline: bool) -> str:
-    answer, groups = wording.answer, {}
+    answer = wording.answer
+    groups: dict[tuple[str, str], list[str]] = {}
     for arm in by_certainty(wording):
         certainty, better = certainty_of_gain(wording, arm), _did_better(wording, arm)
         did = _FINDINGS[certainty][0].format("better" if better else "worse")
@@ -70,7 +71,7 @@ def _sentence(wording: ArmWords, borderline: bool) -> str:
             did = "showed no clear difference in mean time event-free"
         key = did, _through(wording, arm, certainty == "settled", borderline)
         groups.setdefault(key, []).append(full_name(wording, arm))
-    clauses = []
+    clauses: list[str] = []
     for (did, through), names in groups.items():
         link = "than" if did.endswith(("better", "worse")) else "with" if did.endswith("compared") else "from"
         against = "" if clauses else f" {link} {full_name(wording, answer.reference)}"
@@ -170,7 +171,8 @@ def _how_much(wording: ArmWords, arm: str) -> str:
     if wording.certainty(gain) == "unknown":
         return f"Unknown\n{wording.period}: choose another horizon"
     size, _, limits = wording.mean_cell(gain).partition(" ")
-    return f"{size} {wording.gain_unit}\n{limits} {wording.free}, on average, {wording.period}"
+    unseen = ", extrapolated" if wording.answer.evidence.not_followed_to(wording.answer.horizon) else ""
+    return f"{size} {wording.gain_unit}\n{limits} {wording.free}, on average, {wording.period}{unseen}"
 
 
 def _cure_or_delay(wording: ArmWords, arm: str) -> str:
@@ -212,7 +214,7 @@ def _shares(wording: ArmWords, source: str, measure: str, arm: str, time: float 
     ours, theirs = (
         numbers.percent(answer.own(source, measure, one, time).estimate) for one in (arm, answer.reference)
     )
-    size, _, limits = signed_interval(*(100 * one for one in gap.interval)).partition(" ")
+    size, _, limits = signed_interval(100 * gap.estimate, 100 * gap.ci_low, 100 * gap.ci_high).partition(" ")
     return f"{ours} against {theirs} {what}: {size} points {limits}"
 
 

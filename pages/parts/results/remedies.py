@@ -8,7 +8,7 @@ import streamlit as st
 from curecore.analysis.cautions.borderline import more_draws
 from curecore.analysis.edits import with_strata
 from curecore.notices import Notice
-from curecore.report.document.readers import sentences
+from curecore.report.document.readers import sentences, without_flags
 from curecore.report.glossary import GLOSSARY
 from pages.parts.model.baseline import offer_background
 from pages.parts.model.shape import centre_proposal, use_centre
@@ -21,7 +21,7 @@ from pages.parts.ui.main_run import request_run
 def show_warnings(warnings: Sequence[Notice], stale: bool) -> None:
     last = {notice.code: notice for notice in warnings}
     for place, notice in enumerate(warnings):
-        finding, *rest = sentences(notice.text)
+        finding, *rest = sentences(without_flags(notice.text))
         with st.container(key=f"warning-{place}"), st.expander(f":material/warning: {plain(finding)}"):
             st.markdown(plain(" ".join(rest)))
             if not stale and notice is last[notice.code] and notice.code in _REMEDIES:

@@ -23,9 +23,10 @@ def test_from_a_workbook_of_dates_to_a_forest_plot_in_a_few_clicks(dashboard, co
     ready = colon.assign(time=endpoints["AVAL"].to_numpy(), status=endpoints["CNSR"].to_numpy() < 0.5)
     terms = {"incidence": ["rx", "nodes"], "latency": ["rx", "nodes"], "reference": {"rx": "Obs"}}
     dashboard.click("Run the analysis").page.wait_for_url("**/results")
+    assert 0 < dashboard.finish().page.evaluate("clicks") <= 13  # choosing the file takes two more
+    dashboard.open_tab("Forest plots")
     for ratio, text in printed_ratios(ready, cc.CureModel("time", "status", **terms)):
         expect(forest_numbers(dashboard.finish(), ratio)).to_contain_text([text])
-    assert 0 < dashboard.page.evaluate("clicks") <= 13  # choosing the file takes two more
 
     dashboard.go("Data").fill("Name of the endpoint", "EFS, as in the protocol").see("protocol: 506 events")
     dashboard.choose("Other dates that end follow-up", "Date of death").see(
