@@ -9,7 +9,7 @@ from benchmarks.timing import warm_seconds
 from curecore.data.prepare.preparation import Source
 from validation.trial_shapes import competing_trial, with_gaps
 
-SHAPES = {
+SHAPES: dict[str, tuple[dict[str, object], tuple[str, ...]]] = {
     "Plain": ({}, ()),
     "Competing event": ({"competing": (2,)}, ()),
     "4 strata": ({}, ("stage",)),

@@ -102,5 +102,7 @@ class Claims:
     @property
     def cure_caveats(self) -> list[str]:
         rivals = self.competing
-        net = rivals and f"Figures for cure leave {rivals.competing} aside. {self.free_of_both}".strip()
+        net = (
+            f"Figures for cure leave {rivals.competing} aside. {self.free_of_both}".strip() if rivals else ""
+        )
         return list(filter(None, ["" if self.cure else CURE_UNPROVEN, self.forced, net]))

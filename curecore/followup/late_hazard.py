@@ -48,7 +48,7 @@ class LateHazard:
 
 def draw_late_hazard(
     x: Floats,
-    events: Ints,
+    events: Floats,
     exposure: Floats,
     expected: Floats | None,
     drift: Floats,
@@ -104,7 +104,7 @@ def _prior(chance: float, slope: float, slope_sd: float, curvature_sd: float) ->
     return chance * density / density.sum()
 
 
-def _excess_likelihood(shares: Floats, deaths: Ints, expected: Floats) -> tuple[Floats, Floats]:
+def _excess_likelihood(shares: Floats, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
     """Square roots of the number of excess deaths, and the Poisson log-likelihood as (courses, roots)."""
     excess, spread = max(deaths.sum() - expected.sum(), 0.0), 5 * np.sqrt(deaths.sum() + 4)
     edges = np.linspace(np.sqrt(max(excess - spread, 0.0)), np.sqrt(excess + spread), _EXCESS_STEPS + 1)

@@ -103,7 +103,9 @@ def project(
     middles = np.sqrt(edges[1:] * edges[:-1]) / start
     worth = 1 / tally.design_effect  # of a patient, among others of the same centre
     expected = None if expected is None else worth * expected
-    late = draw_late_hazard(middles, worth * events, worth * exposure / start, expected, drift, random)
+    late = draw_late_hazard(
+        middles, worth * events.astype(float), worth * exposure / start, expected, drift, random
+    )
 
     knots = _knots(start)
     hazards = np.diff(_summed(tally, _hazard_steps(tally), knots))

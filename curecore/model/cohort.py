@@ -103,7 +103,7 @@ class Cohort:
         supports = self._supports(self.stratified_by)
         return Strata.of(supports, self.values, self.event) if supports else None
 
-    def cells_apart_from(self, arm: str) -> Ints | None:
+    def cells_apart_from(self, arm: str | None) -> Ints | None:
         """Each patient's stratum for a comparison of arms: with none pooled, and not by the arm itself."""
         supports = self._supports([name for name in self.stratified_by if name != arm])
         return np.unique_inverse(cells(supports, self.values)).inverse_indices if supports else None

@@ -11,7 +11,7 @@ from curecore.model.engine.newton import Solutions, maximise
 from curecore.model.fitted_model import FittedModel
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
-from curecore.wording import listed_values
+from curecore.wording import listed_values, quoted
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
@@ -22,6 +22,17 @@ def require_supported(cohort: Cohort, model: CureModel, resamples: int) -> None:
         raise ModelError(f"Bootstrap standard errors cannot be combined with {option}. Use the exact ones.")
     if cohort.centres is not None and model.cluster is not None:
         cohort.centres.require_enough(model.cluster)
+    if (cells := cohort.cells_apart_from(None)) is not None:
+        for name in (term for term in model.latency if isinstance(term, str)):
+            seen = cohort.complete([name])
+            values, own, in_cell = cohort.values[name][seen], cells[seen], np.zeros(cells.max() + 1)
+            in_cell[own] = values
+            if (in_cell[own] == values).all():  # pooling thin strata would give it a spurious ratio
+                raise ModelError(
+                    f"{quoted(name)} never varies within the strata of {listed_values(model.strata)}, so it "
+                    "can have no hazard ratio. Remove those strata. If they are centres that were "
+                    "randomised whole, name them as the centre instead."
+                )
 
 
 def with_trial_shape(fit: Fitted) -> Fitted:

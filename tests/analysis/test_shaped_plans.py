@@ -113,3 +113,18 @@ def test_checks_name_the_strata_as_why_the_tail_is_not_checked(path, tmp_path):
     )
     cc.write_report(outcome, report := tmp_path / "report.html")
     assert "in a model with strata" in report.read_text()
+
+
+@pytest.mark.parametrize(
+    ("ties", "baseline", "fault"),
+    [
+        ("grouped", {"name": "weibull"}, "took grouped times as exact"),
+        ("auto", {"name": "spline", "background": "expected"}, "could let survival rise"),
+    ],
+)
+def test_only_an_older_file_is_told_of_a_corrected_baseline(path, tmp_path, ties, baseline, fault):
+    pd.read_csv(path).assign(expected=0.01).to_csv(trial := tmp_path / "trial.csv", index=False)
+    analysis = plan({"incidence": ["arm"], "ties": ties}, baseline=baseline)
+    for saved_in in (None, 2):
+        notices = cc.run_analysis(analysis.changed(upgraded_from=saved_in), trial).notices
+        assert any(fault in notice.text for notice in notices) == (saved_in == 2)

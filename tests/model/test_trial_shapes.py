@@ -213,3 +213,8 @@ def test_imputation_keeps_a_covariate_s_effect_on_the_competing_event(method):
 def test_what_cannot_be_done_is_refused_by_name(two_arms, options, reason):
     with pytest.raises(cc.CureError, match=reason):
         fitted(two_arms, **options)
+
+
+def test_a_term_that_never_varies_within_the_strata_is_refused(two_arms):
+    with pytest.raises(cc.ModelError, match="'a' never varies within the strata of 'centre'"):
+        fitted(two_arms.assign(centre=two_arms.id % 10 + 10 * two_arms.a), latency=["a"], strata=["centre"])
