@@ -97,8 +97,8 @@ def test_a_notice_keeps_its_finding():
     text = "'age' is 999 in rows 3, 8 and 12 more. Mend it (on the Data page, or --missing). Or use --force."
     assert (
         for_reader(cc.Notice("code", text), row_numbers=False).text == "'age' is 999 in some rows. Mend it."
-    assert "Mend it (on the Data page)." in without_flags(text)
     )
+    assert "Mend it (on the Data page)." in without_flags(text)
 
 
 @pytest.mark.parametrize(
