@@ -119,7 +119,10 @@ def _event_alone(
         f"Follow-up is judged on these curves of {rivals.event} alone, with {rivals.competing} censored. "
         f"They overstate the share {rivals.free}. {chart.caption}"
     )
-    return [replace(chart, title=f"{chart.title}, of {rivals.event} alone", caption=caption)]
+    curves, at_risk = chart.panels
+    curves = replace(curves, y=replace(curves.y, title=f"Free of {rivals.event}, in theory"))
+    title = f"{chart.title}, of {rivals.event} alone"
+    return [replace(chart, title=title, panels=[curves, at_risk], caption=caption)]
 
 
 def _rule(sufficiency: Sufficiency) -> str:

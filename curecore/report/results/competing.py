@@ -23,7 +23,6 @@ from curecore.render.charts.chart import (
     Line,
     Mark,
     Panel,
-    Rule,
     Texts,
 )
 from curecore.report.forest import distinct_fits
@@ -160,7 +159,7 @@ def _marks(
         roomy = then >= _LEAST_LABELLED
         texts = [f"{numbers.percent(share)} " for share in then[roomy]]
         marks += [
-            Rule(x=time / scale.size, dash="dot"),
+            Line([time / scale.size] * 2, [0, 1], colour=MUTED, dash="dot", width=1.0),
             Texts(time / scale.size, (then.cumsum() - then / 2)[roomy], texts, align="right", bold=True),
         ]
     return marks
