@@ -27,9 +27,10 @@ def _key(draft: Draft) -> str:
 def take_clicks(draft: Draft, image: Image.Image) -> None:
     """Call this before anything is drawn from the marks."""
     for click in st.session_state.get(_key(draft), {}).get("clicks") or ():
-        if click["at"] > draft.last_click:
-            draft.last_click = click["at"]
-            _place(draft, image, round(click["x"], 1), round(click["y"], 1))
+        with draft.clicking:  # a quick click starts a new run before the last one has stopped
+            if click["at"] > draft.last_click:
+                _place(draft, image, round(click["x"], 1), round(click["y"], 1))
+                draft.last_click = click["at"]
 
 
 def _place(draft: Draft, image: Image.Image, x: float, y: float) -> None:

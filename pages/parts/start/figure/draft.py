@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import count
+from threading import Lock
 from typing import Any, Literal
 
 from curecore.analysis.published import FigureClicks, Pair
@@ -45,6 +46,7 @@ class Draft:
     ways: dict[int, Way] = field(default_factory=dict)
     typed: dict[str, Any] = field(default_factory=dict)
     last_click: float = 0.0
+    clicking: Lock = field(default_factory=Lock)
     number: int = field(default_factory=lambda: next(_numbers))
 
     @property

@@ -164,7 +164,8 @@ def _corrections(draft: Draft, row_names: Sequence[str]) -> None:
 
 
 def _typed_pixels(draft: Draft, picture: Picture) -> None:
-    width, height = picture.image.size
+    # New fields after each click. The browser may still hold the old ones, and would send them as typed.
+    since, (width, height) = draft.last_click, picture.image.size
     st.caption(
         f"Pixels count from the top left, and the picture has {width:,} by {height:,}. On the picture "
         "itself, the arrow keys move a pointer and Enter clicks."
@@ -175,13 +176,20 @@ def _typed_pixels(draft: Draft, picture: Picture) -> None:
             draft.marks.ticks[place],
         )
         with column:
-            if (pixel := shown(draft, number_field, label, key=f"tick-{place}", value=before)) != before:
+            if (
+                pixel := shown(draft, number_field, label, key=f"tick-{place}-{since}", value=before)
+            ) != before:
                 draft.set_tick(place, pixel)
     for place, points in enumerate([*draft.marks.curves, ()][:MOST_CURVES]):
         before_text = "; ".join(f"{x:g} {y:g}" for x, y in points)
         label = f"Points of curve {place + 1}"
         text = shown(
-            draft, st.text_input, label, key=f"points-{place}", value=before_text, placeholder="x y; x y"
+            draft,
+            st.text_input,
+            label,
+            key=f"points-{place}-{since}",
+            value=before_text,
+            placeholder="x y; x y",
         )
         if text != before_text:
             found = list(map(float, _NUMBER.findall(text)))
