@@ -9,7 +9,14 @@ import pandas as pd
 import pytest
 
 import curecore as cc
+from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice
+from curecore.analysis.run import prepare_for
+from curecore.analysis.samples import SAMPLES
 from curecore.cli import main
+from curecore.planning.interim.outlook import planned_outlook
+from curecore.report.planning.outlook import outlook_blocks
+from curecore.report.vocabulary import Vocabulary
+from curecore.simulation.runner import Runner
 
 OPENING, CUTOFF = pd.Timestamp("2020-01-01"), datetime.date(2024, 1, 1)
 
@@ -117,6 +124,29 @@ def test_a_mistyped_date_that_moves_the_cutoff_is_noticed(losing):
     data = losing.copy()
     data.loc[data["seen"].idxmax(), "seen"] = pd.Timestamp("2024-11-01")
     assert "most-lost" in [notice.code for notice in outlook(data, contact_date="seen").notices]
+
+
+def of_sample(key, **changes):
+    analysis = SAMPLES[key].analysis.changed(interim={"trials": 2, "years": 1}, **changes)
+    trial = prepare_for(analysis, SAMPLES[key].sources())
+    found = planned_outlook(analysis, trial, runner=Runner(1))
+    blocks = outlook_blocks(found, Vocabulary.of(analysis, trial))
+    return found, " ".join(getattr(block, "text", "") for block in blocks), len(trial.frame)
+
+
+def test_competing_events_count_as_events_and_end_follow_up():
+    found, text, patients = of_sample("leukaemia")
+    assert found.events + found.followed.patients == patients
+    assert "counting competing events" in text
+    assert "is over 22% after one more year" in text  # both of two trials
+
+
+def test_a_life_table_gives_events_but_no_chance_of_cure():
+    table = LifeTableChoice(table="us", age="age", sex="sex", male=1, year=1985)
+    found, _, _ = of_sample("colon", baseline=BaselineChoice(name="weibull", background=table))
+    assert "no-cure-chance" in [notice.code for notice in found.notices]
+    assert found.summary()["cure_allowed"].isna().all()
+    assert found.summary()["estimate"][0] > 0
 
 
 def test_the_command_gives_the_functions_figures(losing, tmp_path, capsys):

@@ -34,10 +34,10 @@ def chance_text(chance: Chance, places: int = 1) -> str:
 
 
 def chance_in_words(chance: Chance) -> str:
-    """None or all of the trials shows only so much, by the rule of three."""
+    """None or all of the trials gives only a bound, here the exact one-sided 95% one."""
     if 0 < chance.count < chance.trials:
         return numbers.percent(chance.share)
-    margin = math.ceil(300 / chance.trials)
+    margin = math.ceil(100 * (1 - 0.05 ** (1 / chance.trials)))
     return f"over {100 - margin}%" if chance.count else f"under {margin}%"
 
 
