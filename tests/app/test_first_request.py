@@ -28,7 +28,7 @@ def test_each_page_works_as_the_first_request(visit):
             current = links.and_(dashboard.page.locator("[aria-current=page]"))
             assert current.inner_text().endswith(TITLES[page])
             assert not dashboard.page.get_by_role("dialog").count()
-            if page not in ("start", "learn"):
+            if page not in ("start", "plan", "learn"):
                 dashboard.see("No data yet")
         for page, title in UNLISTED.items():
             server.as_if_new()
