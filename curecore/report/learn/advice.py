@@ -68,7 +68,7 @@ def limits() -> tuple[str, ...]:
     return (
         *sentences,
         "A count, or a skewed or bounded number, is filled with recorded values. The approximate method does "
-        "that by predictive mean matching. It flattens a curved effect, as of a number and its square.",
+        "that by predictive mean matching.",
         "Neither method mends values that are missing because of what they are, nor a follow-up that is too "
         "short.",
     )
