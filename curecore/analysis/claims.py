@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Self
 
-from curecore.analysis.answer.round_times import Clock
 from curecore.analysis.baseline_choices import LifeTableChoice
 from curecore.analysis.origin import Origin, origin_of
 from curecore.analysis.plan import Analysis
 from curecore.analysis.rivals import Rivals
+from curecore.analysis.round_times import Clock
 from curecore.data.prepare.preparation import Trial
 from curecore.model.baselines.table import BASELINES
 from curecore.model.specification import PARTS, Part

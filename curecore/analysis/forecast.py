@@ -1,8 +1,8 @@
 """The forecast that goes with every answer."""
 
-from curecore.analysis.answer.round_times import rounded_down
 from curecore.analysis.baseline_choices import LifeTableChoice
 from curecore.analysis.plan import Analysis
+from curecore.analysis.round_times import rounded_down
 from curecore.data.prepare.preparation import Trial
 from curecore.data.roles.arms import control_level
 from curecore.followup.forecast import Forecast, as_long_again, forecast_grouping, other_causes_of

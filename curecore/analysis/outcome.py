@@ -9,7 +9,6 @@ import pandas as pd
 
 from curecore.analysis.answer.evidence import ArmEvidence, arm_evidence
 from curecore.analysis.answer.figures import Answer
-from curecore.analysis.answer.round_times import Clock, rounded_down
 from curecore.analysis.arm_recorded import imputed_arm_notices
 from curecore.analysis.assumed_censoring import assumed_censoring_notices
 from curecore.analysis.cautions.arms import arm_notices
@@ -29,6 +28,7 @@ from curecore.analysis.data_record import data_changes, with_data_record
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.forecast import planned_forecast
 from curecore.analysis.plan import Analysis
+from curecore.analysis.round_times import Clock, rounded_down
 from curecore.analysis.topics.followup import followup_by_arm
 from curecore.analysis.topics.table import TOPICS
 from curecore.data.prepare.preparation import Trial

@@ -148,6 +148,11 @@ class FittedModel:
         own = of_sums.diagonal(axis1=1, axis2=2) / 4
         return sums[:, :: count + 1] / 2, (of_sums - own[:, None] - own[:, :, None]) / 2
 
+    def covariance_of(self, member: int, by_coefficients: Floats, by_baseline: Floats) -> Floats:
+        """In one data set, of functions whose gradients are these rows."""
+        estimand = Estimand(np.zeros(len(by_coefficients)), by_coefficients, by_baseline)
+        return self.delta_covariances(lambda _: estimand)[1][member]
+
     def values_of(self, member: int) -> Values:
         """The covariates that one solution was fitted to."""
         return self.cohort.values

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from curecore.analysis.answer.figures import Answer
-from curecore.analysis.answer.round_times import usual_unit
 from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.outcome import Outcome
+from curecore.analysis.round_times import usual_unit
 from curecore.arrays import Floats
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError

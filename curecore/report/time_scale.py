@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curecore.analysis.answer.round_times import amount, gain_unit, usual_unit
+from curecore.analysis.round_times import amount, gain_unit, usual_unit
 from curecore.arrays import Floats
 from curecore.data.prepare.steps import DAYS_IN
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from curecore.analysis.answer.round_times import amount
 from curecore.analysis.file import from_json, to_json
+from curecore.analysis.round_times import amount
 from curecore.render.blocks import Table
 from curecore.report.document.contents import vocabulary
 from curecore.report.results.answer import answer_section

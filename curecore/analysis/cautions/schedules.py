@@ -3,7 +3,7 @@
 import numpy as np
 
 from curecore.analysis.answer.evidence import ArmEvidence
-from curecore.analysis.answer.round_times import Clock
+from curecore.analysis.round_times import Clock
 from curecore.arrays import Floats
 from curecore.followup.tally import Tally
 from curecore.notices import Notice

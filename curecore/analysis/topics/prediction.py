@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from curecore.analysis.answer.round_times import rounded_down
 from curecore.analysis.choices import PatientProfile, PredictionChoice
 from curecore.analysis.plan import Analysis
+from curecore.analysis.round_times import rounded_down
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.imputation.comparison import Comparison
