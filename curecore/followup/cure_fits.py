@@ -69,7 +69,7 @@ class CureFits(Receus):
         tally, gathered = self.tally, GatheredTimes.of(self.tally, self.expected)
         since = last_followed(tally) / 2
         late = gathered.event & (gathered.time > since)
-        exposure = np.maximum(gathered.time - since, 0) @ gathered.counts
+        exposure = float(np.maximum(gathered.time - since, 0) @ gathered.counts)
         if gathered.counts[late].sum() < _STEADY_EVENTS:
             return False
         rate = _excess_rate(gathered, late, exposure)
