@@ -27,7 +27,7 @@ def test_visitors_are_kept_apart_repeat_no_work_and_leave_nothing_behind(visit, 
         before = server.census()
         first.click("Axis and assumptions").fill("Epsilon: events missed (%)", 2)
         first.page.keyboard.press("Escape")
-        first.unfold("by epsilon and tau")
+        first.unfold("Published tests")
         first.main.locator("tr.bold").get_by_text("2%", exact=True).first.wait_for()
         for page in ("Data", "Model", "Results", "Follow-up"):
             first.go(page).finish()
