@@ -32,8 +32,13 @@ def results() -> pd.DataFrame:
 
 
 def against_prototype() -> pd.DataFrame:
-    """Each difference in units of its Monte Carlo error. Both studies have 1,000 replicates."""
-    both = results().merge(reference("prototype"), on=KEY, suffixes=("", "_other"))
+    """Each difference in units of its Monte Carlo error. Both studies have 1,000 replicates.
+
+    The prototype matches donors by another rule, so its matching is not the same method as ours.
+    """
+    both = (
+        results().query("method != @MATCHING").merge(reference("prototype"), on=KEY, suffixes=("", "_other"))
+    )
     scores = []
     for measure, rounding in (("bias", 0.001), ("ci_width", 0.01), ("coverage", 0.001)):
         gap = both[measure] - both[f"{measure}_other"]

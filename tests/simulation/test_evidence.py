@@ -24,7 +24,7 @@ def test_every_scenario_is_there_with_its_present_truth_and_no_failure_but_of_th
 
 def test_the_papers_scenarios_agree_with_the_prototype():
     scores = tables.against_prototype()["score"]
-    assert len(scores) == 3 * len(tables.reference("prototype"))
+    assert len(scores) == 3 * (tables.reference("prototype").method != tables.MATCHING).sum()
     assert scores.abs().max() < norm.isf(0.025 / len(scores))
 
 
