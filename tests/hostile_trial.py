@@ -32,6 +32,7 @@ def hostile_analysis():
         models={"Main": model | {"auxiliary": [FORMULA]}, TEMPLATE: model | {"latency": []}},
         settings={"imputations": 3, "iterations": 3, "seed": 1},
         followup={"by": SCRIPT, "draws": 200},
+        checks={},
         diagnostics={},
         sensitivity={"shifts": [{"variable": CODE, "shifts": [-1, 0, 1], "where": {SCRIPT: FORMULA}}]},
         prediction={},

@@ -62,7 +62,7 @@ def test_the_table_is_in_words_and_the_files_are_written(curecore, tmp_path):
     flags = ["--incidence", "rx,nodes", "--arm", "rx", "--report", book, "--completed", long]
     printed = curecore(*ANALYSE, *QUICK, *flags).out
     assert "rx, Obs compared with Lev" in printed
-    assert "Is follow-up long enough?" in printed
+    assert "follow-up is borderline for speaking of cure" in printed
     assert len(pd.read_excel(book, "Estimates")) == 12
     assert len(pd.read_csv(long)) == 4 * 929
 
