@@ -107,6 +107,9 @@ def birth_years(entry: Floats, age: Floats) -> Ints:
 
 
 def _from_day_counts(column: pd.Series, rows: Ints, days: Floats, day_zero: str | None) -> Floats:
+    # Counted as SAS or R do, Excel's dates of the last 60 years would all lie in the future.
+    if day_zero is None and _numbers(column).min() > (datetime.date.today() - DAY_ZEROS["sas"]).days:
+        day_zero = "excel"
     if day_zero is None:
         readings = "; ".join(f"{span_of_days(column, zero)} in {name}" for zero, name in PROGRAMS.items())
         raise InputError(

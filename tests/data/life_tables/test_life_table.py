@@ -136,6 +136,15 @@ def test_plain_numbers_are_dates_only_once_their_day_zero_is_given(day_zero, ori
     assert "entered in 1936 to 2006" in codes_of(population)["entry-day-zero"].text
 
 
+def test_numbers_that_only_excel_can_have_written_need_no_day_zero():
+    dated = PATIENTS.replace({"entry": {"1936-05-05": "1996-05-05", "1972-02-29": "1992-02-29"}})
+    population = matched(
+        dated.assign(entry=(pd.to_datetime(dated.entry) - pd.Timestamp("1899-12-30")).dt.days)
+    )
+    assert population.hazard(ROWS, DAYS) == approx(matched(dated).hazard(ROWS, DAYS))
+    assert "entered in 1985 to 2006" in codes_of(population)["entry-years"].text
+
+
 def test_the_pandemic_is_not_carried_forward():
     man, row = pd.DataFrame({"age": [70.0], "sex": ["M"]}), np.arange(1)
     populations = {
