@@ -89,7 +89,8 @@ def test_it_names_no_flag_page_row_or_section_and_keeps_arms_apart(crowded):
         "Other events",
         "Measure",
     ]
-    assert question.frame.iloc[0, 1].startswith("868 patients.")
+    assert question.frame.iloc[0, 1].startswith("868 patients analysed.")
+    assert question.frame.iloc[0, 1].endswith("records).")
     assert len(set(report.numbered(Chart)[0].block.panels[1].y.tick_text)) == 3
 
 

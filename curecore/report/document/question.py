@@ -42,8 +42,10 @@ def question_table(outcome: Outcome, words: Vocabulary) -> Table:
 def _population(outcome: Outcome) -> str:
     trial, endpoint = outcome.trial, outcome.followup.grouping.everyone.endpoint
     flow = trial.flow.through_endpoint(trial.frame.index, endpoint.rows)
-    reasons = (f"{one.reason} ({len(one.rows):,})." for one in flow.exclusions if len(one.rows))
-    return " ".join([f"{counted(flow.remaining, 'patient')}.", *reasons])
+    reasons = (
+        f"{one.reason} ({counted(len(one.rows), 'record')})." for one in flow.exclusions if len(one.rows)
+    )
+    return " ".join([f"{counted(flow.remaining, 'patient')} analysed.", *reasons])
 
 
 def _other_events(outcome: Outcome, words: Vocabulary) -> str:
