@@ -22,7 +22,9 @@ def opened(visitor, data, **plan):
 
 
 def test_the_leukaemia_sample_never_shows_cure_without_those_alive_and_event_free(visitor):
-    visitor.open_sample("leukaemia").run().see("did better than Treatment A, with fewer other deaths")
+    visitor.open_sample("leukaemia").run().see(
+        "than Treatment A in time alive and event-free, with fewer other deaths"
+    )
     visitor.see("alive and event-free 42% and 34%; relapse 37% and 37%; death without relapse 21% and 29%")
     visitor.see("of which from other deaths").see("Gray's test of relapse")
     assert "Death without relapse" in visitor.charts()[0]

@@ -75,6 +75,8 @@ def _sentence(wording: ArmWords, borderline: bool) -> str:
     for (did, through), names in groups.items():
         link = "than" if did.endswith(("better", "worse")) else "with" if did.endswith("compared") else "from"
         against = "" if clauses else f" {link} {full_name(wording, answer.reference)}"
+        if against and link == "than" and answer.has_competing:  # the gain is not the endpoint's alone
+            against += f" in time {wording.free}"
         clauses.append(f"{listed(names)} {did}{against}{through}")
     clauses += [] if answer.may_claim_cure else [_TOO_EARLY]
     return f"{adjusted_opening(wording)}{'; '.join(clauses)}."
