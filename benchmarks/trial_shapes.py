@@ -7,6 +7,7 @@ import numpy as np
 import curecore as cc
 from benchmarks.timing import warm_seconds
 from curecore.data.prepare.preparation import Source
+from curecore.threads import one_thread
 from validation.trial_shapes import competing_trial, with_gaps
 
 SHAPES: dict[str, tuple[dict[str, object], tuple[str, ...]]] = {
@@ -40,11 +41,14 @@ def whole_analysis(shape: str, source: Source, imputations: int) -> object:
 
 def main() -> None:
     small, medium, large = map(trial, (1_000, 2_000, 20_000))
-    plain = None
     print("Processor time: 1,000 rows with 20 imputations; from 2,000 to 20,000 rows with 5.")
-    for shape in SHAPES:
-        seconds = warm_seconds(partial(whole_analysis, shape, small, 20), 3)
-        plain = plain or seconds
+    # In turns, so that a change in the machine's speed falls on every shape alike.
+    turns = [
+        [warm_seconds(partial(whole_analysis, shape, small, 20), 1) for shape in SHAPES] for _ in range(7)
+    ]
+    medians = np.median(turns, axis=0)
+    plain = medians[0]
+    for shape, seconds in zip(SHAPES, medians, strict=True):
         before, after = (warm_seconds(partial(whole_analysis, shape, one, 5), 1) for one in (medium, large))
         print(
             f"{shape:16} {seconds:5.2f} s  x{seconds / plain:.2f}   ten times the rows x{after / before:.1f}",
@@ -53,4 +57,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with one_thread():  # idle threads spin, which would count as processor time
+        main()

@@ -19,6 +19,7 @@ from curecore.model.inference import Inference, contrast_variances, estimable
 from curecore.model.specification import CureModel
 from curecore.model.variance import Estimand, Uncertainty, variances
 from curecore.notices import Notice
+from curecore.threads import one_thread
 
 
 class Submodel(NamedTuple):
@@ -128,16 +129,17 @@ class FittedModel:
     def delta_method(self, estimand_in: Callable[[int], Estimand]) -> tuple[Floats, Floats]:
         """The estimates and variances in each data set, on the first axis, as `combine` takes them."""
         found, centres = [], self.cohort.centres
-        for member in range(len(self.solutions)):
-            estimand, models = estimand_in(member), []
-            for place, own in enumerate(estimand.by_model):
-                needed = own.by_baseline is not None or centres is not None
-                reduced = profile(self.derivatives_of(member, place)) if needed else None
-                sandwich = None if centres is None else self.sandwich_of(member, place, reduced)
-                models.append(
-                    Uncertainty(self.submodels[place].solutions.covariance[member], reduced, sandwich)
-                )
-            found.append((estimand.estimates, variances(estimand, models, centres)))
+        with one_thread():  # these products are so small that further threads only wait
+            for member in range(len(self.solutions)):
+                estimand, models = estimand_in(member), []
+                for place, own in enumerate(estimand.by_model):
+                    needed = own.by_baseline is not None or centres is not None
+                    reduced = profile(self.derivatives_of(member, place)) if needed else None
+                    sandwich = None if centres is None else self.sandwich_of(member, place, reduced)
+                    models.append(
+                        Uncertainty(self.submodels[place].solutions.covariance[member], reduced, sandwich)
+                    )
+                found.append((estimand.estimates, variances(estimand, models, centres)))
         return np.array([one for one, _ in found]), np.array([one for _, one in found])
 
     def delta_covariances(self, estimand_in: Callable[[int], Estimand]) -> tuple[Floats, Floats]:

@@ -3,17 +3,16 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from curecore.errors import CureError, InputError
 from curecore.imputation.batches import Advance, Finished, Result, Workers
 from curecore.progress import Progress
 from curecore.settings import LARGEST_SEED
 from curecore.simulation.cluster import connect, on_cluster
+from curecore.threads import one_thread
 from curecore.version import __version__
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ class Experiment(Generic[Trials, Result]):
             )
         for_trials, for_measure = seeds_for(self.seed, self.key)
         # The number of threads could change the last digits of a sum.
-        with _thread_pools().limit(limits=1):
+        with one_thread():
             return self.measure(self.generate(for_trials), for_measure)
 
 
@@ -96,8 +95,3 @@ class Runner:
             results[place] = result
             report()
         return [results[place] for place in range(len(experiments))]
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
