@@ -2,7 +2,7 @@
 
 
 class CureError(Exception):
-    """Base of every refusal that Curecore makes."""
+    """The base of every refusal that Curecore makes."""
 
 
 class InputError(CureError):

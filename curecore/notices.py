@@ -7,7 +7,10 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Notice:
-    """Plain text, never markup. A warning bears on whether the numbers can be quoted."""
+    """Something to know beside a result, in plain `text`. A `level` of "warning" bears on whether the numbers
+    can be quoted. It matters only if one of its `columns`, if any, is used. `flag` is the remedy on the
+    command line.
+    """
 
     code: str
     text: str

@@ -64,10 +64,9 @@ class Supplementary:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`analysis` is the plan as it was run, with its seed and a record of these data: save that one.
-
-    `topics` holds the whole follow-up check and each review analysis, if the plan asks for it. `changes`
-    says how the data differ from those that the plan was saved with, and which topics could not be run.
+    """`analysis` is the plan as it was run, with its seed and a record of these data: save that one. `topics`
+    holds the review analyses by name. `changes` says how the data differ from those that the plan was saved
+    with, and which topics could not be run.
     """
 
     analysis: Analysis
@@ -221,11 +220,18 @@ class Outcome:
         return any(notice.code == "incomplete-left-out" for notice in self.comparison.primary.notices)
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per method and coefficient. The plan's conventions do not change it."""
+        """Unaffected by the plan's settings for presentation.
+
+        Columns: those of `Comparison.summary`.
+        """
         return self.comparison.summary(level)
 
     def estimates(self) -> pd.DataFrame:
-        """`summary()` at the plan's level, as it is exported. Whatever is unusual gets columns of its own."""
+        """The coefficients as exported, at the plan's confidence level.
+
+        Columns: those of `Comparison.summary`, and where they apply `confidence_level`, `cure_odds_ratio`,
+        `cure_odds_ratio_low`, `cure_odds_ratio_high`, `ratio_kind`, `prior` and `note` (the caveats).
+        """
         shown, model = self.analysis.presentation, self.comparison.primary.model
         table = self.summary(shown.level)
         if rivals := {

@@ -30,7 +30,9 @@ MAIN = "Main"
 
 
 class Analysis(Choices):
-    """Filled in step by step while the user works, so every part has a default."""
+    """Every choice of an analysis, as its file holds them. Each has a default. Make one in the dashboard or
+    with `--save`. A review analysis that is None is not run.
+    """
 
     format: Literal["curecore-analysis"] = "curecore-analysis"
     version: int = FORMAT_VERSION

@@ -60,7 +60,7 @@ class FollowupCheck:
 
     @property
     def readings(self) -> dict[str, Reading]:
-        """Each group's own. `sufficiency.overall` weighs them together."""
+        """Each group's own reading. `sufficiency.overall` weighs them together."""
         readings = self.sufficiency.readings
         for name, battery in self.batteries.items():
             if not isinstance(battery, str):
@@ -89,7 +89,10 @@ class FollowupCheck:
         return findings + self._across_groups() if group == EVERYONE else findings
 
     def summary(self) -> pd.DataFrame:
-        """One row per group and test, each group's `reading` first, with what is at stake."""
+        """A row per group and test. A group's first is its "reading", whose statistic is the share at stake.
+
+        Columns: `group`, `test`, `epsilon`, `tau`, `statistic`, `p_value`, `verdict`, `note`, `provisional`.
+        """
         rows = []
         for name, reading in self.readings.items():
             headline = Finding(
@@ -107,7 +110,10 @@ class FollowupCheck:
         return pd.DataFrame(rows)
 
     def grid(self) -> pd.DataFrame:
-        """The rows of `summary()` that depend on epsilon and tau, for a table of both around those chosen."""
+        """The tests that depend on epsilon and tau, over a grid of both.
+
+        Columns: those of `FollowupCheck.summary`.
+        """
         end = self.grouping.end
         taus = ((end + self.tau) / 2, self.tau, 2 * self.tau - end)
         rows = pd.concat(
@@ -118,7 +124,12 @@ class FollowupCheck:
         return rows.sort_index(kind="stable").reset_index(drop=True)
 
     def plateaus(self) -> pd.DataFrame:
-        """One row per group, with times in the unit of the time column."""
+        """The level end of each Kaplan-Meier curve.
+
+        Columns: `group`, `patients`, `events`, `height`, `height_low`, `height_high`, `last_event`, `end`,
+        `length`, `on_plateau` (patients followed past the last event), `halfway` (and to the plateau's
+        middle), `median_followup`.
+        """
         return pd.DataFrame(
             [{"group": group.name, **asdict(group.plateau)} for group in self.grouping.groups]
         )

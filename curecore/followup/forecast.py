@@ -30,7 +30,10 @@ _FARTHEST = 1e6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Unadjusted for covariates. `projections` has each group's draws, the `reference` first."""
+    """Unadjusted for covariates.
+
+    `projections` has each group's draws, the `reference` first.
+    """
 
     grouping: Grouping
     projections: Mapping[str, Projection]
@@ -61,6 +64,7 @@ class Forecast:
 
     @property
     def recent(self) -> dict[str, RecentRate]:
+        """Each group's latest rate of events."""
         return {name: one.recent for name, one in self.projections.items()}
 
     @property
@@ -114,7 +118,10 @@ class Forecast:
         return gap, min(low, gap), max(high, gap)
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """At each time, each group's share event-free, and then its difference from the `reference`."""
+        """Each group's share event-free, and then its difference from the reference.
+
+        Columns: `group`, `reference` (missing on a group's own row), `time`, `estimate`, `ci_low`, `ci_high`.
+        """
         level = checked_level(level)
         rows: list[tuple[object, ...]] = []
         for time in self.times:
@@ -123,7 +130,10 @@ class Forecast:
         return pd.DataFrame(rows, columns=["group", "reference", "time", "estimate", "ci_low", "ci_high"])
 
     def events(self, after: float | Iterable[float], level: float = LEVEL) -> pd.DataFrame:
-        """Further events, in all groups together, if all the event-free are followed that much longer."""
+        """Further events, in all groups together, if all the event-free are followed that much longer.
+
+        Columns: `after`, `estimate`, `ci_low`, `ci_high`.
+        """
         level, rows = checked_level(level), []
         for wait in _checked_times("after", after, self.grouping.end, zero=True):
             random = np.random.default_rng([self.seed, 1])

@@ -32,10 +32,11 @@ Verdict = Literal["supported", "borderline", "not supported", "cannot be compute
 
 @dataclass(frozen=True)
 class Reading:
-    """`at_stake` is the most that a cure model leaves to come, as a share of all patients. It is no bound.
+    """The `verdict` on follow-up, and its `reason`. `at_stake` is the most that a cure model leaves to come,
+    as a share of all patients. It is no bound.
 
-    `p_value` is the smoothed Grenander test's, where that was run. It has no part in the verdict.
-    A `doubtful` reading calls for a warning even though it is only borderline.
+    `p_value` is the smoothed Grenander test's, where that was run. It has no part in the verdict. A
+    `doubtful` reading calls for a warning even though it is only borderline.
     """
 
     verdict: Verdict
@@ -60,7 +61,10 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Sufficiency:
-    """Each group's reading, and the `overall` one. A text among the `fits` says why a group has none."""
+    """The `readings` of follow-up by group.
+
+    A text among the `fits` says why a group has none.
+    """
 
     grouping: Grouping
     fits: Mapping[str, CureFits | str]

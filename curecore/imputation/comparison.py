@@ -45,7 +45,7 @@ class Disagreement:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`refusals` says why a method that was asked for has no fit."""
+    """`fits` are by method. `refusals` says why a method has none."""
 
     fits: Mapping[str, Estimates]
     refusals: Mapping[str, str]
@@ -81,7 +81,10 @@ class Comparison:
         return (*refused, *raised)
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """`method`, then the columns of each fit's `summary()`."""
+        """A row per method and coefficient.
+
+        Columns: `method`, and those of `Fit.summary`.
+        """
         tables = {method: result.summary(level) for method, result in self.fits.items()}
         return pd.concat(tables, names=["method"]).reset_index(level="method").reset_index(drop=True)
 

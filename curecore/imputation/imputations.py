@@ -22,7 +22,10 @@ from curecore.settings import whole_number
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Imputations(ImputedCells):
-    """`kinds` says how each variable was drawn. `near_fit` is each chain's last coefficients and baseline."""
+    """Completed data sets that are yet to be fitted.
+
+    `kinds` says how each variable was drawn. `near_fit` is each chain's last coefficients and baseline.
+    """
 
     notices: tuple[Notice, ...]
     layout: Layout = field(repr=False)

@@ -31,10 +31,10 @@ from curecore.progress import Progress, silent, stage
 
 @dataclass(frozen=True, eq=False)
 class PooledFit(Estimates):
-    """Fits to the completed data sets, pooled by Rubin's rules.
+    """Fits to the completed data sets, pooled by Rubin's rules. It has a `Fit`'s members, but for
+    `log_likelihood`. Where no covariate has a gap it is the complete-case fit, and `imputed` is False.
 
-    `members` says which imputation each of `solutions` belongs to. Where no covariate has a gap there
-    is one solution, the complete-case fit, and `imputed` is False.
+    `members` says which imputation each of `solutions` belongs to.
     """
 
     draws: Imputations = field(repr=False)

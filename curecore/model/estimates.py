@@ -28,7 +28,7 @@ _NO_VARIANCE = 1e-20
 
 @dataclass(frozen=True)
 class JointTest:
-    """An F statistic: Wald's chi-square over `df`, or its pooled form D1.
+    """An F `statistic` on `df` and `denominator_df`: Wald's chi-square over `df`, or its pooled form D1.
 
     NaN if a coefficient is not estimable.
     """
@@ -44,15 +44,20 @@ class Estimates(FittedModel, ABC):
     """A fitted cure model, and all that can be asked of it."""
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per coefficient. `ratio` is the odds ratio of being uncured, or the hazard ratio.
+        """A row per coefficient; NaN if it is not estimable.
 
-        Where `model.time_ratios` is True, a latency `ratio` is a time ratio instead, above 1 for later
-        events. A term that the data cannot determine is a row of NaN, and a notice says why.
+        Columns: `part` ("incidence" or "latency"), `term` (such as "rx[Lev]:nodes"); on the log scale
+        `estimate`, `std_error`, `df`, `ci_low`, `ci_high`, `p_value`; `ratio`, `ratio_low`, `ratio_high` (the
+        odds ratio of not being cured, or among the uncured the hazard ratio or the baseline's time ratio); if
+        pooled, `fmi` (fraction of missing information) and `mc_error` (Monte Carlo error).
         """
         return self._summary(0, level)
 
     def competing_summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """As `summary()`, for the competing event's Cox model. `ratio` is its hazard ratio."""
+        """The competing event's Cox model.
+
+        Columns: those of `Fit.summary`.
+        """
         if self.competing is None:
             raise ModelError("No analysed patient had a competing event. Name its values in `competing`.")
         return self._summary(1, level).assign(part="competing")
@@ -96,10 +101,7 @@ class Estimates(FittedModel, ABC):
         return {}
 
     def covariance(self, *, baseline: bool = False) -> Floats:
-        """The covariance matrix of the rows of `summary()`.
-
-        With `baseline`, those of `baseline_parameters()` follow, as a health-economic model needs.
-        """
+        """Of the rows of `summary()`. With `baseline`, those of `baseline_parameters()` follow."""
         blank = np.where(self.determined(), 0.0, np.nan)
         if baseline:
             whole = self._total_covariance(*self.delta_covariances(partial(all_parameters, self)))
@@ -113,7 +115,10 @@ class Estimates(FittedModel, ABC):
         return covariances[0]
 
     def factor_tests(self) -> pd.DataFrame:
-        """A joint Wald test, as an F statistic, of each term that has several coefficients."""
+        """An F test of each term that has several coefficients.
+
+        Columns: `part`, `term`, `statistic`, `df1`, `df2`, `p_value`.
+        """
         rows = []
         for (part, names), places in self.layout.terms().items():
             if len(places) > 1:
@@ -174,7 +179,10 @@ class Estimates(FittedModel, ABC):
         return compare_arms(self, arm, horizon, times)
 
     def baseline_parameters(self, level: float = LEVEL) -> pd.DataFrame:
-        """A parametric baseline's intercept and shapes: parameter, estimate, std_error, ci_low, ci_high."""
+        """A parametric baseline's intercept and shapes.
+
+        Columns: `parameter`, `estimate`, `std_error`, `ci_low`, `ci_high`.
+        """
         return baseline_parameters(self, level)
 
     def _wald(self, estimates: Floats, covariances: Floats) -> tuple[float, float]:
@@ -190,7 +198,7 @@ class Estimates(FittedModel, ABC):
             level: Of the confidence intervals.
 
         Returns:
-            cure_probability, cure_low and cure_high for each row.
+            Columns: `cure_probability`, `cure_low`, `cure_high`.
         """
         return predict_cure(self, profiles, level)
 
@@ -205,9 +213,10 @@ class Estimates(FittedModel, ABC):
             level: Of the confidence intervals.
 
         Returns:
-            A row per profile and time: `survival`, `uncured_survival` and `cure_if_event_free`, each with
-            `_low` and `_high` limits. With a competing event, `survival` is the chance of being free of both
-            events, and `net_survival` that of being free of the event if nobody had the competing one.
+            Columns: `profile`, `time`; `survival`, `survival_low`, `survival_high` (event-free);
+            `uncured_survival`, `uncured_survival_low`, `uncured_survival_high` (if not cured);
+            `cure_if_event_free`, `cure_if_event_free_low`, `cure_if_event_free_high`; with a competing event,
+            `net_survival`, `net_survival_low`, `net_survival_high` (if nobody had it).
         """
         return predict_survival(self, profiles, times, level)
 

@@ -22,7 +22,7 @@ from curecore.settings import resolve_seed
 
 @dataclass(frozen=True, eq=False)
 class Fit(Estimates):
-    """A fit to the patients who have every covariate. `failures` counts bootstrap resamples."""
+    """A fit to the patients who have every covariate. `failures` counts failed bootstrap resamples."""
 
     failures: int = 0
 

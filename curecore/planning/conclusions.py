@@ -28,7 +28,9 @@ _NO_DELAY = 1e-4  # as a share of the horizon
 
 @dataclass(frozen=True, eq=False)
 class Conclusions:
-    """`truth`, and each trial's row of `stated`, is the direction of the effect on cure and then on timing.
+    """What a plan's trials say of cure.
+
+    `truth`, and each trial's row of `stated`, is the direction of the effect on cure and then on timing.
 
     That is 1 for a benefit, -1 for harm and 0 for none, or none stated. `allowed` is 1 for a trial that may
     speak of cure, and NaN for one that could not be analysed.
@@ -56,6 +58,11 @@ class Conclusions:
         }
 
     def summary(self) -> pd.DataFrame:
+        """How often each conclusion is drawn.
+
+        Columns: `conclusion` (cure is "allowed"; the true effect on "cure", or "delay", is found; the whole
+        answer is "right"; some of it is "wrong"), `chance`, `mc_error`, `trials`.
+        """
         rows = [(name, one.share, one.mc_error, one.trials) for name, one in self.chances.items()]
         return pd.DataFrame(rows, columns=["conclusion", "chance", "mc_error", "trials"])
 

@@ -33,7 +33,10 @@ _BATCH = 3000  # patients
 
 @dataclass(frozen=True, eq=False)
 class MissingCost:
-    """By method, a row for each trial: the p-values of `MODEL_TESTS`, and the cure difference's variance."""
+    """What a plan's missing covariate costs.
+
+    By method, a row for each trial: the p-values of `MODEL_TESTS`, and the cure difference's variance.
+    """
 
     share: float
     patients: int
@@ -51,6 +54,11 @@ class MissingCost:
         return self.patients * float(np.median(known)) if len(known) else math.nan
 
     def summary(self) -> pd.DataFrame:
+        """A row per method and test.
+
+        Columns: `method`, `test`, `power`, `mc_error`, `failed`, `patients_to_match` (the precision with
+        nothing missing).
+        """
         rows = [
             (method, test, found.share, found.mc_error, found.failed, self.patients_to_match(method))
             for method in METHODS

@@ -20,7 +20,9 @@ FULL_TRIALS = 150
 
 
 class TrialPlan(Choices):
-    """Without `patients`, the trial is sized so that its main `test` has the `power`.
+    """A design, with the choices for sizing it.
+
+    Without `patients`, the trial is sized so that its main `test` has the `power`.
 
     `missing` is the share who lack a covariate. `trials` are simulated for each power, and `full_trials` are
     analysed in full. `source` names the fit that the design began from, and `cautions` are that fit's.

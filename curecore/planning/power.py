@@ -41,7 +41,10 @@ _COST_OF_A_FIT = 100  # in trials tested without a model
 
 @dataclass(frozen=True, eq=False)
 class Power:
-    """By test: the trials that `found` a difference, and the `false_positives` of the test's null design."""
+    """How often each test finds a difference.
+
+    By test: the trials that `found` a difference, and the `false_positives` of the test's null design.
+    """
 
     design: TrialDesign
     patients: int
@@ -57,7 +60,11 @@ class Power:
         return self.patients * event_share(self.design)
 
     def summary(self) -> pd.DataFrame:
-        """A row per test. `size` is its rate of false positives. `failed` trials count as finding nothing."""
+        """A row per test.
+
+        Columns: `test`, `power`, `mc_error`, `formula` (the power by formula), `size` (the rate of false
+        positives), `size_mc_error`, `failed` (counted as finding nothing), `trials`.
+        """
         rows = [
             {
                 "test": test,

@@ -52,9 +52,9 @@ class Sketch:
 
 @dataclass(frozen=True, eq=False)
 class PlanResult:
-    """`rounds` are the sizes that were tried, and none if the plan fixes its own.
+    """`least_followup` is the shortest with which a typical trial may speak of cure.
 
-    `least_followup` is the shortest of the sketch's with which a typical trial may speak of cure.
+    `rounds` are the sizes that were tried, and none if the plan fixes its own.
     """
 
     sketch: Sketch
@@ -99,7 +99,11 @@ class PlanResult:
         return ()
 
     def summary(self) -> pd.DataFrame:
-        """A `Power`'s at the plan's `patients`, with what each test needs for the plan's power."""
+        """A row per test.
+
+        Columns: those of `Power.summary`, `patients`, and for the plan's power `patients_needed` and
+        `events_needed`.
+        """
         needs = self.sketch.needs(self.patients if self.rounds else None)
         return self.power.summary().assign(patients=self.patients, **needs)
 

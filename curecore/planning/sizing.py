@@ -44,7 +44,10 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SampleSize:
-    """`patients` is for both arms together. The `rounds` of simulation began at the formula's number."""
+    """`patients` is for both arms together.
+
+    The `rounds` of simulation began at the formula's number.
+    """
 
     design: TrialDesign
     test: str
@@ -82,7 +85,10 @@ class SampleSize:
         return notices_on(found, false, self.criteria.alpha)
 
     def summary(self) -> pd.DataFrame:
-        """A row for each size that was simulated."""
+        """A row per size that was simulated.
+
+        Columns: `test`, `patients`, `power`, `mc_error`, `trials`.
+        """
         rows = [(self.test, patients, one.share, one.mc_error, one.trials) for patients, one in self.rounds]
         return pd.DataFrame(rows, columns=["test", "patients", "power", "mc_error", "trials"])
 

@@ -68,8 +68,8 @@ def reconstruct(curve: Any, at_risk: Any, events: Events = None) -> pd.DataFrame
         events: The total of events, or a mapping from arm to total.
 
     Returns:
-        A row for each patient, with `arm`, `time` and `event`. Conflicts, and how the input was read, are
-        logged to "curecore" and kept as text in `attrs["notices"]`.
+        A row per patient. Conflicts, and how the input was read, are logged to "curecore" and kept in
+        attrs["notices"]. Columns: `arm`, `time`, `event`.
     """
     rebuilt = rebuild(read_points(curve), read_risk_table(at_risk), events)
     return with_notices(rebuilt.rows(), rebuilt.notices)

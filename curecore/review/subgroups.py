@@ -49,12 +49,12 @@ class Subgroups:
     tests: pd.DataFrame = field(repr=False)
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per `variable`, `subgroup`, `measure`, and `level` of the arm against its `reference`.
+        """The arm's effect in all patients, without an interaction, and then in each subgroup.
 
-        The measures "incidence" and "latency" are log ratios, as in a fit's summary, with their `ratio`.
-        "cure" is the difference in cure fraction among that subgroup's patients. `patients` and `events`
-        count the two arms compared, averaged over the imputations. The first rows, with no variable, are of
-        all patients, without an interaction.
+        Columns: `variable`, `subgroup`, `measure` (the log ratios "incidence" and "latency", or the
+        difference in "cure"), `level` (the arm), `reference`; `patients`, `events` (in those two arms,
+        averaged over imputations); `estimate`, `std_error`, `ci_low`, `ci_high`, `p_value`, `ratio`,
+        `ratio_low`, `ratio_high`, `interaction_p_value`.
         """
         found, is_ratio = self.inference, self.rows["measure"] != "cure"
         low, high = found.interval(level)
@@ -72,9 +72,10 @@ class Subgroups:
         )
 
     def interaction_tests(self) -> pd.DataFrame:
-        """Whether the arm's effect differs between a variable's subgroups, in "both" parts or in one.
+        """Whether the arm's effect differs between subgroups.
 
-        `adjusted_p_value` is Holm's, for the number of variables.
+        Columns: `variable`, `part` (or "both"), `statistic`, `df1`, `df2`, `p_value`, `adjusted_p_value`
+        (Holm's).
         """
         by_part = self.tests.groupby("part")["p_value"]
         return self.tests.assign(adjusted_p_value=by_part.transform(lambda own: holm(own.to_numpy(float))))

@@ -62,10 +62,10 @@ class BaselineResult:
 
 @dataclass(frozen=True, eq=False)
 class BaselineComparison:
-    """`main` is the model's own baseline, under which any values were imputed.
+    """Values were imputed under the `main` baseline. `refusals` says why a baseline has no fit.
 
-    `refusals` says why a baseline has no result. `groups` are the arms, or everyone, as they were observed.
-    `relative` says that survival and means leave out other causes of death.
+    `groups` are the arms, or everyone, as they were observed. `relative` says that survival and means leave
+    out other causes of death.
     """
 
     method: str
@@ -113,10 +113,10 @@ class BaselineComparison:
         return list(dict.fromkeys(counts.index[counts > 1].get_level_values("level")))
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per baseline: its fit, and the whole trial's cure fraction and restricted mean.
+        """A row per baseline, for the whole trial.
 
-        Under imputation, `log_likelihood` and `aic` are means over the completed data sets. `problem` is
-        empty for a sound fit.
+        Columns: `baseline`, `parameters`; `log_likelihood`, `aic`, `aic_above_best` (means over imputations);
+        `cure`, `cure_low`, `cure_high`, `rmst`, `rmst_low`, `rmst_high`, `problem` (empty for a sound fit).
         """
         rows = []
         for name in (name for name in BASELINES if name in self.results or name in self.refusals):
@@ -136,16 +136,19 @@ class BaselineComparison:
         return table
 
     def by_arm(self, level: float = LEVEL) -> pd.DataFrame:
-        """`baseline`, then the rows of its `compare_arms().summary()` at the horizon."""
+        """The arms compared at the horizon.
+
+        Columns: `baseline`, and those of `ArmComparison.summary`.
+        """
         tables = {name: one.arms.summary(level) for name, one in self.results.items() if one.arms is not None}
         if not tables:
             raise ModelError("No arms were compared. Give `arm`, a covariate of the model that has levels.")
         return pd.concat(tables, names=["baseline"]).reset_index(level="baseline").reset_index(drop=True)
 
     def curves(self) -> pd.DataFrame:
-        """A row per `group` and `time`: `extrapolated`, `kaplan_meier`, and each baseline's survival.
+        """Survival, averaged over each group's own patients.
 
-        A curve is the mean over that group's own patients, as Kaplan-Meier's is.
+        Columns: `group`, `time`, `extrapolated`, `kaplan_meier`, and one for each baseline.
         """
         tables = []
         for place, (group, tally) in enumerate(self.groups.items()):

@@ -20,7 +20,7 @@ MOST_REPLICATES = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The finished replicates of a design, in any order. The `closed` scenarios could not be extended."""
+    """The finished replicates. The `closed` scenarios could not be extended."""
 
     design: StudyDesign
     finished: tuple[Replicate, ...] = field(repr=False)
@@ -39,7 +39,10 @@ class Study:
         return simulate_trial(scenarios[name], self.design.seeds(number)[0])
 
     def estimates(self) -> pd.DataFrame:
-        """A row per scenario, replicate, method and term. A failure is a row of NaN."""
+        """Every replicate's estimates; NaN for a failure.
+
+        Columns: `scenario`, `method`, `part`, `term`, `truth`, `replicate`, `estimate`, `ci_low`, `ci_high`.
+        """
         truths = {scenario.name: scenario.truth for scenario in self.design.scenarios}
         rows = [
             (replicate.scenario, method, *term, truth, replicate.number, *(interval or [np.nan] * 3))
@@ -52,7 +55,11 @@ class Study:
         return pd.DataFrame(rows, columns=[*ROW, "replicate", "estimate", "ci_low", "ci_high"])
 
     def attempts(self) -> pd.DataFrame:
-        """A row per scenario, replicate and method: any failure, warning codes, the largest imputed |W|."""
+        """How each analysis went.
+
+        Columns: `scenario`, `method`, `replicate`, `failure`, `warnings` (their codes), `largest_imputed`
+        (absolute value of W).
+        """
         rows = [
             (replicate.scenario, method, replicate.number, one.failure, one.warnings, one.largest_imputed)
             for replicate in self._ordered
@@ -62,10 +69,11 @@ class Study:
         return pd.DataFrame(rows, columns=columns).astype({"largest_imputed": float})
 
     def summary(self) -> pd.DataFrame:
-        """Bias, mean squared error, and the 95% interval's mean width and coverage, on the log scale.
+        """Means over the replicates that gave an estimate, on the log scale.
 
-        Each is a mean over the replicates that gave an estimate, with its standard error as `*_mc_error`.
-        `failures` counts the other `replicates`.
+        Columns: `scenario`, `method`, `part`, `term`, `truth`, `bias`, `mse`; `ci_width`, `coverage` (of 95%
+        intervals); `failures`, `replicates`; the Monte Carlo errors `bias_mc_error`, `mse_mc_error`,
+        `ci_width_mc_error`, `coverage_mc_error`.
         """
         rows = self.estimates()
         error = rows["estimate"] - rows["truth"]

@@ -133,13 +133,12 @@ class Answer:
         }
 
     def summary(self) -> pd.DataFrame:
-        """The columns of `compare_arms().summary()` after `source`, which is a method or "unadjusted".
+        """Every figure of the answer. What cannot be claimed has no row. Two further measures are "test" (the
+        joint or the log-rank test) and "hazard-ratio" (an ordinary Cox model's, with the standard error of
+        its log). A competing event makes "test" one of either event, and adds "competing-hazard-ratio",
+        "event-log-rank", and Gray's tests "event-gray" and "competing-gray".
 
-        Two more measures are `test` (the joint test, or unadjusted the log-rank test) and `hazard-ratio` (of
-        an ordinary Cox model; its `std_error` is of the log). What cannot be claimed has no row.
-
-        With a competing event, `test` is of either event and `hazard-ratio` of the event alone. There are
-        also `competing-hazard-ratio`, `event-log-rank`, and Gray's tests `event-gray` and `competing-gray`.
+        Columns: `source` (a method, or "unadjusted"), and those of `ArmComparison.summary`.
         """
         return pd.DataFrame([*self._tests, *self._figures])
 

@@ -37,9 +37,8 @@ INCIDENCES = ("cumulative-incidence", "competing-incidence")
 
 @dataclass(frozen=True, eq=False)
 class ArmComparison:
-    """`levels` has the reference first.
-
-    `relative` says that survival and means leave out other causes of death.
+    """The arms' `levels` have the reference first. `relative` says that survival and means leave out other
+    causes of death.
     """
 
     method: str
@@ -55,12 +54,13 @@ class ArmComparison:
     log_odds: Inference = field(repr=False)  # of the arms' own shares, whose limits stay within 0 and 1
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per measure and arm, and per difference from the `reference`.
+        """A row per measure and arm, and per difference between arms. Shares are between 0 and 1, and means
+        are in the unit of the time column.
 
-        `measure` is cure, survival (at `time`), rmst (the restricted mean to `time`), or that difference's
-        two parts, rmst-cure and rmst-delay. Shares are between 0 and 1, and means in the unit of the time
-        column. With a competing event, survival and rmst are of being free of both events; there are also
-        cumulative-incidence and competing-incidence (at `time`), and a third part, rmst-competing.
+        Columns: `measure` ("cure", "survival", the restricted mean "rmst" and its parts "rmst-cure" and
+        "rmst-delay"; with a competing event also "cumulative-incidence", "competing-incidence" and
+        "rmst-competing"), `level` (the arm), `reference` (missing on an arm's own row), `time`, `estimate`,
+        `std_error`, `ci_low`, `ci_high`, `p_value`.
         """
         inference, share = self.inference, np.isfinite(self.log_odds.estimate)
         estimate, low, high = np.where(
@@ -77,7 +77,10 @@ class ArmComparison:
         )
 
     def curves(self, times: Sequence[float] | Floats) -> pd.DataFrame:
-        """Standardised survival, with `time` as the index and a column for each arm."""
+        """Standardised survival, indexed by time.
+
+        Columns: one for each arm.
+        """
         return standardised_curves(self.fit, self.arm, times)
 
 

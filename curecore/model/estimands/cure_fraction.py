@@ -20,11 +20,12 @@ _SHARES = 1e-15, 1 - 1e-15
 
 @dataclass(frozen=True, eq=False)
 class CureFractions:
-    """`overall` is the cure fraction with its limits.
+    """`overall` is the cure fraction with its limits. The tables are empty unless `column` gives groups in
+    the incidence part.
 
-    `groups` has the columns level, cure_probability, cure_low and cure_high, the reference first.
-    `differences` has level, reference, difference, std_error, ci_low, ci_high and p_value. Both are
-    empty without a `column`, or when it gives no groups in the incidence part, as a notice then says.
+    Columns of `groups`: `level`, `cure_probability`, `cure_low`, `cure_high`.
+
+    Columns of `differences`: `level`, `reference`, `difference`, `std_error`, `ci_low`, `ci_high`, `p_value`.
     """
 
     method: str

@@ -61,6 +61,7 @@ class Outlook:
         return [Chance.of(column) for column in self.readings.T] if len(self.readings) else []
 
     def date(self, years: float) -> datetime.date | None:
+        """The date that many years after the cut-off; None without dates."""
         if self.followed.cutoff is None or not math.isfinite(years):
             return None
         months, rest = divmod(round(MONTHS * years, 6), 1)
@@ -68,7 +69,10 @@ class Outlook:
         return (self.followed.cutoff + later).date()
 
     def monthly(self, level: float = LEVEL) -> pd.DataFrame:
-        """The further events after each month, with the columns years, date, estimate, ci_low and ci_high."""
+        """The further events after each month.
+
+        Columns: `years`, `date`, `estimate`, `ci_low`, `ci_high`.
+        """
         years = np.arange(len(self.further.waits)) / MONTHS
         estimate, low, high = _quantiles(self.further.counts, level)
         dates = [None if date is None else date.isoformat() for date in map(self.date, years)]
@@ -77,7 +81,11 @@ class Outlook:
         )
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """`monthly` at each whole year, with the chances that the target is reached and cure is allowed."""
+        """A row per further year.
+
+        Columns: those of `Outlook.monthly`, the chances `target_reached` and `cure_allowed`, and the latter's
+        `mc_error`.
+        """
         table = self.monthly(level).iloc[MONTHS::MONTHS].reset_index(drop=True)
         reached = (self.further.reached[:, None] <= self.further.waits[MONTHS::MONTHS]).mean(axis=0)
         chances = self.cure_chances

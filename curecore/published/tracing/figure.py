@@ -71,8 +71,8 @@ def trace_figure(
         how: For any arm, "stop" to end at its last pixel, or "join" to join its pixels and trace nothing.
 
     Returns:
-        The columns `arm`, `time` and `survival`, for `reconstruct`. Wherever the tracing is unsure, that is
-        logged to "curecore" and kept as text in `attrs["notices"]`.
+        The curves, for `reconstruct`. Doubts are logged to "curecore" and kept in attrs["notices"]. Columns:
+        `arm`, `time`, `survival`.
     """
     tracing = trace(open_picture(picture, page).image, x, y, curves, how or {})
     parts = (

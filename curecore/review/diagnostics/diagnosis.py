@@ -32,7 +32,10 @@ class Diagnostics:
     poor_baseline: bool = False
 
     def gaps(self) -> pd.DataFrame:
-        """The model against Kaplan-Meier, a row per group: column, group, patients, largest_gap, departs."""
+        """The model against Kaplan-Meier.
+
+        Columns: `column`, `group`, `patients`, `largest_gap`, `departs`.
+        """
         rows = [
             (curves.column, group.name, group.patients, group.largest_gap, group.departs)
             for curves in self.curves

@@ -37,7 +37,10 @@ class ImputedValues:
 
 @dataclass(frozen=True, eq=False)
 class ImputationCheck:
-    """`terms` is the fit's summary, with a row for each of `coefficients`."""
+    """Whether the chains `settled`, their `traces`, and the imputed `values` beside the recorded ones.
+
+    Columns of `terms`: those of `Fit.summary`.
+    """
 
     method: str
     imputations: int

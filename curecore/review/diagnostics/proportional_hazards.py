@@ -59,7 +59,10 @@ class TermTest:
 
 @dataclass(frozen=True, eq=False)
 class ProportionalHazards:
-    """The trends are given at `times`, which span the middle 90% of the events."""
+    """The test among the uncured. It `applies` only under the Cox baseline.
+
+    The trends are given at `times`, which span the middle 90% of the events.
+    """
 
     method: str
     times: Floats = field(repr=False)
@@ -77,7 +80,10 @@ class ProportionalHazards:
         return (Notice("hazards-not-proportional", text, "warning"),) if names else ()
 
     def summary(self) -> pd.DataFrame:
-        """One row per latency term: term, statistic, df, p_value, adjusted_p_value."""
+        """A row per latency term.
+
+        Columns: `term`, `statistic`, `df`, `p_value`, `adjusted_p_value` (Holm's).
+        """
         rows = [
             (":".join(term.variables), term.statistic, term.df, term.p_value, term.adjusted_p_value)
             for term in self.terms

@@ -31,10 +31,10 @@ _BATCH_CELLS = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`kept` has a row for each completed data set and a column for each of `terms`.
+    """`full_fit` is the unpenalised fit with every candidate in both parts.
 
-    `penalties` holds each data set's chosen penalties for incidence and latency. `full_fit` is the
-    unpenalised fit with every candidate in both parts.
+    `kept` has a row for each completed data set and a column for each of `terms`. `penalties` holds each data
+    set's chosen penalties for incidence and latency.
     """
 
     threshold: float
@@ -61,7 +61,10 @@ class Selection:
         return replace(self.full_fit.model, incidence=incidence, latency=latency)
 
     def summary(self) -> pd.DataFrame:
-        """One row per part and candidate. `frequency` is the share of data sets in which it was kept."""
+        """A row per part and candidate.
+
+        Columns: `part`, `variable`, `frequency` (the share of data sets that kept it), `selected`, `forced`.
+        """
         return pd.DataFrame(
             {
                 "part": [part for part, _ in self.terms],

@@ -37,11 +37,11 @@ _USABLE_QUANTILE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class FollowupCuts:
-    """`cuts` ends with the longest follow-up, at which the result is that of `fit` itself.
+    """The `cuts` end with the longest follow-up. `events` counts the events up to each.
 
-    `events` counts the events up to each cut. `horizon` is the end of the usable follow-up: only a tenth
-    of the event-free patients were followed longer. The verdict rests on the `judged` refits, over the last
-    third of that, whichever cuts were asked for.
+    `horizon` is the end of the usable follow-up: only a tenth of the event-free patients were followed
+    longer. The verdict rests on the `judged` refits, over the last third of that, whichever cuts were asked
+    for.
     """
 
     group: str | None
@@ -58,9 +58,9 @@ class FollowupCuts:
         return self.summary()
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per cut and quantity: cut, part, term, estimate, ci_low, ci_high, p_value.
+        """As for shifts, with a row per cut and quantity.
 
-        The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
+        Columns: `cut`, `part`, `term`, `estimate`, `ci_low`, `ci_high`, `p_value`.
         """
         return self.refits.table(level)
 
@@ -71,16 +71,16 @@ class FollowupCuts:
 
     @property
     def drift(self) -> float:
-        """How far the overall cure fraction lies from its final value, at most, from that cut onward."""
+        """The furthest that the cure fraction lies from its final value, in the last third of follow-up."""
         return _drift(rows_of(self.judged.table(LEVEL), CURE, EVERYONE))
 
     @property
     def difference_drifts(self) -> dict[str, float]:
-        """The same for each level's difference in cure from the reference, where it can be estimated."""
+        """As `drift`, for each level's difference in cure from the reference."""
         return {name: _drift(rows) for name, rows in self._differences(LEVEL).items()}
 
     def changed_differences(self, level: float = LEVEL) -> list[str]:
-        """The levels whose difference has its interval on another side of 0 at one of those cuts."""
+        """The levels whose difference has its interval on another side of 0 in that last third."""
         return [
             name
             for name, rows in self._differences(level).items()
@@ -102,7 +102,7 @@ class FollowupCuts:
 
     @property
     def settled(self) -> bool | None:
-        """Whether `drift` is within `allowance`; None if a refit failed."""
+        """Whether `drift` is within a twentieth of the uncured fraction; None if a refit failed."""
         return None if np.isnan(self.drift) else self.drift <= self.allowance
 
 

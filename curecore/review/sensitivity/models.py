@@ -19,7 +19,7 @@ from curecore.progress import Progress, silent, stage
 
 @dataclass(frozen=True, eq=False)
 class ModelComparison:
-    """The first of `comparisons` is the baseline. `refusals` says why any other model has no result."""
+    """`comparisons` are by name, the baseline first. `refusals` says why a model has none."""
 
     comparisons: Mapping[str, Comparison]
     refusals: Mapping[str, str]
@@ -47,11 +47,10 @@ class ModelComparison:
         )
 
     def summary(self, level: float = LEVEL) -> pd.DataFrame:
-        """One row per model, method and coefficient.
+        """A row per model, method and coefficient.
 
-        `width_change` is the relative change in the width of the interval, on the log scale, from the
-        baseline under the same method: 0.1 is 10% wider. It is NaN where the baseline has no coefficient
-        with the same meaning.
+        Columns: `model`, those of `Comparison.summary`, and `width_change` (0.1 if the interval is 10% wider,
+        on the log scale, than the first model's; NaN if that has no coefficient with the same meaning).
         """
         baseline = {
             method: _widths(fit, level) for method, fit in self.comparisons[self.baseline].fits.items()

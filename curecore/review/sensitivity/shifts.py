@@ -51,9 +51,10 @@ class TippingPoint:
 
 @dataclass(frozen=True, eq=False)
 class ShiftGrid:
-    """`level` is None for a number. `recorded` is the mean, or the level's share, of the recorded values.
+    """`recorded` is the recorded values' mean, or the level's share. `imputed` is the same for the imputed
+    values at each of `shifts`.
 
-    `imputed` is the same for all the imputed values, at each of `shifts`.
+    `level` is None for a number.
     """
 
     variable: str
@@ -83,9 +84,10 @@ class ShiftGrid:
         return [(part, term) for part, term in others if part != CURE]
 
     def summary(self, level: float | None = None) -> pd.DataFrame:
-        """One row per shift and quantity: shift, part, term, estimate, ci_low, ci_high, p_value.
+        """A row per shift and quantity.
 
-        The parts "incidence" and "latency" hold log ratios; "cure" and "cure-difference" hold shares.
+        Columns: `shift`, `part` ("incidence" and "latency" hold log ratios; "cure" and "cure-difference",
+        shares), `term`, `estimate`, `ci_low`, `ci_high`, `p_value`.
         """
         return self.refits.table(level or self.confidence)
 
