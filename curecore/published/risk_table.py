@@ -19,6 +19,12 @@ _THOUSANDS = re.compile(r"(?<![\d,.])(\d{1,3})[,\u00a0\u2009\u202f](\d{3})(?![\d
 _COUNT_HEADING = re.compile(r"(?i)^(?!t\W?risk).*risk|^n$")
 _CAPTION = re.compile(r"(?i)\bat.risk\b")
 _NOBODY = ("-", "–", "—", "..", "··", "·", ".", "na")
+# A name runs up to the last word that is no number, so it would swallow a slip and all the numbers before it.
+_SLIPS = (
+    re.compile(r"(?:^| )\d\d+ (\(?\w*\d\w*|[-–—.·]+|NA|NR)$"),  # straight after a number
+    re.compile(r"(?:^| )\d\d+ \d+ (\S+)"),  # anything, after two
+    re.compile(r" ((?=\S*\d)(?!\d+$)[\dOoIl]+[*†‡§]*)$"),  # a letter for a digit, or a footnote's mark
+)
 _AS_PRINTED = (
     "Put the times on the first line, and each arm on a line of its own, as in 'Placebo 213 122 80'."
 )
@@ -44,13 +50,15 @@ def read_risk_table(table: Any) -> dict[str, AtRisk]:
     if len(rows) < 2:
         raise InputError("The risk table has no numbers. Give it the columns 'arm', 'time' and 'at_risk'.")
     if sum(isinstance(cell, float) for cell in rows[0]) > 2 or rows[0][1] == 0:
-        return parse_risk_table(
-            "\n".join(
-                f"{text_of(row[0])}{':' if isinstance(row[0], str) else ''} {' '.join(map(text_of, row[1:]))}"
-                for row in rows
-            )
-        )
+        return parse_risk_table("\n".join(map(_as_line, rows)))
     return _from_columns(rows)
+
+
+def _as_line(row: list[Cell]) -> str:
+    """A blank after the first number becomes a dash, so that later numbers do not move up into its place."""
+    first = next((at for at, cell in enumerate(row) if at and isinstance(cell, float)), len(row))
+    name, *cells = (text_of(cell) or ("-" if at > first else "") for at, cell in enumerate(row))
+    return f"{name}{':' if isinstance(row[0], str) else ''} {' '.join(cells)}"
 
 
 def printed(table: Mapping[str, AtRisk]) -> str:
@@ -72,10 +80,6 @@ def parse_risk_table(text: str) -> dict[str, AtRisk]:
         text = text.replace(",", " ")
     for line in text.splitlines():
         name, numbers = _split(line, times=not lines)
-        if ":" not in line and (slip := re.search(r"(?:^|\s)\d\d+\s+(\w*\d\w*)$", name)):
-            raise InputError(
-                f"There is {quoted(slip[1])} among the numbers at risk. Check for a slip in typing."
-            )
         if numbers:
             lines.append((name or waiting, numbers))
         elif lines and lines[-1][0] and name[:1].islower():  # a long name runs on under its numbers
@@ -101,7 +105,7 @@ def parse_risk_table(text: str) -> dict[str, AtRisk]:
 
 def _split(line: str, times: bool) -> tuple[str, list[float]]:
     """A line's name and its numbers. The name may end in a number, as in "Arm 2 213 122"."""
-    if named := re.fullmatch(r"(.*):\s+(\d.*)", line.strip()):
+    if named := re.fullmatch(r"(.*)(?::\s+|(?<!\d):)(\d.*)", line.strip()):
         rest, numbers = _split(named[2], times)
         return f"{named[1]} {rest}".strip(), numbers
     line = _BRACKETED.sub(" ", line).strip()
@@ -119,7 +123,13 @@ def _split(line: str, times: bool) -> tuple[str, list[float]]:
     starts_times = times and numbers[:1] == [0] and numbers == sorted(numbers)
     if len(numbers) > 1 and not starts_times and numbers[0] < min(10, numbers[1]):
         first, numbers = first + 1, numbers[1:]
-    return " ".join(words[:first]), numbers
+    name = " ".join(words[:first])
+    if slip := next(filter(None, (pattern.search(name) for pattern in _SLIPS)), None):
+        raise InputError(
+            f"There is {quoted(slip[1])} among the numbers at risk. Check for a slip in typing. If it is "
+            "part of the arm's name, put a colon after the name."
+        )
+    return name, numbers
 
 
 def _from_columns(rows: Rows) -> dict[str, AtRisk]:

@@ -2,6 +2,7 @@
 
 import io
 
+import pandas as pd
 import pytest
 
 from curecore.errors import InputError
@@ -79,6 +80,24 @@ def test_names_may_hold_numbers_and_run_on():
     assert parse_risk_table(printed(table)) == table
 
 
+@pytest.mark.parametrize(
+    "name", ["Dose 20 mg", "RT + 5-FU", "Age <65", "Stage II", "Era 1990-99", "A 10 20:"]
+)
+def test_a_name_with_figures_in_it_is_no_slip(name):
+    assert parse_risk_table(f"0 10 20\n{name} 213 122") == {name.rstrip(":"): AtRisk((0, 10), (213, 122))}
+
+
+def test_the_first_number_may_touch_the_colon():
+    assert parse_risk_table("Time:0 10\nA:213 122") == {"A": AtRisk((0, 10), (213, 122))}
+
+
+def test_a_blank_cell_does_not_move_later_numbers_forward():
+    rows = [["Months", 0, 10, 20], ["A", 213, 122, None], ["B", 211, 143, 9]]
+    assert read_risk_table(pd.DataFrame(rows))["A"] == AtRisk((0, 10), (213, 122))
+    with pytest.raises(InputError, match="among the numbers at risk"):
+        read_risk_table(pd.DataFrame([*rows, ["C", 200, None, 80]]))
+
+
 def test_without_times_each_line_has_its_patients():
     assert parse_risk_table("A 213\nArm 2 211") == {"A": AtRisk((0,), (213,)), "Arm 2": AtRisk((0,), (211,))}
 
@@ -92,6 +111,14 @@ def test_without_times_each_line_has_its_patients():
         ("0 10 20\nA 213 12.5", "whole numbers"),
         ("0 10 20\nA 213 l22 80", "'l22'"),
         ("0 10 20\nA 213 122 8O\nB 211 143 9", "'8O'"),
+        ("0 10 20\nA: 213 12O 80", "'12O'"),
+        ("0 10 20\nA 213 122 80\nplacebo: 211 143 9O", "'9O'"),
+        ("0 10 20\nA 2l3 122 80", "'2l3'"),
+        ("0 10 20\nA 213* 122 80", r"'213\*'"),
+        ("0 10 20\nA 213 - 80", "'-'"),
+        ("0 10 20 30\nA 213 122 NR 60", "'NR'"),
+        ("0 10 20\nA 213 (0) 122 (3 80 (4)", r"'\(3'"),
+        ("0 10\nA 213 122 B 211 143", "'B'"),
         ("0 10\nA 213 122\nA 211 143", "name of its own"),
     ],
 )
