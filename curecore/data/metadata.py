@@ -74,6 +74,12 @@ def landmark_of(frame: pd.DataFrame) -> tuple[str, float] | None:
     return None if found is None else (found[0], found[1])
 
 
+def time_to_landmark(frame: pd.DataFrame) -> float:
+    """How long after entry the clock starts, in the time column's unit."""
+    landmark = landmark_of(frame)
+    return 0.0 if landmark is None else landmark[1]
+
+
 def variable_labels(frame: pd.DataFrame) -> dict[str, str]:
     """Column name -> label, for the columns that have one."""
     return dict(frame.attrs.get("labels", {}))

@@ -66,6 +66,14 @@ def test_the_lost_are_told_by_either_date_or_by_a_column(losing):
     assert outlook(losing, contact_date="seen").followed.cutoff == losing["seen"].max().date()
 
 
+def test_a_landmark_does_not_move_the_last_contacts(losing):
+    later = cc.read_table(
+        io.StringIO(losing.drop(columns="wait").to_csv(index=False)), steps="landmark(time,1)"
+    )
+    by_entry, by_contact = outlook(later, entry_date="entered"), outlook(later, contact_date="seen")
+    assert abs((by_entry.followed.cutoff - by_contact.followed.cutoff).days) <= 1
+
+
 def test_the_forecast_holds_what_happens_only_if_it_knows_of_the_lost(losing):
     target = int(losing["event"].sum()) + 300
     knowing = outlook(losing, contact_date="seen", cutoff=CUTOFF, target=target)

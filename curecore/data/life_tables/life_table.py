@@ -12,7 +12,7 @@ from curecore.arrays import Floats, Ints
 from curecore.data.life_tables import patients
 from curecore.data.life_tables.rates import BOTH, FEMALE, MALE, OLDEST, US, Rates, us_rates
 from curecore.data.life_tables.reading import Table, read_rates
-from curecore.data.metadata import landmark_of
+from curecore.data.metadata import time_to_landmark
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -89,7 +89,7 @@ class LifeTable:
     def matched(self, data: pd.DataFrame, rows: Ints, times: Floats) -> "MatchedPopulation":
         """For the patients in these rows, who were followed for `times`."""
         rates, years_per_unit = self.rates, DAYS_IN[self.unit] / DAYS_IN["years"]
-        waited = landmark[1] * years_per_unit if (landmark := landmark_of(data)) else 0.0
+        waited = time_to_landmark(data) * years_per_unit
         age, followed = patients.ages(data, self.age, rows) + waited, times * years_per_unit
         self._refuse_impossible(age, followed)
         notices = [*self._assumed(), *self._beyond_the_ages(age + followed)]

@@ -12,7 +12,7 @@ from curecore.data.columns import find_column
 from curecore.data.dates import day_numbers
 from curecore.data.endpoint import Endpoint, event_levels
 from curecore.data.matching import rows_holding
-from curecore.data.metadata import value_codes
+from curecore.data.metadata import time_to_landmark, value_codes
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
 from curecore.notices import Notice
@@ -128,9 +128,9 @@ def _last_contacts(
         [find_column(data, choice.contact_date or choice.entry_date or "")], order
     )
     days = np.full(len(data), np.nan)
-    days[endpoint.rows] = dates[endpoint.rows] + (
-        np.round(endpoint.time * DAYS_IN[unit]) if choice.entry_date else 0
-    )
+    days[endpoint.rows] = dates[endpoint.rows]
+    if choice.entry_date:
+        days[endpoint.rows] += np.round((time_to_landmark(data) + endpoint.time) * DAYS_IN[unit])
     return days, notices
 
 
