@@ -61,7 +61,7 @@ def are_male(data: pd.DataFrame, name: str, male: Any, rows: Ints) -> Flags:
     if male is None:
         raise InputError(f"{has}. Say which of them means male, as `male` or with --male.")
     men = [code for code, level in levels.items() if level == level_name(male)]
-    if not men and len(levels) > 1:
+    if not men and (len(levels) > 1 or MALE in named.values()):
         raise InputError(f"{has}, and not {quoted(male)}. Say which of them means male.")
     return np.isin(codes, men)
 

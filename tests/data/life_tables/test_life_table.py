@@ -89,6 +89,7 @@ def test_other_codings_give_the_same_hazards(column, values, options):
         ({"sex": ROWS % 2}, {}, "has '0' and '1'. Say which of them means male"),
         ({"sex": PATIENTS.sex.map({"M": "H", "F": "M"})}, {}, "Say which of them means male"),
         ({"sex": ROWS % 2}, {"male": 2}, "and not '2'"),
+        ({"sex": "M"}, {"male": "Male"}, "and not 'Male'"),
         ({"sex": PATIENTS.sex.mask(ROWS == 0, "U")}, {"male": "M"}, "knows only females and males"),
         ({"entry": 85}, {}, "'entry' must hold whole dates"),
         ({"entry": [1990] * 7 + [9999]}, {}, r"year of entry, but has '9999' \(row 8\)"),
