@@ -15,6 +15,7 @@ from curecore.analysis.data_record import with_data_record
 from curecore.analysis.origin import REBUILT_COLUMN, UNCITED
 from curecore.analysis.plan import MAIN, Analysis
 from curecore.analysis.published import REBUILT_FILE, FigureClicks, PublishedArm, PublishedFigure
+from curecore.data.files.cells import MISSING_MARKS
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.roles.arms import control_level
 from curecore.data.table import Source
@@ -168,7 +169,7 @@ def _cited_rows(patients: Reconstruction, citation: str) -> pd.DataFrame:
     rows = patients.rows()
     # Ten digits keep each patient on their side of a risk time, and are the same on every machine.
     rows["time"] = [float(f"{time:.10g}") for time in rows["time"]]
-    return rows.assign(**{REBUILT_COLUMN: citation or UNCITED})
+    return rows.assign(**{REBUILT_COLUMN: UNCITED if citation in ("", *MISSING_MARKS) else citation})
 
 
 def _as_file(rows: pd.DataFrame) -> Source:

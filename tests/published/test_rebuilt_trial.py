@@ -103,6 +103,11 @@ def test_arms_of_any_name_can_be_fitted(names):
     assert outcome.comparison.primary.levels["arm"] == names[::-1]
 
 
+def test_a_citation_that_reads_as_missing_still_marks_the_patients_as_rebuilt():
+    outcome = cc.run_analysis(trial_of(10, (0, 4, 8)).described("n/a").analysis())
+    assert outcome.claims.origin.label == "Rebuilt from a published figure"
+
+
 def test_moved_censoring_keeps_the_curve_and_the_numbers_at_risk(colon):
     times, events, risk_times = (
         colon["time"].to_numpy(float),
