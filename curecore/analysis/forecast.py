@@ -39,5 +39,7 @@ def _reference(analysis: Analysis, grouping: Grouping) -> str | None:
     names = [group.name for group in grouping.levels if group.tally.end > 0]
     if (main := analysis.models.get(analysis.main_model)) is None:
         return control_level(names) if grouping.by == analysis.arm else None
-    chosen = level_name(main.reference.get(grouping.by or ""))
+    if grouping.by not in main.reference:
+        return None
+    chosen = level_name(main.reference[grouping.by])
     return chosen if chosen in names else None

@@ -152,3 +152,9 @@ def test_the_monte_carlo_error_of_a_limit_is_its_spread_over_seeds():
     spread = pd.concat(table[["ci_low", "ci_high"]] for table in tables).groupby(level=0).var().mean(axis=1)
     # A spread from 30 seeds is good to 13%.
     np.testing.assert_allclose(np.mean(np.square(stated), axis=0) ** 0.5, spread**0.5, rtol=0.35)
+
+
+def test_the_forecast_has_the_models_reference_though_an_arm_is_called_none(colon):
+    arms = colon["rx"].map({"Obs": "None", "Lev": "Chemotherapy", "Lev+5FU": "Chemotherapy"})
+    outcome = run(pd.DataFrame({"time": colon["time"] / 365.25, "event": colon["status"], "arm": arms}))
+    assert outcome.forecast.reference == outcome.answer.reference
