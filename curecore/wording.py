@@ -31,9 +31,9 @@ def quoted(value: object) -> str:
     return f"'{name if len(name) <= _LONGEST_QUOTE else name[:_LONGEST_QUOTE] + '…'}'"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
+def counted(count: int, noun: str) -> str:
     """For example "1 patient" or "1,204 patients"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{count:,} {noun if count == 1 else noun + 's'}"
 
 
 def p_text(p_value: float) -> str:

@@ -21,12 +21,14 @@ def with_arm_recorded(analysis: Analysis, trial: Trial) -> Trial:
         f"Left out: {counted(int(lacking.sum()), 'patient')} with no arm in {quoted(analysis.arm)}. Impute "
         "the arm only if they were given one and its record is lost."
     )
-    level = "warning" if lacking.mean() >= _NOTABLE_SHARE else "info"
+    notice = Notice(
+        "no-arm", text, "warning" if lacking.mean() >= _NOTABLE_SHARE else "info", flag="--impute-arm"
+    )
     return replace(
         trial,
         frame=trial.frame[~lacking],
         flow=trial.flow.without("Left out: no arm", trial.frame.index, lacking),
-        notices=(*trial.notices, Notice("no-arm", text, level, flag="--impute-arm")),  # type: ignore[arg-type]
+        notices=(*trial.notices, notice),
     )
 
 

@@ -24,6 +24,7 @@ from curecore.data.roles.topics import (
 )
 from curecore.data.roles.units import unit_named
 from curecore.notices import Notice
+from curecore.settings import as_several
 from curecore.wording import listed
 
 _OF_THE_DATA = ("preparation", "data_columns", "data_levels")
@@ -126,7 +127,7 @@ def _texts_in(value: object) -> Iterator[str]:
 def _topics(analysis: Analysis, trial: Trial) -> Topics:
     """The chosen values say most, unless the heading names a whole endpoint. The time says least."""
     endpoint = analysis.endpoint
-    given = endpoint.event_value if isinstance(endpoint.event_value, tuple) else (endpoint.event_value,)
+    given = as_several(endpoint.event_value)
     of_values = {topic: None for value in given if isinstance(value, str) for topic in topics_in(value)}
     if DEATH in of_values:
         of_values.pop(DISEASE_DEATH, None)

@@ -18,6 +18,7 @@ from curecore.data.roles.topics import column_topics, topics_in
 from curecore.data.roles.units import stated_unit, unit_named
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.settings import as_several
 from curecore.wording import counted, listed_rows, listed_values, quoted
 
 # Notes on what could not be checked. Like any warning, they withhold the tick from the counts.
@@ -62,8 +63,7 @@ def chosen_levels(endpoint: EndpointChoice, frame: pd.DataFrame) -> list[str] | 
     if given is None:
         return obvious_event_values(frame, name)
     levels, codes = event_levels(frame, name), value_codes(frame, name)
-    values = given if isinstance(given, tuple) else (given,)
-    return [level for value in values for level in levels_meant(value, levels, codes)]
+    return [level for value in as_several(given) for level in levels_meant(value, levels, codes)]
 
 
 def _event_notices(
@@ -83,7 +83,7 @@ def _event_notices(
 
 
 def _unit_notices(frame: pd.DataFrame, time: str, unit: str | None) -> list[Notice]:
-    if unit and (stated := stated_unit(frame, time)) and stated != (unit_named(unit) or stated):
+    if unit and (stated := stated_unit(frame, time)) and unit_named(unit) not in (None, stated):
         text = (
             f"The unit is given as {unit}, but the data say that {quoted(time)} is in {stated}. Nothing was "
             f"converted, so every time that is quoted may be wrong. Set the unit to {stated}."

@@ -33,12 +33,12 @@ def background_notices(analysis: Analysis, trial: Trial) -> tuple[Notice, ...]:
 def _corrections(analysis: Analysis, trial: Trial) -> list[Notice]:
     """Where earlier versions read a life table wrongly, or may have."""
     found = _background(analysis, trial)
-    told = {notice.code: notice.text for notice in found.notices} if found else {}
+    texts = {notice.code: notice.text for notice in found.notices} if found else {}
     notices = []
-    if "entry-day-zero" in told and getattr(analysis.baseline.background, "day_zero", None) == "excel":
-        text = f"{told['entry-day-zero']} If those years are wrong, choose the program on the Model page."
+    if "entry-day-zero" in texts and getattr(analysis.baseline.background, "day_zero", None) == "excel":
+        text = f"{texts['entry-day-zero']} If those years are wrong, choose the program on the Model page."
         notices.append(Notice("entry-day-zero-assumed", text, "warning"))
-    if mended := [told[code] for code in ("life-table-pandemic", "beyond-life-table") if code in told]:
+    if mended := [texts[code] for code in ("life-table-pandemic", "beyond-life-table") if code in texts]:
         text = (
             f"These results may differ from those of the version that saved this analysis. {' '.join(mended)}"
         )

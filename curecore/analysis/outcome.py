@@ -16,10 +16,7 @@ from curecore.analysis.cautions.borderline import Borderline, borderline_notices
 from curecore.analysis.cautions.centres import centre_notices
 from curecore.analysis.cautions.competing import CensoredDeaths, censored_deaths, competing_notices
 from curecore.analysis.cautions.followup import followup_notice, with_one_cause
-from curecore.analysis.cautions.general import (
-    adoption_notices,
-    other_deaths_notices,
-)
+from curecore.analysis.cautions.general import adoption_notices, other_deaths_notices
 from curecore.analysis.cautions.late_event import LateEvent, find_late_event, late_event_notices
 from curecore.analysis.cautions.upgrades import upgrade_notices
 from curecore.analysis.choices import FollowupChoice

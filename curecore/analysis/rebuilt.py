@@ -105,8 +105,9 @@ class RebuiltTrial:
                     "Check the curve where it passes 50%, and the ticks of both axes."
                 )
                 notices.append(Notice("median-differs", text, "warning"))
-        for name, (estimate, _) in self.log_ratios.items() if self.figure.hazard_ratio else ():
-            if abs(estimate - math.log(self.figure.hazard_ratio or 1)) > _MOST_RATIO_GAP:
+        if self.figure.hazard_ratio is not None:
+            ((name, (estimate, _)),) = self.log_ratios.items()  # it is taken for two curves only
+            if abs(estimate - math.log(self.figure.hazard_ratio)) > _MOST_RATIO_GAP:
                 text = (
                     f"The published hazard ratio is {self.figure.hazard_ratio:g}, and the rebuilt one, for "
                     f"{quoted(name)} against {quoted(self.control)}, is {math.exp(estimate):.2f}. Check "
@@ -125,9 +126,8 @@ class RebuiltTrial:
     def analysis(self, unit: str | None = None, endpoint: str | None = None) -> Analysis:
         """The arm in both parts of the model."""
         trial = prepare([self.source], Preparation())
-        names = dict(
-            zip(self.rows()["arm"], trial.frame["arm"], strict=True)
-        )  # as the file's reader has them
+        # Each name, and what the file's reader makes of it
+        names = dict(zip(self.rows()["arm"], trial.frame["arm"], strict=True))
         if pd.isna(list(names.values())).any() or len(set(names.values())) < len(names):
             raise InputError(
                 f"In a data file the names {listed_values(names)} would be read as missing, or as the same. "

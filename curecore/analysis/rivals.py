@@ -9,6 +9,7 @@ from typing import Self
 from curecore.analysis.choices import EndpointChoice
 from curecore.data.columns import as_number
 from curecore.data.roles.topics import DEATH, DISEASE_DEATH, mentions, topics_in
+from curecore.settings import as_several
 from curecore.wording import level_name, listed
 
 _DEATH_IN_REMISSION, _ALIVE = r"nrm|trm", r"alive|living|(?:no|not|without) (?:death|dead|died)"
@@ -26,12 +27,10 @@ class Rivals:
     def of(cls, endpoint: EndpointChoice) -> Self | None:
         if not endpoint.competing:
             return None
-        given = endpoint.event_value
-        events = given if isinstance(given, tuple) else () if given is None else (given,)
         is_death = all(means_death(level_name(value)) for value in endpoint.competing)
         named = re.fullmatch(r"Time to (?!event)(\w+)", endpoint.name or "")
         return cls(
-            _named(events) or (named[1] if named else "the event"),
+            _named(as_several(endpoint.event_value)) or (named[1] if named else "the event"),
             _named(endpoint.competing) or "the competing event",
             is_death,
         )

@@ -12,12 +12,17 @@ def usual_unit(unit: str, end: float) -> str:
     return "years" if unit in ("days", "weeks") and end * DAYS_IN[unit] > 3 * DAYS_IN["years"] else unit
 
 
+def unit_size(shown: str, unit: str | None) -> float:
+    """One `shown` in a time column's `unit`; 1 if that is no unit of the calendar."""
+    return DAYS_IN[shown] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
+
+
 def rounded_down(time: float, unit: str | None, end: float) -> float:
     """In the `unit` of a time column whose longest time is `end`."""
     if time <= 0:
         return 0.0
     shown_unit = usual_unit(unit or "", end)
-    size = DAYS_IN[shown_unit] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
+    size = unit_size(shown_unit, unit)
     shown = time / size * (1 + 1e-12)
     step = 10.0 ** math.floor(math.log10(shown))
     if shown_unit == "months" and shown >= 6:
@@ -52,7 +57,7 @@ class Clock:
         return f"{time / self._size(unit):+.1f} {unit or 'units of time'}".replace("-", "−")
 
     def _size(self, unit: str) -> float:
-        return DAYS_IN[unit] / DAYS_IN[self.unit] if self.unit in DAYS_IN else 1.0
+        return unit_size(unit, self.unit)
 
 
 def gain_unit(unit: str, horizon: float) -> str:

@@ -160,7 +160,7 @@ def _compared(frame: pd.DataFrame, ours: _Witness, other: _Witness) -> Iterator[
 
 
 def _notice(frame: pd.DataFrame, yes: _Witness, no: _Witness, rows: Flags, counted_as: str) -> Notice:
-    def told(witness: _Witness, otherwise: str) -> str:
+    def stated(witness: _Witness, otherwise: str) -> str:
         names = listed(map(quoted, witness.names), last="or")
         if not witness.is_status:
             return f"{names} is {otherwise}"
@@ -168,7 +168,7 @@ def _notice(frame: pd.DataFrame, yes: _Witness, no: _Witness, rows: Flags, count
 
     where = listed_rows(frame.index, np.flatnonzero(rows), 20)
     text = (
-        f"{told(yes, 'filled in')} but {told(no, 'blank')} in {where}. "
+        f"{stated(yes, 'filled in')} but {stated(no, 'blank')} in {where}. "
         f"So {counted(int(rows.sum()), 'patient')} may be counted wrongly {counted_as}. "
     )
     if not yes.is_status and not (no.no & ~yes.yes).any():

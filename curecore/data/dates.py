@@ -182,7 +182,7 @@ def _parse(cell: object) -> tuple[float, float, tuple[str, ...]]:
     parts = next((found.groupdict() for form in _FORMS if (found := form.fullmatch(text))), None)
     if parts is None:
         return np.nan, np.nan, ()
-    year, kinds = int(parts["year"]), ("short year",) * (len(parts["year"]) == 2)
+    year, kinds = int(parts["year"]), ("short year",) if len(parts["year"]) == 2 else ()
     if kinds:
         year += 2000 if year <= _LAST_SHORT_YEAR else 1900
     if "first" in parts:

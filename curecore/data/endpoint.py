@@ -30,6 +30,7 @@ from curecore.data.subjects import check_one_row_each
 from curecore.data.suspects import number_notices, suspect_notices
 from curecore.errors import InputError
 from curecore.notices import Notice
+from curecore.settings import as_several
 from curecore.wording import counted, level_name, listed_cells, listed_rows, listed_values, quoted
 
 TIE_TOLERANCE = 1e-9  # relative, so that the unit of time does not matter
@@ -321,8 +322,7 @@ def _obvious(data: pd.DataFrame, name: str, levels: list[str]) -> list[str] | No
 def _match(
     data: pd.DataFrame, name: str, levels: list[str], event_value: object, notices: list[Notice]
 ) -> set[str]:
-    several = isinstance(event_value, list | tuple | set | frozenset | np.ndarray)
-    wanted = list(event_value) if several else [event_value]  # type: ignore[call-overload]
+    wanted = as_several(event_value)
     if not wanted:
         raise InputError(f"No value of {quoted(name)} is marked as an event. {_HOW_TO_CHOOSE}")
     codes = value_codes(data, name)

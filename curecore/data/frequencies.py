@@ -40,9 +40,8 @@ def frequency_column(frame: pd.DataFrame) -> str | None:
             continue
         counts = numbers_of(frame.iloc[:, place])
         # A nodal stage is also headed N, but starts at 0. Row numbers never repeat.
-        whole = (
-            (counts >= (heading == "n")).all() and (counts == np.rint(counts)).all() and (counts > 1).any()
-        )
+        least = 1 if heading == "n" else 0
+        whole = (counts >= least).all() and (counts == np.rint(counts)).all() and (counts > 1).any()
         numbering = len(counts) > 2 and (np.diff(counts) == 1).all()
         if whole and not (
             numbering or is_reviewed(frame, name) or is_expanded(frame) or subject_column(frame)

@@ -1,11 +1,15 @@
 """Labels, the codes behind value labels, and how columns were made: these travel in `DataFrame.attrs`."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from curecore.data.derivation import Derivation
+from curecore.notices import Notice
+
+_log = logging.getLogger("curecore")
 
 
 class _Shared(dict[str, Any]):
@@ -40,6 +44,14 @@ def attach(
     frame.attrs = {key: _Shared(value) for key, value in parts.items() if value}
     if derived:
         frame.attrs["derived"] = _Derived(derived)
+
+
+def with_notices(frame: pd.DataFrame, notices: Sequence[Notice]) -> pd.DataFrame:
+    """For a public function that returns a bare table: its notices are logged, and kept on it as text."""
+    for notice in notices:
+        _log.log(logging.WARNING if notice.level == "warning" else logging.INFO, "%s", notice.text)
+    frame.attrs["notices"] = tuple(notice.text for notice in notices)
+    return frame
 
 
 def derivations(frame: pd.DataFrame) -> dict[str, Derivation]:

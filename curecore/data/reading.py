@@ -1,6 +1,5 @@
 """`read_table`: a file, or several, as a DataFrame that is ready to analyse."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ import pandas as pd
 from curecore.data.agreement import disagreements
 from curecore.data.describe.problems import problem_texts
 from curecore.data.frequencies import frequency_notices
+from curecore.data.metadata import with_notices
 from curecore.data.prepare.preparation import Preparation, prepare
 from curecore.data.prepare.step_syntax import parse_steps
 from curecore.data.subjects import find_repeats
@@ -21,8 +21,6 @@ from curecore.notices import Notice
 from curecore.wording import level_name
 
 File = str | os.PathLike[str] | IO[Any] | Source
-
-_log = logging.getLogger("curecore")
 
 
 def read_table(
@@ -83,10 +81,7 @@ def read_table(
             dated.step.events + dated.step.competing,
         )
     notices += [Notice("to-check", text, "warning") for text in doubts]
-    for notice in notices:
-        _log.log(logging.WARNING if notice.level == "warning" else logging.INFO, "%s", notice.text)
-    frame.attrs["notices"] = tuple(notice.text for notice in notices)
-    return frame
+    return with_notices(frame, notices)
 
 
 def _several(given: Any) -> Iterable[Any]:

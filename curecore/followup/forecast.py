@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ from curecore.followup.projection import OtherCauses, Projection, RecentRate, pr
 from curecore.followup.tally import CLOSE, Tally, last_followed
 from curecore.model.inference import LEVEL, checked_level
 from curecore.notices import Notice
-from curecore.settings import resolve_seed
+from curecore.settings import as_several, resolve_seed
 from curecore.wording import level_name, listed, listed_values, quoted
 
 DRAWS = 4000
@@ -103,7 +102,7 @@ class Forecast:
         found = np.transpose([event_free_at(one.group.tally, min(time, one.start), level) for time in times])
         later = times > one.start
         if later.any():
-            found[:, later] = np.minimum(found[:, later], _quantiles(one.survival(times[later]), level))
+            found[:, later] = np.minimum(found[:, later], median_and_range(one.survival(times[later]), level))
         return found
 
     def gap(self, group: str, time: float, level: float = LEVEL) -> Interval:
@@ -113,7 +112,7 @@ class Forecast:
         if time <= min(one.start for one in pair):
             return difference(ours, theirs)
         ours_drawn, theirs_drawn = (one.survival(np.array([time]))[:, 0] for one in pair)
-        _, low, high = _quantiles(ours_drawn - theirs_drawn, level).tolist()
+        _, low, high = median_and_range(ours_drawn - theirs_drawn, level).tolist()
         gap = ours[0] - theirs[0]
         return gap, min(low, gap), max(high, gap)
 
@@ -138,7 +137,7 @@ class Forecast:
         for wait in _checked_times("after", after, self.grouping.end, zero=True):
             random = np.random.default_rng([self.seed, 1])
             counts = np.sum([one.further_events(wait, random) for one in self.projections.values()], axis=0)
-            rows.append((wait, *_quantiles(counts, level)))
+            rows.append((wait, *median_and_range(counts, level)))
         return pd.DataFrame(rows, columns=["after", "estimate", "ci_low", "ci_high"], dtype=float)
 
 
@@ -175,8 +174,7 @@ def forecast(
     Returns:
         The forecast. `summary()` has the shares and their differences; `events(after)`, those to come.
     """
-    rivals = (competing,) if isinstance(competing, str) or not isinstance(competing, Iterable) else competing
-    grouping = group_patients(data, Response(time, event, event_value, tuple(rivals)), by)
+    grouping = group_patients(data, Response(time, event, event_value, as_several(competing)), by)
     other_causes = other_causes_of(data, grouping, background, background_multiplier)
     return forecast_grouping(grouping, times=times, reference=reference, other_causes=other_causes, seed=seed)
 
@@ -232,7 +230,8 @@ def _multiplied(population: Population, multiplier: float, rows: Ints, times: Fl
     return multiplier * population.cumulative_hazard(rows, times)
 
 
-def _quantiles(draws: Floats, level: float) -> Floats:
+def median_and_range(draws: Floats | Ints, level: float) -> Floats:
+    """Over the first axis."""
     return np.quantile(draws, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
 
 
@@ -241,7 +240,7 @@ def _is_number(value: object) -> bool:
 
 
 def _checked_times(name: str, given: object, end: float, zero: bool = False) -> tuple[float, ...]:
-    times: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    times = as_several(given)
     sound = (_is_number(one) and 0 <= one < _FARTHEST * end and (zero or one > 0) for one in times)
     if not times or not all(sound):
         raise InputError(

@@ -9,6 +9,7 @@ from curecore.data.endpoint import Response
 from curecore.data.population import PopulationSource
 from curecore.errors import ModelError
 from curecore.model.baselines.table import BASELINES, DEFAULT_BASELINE, TIES, BaselineKind
+from curecore.settings import as_several
 
 Part = Literal["incidence", "latency"]
 PARTS: tuple[Part, Part] = ("incidence", "latency")
@@ -68,9 +69,7 @@ class CureModel:
         if not isinstance(self.reference, Mapping):
             raise ModelError("Give `reference` as a mapping from column to level, such as {'rx': 'Obs'}.")
         object.__setattr__(self, "reference", dict(self.reference))
-        given = () if self.competing is None else self.competing
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        object.__setattr__(self, "competing", tuple(given) if several else (given,))
+        object.__setattr__(self, "competing", as_several(self.competing))
         self._check_roles()
         self._check_options()
         self._check_trial_shape()

@@ -142,9 +142,10 @@ class TrialDesign:
 
     def followed(self, times: Floats) -> Floats:
         """The chance of neither dropping out nor reaching the end of the trial before each time."""
-        latest = (
-            np.clip((self.end - times) / self.accrual, 0, 1) if self.accrual else 1.0 * (times <= self.end)
-        )
+        if self.accrual:
+            latest = np.clip((self.end - times) / self.accrual, 0, 1)
+        else:
+            latest = np.where(times <= self.end, 1.0, 0.0)
         entered = {"uniform": latest, "increasing": latest**2, "decreasing": 1 - (1 - latest) ** 2}
         return entered[self.entry] * np.exp(-self.dropout_rate * times)
 

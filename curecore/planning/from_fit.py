@@ -10,9 +10,8 @@ from scipy.optimize import least_squares
 from curecore.analysis.answer.figures import Answer
 from curecore.analysis.endpoint import endpoint_name
 from curecore.analysis.outcome import Outcome
-from curecore.analysis.round_times import usual_unit
+from curecore.analysis.round_times import unit_size, usual_unit
 from curecore.arrays import Floats
-from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
 from curecore.followup.tally import Tally
 from curecore.model.estimands.arms import standardised_curves
@@ -57,7 +56,7 @@ def plan_from(outcome: Outcome, treated: object = None) -> TrialPlan:
         )
     unit = outcome.analysis.endpoint.unit
     shown = usual_unit(unit or UNNAMED_UNIT, everyone.end)
-    size = DAYS_IN[shown] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
+    size = unit_size(shown, unit)
     sizes = [answer.evidence.groups[level].patients for level in pair]
     allocation = min((0.5, 2 / 3, 1 / 3, 0.75, 0.25), key=lambda share: abs(share - sizes[1] / sum(sizes)))
     design = _with_followup(_matched(times / size, curves, cure), everyone, size)
@@ -160,10 +159,9 @@ def _cautions(outcome: Outcome, answer: Answer, treated: str, gap: float) -> Ite
         )
     if gap > _POOR_MATCH:
         yield f"The design's Weibull curves miss the fitted ones by up to {100 * gap:.0f} points."
-    said = {
-        "followup-doubtful" if not outcome.claims.cure else "",
-        outcome.claims.origin.notice.code if outcome.claims.origin else "",
-    }
+    in_caveats = [] if outcome.claims.cure else ["followup-doubtful"]
+    if outcome.claims.origin:
+        in_caveats.append(outcome.claims.origin.notice.code)
     for notice in outcome.main_notices:
-        if notice.level == "warning" and notice.code not in said:
+        if notice.level == "warning" and notice.code not in in_caveats:
             yield f"In the earlier trial: {notice.text}"

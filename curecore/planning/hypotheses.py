@@ -6,6 +6,7 @@ from typing import Self
 
 from curecore.errors import InputError
 from curecore.planning.design import CONTROL, TrialDesign, number_within
+from curecore.settings import as_several
 
 UNADJUSTED_TESTS = ("log-rank", "rmst", "survival")
 MODEL_TESTS = ("cure", "joint")
@@ -50,7 +51,7 @@ class Criteria:
 
 
 def tests_named(given: str | Iterable[str]) -> tuple[str, ...]:
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    names = as_several(given)
     if not names or any(name not in TESTS for name in names):
         raise InputError(f"A test must be one of {', '.join(TESTS)}; got {given!r}.")
     return tuple(test for test in TESTS if test in names)

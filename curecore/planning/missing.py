@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -59,12 +60,12 @@ class MissingCost:
         Columns: `method`, `test`, `power`, `mc_error`, `failed`, `patients_to_match` (the precision with
         nothing missing).
         """
-        rows = [
-            (method, test, found.share, found.mc_error, found.failed, self.patients_to_match(method))
-            for method in METHODS
-            for test in MODEL_TESTS
-            for found in [self.found(method, test)]
-        ]
+        rows = []
+        for method, test in product(METHODS, MODEL_TESTS):
+            found = self.found(method, test)
+            rows.append(
+                (method, test, found.share, found.mc_error, found.failed, self.patients_to_match(method))
+            )
         return pd.DataFrame(
             rows, columns=["method", "test", "power", "mc_error", "failed", "patients_to_match"]
         )

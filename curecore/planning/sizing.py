@@ -125,11 +125,8 @@ def sample_size(
     Returns:
         The size: its `patients` and `events`, and the `power` that simulation found there.
     """
-    criteria, (test,), trials = (
-        Criteria.of(design, alpha, horizon, time),
-        tests_named([test]),
-        checked_trials(trials),
-    )
+    criteria = Criteria.of(design, alpha, horizon, time)
+    (test,), trials = tests_named([test]), checked_trials(trials)
     with Runner(jobs, scheduler) as runner:
         simulator = Simulator(runner, resolve_seed(seed))
         rounds, chosen = search(design, power, test, criteria, trials, simulator, stage(progress, 0, 0.7))
@@ -155,9 +152,8 @@ def search(
     error, rounds = math.sqrt(target * (1 - target) / trials), list[Round]()
     for number in range(_MOST_ROUNDS):
         share = stage(progress, 1 - 0.5**number, 1 - 0.5 ** (number + 1), "Sample size")
-        found = simulator.rejections(design, patients, trials, [test], criteria, (SIZING, number), share)[
-            test
-        ]
+        stream = SIZING, number
+        found = simulator.rejections(design, patients, trials, [test], criteria, stream, share)[test]
         rounds.append(Round(patients, found))
         if abs(found.share - target) <= min(max(_CLOSE, error), 3 * error):
             break

@@ -23,7 +23,7 @@ _TRUSTED_LENGTH = 0.01  # a level that holds for this share of follow-up has its
 _SHAPE_ERROR = 0.15  # of the smooth line, midway between two risk times, as a share of those censored
 _TRIED = np.linspace(-3, 3, 19)  # standard deviations from the expected number at risk
 _BEAM = 40
-_BENDS = np.exp(np.linspace(-2.5, 2.5, 51))
+_CENSORING_POWERS = np.exp(np.linspace(-2.5, 2.5, 51))
 _MOST_DISTORTION = 0.015  # that meeting a total of events may add to the curve's error
 
 
@@ -54,7 +54,7 @@ class _Interval:
     censored_by: Floats
     last: bool
 
-    def bent(self, power: float) -> "_Interval":
+    def with_power(self, power: float) -> "_Interval":
         """A power below 1 censors earlier, and one above 1 later."""
         return replace(self, censored_by=self.censored_by**power)
 
@@ -90,12 +90,14 @@ def allocate(curve: Curve, risk_times: Floats, at_risk: Ints, events: int | None
     intervals = _intervals(curve, risk_times, at_risk)
     if events is None:
         return _patients(curve, intervals)
-    expected = np.array([sum(one.bent(power).expected_events for one in intervals) for power in _BENDS])
+    expected = np.array(
+        [sum(one.with_power(power).expected_events for one in intervals) for power in _CENSORING_POWERS]
+    )
     tries, aim = [], float(events)
     for _ in range(4):
-        # Where the total says little about the censoring, the mildest bend that comes near it will do.
-        power = _BENDS[np.argmin((expected - aim) ** 2 + 2 * np.log(_BENDS) ** 2)]
-        tries.append(_patients(curve, [one.bent(power) for one in intervals]))
+        # Where the total says little about the censoring, the power nearest to 1 that meets it will do.
+        power = _CENSORING_POWERS[np.argmin((expected - aim) ** 2 + 2 * np.log(_CENSORING_POWERS) ** 2)]
+        tries.append(_patients(curve, [one.with_power(power) for one in intervals]))
         short = events - tries[-1].events.sum()
         if abs(short) <= 1 + events / 400:
             break

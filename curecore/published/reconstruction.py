@@ -1,8 +1,7 @@
 """Rebuild a trial's patients from its curves and numbers at risk, and name whatever does not fit."""
 
-import logging
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from curecore.data.metadata import with_notices
 from curecore.errors import InputError
 from curecore.notices import Notice, warnings_first
 from curecore.published.allocation import Patients, allocate
@@ -23,7 +23,6 @@ Events = int | Mapping[str, int] | None
 
 _MOST_GAP = 0.025  # between a curve and its patients' own, beyond what one event more or fewer would make
 _COARSE_STEP = 0.08
-_log = logging.getLogger("curecore")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +72,6 @@ def reconstruct(curve: Any, at_risk: Any, events: Events = None) -> pd.DataFrame
     """
     rebuilt = rebuild(read_points(curve), read_risk_table(at_risk), events)
     return with_notices(rebuilt.rows(), rebuilt.notices)
-
-
-def with_notices(frame: pd.DataFrame, notices: Iterable[Notice]) -> pd.DataFrame:
-    notices = tuple(notices)
-    for notice in notices:
-        _log.log(logging.WARNING if notice.level == "warning" else logging.INFO, "%s", notice.text)
-    frame.attrs["notices"] = tuple(notice.text for notice in notices)
-    return frame
 
 
 def rebuild(points: Points, table: Mapping[str, AtRisk], events: Events = None) -> Reconstruction:

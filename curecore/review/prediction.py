@@ -127,19 +127,19 @@ def predict_profiles(
         )
     at_times = curves[curves["time"].isin(times)].reset_index(drop=True)
     return Predictions(
-        fit.method,
-        fit.imputed,
-        time,
-        last_event,
-        end,
-        table,
-        cure,
-        at_times,
-        curves,
-        tuple(notices),
-        fit,
-        level,
-        until,
+        method=fit.method,
+        pooled=fit.imputed,
+        time=time,
+        last_event=last_event,
+        end=end,
+        profiles=table,
+        cure=cure,
+        at_times=at_times,
+        curves=curves,
+        notices=tuple(notices),
+        fit=fit,
+        level=level,
+        until=until,
     )
 
 

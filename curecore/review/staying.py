@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from curecore.model.cohort import Values
+from curecore.model.estimands.prediction import coded_profiles
 from curecore.model.estimands.standardised import Functional, Patients
 from curecore.model.estimates import Estimates
 from curecore.model.variance import Estimand, Mean
@@ -20,7 +20,7 @@ def chance_of_staying(
 
     Where the model allows no event between them, the chance is 1 and has no limits.
     """
-    coded = [_coded(fit, profile) for _, profile in profiles.iterrows()]
+    coded = [coded_profiles(fit, profiles.iloc[[row]], fit.model.predictors) for row in range(len(profiles))]
     moments = [Functional(np.array([time]), np.ones(1)) for time in (since, until)]
 
     def estimand(member: int) -> Estimand:
@@ -39,11 +39,3 @@ def chance_of_staying(
         shares = np.exp(-np.exp([link.estimate, high, low]))
     shares[:, link.estimate < np.log(_NO_HAZARD)] = [[1.0], [np.nan], [np.nan]]
     return pd.DataFrame(shares.T, profiles.index, ["staying", "staying_low", "staying_high"])
-
-
-def _coded(fit: Estimates, profile: pd.Series) -> Values:
-    return {
-        name: np.array([variable.position(cell) if variable.levels else cell], dtype=float)
-        for name, cell in profile.items()
-        for variable in [fit.variables[name]]
-    }

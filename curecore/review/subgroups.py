@@ -19,6 +19,7 @@ from curecore.model.variance import Estimand
 from curecore.multiplicity import holm
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
+from curecore.settings import as_several
 from curecore.wording import level_name, listed_values, quoted
 
 MEASURES = (*PARTS, "cure")
@@ -114,7 +115,7 @@ def subgroups(
         The effects in `summary()`, and the `interaction_tests()`.
     """
     options = FitSettings.among(locals())
-    return subgroups_with(data, model, arm, [by] if isinstance(by, str) else by, options, progress)
+    return subgroups_with(data, model, arm, as_several(by), options, progress)
 
 
 def subgroups_with(
@@ -152,16 +153,16 @@ def subgroups_with(
         notices += _new_warnings(fit, main, arm, name, pieces[-1])
     tables, found = zip(*pieces, strict=True)
     return Subgroups(
-        method,
-        arm,
-        tuple(main.variables[arm].reference_first),
-        model,
-        options.seed,
-        tuple(imputed),
-        tuple(notices),
-        pd.concat(tables, ignore_index=True),
-        Inference.joined(found),
-        pd.DataFrame(tests, columns=["variable", "part", "statistic", "df1", "df2", "p_value"]),
+        method=method,
+        arm=arm,
+        levels=tuple(main.variables[arm].reference_first),
+        model=model,
+        seed=options.seed,
+        imputed=tuple(imputed),
+        notices=tuple(notices),
+        rows=pd.concat(tables, ignore_index=True),
+        inference=Inference.joined(found),
+        tests=pd.DataFrame(tests, columns=["variable", "part", "statistic", "df1", "df2", "p_value"]),
     )
 
 

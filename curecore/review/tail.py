@@ -21,6 +21,7 @@ from curecore.model.inference import LEVEL, Inference
 from curecore.model.specification import CureModel
 from curecore.notices import Notice
 from curecore.progress import Progress, silent, stage
+from curecore.settings import as_several
 from curecore.wording import quoted
 
 EVERYONE = "All patients"
@@ -195,7 +196,7 @@ def compare_baselines(
     Returns:
         A row for each baseline in `summary()`, the arms in `by_arm()`, and the `curves()` as a table.
     """
-    names = [baselines] if isinstance(baselines, str) else list(baselines)
+    names = as_several(baselines)
     if unknown := [name for name in names if name not in BASELINES]:
         raise InputError(f"Choose baselines from {', '.join(BASELINES)}; got {quoted(unknown[0])}.")
     horizon = None if horizon is None else checked_horizon(horizon)
@@ -239,18 +240,18 @@ def baselines_beside(
             continue
         results[name] = _result(found, arm, horizon, list(groups.values()), times)
     return BaselineComparison(
-        main.method,
-        own,
-        arm,
-        horizon,
-        main.imputed,
-        cohort.is_relative,
-        main.seed,
-        refusals,
-        (*_notices(results, refusals), *_of_the_model(main)),
-        results,
-        {name: Tally.of(cohort.endpoint.take(rows)) for name, rows in groups.items()},
-        times,
+        method=main.method,
+        main=own,
+        arm=arm,
+        horizon=horizon,
+        imputed=main.imputed,
+        relative=cohort.is_relative,
+        seed=main.seed,
+        refusals=refusals,
+        notices=(*_notices(results, refusals), *_of_the_model(main)),
+        results=results,
+        groups={name: Tally.of(cohort.endpoint.take(rows)) for name, rows in groups.items()},
+        times=times,
     )
 
 

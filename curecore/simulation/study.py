@@ -6,7 +6,7 @@ from pathlib import Path
 from curecore.errors import InputError
 from curecore.methods import SIMULATION_METHODS
 from curecore.progress import Progress, silent
-from curecore.settings import resolve_seed, whole_number
+from curecore.settings import as_several, resolve_seed, whole_number
 from curecore.simulation.journal import Journal
 from curecore.simulation.performance import MOST_REPLICATES, Study
 from curecore.simulation.replicate import DEFAULT_REPLICATES, Analyses, Replicate, StudyDesign, reproduces
@@ -115,8 +115,7 @@ def _drawn_differently(design: StudyDesign, saved: Collection[Replicate], wanted
 
 
 def _scenarios(given: Scenario | str | Iterable[Scenario | str]) -> tuple[Scenario, ...]:
-    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    scenarios = tuple(map(scenario_of, several))
+    scenarios = tuple(map(scenario_of, as_several(given)))
     names = [scenario.name for scenario in scenarios]
     if not names or len(set(names)) < len(names):
         raise InputError(f"Give one or more scenarios, each with a name of its own; got {names}.")
@@ -124,8 +123,7 @@ def _scenarios(given: Scenario | str | Iterable[Scenario | str]) -> tuple[Scenar
 
 
 def _methods(given: str | Iterable[str]) -> tuple[str, ...]:
-    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    chosen = {one_of("A method", method, SIMULATION_METHODS) for method in several}
+    chosen = {one_of("A method", method, SIMULATION_METHODS) for method in as_several(given)}
     if not chosen:
         raise InputError(f"Choose at least one method from {', '.join(SIMULATION_METHODS)}.")
     return tuple(method for method in SIMULATION_METHODS if method in chosen)

@@ -139,3 +139,9 @@ def test_any_small_tied_sample_gives_possible_figures(rows):
     assert (table.ci_low <= table.estimate + 1e-12).all()
     assert (table.estimate <= table.ci_high.clip(upper=1) + 1e-12).all()
     assert events.ci_high[0] == 0 <= events.ci_high[1] <= (data.event == 0).sum()
+
+
+def test_one_value_or_several_may_be_given_in_any_collection(colon):
+    usual = cc.forecast(colon, "time", "status", times=[4000], seed=1).summary()
+    given = {"event_value": pd.Series([1]), "competing": None, "times": np.int64(4000)}
+    assert cc.forecast(colon, "time", "status", seed=1, **given).summary().equals(usual)

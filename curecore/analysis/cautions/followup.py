@@ -45,15 +45,15 @@ def with_one_cause(sufficiency: Sufficiency, notices: Sequence[Notice]) -> list[
     if not sufficiency.lacks_plateau:
         return list(notices)
     late = [notice.text for notice in notices if notice.code == "late-event"]
-    return [
-        replace(notice, text=" ".join([notice.text, *late]))
-        if notice.code == "followup-doubtful"
-        else replace(notice, level="info")
-        if notice.code in ("no-plateau", "not-estimable")
-        else notice
-        for notice in notices
-        if notice.code != "late-event"
-    ]
+    kept = []
+    for notice in notices:
+        if notice.code == "followup-doubtful":
+            kept.append(replace(notice, text=" ".join([notice.text, *late])))
+        elif notice.code in ("no-plateau", "not-estimable"):
+            kept.append(replace(notice, level="info"))
+        elif notice.code != "late-event":
+            kept.append(notice)
+    return kept
 
 
 def doubtful_notices(result: FollowupResult) -> tuple[Notice, ...]:

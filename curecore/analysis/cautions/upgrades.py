@@ -20,7 +20,7 @@ def upgrade_notices(analysis: Analysis, comparison: Comparison) -> tuple[Notice,
         )
         notices.append(Notice("arm-not-imputing", text))
     if saved_in in _RELEASES:
-        faults = [*(_faults_of_1_0(analysis, comparison) if saved_in == 1 else ())]
+        faults = _faults_of_1_0(analysis, comparison) if saved_in == 1 else ()
         notices += [
             Notice(
                 "result-corrected",

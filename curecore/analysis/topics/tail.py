@@ -1,8 +1,8 @@
 """The comparison of baselines, as part of a plan."""
 
 from curecore.analysis.plan import Analysis
+from curecore.analysis.round_times import unit_size
 from curecore.data.prepare.preparation import Trial
-from curecore.data.prepare.steps import DAYS_IN
 from curecore.imputation.comparison import Comparison
 from curecore.model.estimates import Estimates
 from curecore.progress import Progress, silent
@@ -21,6 +21,5 @@ def run_tail(
 def tail_horizon(analysis: Analysis, main: Estimates) -> float:
     if analysis.tail is not None and analysis.tail.horizon is not None:
         return analysis.tail.horizon
-    end, unit = main.end, analysis.endpoint.unit
-    year = DAYS_IN["years"] / DAYS_IN[unit] if unit in DAYS_IN else 1.0
-    return default_horizon(end, year if end > year else 1.0)
+    year = unit_size("years", analysis.endpoint.unit)
+    return default_horizon(main.end, year if main.end > year else 1.0)

@@ -34,11 +34,11 @@ class Sheet:
         What they say of the `WHOLE_TABLE` outranks its names. Once they name a measure, no other counts.
         """
         roles = {heading: role for role, heading in columns.items()}
-        told = tuple(role for role, heading in columns.items() if heading == WHOLE_TABLE)
-        if any(headings.measure_in(role) for role in columns if role not in told):
+        of_whole = tuple(role for role, heading in columns.items() if heading == WHOLE_TABLE)
+        if any(headings.measure_in(role) for role in columns if role not in of_whole):
             texts = {cell for row in self.rows for cell in row if not cell[:1].isdecimal()}
             roles = {text: "other" for text in texts if headings.measure_in(text)} | roles
-        return Sheet((*told, *self.names), [[roles.get(cell, cell) for cell in row] for row in self.rows])
+        return Sheet((*of_whole, *self.names), [[roles.get(cell, cell) for cell in row] for row in self.rows])
 
 
 def figures_in(sheet: Sheet) -> pd.DataFrame | None:

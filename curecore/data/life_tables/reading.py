@@ -26,6 +26,10 @@ Table: TypeAlias = str | os.PathLike[str] | IO[Any] | Source | pd.DataFrame
 
 # Several times the longest national series, and far less than a trial's file may be.
 _MOST_BYTES, _MOST_SHEETS, _MOST_COLUMNS = 20_000_000, 150, 400
+_NO_AGES = (
+    "It has no column headed “age” with ages under it. Give that column this heading, or name it "
+    '(columns, or --life-table-column "age=HEADING").'
+)
 
 
 def read_rates(
@@ -43,7 +47,9 @@ def read_rates(
         if columns:
             _check_names(columns, [sheet for file in files for sheet in file])
             files = [[sheet.named(columns) for sheet in file] for file in files]
-        return rates_from(title, pd.concat(list(map(_figures, files)) or [_no_ages()]))
+        if not files:
+            raise InputError(_NO_AGES)
+        return rates_from(title, pd.concat(map(_figures, files)))
     except InputError as error:
         raise InputError(f"{quoted(title)} cannot be used as a life table. {error}") from None
 
@@ -83,16 +89,9 @@ def _figures(sheets: list[Sheet]) -> pd.DataFrame:
                 found.append(figures)
         except InputError as error:  # a workbook's other sheets may hold other things by age
             refusals.append(error)
-    if refusals and not found:
-        raise refusals[0]
-    return pd.concat(found) if found else _no_ages()
-
-
-def _no_ages() -> pd.DataFrame:
-    raise InputError(
-        "It has no column headed “age” with ages under it. Give that column this heading, or name it "
-        '(columns, or --life-table-column "age=HEADING").'
-    )
+    if not found:
+        raise refusals[0] if refusals else InputError(_NO_AGES)
+    return pd.concat(found)
 
 
 def _sheets(source: Source, wanted: str | None) -> Iterator[Sheet]:

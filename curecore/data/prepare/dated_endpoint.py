@@ -164,12 +164,12 @@ def _fault_table(
     def dated(name: str, place: int) -> str:
         return f"{name} ({datetime.date.fromordinal(int(days[name][place]))})"
 
-    rows = [
-        (number, f"{dated(found.earlier, at)} is before {dated(found.later, at)}", bool(left_out[at]))
-        for found in disorders
-        for places in [np.flatnonzero(found.rows)]
-        for at, number in zip(places.tolist(), row_numbers(index, places).tolist(), strict=True)
-    ]
+    rows = []
+    for found in disorders:
+        places = np.flatnonzero(found.rows)
+        for at, number in zip(places.tolist(), row_numbers(index, places).tolist(), strict=True):
+            fault = f"{dated(found.earlier, at)} is before {dated(found.later, at)}"
+            rows.append((number, fault, bool(left_out[at])))
     return pd.DataFrame(sorted(rows), columns=["Row", "Fault", "Left out"])
 
 

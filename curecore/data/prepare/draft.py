@@ -22,10 +22,7 @@ from curecore.data.matching import rows_holding
 from curecore.data.metadata import attach
 from curecore.data.prepare.dated_endpoint import Dated
 from curecore.data.prepare.recoding import replaced
-from curecore.data.prepare.steps import (
-    Combine,
-    FromDates,
-)
+from curecore.data.prepare.steps import Combine, FromDates
 from curecore.data.roles.event_wording import means_never
 from curecore.errors import InputError
 from curecore.notices import Notice

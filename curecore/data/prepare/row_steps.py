@@ -7,13 +7,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Flags
-from curecore.data.columns import (
-    as_number,
-    comma_hint,
-    compact_numbers,
-    find_column,
-    numbers_of,
-)
+from curecore.data.columns import as_number, comma_hint, compact_numbers, find_column, numbers_of
 from curecore.data.dates import day_number, day_numbers, serial_notices
 from curecore.data.endpoint import TIE_TOLERANCE
 from curecore.data.frequencies import frequencies
@@ -21,11 +15,7 @@ from curecore.data.limits import check_shape
 from curecore.data.prepare.collapsing import collapse
 from curecore.data.prepare.draft import Draft
 from curecore.data.prepare.recoding import level_names
-from curecore.data.prepare.steps import (
-    DAYS_IN,
-    Filter,
-    Landmark,
-)
+from curecore.data.prepare.steps import DAYS_IN, Filter, Landmark
 from curecore.errors import InputError
 from curecore.wording import listed_values, quoted
 

@@ -6,12 +6,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.arrays import Floats
-from curecore.data.columns import (
-    as_number,
-    compact_numbers,
-    distinct_cells,
-    find_column,
-)
+from curecore.data.columns import as_number, compact_numbers, distinct_cells, find_column
 from curecore.data.derivation import Derivation
 from curecore.data.prepare import combining, row_steps
 from curecore.data.prepare.dated_endpoint import duration, from_dates

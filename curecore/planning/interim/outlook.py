@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from curecore.data.endpoint import Response
 from curecore.data.prepare.preparation import Trial
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.errors import InputError
-from curecore.followup.forecast import CHECKED_REACH, Forecast, forecast_grouping
+from curecore.followup.forecast import CHECKED_REACH, Forecast, forecast_grouping, median_and_range
 from curecore.followup.groups import group_patients
 from curecore.followup.verdict import FEWEST_EVENTS, Sufficiency, read_followup
 from curecore.model.inference import LEVEL, checked_level
@@ -27,7 +26,7 @@ from curecore.planning.interim.further_events import FurtherEvents, further_even
 from curecore.planning.interim.further_reading import further_readings
 from curecore.planning.simulating import Chance
 from curecore.progress import Progress, silent, stage
-from curecore.settings import resolve_seed
+from curecore.settings import as_several, resolve_seed
 from curecore.simulation.runner import Runner
 from curecore.wording import listed, quoted
 
@@ -74,7 +73,7 @@ class Outlook:
         Columns: `years`, `date`, `estimate`, `ci_low`, `ci_high`.
         """
         years = np.arange(len(self.further.waits)) / MONTHS
-        estimate, low, high = _quantiles(self.further.counts, level)
+        estimate, low, high = median_and_range(self.further.counts, checked_level(level))
         dates = [None if date is None else date.isoformat() for date in map(self.date, years)]
         return pd.DataFrame(
             {"years": years, "date": dates, "estimate": estimate, "ci_low": low, "ci_high": high}
@@ -99,7 +98,8 @@ class Outlook:
         """The median and its range: infinite where that is beyond the last year, and NaN with no target."""
         if self.choice.target is None:
             return math.nan, math.nan, math.nan
-        estimate, low, high = _quantiles(self.further.reached / self.year, level).tolist()
+        years = self.further.reached / self.year
+        estimate, low, high = median_and_range(years, checked_level(level)).tolist()
         return estimate, low, high
 
 
@@ -151,12 +151,18 @@ def how_much_longer(
     Returns:
         The outlook. `summary()` has a row for each further year, and `years_to_target()` the wait.
     """
-    several = isinstance(lost_value, Iterable) and not isinstance(lost_value, str)
-    given = locals() | {
-        "seed": resolve_seed(seed),
-        "lost_value": lost_value if several else () if lost_value is None else [lost_value],
-    }
-    choice = InterimChoice.checked(**{name: given[name] for name in InterimChoice.model_fields})
+    choice = InterimChoice.checked(
+        contact_date=contact_date,
+        entry_date=entry_date,
+        cutoff=cutoff,
+        lost_after=lost_after,
+        lost=lost,
+        lost_value=as_several(lost_value),
+        target=target,
+        years=years,
+        trials=trials,
+        seed=resolve_seed(seed),
+    )
     grouping = group_patients(data, Response(time, event, event_value), by)
     followed = who_is_followed(data, grouping.everyone.endpoint, _known_unit(unit), choice)
     forecast = forecast_grouping(grouping, seed=choice.seed)
@@ -187,7 +193,7 @@ def usual_interim(analysis: Analysis, trial: Trial) -> InterimChoice:
 
 
 def _known_unit(unit: str | None) -> str:
-    if unit not in DAYS_IN:
+    if not isinstance(unit, str) or unit not in DAYS_IN:
         raise InputError(
             f"To count in years, the time column's unit must be {listed(DAYS_IN, last='or')}; it is "
             f"{'not known' if unit is None else quoted(unit)}. Set it on the Data page, or give --unit."
@@ -244,8 +250,3 @@ def _far_notices(followed_years: float, years: int) -> list[Notice]:
         f"ahead than {reach:.1f} years: treat later figures as rough."
     )
     return [Notice("forecast-far", text, "warning")]
-
-
-def _quantiles(draws: np.ndarray, level: float) -> np.ndarray:
-    level = checked_level(level)
-    return np.quantile(draws, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")

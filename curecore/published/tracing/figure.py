@@ -10,10 +10,10 @@ import pandas as pd
 from PIL import Image
 
 from curecore.arrays import Floats
+from curecore.data.metadata import with_notices
 from curecore.errors import InputError
 from curecore.notices import Notice, warnings_first
 from curecore.published.curves import MOST_CURVES, RISING, curve_name
-from curecore.published.reconstruction import with_notices
 from curecore.published.tracing.axes import Scale, share_scale, time_scale
 from curecore.published.tracing.doubts import doubts
 from curecore.published.tracing.following import find_pen, follow
