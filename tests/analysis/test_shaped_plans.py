@@ -105,6 +105,8 @@ def test_the_workbook_has_a_parametric_fit_s_whole_covariance(path, tmp_path):
     cells = pd.read_excel(workbook, "Covariance", header=None).apply(pd.to_numeric, errors="coerce")
     matrix = cells.dropna(how="all").dropna(axis=1, how="all").to_numpy()[:, 1:]
     assert matrix == pytest.approx(outcome.comparison.primary.covariance(baseline=True))
+    estimates = pd.read_excel(workbook, "Estimates")
+    assert set(estimates.query("part == 'competing'")["ratio_is"]) == {"hazard ratio"}
 
 
 def test_checks_name_the_strata_as_why_the_tail_is_not_checked(path, tmp_path):

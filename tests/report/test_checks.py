@@ -1,5 +1,7 @@
 """The list of checks and its verdict, on trials whose weak point is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from curecore.analysis.choices import ChecksChoice, EndpointChoice, ModelChoice,
 from curecore.analysis.presentation import Presentation
 from curecore.data.prepare.preparation import Source
 from curecore.render.blocks import Bullets
+from curecore.report.checks.of_assumptions import shifts_finding
 from curecore.report.checks.overview import checks_findings, overall_sentence
 from curecore.report.document.contents import build_report, vocabulary
 from validation import followup_trials as kinds
@@ -76,6 +79,22 @@ def test_a_strong_covariate_that_one_arm_often_lacks_is_fragile():
     assert findings["shifts"].status == "fragile"
     assert "size, where arm is B" in findings["shifts"].sentence
     assert "values not missing at random" in overall_sentence(findings)
+
+
+def test_the_fit_is_never_said_to_be_closer_than_it_is(sound):
+    outcome, findings = checked(sound)
+    stated = int(findings["fit"].sentence.split()[-2])
+    assert stated - 1 < 100 * outcome.topics["checks"].diagnostics.gaps()["largest_gap"].max() <= stated
+
+
+def test_a_shift_that_could_be_fitted_one_way_only_is_not_said_to_hold(sound):
+    noise = np.random.default_rng(2).normal(size=len(sound))
+    outcome, findings = checked(sound.assign(size=np.where(sound.index % 20, noise, np.nan)), ["size"])
+    assert findings["shifts"].status == "holds"
+    grid = outcome.topics["checks"].shifts[0]
+    fitted = grid.refits.inference.only(grid.refits.rows["shift"].to_numpy() <= 0)
+    one_way = replace(grid, refits=replace(grid.refits, inference=fitted))
+    assert shifts_finding([one_way], vocabulary(outcome)).status == "not checked"
 
 
 def test_an_effect_that_wears_off_fails_the_fit(sound):

@@ -32,8 +32,8 @@ def shifts_finding(grids: Sequence[ShiftGrid], words: Vocabulary) -> Finding:
                 f"The conclusion for {effect} changes if the imputed values of {shift_title(grid, words)} "
                 f"are off by {_reach(grid)}.",
             )
-    if any(grid.table.query("shift != 0")["estimate"].isna().all() for grid in grids):
-        return Finding("not checked", "The model could not be fitted to the shifted values.")
+    if any(grid.table.groupby("shift")["estimate"].count().min() == 0 for grid in grids):
+        return Finding("not checked", "The model could not be fitted under every shift.")
     names = listed(dict.fromkeys(words.label(grid.variable) for grid in grids))
     where = " in any one arm" if all(grid.where for grid in grids) else ""
     return judged(

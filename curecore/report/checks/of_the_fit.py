@@ -1,7 +1,8 @@
 """The findings on follow-up, the imputation and the model's fit."""
 
+import math
+
 from curecore.analysis.outcome import Outcome
-from curecore.render import numbers
 from curecore.report.checks.finding import Finding, judged
 from curecore.report.vocabulary import Vocabulary, variables_of
 from curecore.review.diagnostics.diagnosis import Diagnostics
@@ -66,11 +67,8 @@ def fit_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary) -> Fin
     if changing:
         flaws.append(f"the effect of {listed(map(words.heading, changing))} changes with time")
     if not flaws:
-        gap = numbers.decimal(100 * largest, 0)
-        return judged(
-            False,
-            f"The model follows Kaplan-Meier in every group, to within {gap} points.",
-        )
+        gap = counted(max(math.ceil(100 * largest), 1), "point")
+        return judged(False, f"The model follows Kaplan-Meier in every group, to within {gap}.")
     if arm is None or {None, arm} & {*departing, *(name for names in changing for name in names)}:
         return judged(True, f"{listed(flaws)}.")
     return judged(False, f"The model follows each arm's Kaplan-Meier curve, though {listed(flaws)}.")

@@ -95,7 +95,11 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
 
     notices = pd.DataFrame([(one.level, one.text) for one in outcome.notices], columns=["Level", "Text"])
     words, estimates = vocabulary(outcome), outcome.estimates()
-    kinds = {"incidence": "odds ratio of not being cured", "latency": words.part("latency").ratio}
+    kinds = {
+        "incidence": "odds ratio of not being cured",
+        "latency": words.part("latency").ratio,
+        "competing": "hazard ratio",
+    }
     estimates.insert(estimates.columns.get_loc("ratio"), "ratio_is", estimates["part"].map(kinds))
     return to_excel(
         document.title,

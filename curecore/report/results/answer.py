@@ -142,7 +142,7 @@ def _standing(outcome: Outcome, words: Vocabulary) -> list[Block]:
 
 
 def _forecast(ahead: ForecastWords) -> Paragraph:
-    unlike = " These groups are not alike, so the gap between them is no effect of treatment."
+    unlike = " These groups are not alike, so the gap between them need not be the treatment's doing."
     return Paragraph(
         f"{ahead.sentence()}{unlike if ahead.words.claims.needs_adjusting else ''} {ahead.recent_rates()}"
     )
