@@ -7,6 +7,7 @@ import pytest
 
 from curecore.analysis.file import to_json
 from curecore.locations import SAMPLE_DATA
+from pages.parts.start.figure.draft import Draft, Marks
 
 TICKS = {
     "First time: x": 200.0,
@@ -25,6 +26,7 @@ def test_the_sample_by_keyboard_and_its_saved_analysis(visitor, tmp_path):
     visitor.fill("Points of curve 2", "425, 197").see("619 patients were rebuilt")
     rows = pd.read_csv(io.BytesIO(visitor.download("Download the rows")))
     assert rows["event"].sum() == pytest.approx(296, abs=3)
+    visitor.fill("Or the events in all", 290.0).see("with 290 events")
     visitor.fill("Citation", "Moertel 1990").click("Analyse these patients")
     for page in ("Results", "Data", "Model", "Report"):
         assert "Rebuilt from a figure (Moertel 1990)" in visitor.go(page).text()
@@ -33,7 +35,17 @@ def test_the_sample_by_keyboard_and_its_saved_analysis(visitor, tmp_path):
     visitor.space.clear()
     visitor.go("Start").upload(saved)
     assert visitor.space.trial.hashes == hashes
-    visitor.go("Start").upload(SAMPLE_DATA / "colon_figure.png").see("619 patients were rebuilt")
+    visitor.go("Start").upload(SAMPLE_DATA / "colon_figure.png").see(
+        "619 patients were rebuilt, with 290 events"
+    )
+
+
+def test_a_removed_curve_does_not_hand_its_way_of_following_to_the_next():
+    draft = Draft(
+        None, history=[Marks(curves=(((1, 1),), ((2, 2),), ((3, 3),)))], ways={0: "stop", 1: "join"}
+    )
+    draft.set_curve(1, ())
+    assert (draft.marks.curves, draft.ways) == ((((1, 1),), ((3, 3),)), {0: "stop"})
 
 
 def test_coordinates_are_matched_to_the_table_and_a_slip_loses_nothing(visitor):

@@ -59,10 +59,11 @@ class Draft:
 
     def set_curve(self, place: int, points: tuple[Pair, ...]) -> None:
         """With no points, the curve goes."""
-        curves = self.marks.curves
-        self.history.append(
-            Marks(self.marks.ticks, (*curves[:place], *[points][: bool(points)], *curves[place + 1 :]))
-        )
+        curves = list(self.marks.curves)
+        curves[place : place + 1] = [points] if points else []
+        self.history.append(Marks(self.marks.ticks, tuple(curves)))
+        if not points:  # the later curves move up, and must not inherit another's way
+            self.ways = {earlier: way for earlier, way in self.ways.items() if earlier < place}
         self._forget_absent()
 
     def undo(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from curecore.analysis.published import REBUILT_FILE, FigureClicks
+from curecore.analysis.published import REBUILT_FILE, FigureClicks, PublishedFigure
 from curecore.analysis.rebuilt import RebuiltTrial
 from curecore.data.prepare.steps import DAYS_IN
 from curecore.data.roles.units import unit_named
@@ -68,14 +68,25 @@ def open_figure(source: Source) -> None:
         draft.take_up(saved.clicks)
         table = {name: AtRisk(arm.risk_times, arm.at_risk) for name, arm in saved.arms.items()}
         draft.typed |= {"at-risk": printed(table), "citation": saved.citation}
-        if isinstance(saved.events, dict):
-            draft.typed |= {f"events-{name}": float(total) for name, total in saved.events.items()}
+        draft.typed |= _typed_from_the_paper(saved)
     try:
         picture_of(draft) if is_picture(source) else _coordinates(draft)
     except CureError as error:
         show_error(error)
     else:
         _begin(draft)
+
+
+def _typed_from_the_paper(saved: PublishedFigure) -> dict[str, float | None]:
+    """By the keys of the fields in `_paper`."""
+    typed = {f"medians-{name}": arm.median for name, arm in saved.arms.items()} | {
+        "ratio": saved.hazard_ratio
+    }
+    if isinstance(saved.events, dict):
+        typed |= {f"events-{name}": float(total) for name, total in saved.events.items()}
+    elif saved.events is not None:
+        typed["events" if len(saved.arms) > 1 else f"events-{next(iter(saved.arms))}"] = float(saved.events)
+    return typed
 
 
 def _begin(draft: Draft) -> None:
