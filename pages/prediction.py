@@ -7,6 +7,7 @@ import streamlit as st
 from curecore.analysis.topics.prediction import default_time, default_until, landmarks, run_prediction
 from curecore.report.prediction import prediction_section
 from curecore.report.time_scale import time_scale
+from pages.parts.followup import time_label
 from pages.parts.prediction import change, choice, profile_form
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
@@ -45,7 +46,7 @@ with st.container(border=True):
             shown = (default if saved is None else saved) / scale.size
             wanted = bound(
                 st.number_input,
-                scale.heading(label),
+                time_label(label, scale),
                 key=f"prediction-{field}-{scale.unit}",
                 value=float(shown),
                 min_value=0.0,

@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from curecore.analysis.file import check_analysis_target, save_analysis
 from curecore.analysis.published import FigureClicks
 from curecore.analysis.rebuilt import RebuiltTrial
 from curecore.analysis.writing import check_target, write_whole
+from curecore.cli.flag_groups import flag
 from curecore.cli.messages import tell
 from curecore.cli.options import split_list
 from curecore.cli.output import Format, OutputStyle, emit
@@ -29,36 +30,32 @@ Texts = list[str] | None
 File = Path | None
 
 
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text)
-
-
 def reconstruct(
     file: Annotated[Path, Argument(metavar="FILE", help="The curves' coordinates, or a PNG, JPEG or PDF.")],
-    at_risk: Annotated[File, _flag("--at-risk", "FILE", "The numbers at risk, by arm and time.")] = None,
-    patients: Annotated[Texts, _flag("--patients", "ARM=N,...", "Without those, each arm's size.")] = None,
-    events: Annotated[Texts, _flag("--events", "ARM=N,...", "Each arm's events, or one total.")] = None,
-    x: Annotated[Texts, _flag("--x", "PIXEL=TIME,...", "Two ticks of a picture's time axis.")] = None,
+    at_risk: Annotated[File, flag("--at-risk", "FILE", "The numbers at risk, by arm and time.")] = None,
+    patients: Annotated[Texts, flag("--patients", "ARM=N,...", "Without those, each arm's size.")] = None,
+    events: Annotated[Texts, flag("--events", "ARM=N,...", "Each arm's events, or one total.")] = None,
+    x: Annotated[Texts, flag("--x", "PIXEL=TIME,...", "Two ticks of a picture's time axis.")] = None,
     y: Annotated[
-        Texts, _flag("--y", "PIXEL=SHARE,...", "Two of its survival axis, counted from the top.")
+        Texts, flag("--y", "PIXEL=SHARE,...", "Two of its survival axis, counted from the top.")
     ] = None,
-    curves: Annotated[Texts, _flag("--curve", "ARM=X,Y", "A pixel on a curve. May be repeated.")] = None,
+    curves: Annotated[Texts, flag("--curve", "ARM=X,Y", "A pixel on a curve. May be repeated.")] = None,
     how: Annotated[
-        Texts, _flag("--how", "ARM=WAY", "stop at its last pixel, or only join its pixels.")
+        Texts, flag("--how", "ARM=WAY", "stop at its last pixel, or only join its pixels.")
     ] = None,
-    page: Annotated[int, _flag("--page", "N", "The page of a PDF, drawn at 200 pixels to the inch.")] = 1,
-    citation: Annotated[
-        Text, _flag("--citation", "TEXT", "The figure, as every result will cite it.")
-    ] = None,
-    unit: Annotated[Text, _flag("--unit", "UNIT", "days, weeks, months or years.")] = None,
-    endpoint: Annotated[Text, _flag("--endpoint-name", "TEXT", "As in 'Overall survival'.")] = None,
-    control: Annotated[Text, _flag("--control", "ARM", "The arm that the others are compared with.")] = None,
-    medians: Annotated[Texts, _flag("--median", "ARM=TIME,...", "The published ones, to compare.")] = None,
+    page: Annotated[
+        int, flag("--page", "N", "The page of a PDF, drawn at 200 pixels to the inch. Default: 1.")
+    ] = 1,
+    citation: Annotated[Text, flag("--citation", "TEXT", "The figure, as every result will cite it.")] = None,
+    unit: Annotated[Text, flag("--unit", "UNIT", "days, weeks, months or years.")] = None,
+    endpoint: Annotated[Text, flag("--endpoint-name", "TEXT", "As in 'Overall survival'.")] = None,
+    control: Annotated[Text, flag("--control", "ARM", "The arm that the others are compared with.")] = None,
+    medians: Annotated[Texts, flag("--median", "ARM=TIME,...", "The published ones, to compare.")] = None,
     hazard_ratio: Annotated[
-        float | None, _flag("--hazard-ratio", "HR", "The published one, to compare.")
+        float | None, flag("--hazard-ratio", "HR", "The published one, to compare.")
     ] = None,
-    out: Annotated[File, _flag("--out", "OUT.csv", "Write the rebuilt patients.")] = None,
-    save: Annotated[File, _flag("--save", "ANALYSIS.json", "Save an analysis, for `curecore run`.")] = None,
+    out: Annotated[File, flag("--out", "OUT.csv", "Write the rebuilt patients.")] = None,
+    save: Annotated[File, flag("--save", "ANALYSIS.json", "Save an analysis, for `curecore run`.")] = None,
     style: Format = OutputStyle.table,
 ) -> None:
     """The table compares them with the figure; csv and json give the patients themselves."""
@@ -103,24 +100,24 @@ def reconstruct(
         tell("Note: Nothing was written. Add --out for the patients, or --save for an analysis of them.")
 
 
-def _number(text: str, flag: str) -> float:
+def _number(text: str, option: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{flag} has {quoted(text)} where a number belongs. See --help.") from None
+        raise InputError(f"{option} has {quoted(text)} where a number belongs. See --help.") from None
 
 
-def _numbers(given: Texts, flag: str) -> dict[str, float]:
+def _numbers(given: Texts, option: str) -> dict[str, float]:
     """From "A=1,B=2", or from one number alone."""
     pairs = [item.rpartition("=") for item in split_list(given)]
-    found = {name.strip() or ONE_ARM: _number(value, flag) for name, _, value in pairs}
+    found = {name.strip() or ONE_ARM: _number(value, option) for name, _, value in pairs}
     if len(found) < len(pairs):
-        raise InputError(f'{flag} takes one number for each name, as in "A=213,B=211".')
+        raise InputError(f'{option} takes one number for each name, as in "A=213,B=211".')
     return found
 
 
 def _clicks(source: Source, page: int, x: Texts, y: Texts, curves: Texts, how: Texts) -> FigureClicks:
-    ticks = {flag: _numbers(given, flag) for flag, given in (("--x", x), ("--y", y))}
+    ticks = {option: _numbers(given, option) for option, given in (("--x", x), ("--y", y))}
     points: dict[str, list[list[float]]] = {}
     for name, _, pixel in (item.rpartition("=") for item in curves or ()):
         points.setdefault(name or ONE_ARM, []).append([_number(part, "--curve") for part in pixel.split(",")])
@@ -131,7 +128,7 @@ def _clicks(source: Source, page: int, x: Texts, y: Texts, curves: Texts, how: T
             '--x "120=0,394=70" --y "224=0,36=1" --curve "Placebo=260,160".'
         )
     across, down = (
-        [(_number(pixel, flag), value) for pixel, value in own.items()] for flag, own in ticks.items()
+        [(_number(pixel, option), value) for pixel, value in own.items()] for option, own in ticks.items()
     )
     ways = {name or ONE_ARM: way for name, _, way in (item.rpartition("=") for item in how or ())}
     return FigureClicks.checked(sha256=source.sha256, page=page, x=across, y=down, curves=points, how=ways)

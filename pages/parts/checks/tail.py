@@ -13,6 +13,7 @@ from curecore.report.tail import curves_table
 from curecore.report.time_scale import time_scale
 from curecore.report.topics import topic_section
 from curecore.review.tail import BaselineComparison
+from pages.parts.followup import time_label
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import show
 from pages.parts.ui.frame import link
@@ -58,7 +59,7 @@ def _choose_horizon(comparison: Comparison) -> None:
     shown = float(f"{tail_horizon(space.analysis, comparison.primary) / scale.size:.10g}")
     wanted = bound(
         st.number_input,
-        scale.heading("Horizon"),
+        time_label("Horizon", scale),
         key=f"tail-horizon-{scale.unit}",
         value=shown,
         min_value=min(0.001, shown),

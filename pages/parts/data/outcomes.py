@@ -8,6 +8,7 @@ from curecore.data.limits import MOST_LEVELS
 from curecore.data.prepare.preparation import Trial
 from curecore.notices import Notice
 from curecore.report.glossary import GLOSSARY
+from curecore.settings import as_several
 from curecore.wording import level_name, listed_values, quoted
 from pages.parts.data.changes import dates_step
 from pages.parts.data.editing import ASKED
@@ -98,8 +99,7 @@ def choose_event_values(trial: Trial, event: str) -> bool:
         )
         return False
     saved = space.analysis.endpoint.event_value
-    given = saved if isinstance(saved, tuple) else (saved,)
-    shown = (obvious or []) if saved is None else [level_name(value) for value in given]
+    shown = (obvious or []) if saved is None else [level_name(value) for value in as_several(saved)]
     picked = bound(
         st.multiselect,
         "Values that mean an event",

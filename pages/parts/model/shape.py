@@ -4,6 +4,7 @@ import streamlit as st
 
 from curecore.analysis import edits
 from curecore.analysis.cautions.centres import proposed_centre
+from curecore.data.limits import MOST_LEVELS
 from curecore.model.centres import FEWEST_CENTRES
 from curecore.report.glossary import GLOSSARY
 from pages.parts.model.candidates import candidate
@@ -11,8 +12,6 @@ from pages.parts.model.grid import chosen, column_title, save
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.display import plain
 from pages.parts.ui.widgets import bound
-
-_MOST_LEVELS = 50
 
 
 def shape_controls() -> None:
@@ -57,7 +56,7 @@ def _distinct_counts() -> dict[str, int]:
 
 def _strata() -> None:
     choice = chosen()
-    few = [name for name, count in _distinct_counts().items() if 2 <= count <= _MOST_LEVELS]
+    few = [name for name, count in _distinct_counts().items() if 2 <= count <= MOST_LEVELS]
     options = list(dict.fromkeys([*few, *choice.strata]))
     strata = bound(
         st.multiselect,
