@@ -158,7 +158,7 @@ def _data_chapters(outcome: Outcome) -> dict[str, Sequence[Block]]:
         ],
         "Missing data": [
             *missing_blocks(trial, endpoint, model.variables),
-            *[Paragraph(_ASK_MISSING, "author")] * incomplete,
+            *([Paragraph(_ASK_MISSING, "author")] if incomplete else []),
         ],
     }
 

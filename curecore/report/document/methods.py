@@ -14,6 +14,7 @@ from curecore.report.results.answer import answer_methods
 from curecore.report.results.cure_fraction import cure_fraction_methods
 from curecore.report.topics import WRITE_UPS
 from curecore.report.vocabulary import Vocabulary
+from curecore.settings import as_several
 from curecore.version import __version__
 from curecore.wording import counted, level_name, listed
 
@@ -98,7 +99,7 @@ def _endpoint(outcome: Outcome, words: Vocabulary) -> str:
     given = model.event_value
     if given is None:
         given = obvious_event_values(outcome.trial.frame, model.event)
-    values = [level_name(value) for value in (given if isinstance(given, list | tuple) else [given])]
+    values = [level_name(value) for value in as_several(given)]
     competing = listed(map(level_name, model.competing), last="or")
     competing = competing and f", and {competing} a competing event"
     return (
@@ -121,11 +122,12 @@ def _missing(outcome: Outcome, words: Vocabulary) -> str:
     fit = next(iter(imputed.values()))
     auxiliary = [words.label(name) for name in fit.model.auxiliary]
     interactions = any(len(names) > 1 for _, names in fit.layout.terms())
+    shifts = [notice.text for notice in fit.notices if notice.code == "shifted"]
+    assumption = "" if shifts else ", on the assumption that they were missing at random"
     sentences = [
         f"Missing values of {listed([words.label(name) for name in fit.draws.gaps])} were multiply "
-        "imputed by chained equations (Cipriani, Fiocco, Alfò, Quelhas and Musta), on the assumption that "
-        "they were missing at random.",
-        *(notice.text for notice in fit.notices if notice.code == "shifted"),
+        f"imputed by chained equations (Cipriani, Fiocco, Alfò, Quelhas and Musta){assumption}.",
+        *shifts,
         *(f"{_DRAWS[method]}." for method in imputed),
         "The imputation of each covariate used the outcome and all other covariates"
         + (f", with {listed(auxiliary)} as auxiliary information" if auxiliary else "")

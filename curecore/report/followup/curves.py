@@ -143,8 +143,10 @@ def at_risk_panel(
 
 
 def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Table:
-    rows = [
-        {
+    rows = []
+    for group in grouping.groups:
+        plateau, (low, high) = group.plateau, _height_limits(group, words.level)
+        row = {
             group_heading(grouping, words): group_title(group.name),
             "Patients": plateau.patients,
             "Events": plateau.events,
@@ -157,9 +159,7 @@ def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Ta
             f"Lower {words.percent} limit": low,
             f"Upper {words.percent} limit": high,
         }
-        for group in grouping.groups
-        for plateau, (low, high) in [(group.plateau, _height_limits(group, words.level))]
-    ]
+        rows.append(row)
     values = pd.DataFrame(rows)
     shown = values.iloc[:, :-3].copy()
     shown.insert(

@@ -169,7 +169,8 @@ class ForecastWords:
         return numbers.number(100 * recent.rate * self.scale.size, 2)
 
     def _since(self, recent: RecentRate) -> str:
-        return f"{numbers.number(recent.since / self.scale.size, 2)} {self.scale.unit}".strip()
+        time, unit = numbers.number(recent.since / self.scale.size, 2), self.scale.unit
+        return f"{time} {unit.removesuffix('s') if time == '1' else unit}".strip()
 
 
 def _signed(points: float) -> str:

@@ -193,3 +193,9 @@ def test_a_large_model_gives_up_forest_rows_to_stay_brief():
 def test_a_misspelt_section_is_refused():
     with pytest.raises(cc.InputError, match=r"no section 'method'\. Choose from patients"):
         run(analysis=COLON.changed(presentation={"sections": ["method"]}))
+
+
+def test_the_methods_do_not_assume_missing_at_random_of_shifted_values(report):
+    assumed = "on the assumption that they were missing at random"
+    assert assumed in text_of(report, "Methods")
+    assert assumed not in text_of(build_report(run(shift={"nodes": 2})), "Methods")
