@@ -126,6 +126,14 @@ def test_a_broken_curve_is_flagged_and_more_points_mend_it():
     assert stopped["time"].max() == pytest.approx(1.6, abs=0.02)
 
 
+def test_a_click_on_the_end_does_not_excuse_a_tracing_that_runs_on():
+    curve, label = [(20, 20), (100, 20), (100, 110), (200, 110)], [(205, 135), (330, 135)]
+    figure, points = lines(("black", curve), ("black", label)), {"A": [(150, 110), (199, 110)]}
+    running_on = cc.trace_figure(*figure, points)
+    assert running_on["time"].max() > 3
+    assert "unsure" in running_on.attrs["notices"][0]
+
+
 def test_points_can_be_joined_where_there_is_nothing_to_trace():
     with pytest.raises(cc.InputError, match="no line"):
         cc.trace_figure(*lines(), {"A": (220, 200)})

@@ -23,6 +23,9 @@ class Doubt:
     stop: int
     reason: str
 
+    def is_near(self, clicks: Sequence[Pixel]) -> bool:
+        return any(self.start - _NEAR <= column <= self.stop + _NEAR for _, column in clicks)
+
 
 def doubts(
     name: str, traces: Mapping[str, Trace], clicks: Sequence[Pixel], stopped: bool, height: float
@@ -37,13 +40,15 @@ def doubts(
     # Ink of its colour that no curve accounts for
     spare = (trace.likeness > 0.7) & (trace.ink.peak < 1.5 * trace.pen.peak)
     spare &= ~spread(covered_by(traces.values()), 3)
-    along = _along(trace, list(others.values()), spare, height)
-    along += [] if stopped else _at_end(trace, list(others.values()), spare)
-    return found + [
+    # A click at a curve's end does not vouch for a tracing that runs on from there, as into a label.
+    vouched_to = np.inf if stopped else max(column for _, column in clicks) - _NEAR
+    found += [
         doubt
-        for doubt in along
-        if not any(doubt.start - _NEAR <= column <= doubt.stop + _NEAR for _, column in clicks[1:])
+        for doubt in _along(trace, list(others.values()), spare, height)
+        if not (doubt.is_near(clicks[1:]) and doubt.start < vouched_to)
     ]
+    at_end = [] if stopped else _at_end(trace, list(others.values()), spare)
+    return found + [doubt for doubt in at_end if not doubt.is_near(clicks[1:])]
 
 
 def _meetings(trace: Trace, other: Trace, name: str, clicked: Sequence[int]) -> list[Doubt]:

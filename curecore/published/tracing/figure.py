@@ -244,6 +244,7 @@ def _unsure_notices(name: str, unsure: Sequence[tuple[float, float, str]], time:
     )
     text = (
         f"The tracing of {curve_name(name)} is unsure: {listed(places, most=3)}. Compare it with the "
-        "picture, and add points on the curve wherever it strays."
+        "picture, and add points on the curve wherever it strays. If it runs on past the curve's end, add "
+        "that end and have it stop there."
     )
     return [Notice("tracing-unsure", text, "warning")]
