@@ -14,7 +14,15 @@ from curecore.data.dates import holds_dates, readable_days
 from curecore.data.endpoint import obvious_event_values
 from curecore.data.proposals import date_columns
 from curecore.data.roles.pairs import time_columns
-from curecore.data.roles.topics import DEATH, DISEASE_DEATH, column_topics, mentions, topics_in, words_of
+from curecore.data.roles.topics import (
+    COMPOSITES,
+    DEATH,
+    DISEASE_DEATH,
+    column_topics,
+    mentions,
+    topics_in,
+    words_of,
+)
 from curecore.notices import Notice
 from curecore.wording import counted, level_name, listed, listed_rows, listed_values, quoted
 
@@ -77,7 +85,9 @@ def _witnesses(
         kind = next(iter(topics[name])) if name in named.columns else None
         words = words_of(re.sub(r"\(.*\)", "", name)).split()
         qualifiers = frozenset(word for word in words if _NARROWING.fullmatch(word))
-        if kind and (name in dates or name in event_dates):
+        if topics_in(name) and topics_in(name)[0] in COMPOSITES and column.nunique() == 2:
+            yield from _composite(frame, name, qualifiers - {"disease"}, event_values.get(name))
+        elif kind and (name in dates or name in event_dates):
             dated = ~np.isnan(readable_days(column, "day-first")) | ~np.isnan(
                 readable_days(column, "month-first")
             )
@@ -92,6 +102,18 @@ def _witnesses(
             and not holds_dates(column)
         ):
             yield from _statuses(frame, name, kind, qualifiers, event_values.get(name))
+
+
+def _composite(
+    frame: pd.DataFrame, name: str, qualifiers: frozenset[str], chosen: Collection[str] | None
+) -> Iterator[_Witness]:
+    """No event of disease-free survival means no death and no relapse. An event does not say which."""
+    if (events := obvious_event_values(frame, name) if chosen is None else chosen) is None:
+        return
+    codes, cells = distinct_cells(frame[name])
+    free = np.array([*(level_name(cell) not in events for cell in cells), False])[codes]
+    for kind in (DEATH,) if topics_in(name) == ("Metastasis-free survival",) else (DEATH, "relapse"):
+        yield _Witness((name,), kind, np.zeros_like(free), free, qualifiers, True)
 
 
 def _statuses(

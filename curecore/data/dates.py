@@ -11,7 +11,7 @@ from curecore.arrays import Flags, Floats, Ints
 from curecore.data.columns import distinct_cells, is_number
 from curecore.errors import InputError
 from curecore.notices import Notice
-from curecore.wording import level_name, listed_cells, quoted
+from curecore.wording import level_name, listed, listed_cells, quoted
 
 ORDERS = ("day-first", "month-first")
 DATES_ROUTE = (
@@ -90,11 +90,8 @@ def day_numbers(columns: list[pd.Series], order: str | None) -> tuple[list[Float
             f"{quoted(examples[False])} holds dates and the other column, {quoted(examples[True])}, "
             "plain numbers, whose day zero is not known. Save both as dates."
         )
-    return [dates.under[chosen] for dates in found], [
-        notice
-        for dates in found
-        for notice in (*_notices(dates), *_far_off(dates.column, dates.under[chosen]))
-    ]
+    far_off = [notice for dates in found for notice in _far_off(dates.column, dates.under[chosen])]
+    return [dates.under[chosen] for dates in found], [*_notices(found), *far_off]
 
 
 def readable_days(column: pd.Series, order: str | None) -> Floats:
@@ -217,21 +214,25 @@ def _far_off(column: pd.Series, days: Floats) -> list[Notice]:
     return [Notice("dates-far-off", text, "warning")]
 
 
-def _notices(dates: _Dates) -> list[Notice]:
-    name, notices = quoted(dates.column.name), []
-    if "short year" in dates.kinds:
+def _notices(found: list[_Dates]) -> list[Notice]:
+    """One for each cause, however many columns share it."""
+
+    def holding(*kinds: str) -> str:
+        return listed(quoted(dates.column.name) for dates in found if dates.kinds.issuperset(kinds))
+
+    notices = []
+    if names := holding("short year"):
         text = (
-            f"{name} has two-digit years. Up to {_LAST_SHORT_YEAR} they were read as 20xx, and above as 19xx."
+            f"There are two-digit years in {names}. Up to {_LAST_SHORT_YEAR} they were read as 20xx, and "
+            "above as 19xx."
         )
         notices.append(Notice("short-years", text, "warning"))
-    if {"stored", "either"} <= dates.kinds:
+    if names := holding("stored", "either"):
         text = (
-            f"{name} mixes dates with text that looks like dates. A spreadsheet does this "
-            "when it expects day "
-            "and month in the other order, and has then swapped them in the rest. Check "
-            "them against the source."
+            f"Some dates are stored as text in {names}. That can mean that the spreadsheet expected day and "
+            "month in the other order, and swapped them in the rest. Check them against the source."
         )
         notices.append(Notice("dates-mixed", text, "warning"))
-    if "serial" in dates.kinds:
-        notices.append(Notice("dates-as-numbers", f"The numbers in {name} were read as counts of days."))
+    if names := holding("serial"):
+        notices.append(Notice("dates-as-numbers", f"The numbers in {names} were read as counts of days."))
     return notices

@@ -127,6 +127,15 @@ def test_a_status_is_compared_with_a_time_and_with_another_status_but_not_with_a
     ]
 
 
+def test_a_composite_endpoint_is_compared_with_its_parts():
+    content = "t,Disease-free survival event,died,relapsed\n5,1,1,0\n9,1,0,1\n7,0,0,0\n8,0,0,0\n"
+    options = {"event": "Disease-free survival event"}
+    assert "columns-disagree" not in told(content, **options)
+    for row, part in (("8,0,1,0", "died"), ("8,0,0,1", "relapsed")):
+        text = told(content.replace("8,0,0,0", row), **options)["columns-disagree"]
+        assert text.startswith(f"'{part}' is '1' but 'Disease-free survival event' is '0' in row 4")
+
+
 def test_a_date_that_no_role_uses_is_mentioned():
     content = CLINIC.replace(",state", ",state,second primary").replace('well"\n', 'well",2010-01-20\n')
     content = content.replace("disease\n", "disease,\n").replace("Deceased\n", "Deceased,\n")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import curecore as cc
+from curecore.data.dates import day_numbers
 from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.prepare.step_syntax import parse_steps
 from tests.data.trial_files import notices_of, trial_of, values
@@ -107,3 +108,10 @@ def test_an_event_whose_day_is_unknown_does_not_pass_silently_for_none():
 def test_dates_that_give_no_endpoint_say_why(content, step, message):
     with pytest.raises(cc.InputError, match=message):
         built(content + "9,2020-01-05,,,2020-01-01\n" * 2, step)
+
+
+def test_columns_that_mix_dates_and_text_share_one_warning():
+    cells = [datetime.datetime(2020, 1, 2), "25/01/2020"]
+    _, notices = day_numbers([pd.Series(cells, name=name) for name in ("entry", "seen")], None)
+    assert [notice.code for notice in notices] == ["dates-mixed"]
+    assert "in 'entry' and 'seen'." in notices[0].text

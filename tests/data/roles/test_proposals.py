@@ -6,7 +6,7 @@ import pytest
 import curecore as cc
 from curecore.data.endpoint import Response, code_endpoint
 from curecore.data.proposals import DateRoles, is_free_text, proposed_dates
-from curecore.data.roles.arms import control_level
+from curecore.data.roles.arms import control_level, proposed_arm
 from curecore.data.roles.pairs import endpoint_pairs
 from curecore.data.roles.units import stated_unit
 from tests.data.trial_files import notices_of, read, trial_of, values
@@ -71,12 +71,20 @@ def test_a_date_that_everyone_has_is_not_proposed_as_an_event():
         (["Lev", "Lev+5FU", "Obs"], "Obs"),
         (["Intervention", "Waiting list"], "Waiting list"),
         (["Non-standard", "Standard"], "Standard"),
+        (["Radiotherapy plus cetuximab", "Radiotherapy"], "Radiotherapy"),
+        (["R+CHOP", "CHOP"], "CHOP"),
+        (["A", "B", "A+B"], None),
         (["A", "B"], None),
         (["Control 1", "Control 2", "Drug"], None),
     ],
 )
 def test_the_control_is_known_only_where_a_name_shows_it(levels, control):
     assert control_level(levels) == control
+
+
+@pytest.mark.parametrize("name", ["Treatment allocated", "Assigned arm", "Randomised to"])
+def test_the_arm_is_proposed_by_its_allocation(name):
+    assert proposed_arm(pd.DataFrame({"Treatment received": [*"AAB"], name: [*"ABB"]})) == name
 
 
 def test_remarks_are_told_from_categories():
