@@ -73,8 +73,8 @@ class FollowupCheck:
         notices = list(self.grouping.notices)
         if self.tau_assumed:
             text = (
-                f"Tau was not given, and is taken as twice the longest follow-up: {self.tau:g}. Before "
-                "quoting a Grenander test, check that events are practically impossible after that time."
+                "Tau was not given, and is taken as twice the longest follow-up. Before quoting "
+                "a Grenander test, check that events are practically impossible after that time."
             )
             notices.append(Notice("tau-assumed", text))
         for name, battery in self.batteries.items():

@@ -15,7 +15,7 @@ from curecore.followup.cure_fits import FEWEST_PATIENTS, CureFits, GroupFits
 from curecore.followup.groups import EVERYONE, MISSING, Group, Grouping
 from curecore.followup.procedures.receus import LEAST_CURED
 from curecore.followup.tally import FEWEST_FOLLOWED, last_followed
-from curecore.wording import counted, listed
+from curecore.wording import counted, listed, quoted
 
 DEFAULT_EPSILON = 0.01
 # Of the uncured, by the most cautious fit. A group's fits are noisier, so it takes more to overturn everyone.
@@ -199,7 +199,7 @@ def _events(group: Group) -> str:
 
 
 def _named(names: list[str]) -> str:
-    return f"group{'s' if len(names) > 1 else ''} {listed(names)}"
+    return f"group{'s' if len(names) > 1 else ''} {listed(map(quoted, names))}"
 
 
 def _end(group: Group) -> float:

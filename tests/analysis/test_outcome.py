@@ -85,7 +85,7 @@ def test_an_arm_that_joined_late_overturns_the_pooled_reading_whatever_the_check
     outcome = run(trial(1e-4, 0.4, joined_late=True), followup={"draws": 100})
     assert outcome.followup.readings["all"].allows_cure
     assert not outcome.may_claim_cure
-    assert "in group B" in warnings_of(outcome)["followup-doubtful"]
+    assert "in group 'B'" in warnings_of(outcome)["followup-doubtful"]
 
 
 def test_a_last_time_that_is_an_event_gives_one_warning():

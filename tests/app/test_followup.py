@@ -28,7 +28,7 @@ def test_from_the_reading_to_the_notice_on_results(visitor, colon):
     visitor.choose("Show time in", "months").see("Time (months)")
     visitor.see("practically impossible after 144 months").see("forecast for 144 months")
 
-    visitor.go("Results").run().see("if events have stopped")
+    visitor.go("Results").run().see("may still have the event")
     visitor.go("Follow-up").see("practically impossible after 144 months")
 
     visitor.choose("Group by", "differ · Differentiation").see("(missing)").see("Xie et al. (provisional)")
@@ -40,6 +40,6 @@ def test_group_by_explores_and_leaves_the_verdict_alone(visitor, colon, tmp_path
         tmp_path / "a.csv"
     )
     visitor.space.open_sources([Source.load(tmp_path / "a.csv")], SAMPLES["colon"].analysis)
-    verdict = "is not shown to be long enough to speak of cure (events may not have died down in group Lev)"
+    verdict = "is not shown to be long enough to speak of cure (events may not have died down in group 'Lev')"
     visitor.go("Follow-up").see(verdict).choose("Group by", "No groups").see(verdict)
     visitor.choose("Group by", "differ · Differentiation").see(verdict).see("only explore")

@@ -47,11 +47,11 @@ def test_a_steady_trickle_of_late_events_is_a_warning_that_names_its_arm():
     trial.loc[late, ["time", "event"]] = np.c_[np.linspace(4.5, 8.5, 9), np.ones(9)]
     found = reading(trial)
     assert (found.verdict, found.warns) == ("borderline", True)
-    assert found.reason == "events have not stopped in group B"
+    assert found.reason == "events have not stopped in group 'B'"
 
 
 def test_an_arm_that_was_followed_much_less_long_is_named():
-    assert all(one.warns and "group B" in one.reason for one in readings(kinds.short_arm, trials=3))
+    assert all(one.warns and "group 'B'" in one.reason for one in readings(kinds.short_arm, trials=3))
 
 
 @pytest.mark.parametrize(("at_risk", "allowed"), [(1, False), (2, False), (4, False), (5, True)])

@@ -7,6 +7,7 @@ from curecore.analysis.topics.followup import FollowupResult
 from curecore.followup.verdict import NOT_COMPUTED, Reading, Sufficiency
 from curecore.notices import Notice
 
+CURE_IN_DOUBT = "Some who count as cured may still have the event."
 _ANSWERS = {
     "supported": "Follow-up looks long enough to speak of cure",
     "borderline": "Follow-up is borderline for speaking of cure",
@@ -18,11 +19,7 @@ _ANSWERS = {
 def reading_in_words(reading: Reading) -> str:
     """The verdict and its reason."""
     text = f"{_ANSWERS[reading.verdict]} ({reading.reason})."
-    return (
-        f"{text} Read “cured” as “cured, if events have stopped”."
-        if reading.verdict == "borderline"
-        else text
-    )
+    return f"{text} {CURE_IN_DOUBT}" if reading.verdict == "borderline" else text
 
 
 def followup_notice(reading: Reading) -> Notice:
@@ -31,7 +28,7 @@ def followup_notice(reading: Reading) -> Notice:
     if not reading.warns:
         return Notice("followup-reading", text)
     if reading.allows_cure:
-        text += " A long delay can pass for cure here: quote the forecast beside any figure for cure."
+        text += " Quote the forecast beside any figure for cure."
     else:
         text += (
             " The model cannot tell cure from delay here: quote event-free survival at a stated time and the "

@@ -2,6 +2,7 @@
 
 import math
 
+from curecore.analysis.cautions.followup import CURE_IN_DOUBT
 from curecore.analysis.outcome import Outcome
 from curecore.report.checks.finding import Finding, judged
 from curecore.report.vocabulary import Vocabulary, variables_of
@@ -13,8 +14,8 @@ def followup_finding(outcome: Outcome) -> Finding:
     reading = outcome.followup.overall
     if not reading.allows_cure:
         return judged(True, f"Too early to speak of cure: {reading.reason}.")
-    caveat = ", so “cured” means cured if events have stopped" if reading.verdict == "borderline" else ""
-    return judged(reading.warns, f"{reading.reason}{caveat}.")
+    caveat = f" {CURE_IN_DOUBT}" if reading.verdict == "borderline" else ""
+    return judged(reading.warns, f"{reading.reason}.{caveat}")
 
 
 def imputation_finding(outcome: Outcome, result: Diagnostics, words: Vocabulary) -> Finding:

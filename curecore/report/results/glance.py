@@ -20,7 +20,7 @@ from curecore.wording import listed
 _TOO_EARLY = "these data cannot tell whether anyone is cured"
 _FOLLOWUP = {
     "supported": "Long enough to speak of cure",
-    "borderline": "Borderline: “cured” means cured if events have stopped",
+    "borderline": "Borderline: some who count as cured may still have the event",
     "not supported": "Not shown to be long enough to speak of cure",
 }
 # What an arm did, and the answer to "Does it help?" if it did better and if it did worse.

@@ -26,7 +26,7 @@ def by_arm():
 def test_the_answer_leads_and_the_numbers_at_risk_are_at_the_breaks(by_arm, colon):
     section = followup_section(by_arm, Vocabulary({"rx": "Treatment"}), "days")
     assert section.lead.text.startswith("Follow-up is borderline")
-    assert section.lead.text.endswith("“cured, if events have stopped”.")
+    assert section.lead.text.endswith("may still have the event.")
     curves, at_risk = next(block for block in section if isinstance(block, Chart)).panels
     assert curves.x.ticks == [0, 2, 4, 6, 8, 10, 12, 14]
     assert curves.x.limits == at_risk.x.limits
