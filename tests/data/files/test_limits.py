@@ -1,4 +1,4 @@
-"""Input past each limit is refused by a process that may use no more than 2 GB."""
+"""Input past each limit is refused, on Linux by a process that may use no more than 2 GB."""
 
 import gzip
 import json
@@ -9,18 +9,21 @@ import zipfile
 import zlib
 
 import numpy as np
+import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import curecore as cc
+from curecore.data.files import isolation
 from curecore.locations import SAMPLE_DATA
-from tests.data.trial_files import SAVED, workbook
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the memory cap.")
+from tests.data.trial_files import SAVED, read, workbook
 
 READ_EACH = """
-import json, resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+import json, sys
+if sys.platform == "linux":
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
 import curecore as cc
 said = {}
 for path in sys.argv[1:]:
@@ -107,3 +110,20 @@ def test_each_limit_is_stated_under_a_memory_cap(tmp_path):
     assert done.returncode == 0, done.stderr
     said = json.loads(done.stdout)
     assert {name: said[name] for name, (_, message) in CASES.items() if message not in said[name]} == {}
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "message"),
+    [("_MOST_MEMORY", 150 * MEGABYTE, "claims to be"), ("_SECONDS", 0, "limit of 0 seconds")],
+)
+def test_a_parser_is_stopped_at_its_limit(monkeypatch, limit, value, message):
+    def stray_cell(sheet):
+        """The parser would fill 2 GB with empty cells, and only then could they be counted."""
+        sheet.write_row(0, 0, ["time", "status"])
+        sheet.write(999_999, 63, 1)
+
+    monkeypatch.setattr(isolation, limit, value)
+    before = set(psutil.Process().children(recursive=True))
+    with pytest.raises(cc.InputError, match=message):
+        read(workbook(Sheet=stray_cell))
+    assert set(psutil.Process().children(recursive=True)) <= before

@@ -1,12 +1,9 @@
 """A worker's entry point: the request on standard input, the answer on standard output."""
 
-import contextlib
 import pickle
 import runpy
 import sys
 from pathlib import Path
-
-_MOST_MEMORY = 1800 * 2**20
 
 
 class _TooLargeError(Exception):
@@ -31,11 +28,18 @@ def _answer(worker: str) -> tuple[str, object]:
         return "not installed", error.name
 
 
-if __name__ == "__main__":
-    # Windows has no such limits, and a stricter one may be in force already.
-    with contextlib.suppress(ImportError, ValueError, OSError):
+def _forbid_crash_dumps() -> None:
+    """A crash must not write patients' data to disk, nor wait behind Windows' dialog."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.SetErrorMode(msvcrt.SEM_NOGPFAULTERRORBOX)
+    else:
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash must not write patients' data to disk
-        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+if __name__ == "__main__":
+    _forbid_crash_dumps()
     pickle.dump(_answer(sys.argv[1]), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
