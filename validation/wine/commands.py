@@ -34,7 +34,7 @@ _OTHERS = (
     'interim colon_dates.xlsx --start "Date of randomisation" --event-dates "Date of recurrence" '
     '--last-seen "Date last seen" --by Arm --target 470 --trials 0',
     'reconstruct colon_figure.png --x 200=0,800=8 --y 460=0,60=1 --curve "Observation=425,256" '
-    "--at-risk colon_figure_at_risk.csv --unit years --citation Colon",
+    '--curve "Levamisole + 5-FU=425,197" --at-risk colon_figure_at_risk.csv --unit years --citation Colon',
     "simulate --scenario C --patients 200 --replicates 4 --imputations 3 --jobs 2 --seed 1",
 )
 
