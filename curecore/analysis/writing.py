@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import re
 import secrets
 import shutil
+import sys
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -49,6 +51,8 @@ def write_whole(path: PathLike, content: bytes, hashes: Collection[str] = ()) ->
 
 
 def _problem(target: Path, inputs: Iterable[PathLike], hashes: Collection[str]) -> str | None:
+    if sys.platform == "win32" and (forbidden := re.search(r'[<>:"|?*]', target.name)):
+        return f"Windows allows no {forbidden[0]} in a file's name"
     if not target.parent.is_dir():
         return f"the folder '{target.parent}' does not exist"
     if target.exists():
@@ -59,6 +63,10 @@ def _problem(target: Path, inputs: Iterable[PathLike], hashes: Collection[str]) 
             return "it is an input of this analysis, and inputs are never overwritten"
         if not os.access(target, os.W_OK):
             return "it is read-only"
+        try:
+            target.open("r+b").close()
+        except PermissionError:
+            return "it is locked, as it would be while open in Word or Excel"
     return None if os.access(target.parent, os.W_OK) else "its folder is read-only"
 
 

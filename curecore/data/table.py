@@ -99,6 +99,11 @@ class Source:
                 content = source.read(MOST_BYTES + 1)
         except FileNotFoundError:
             raise InputError(f"There is no file '{name}'. Check its name and folder.") from None
+        except PermissionError:  # which is also how Windows answers for a folder
+            raise InputError(
+                f"'{name}' cannot be opened. Check that it is a file that you may read, and close it if it "
+                "is open in Excel."
+            ) from None
         except UnicodeError:
             raise InputError(f"'{name}' was opened as text in the wrong encoding. Pass its path.") from None
         except (OSError, ValueError, RuntimeError) as error:

@@ -29,7 +29,9 @@ outcome = cc.run_analysis(analysis, sys.argv[1:] or {files})
 
 for notice in outcome.notices:
     print(f"{{notice.level}}: {{notice}}", file=sys.stderr)
-print(outcome.estimates().to_csv(index=False), end="")
+if hasattr(sys.stdout, "reconfigure"):  # Windows' own code page lacks many letters
+    sys.stdout.reconfigure(encoding="utf-8")
+print(outcome.estimates().to_csv(index=False, lineterminator="\\n"), end="")
 
 # Each method's fit: outcome.comparison.fits
 # Cure fractions: outcome.comparison.primary.cure_by_group(analysis.arm)

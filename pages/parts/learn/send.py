@@ -38,7 +38,7 @@ def offer(label: str, open_data: Callable[[], None]) -> None:
 
 
 def _open_trial(trial: SimulatedTrial, labels: Mapping[str, str]) -> None:
-    source = Source(SIMULATED_FILE, trial.data.to_csv(index=False).encode())
+    source = Source(SIMULATED_FILE, trial.data.to_csv(index=False, lineterminator="\n").encode())
     analysis = Analysis(
         title="Simulated trial",
         preparation=Preparation(labels={name: labels[name] for name in trial.data if name in labels}),
