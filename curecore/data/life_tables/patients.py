@@ -61,7 +61,9 @@ def are_male(data: pd.DataFrame, name: str, male: Any, rows: Ints) -> Flags:
     if male is None:
         raise InputError(f"{has}. Say which of them means male, as `male` or with --male.")
     men = [code for code, level in levels.items() if level == level_name(male)]
-    if not men and (len(levels) > 1 or MALE in named.values()):
+    # In a trial of one sex nobody need have that value, unless it only spells theirs in another way.
+    misspelt = sex_in(level_name(male)) == MALE and MALE in named.values()
+    if not men and (len(levels) > 1 or misspelt):
         raise InputError(f"{has}, and not {quoted(male)}. Say which of them means male.")
     return np.isin(codes, men)
 

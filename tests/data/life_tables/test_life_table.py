@@ -7,6 +7,7 @@ from pytest import approx
 
 import curecore as cc
 from curecore.analysis.baseline_choices import BaselineChoice, LifeTableChoice, OwnTable
+from curecore.data.life_tables.patients import are_male
 from curecore.data.life_tables.reading import read_rates
 from curecore.report.baseline import background_in_words
 from curecore.report.vocabulary import Vocabulary
@@ -182,3 +183,7 @@ def test_a_table_without_sexes_says_that_nobody_was_matched_by_sex():
 def test_a_landmark_ages_the_patients():
     data = read(PATIENTS.to_csv(index=False), steps="landmark(days,365)")
     assert matched(data, DAYS - 365).hazard(ROWS, DAYS - 365) == approx(PATIENTS.hazard, rel=1e-6)
+
+
+def test_a_trial_of_women_need_not_hold_the_value_for_male():
+    assert not are_male(pd.DataFrame({"sexo": ["M", "M"]}), "sexo", "H", np.arange(2)).any()
