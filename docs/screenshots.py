@@ -60,8 +60,20 @@ def main() -> None:
         dashboard.finish().click("Randomised")
         shoot(dashboard, "results", None, charts)
         dashboard.open_tab("Forest plots")
-        forest = charts.filter(has_text="Odds ratio (95% CI)")
-        shoot(dashboard, "forest", forest, forest)
+        shoot(
+            dashboard,
+            "forest",
+            page.get_by_role("heading", name="chance of cure (incidence)"),
+            charts.filter(has_text="Hazard ratio (95% CI)"),
+        )
+
+        dashboard.click("Go to Checks").click("Run the checks").finish()
+        shoot(
+            dashboard,
+            "checks",
+            page.get_by_text("the conclusion holds under"),
+            page.get_by_text("The verdicts use standard settings"),
+        )
 
 
 if __name__ == "__main__":

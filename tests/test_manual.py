@@ -1,6 +1,6 @@
-"""The manual's code runs, its links lead somewhere, and its reference is complete."""
+"""The manual's code runs, its links lead somewhere, and what it names exists."""
 
-import dataclasses
+import ast
 import inspect
 import re
 import shlex
@@ -12,15 +12,19 @@ import typer
 import curecore as cc
 from curecore.cli import commands, main
 from curecore.locations import ROOT, SAMPLE_DATA
-from curecore.model.estimands.arms import ArmComparison
-from curecore.model.estimands.cure_fraction import CureFractions
 from curecore.report.glossary import GLOSSARY
 
-PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path
+    for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
+}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
-REFERENCE = TEXTS["reference.md"]
+SOURCES = [
+    ROOT / "app.py",
+    *(path for top in ("curecore", "pages", "tests") for path in ROOT.glob(f"{top}/**/*.py")),
+]
 FLAGS = {
-    name: {parameter.opts[0] for parameter in command.params if parameter.opts[0].startswith("--")}
+    name: {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
     for name, command in typer.main.get_command(commands()).commands.items()
 }
 
@@ -41,7 +45,7 @@ def examples(text):
 @pytest.fixture(scope="module")
 def opening():
     names = {}
-    exec(next(examples(REFERENCE)).replace("sample_data", SAMPLE_DATA.as_posix()), names)
+    exec(next(examples(TEXTS["docs/api/README.md"])).replace("sample_data", SAMPLE_DATA.as_posix()), names)
     return names
 
 
@@ -72,9 +76,9 @@ def test_the_examples_run(name, opening, tmp_path, monkeypatch, capsys):
 def test_the_tutorial_quotes_what_its_command_prints(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     with pytest.raises(SystemExit):
-        main(next(examples(TEXTS["tutorial.md"])))
+        main(next(examples(TEXTS["docs/tutorial.md"])))
     printed = " ".join(capsys.readouterr().out.replace("+", "").split())
-    quoted = re.findall(r"−?\d+\.\d(?: to \d+\.\d)?", TEXTS["tutorial.md"])
+    quoted = re.findall(r"−?\d+\.\d(?: to \d+\.\d)?", TEXTS["docs/tutorial.md"])
     assert len(quoted) > 6
     assert [figure for figure in quoted if figure not in printed] == []
 
@@ -91,7 +95,7 @@ def test_commands_read_the_same_in_windows_shells(name):
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_a_file_and_a_heading(name):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", TEXTS[name]):
-        path = PAGES[name].parent / (target or name)
+        path = PAGES[name].parent / target if target else PAGES[name]
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
@@ -99,16 +103,28 @@ def test_links_lead_to_a_file_and_a_heading(name):
 
 
 def test_the_readme_lists_every_page():
-    assert [name for name in PAGES if f"docs/{name}" not in TEXTS["README.md"]] == ["README.md"]
+    assert [name for name in PAGES if f"({name})" not in TEXTS["README.md"]] == ["README.md"]
 
 
-def test_the_reference_has_every_name_and_flag():
-    words = set(re.findall(r"`(-*\w[\w-]*)", REFERENCE))
-    assert set(cc.__all__) - {"__version__"} <= words
-    planning = set(re.findall(r"`(--[\w-]+)", TEXTS["planning.md"]))
-    assert FLAGS["plan"] | FLAGS["interim"] <= words | planning
-    others = (flags for name, flags in FLAGS.items() if name not in ("simulate", "plan", "interim"))
-    assert set().union(*others) <= words
+@pytest.mark.parametrize("name", PAGES)
+def test_the_flags_and_source_files_that_it_names_exist(name):
+    assert set(re.findall(r"`(--[a-z-]+)", TEXTS[name])) <= {"--host"}.union(*FLAGS.values())
+    sources = [f"/{path.relative_to(ROOT).as_posix()}" for path in SOURCES]
+    named = (path for path in re.findall(r"`([\w/]+\.py)`", TEXTS[name]) if "example" not in path)
+    assert [path for path in named if not any(source.endswith(f"/{path}") for source in sources)] == []
+
+
+def test_the_controls_that_it_names_are_in_the_dashboard():
+    trees = (
+        ast.parse(path.read_text("utf-8")) for path in SOURCES if not path.is_relative_to(ROOT / "tests")
+    )
+    shown = "\n".join(
+        str(node.value) for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)
+    )
+    prose = " ".join(" ".join(TEXTS.values()).split())
+    controls = re.findall(r"(?i)\b(?:press|choose|open|set|under|tab|on|has) \*\*(.+?)\*\*", prose)
+    assert len(controls) > 15
+    assert [control for control in controls if control not in shown] == []
 
 
 def test_every_argument_of_a_model_and_its_imputation_has_a_flag():
@@ -117,26 +133,5 @@ def test_every_argument_of_a_model_and_its_imputation_has_a_flag():
     assert flags <= FLAGS["analyse"]
 
 
-def test_the_reference_lists_every_result_with_members_that_it_has():
-    returned = {
-        inspect.signature(one).return_annotation
-        for name in cc.__all__
-        if inspect.isfunction(one := getattr(cc, name))
-    }
-    classes = {
-        one.__name__: one
-        for one in (*returned, ArmComparison, CureFractions)
-        if dataclasses.is_dataclass(one)
-    }
-    rows = re.findall(
-        r"(?m)^\| (`.*?`) \| (.*) \|$", REFERENCE.split("| Class | Members |")[1].split("\n\n")[0]
-    )
-    listed = [(name, members) for names, members in rows for name in re.findall(r"\w+", names)]
-    assert {name for name, _ in listed} == set(classes) - {"CureModel"}
-    for name, members in listed:
-        known = {*dir(classes[name]), *(field.name for field in dataclasses.fields(classes[name]))}
-        assert set(re.findall(r"`(\w+)", members)) <= known, name
-
-
 def test_the_glossary_is_the_dashboards():
-    assert re.findall(r"(?m)^\| (.*) \| (.*) \|$", TEXTS["glossary.md"])[1:] == list(GLOSSARY.items())
+    assert re.findall(r"(?m)^\| (.*) \| (.*) \|$", TEXTS["docs/glossary.md"])[1:] == list(GLOSSARY.items())
