@@ -1,19 +1,18 @@
 """Plan a trial: its size, its length, and whether it will tell cure from delay. It needs no data."""
 
-from functools import partial
-
 import streamlit as st
 
 from curecore.analysis.file import to_json
 from curecore.errors import CureError
 from curecore.planning.run import run_plan, sketch_plan
 from curecore.render.blocks import Code, Details, Heading, Paragraph
+from curecore.report.export.files import document_file
 from curecore.report.planning.assumptions import assumed_curves_chart
 from curecore.report.planning.overview import (
     ONE_ANALYSIS,
     answer_blocks,
     detail_blocks,
-    plan_file,
+    plan_document,
     protocol_blocks,
     source_blocks,
 )
@@ -52,9 +51,12 @@ with lead:
     show([*answer_blocks(sketch, result), *source_blocks(plan)])
 with st.container(horizontal=True, vertical_alignment="center"):
     if result is not None:
-        word = partial(plan_file, result, ".docx")
         st.download_button(
-            "Text for the protocol (Word)", word, "plan.docx", type="primary", icon=":material/description:"
+            "Text for the protocol (Word)",
+            lambda: document_file(plan_document(result), ".docx"),
+            "plan.docx",
+            type="primary",
+            icon=":material/description:",
         )
     elif st.button(
         "Confirm by simulation", type="primary", icon=":material/play_arrow:", disabled=space.is_running(PLAN)

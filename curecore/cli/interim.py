@@ -1,19 +1,22 @@
 """`curecore interim`: how much longer must an ongoing trial run?"""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated
 
 from curecore.analysis.endpoint import data_notices
 from curecore.analysis.interim_choice import InterimChoice
+from curecore.analysis.writing import write_whole
 from curecore.cli.endpoint_flags import EndpointFlags
 from curecore.cli.flag_groups import flag, with_flag_groups
-from curecore.cli.messages import terminal_progress
+from curecore.cli.messages import tell, terminal_progress
 from curecore.cli.options import Cores, File, Scheduler, split_list
 from curecore.cli.output import Format, OutputStyle, emit
 from curecore.cli.reading import ReadingFlags
 from curecore.data.columns import find_column
 from curecore.planning.interim.outlook import planned_outlook, usual_interim
-from curecore.report.planning.outlook import outlook_blocks
+from curecore.report.export.files import check_document_target, document_file
+from curecore.report.planning.outlook import outlook_blocks, outlook_document
 from curecore.report.vocabulary import Vocabulary
 from curecore.simulation.runner import Runner
 
@@ -58,10 +61,13 @@ def interim(
     reading: ReadingFlags,
     choices: InterimFlags,
     by: Annotated[str | None, flag("--by", "COLUMN", "The arms, which are forecast apart.")] = None,
+    report: Annotated[Path | None, flag("--report", "FILE", "Write the forecast, as .docx or .html.")] = None,
     jobs: Cores = None,
     scheduler: Scheduler = None,
     style: Format = OutputStyle.table,
 ) -> None:
+    if report:
+        check_document_target(report, [file])
     runner = Runner(jobs, scheduler)
     analysis, trial = endpoint.open(file, reading)
     if by is not None:
@@ -69,5 +75,10 @@ def interim(
     analysis = analysis.changed(arm=by, interim=choices.applied_to(usual_interim(analysis, trial)))
     with terminal_progress() as progress:
         outlook = planned_outlook(analysis, trial, progress, runner)
-    notices = [*trial.flow.notices, *data_notices(analysis, trial), *outlook.notices]
-    emit(outlook.summary(), style, notices, outlook_blocks(outlook, Vocabulary.of(analysis, trial)))
+    words, of_data = Vocabulary.of(analysis, trial), data_notices(analysis, trial)
+    if report:
+        content = document_file(outlook_document(outlook, words, of_data), report.suffix.lower())
+        write_whole(report, content, hashes=trial.hashes.values())
+        tell(f"Wrote {report}.")
+    notices = [*trial.flow.notices, *of_data, *outlook.notices]
+    emit(outlook.summary(), style, notices, outlook_blocks(outlook, words))

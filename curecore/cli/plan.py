@@ -20,11 +20,12 @@ from curecore.planning.hypotheses import TESTS
 from curecore.planning.plan import FULL_TRIALS, TrialPlan, load_plan, save_plan
 from curecore.planning.run import run_plan, sketch_plan, source_notices
 from curecore.render.blocks import Heading, Paragraph
+from curecore.report.export.files import check_document_target, document_file
 from curecore.report.planning.overview import (
     ONE_ANALYSIS,
     answer_blocks,
     detail_blocks,
-    plan_file,
+    plan_document,
     protocol_blocks,
 )
 from curecore.report.planning.sizes import tests_table
@@ -135,7 +136,7 @@ def plan(
     with terminal_progress() as progress:
         result = run_plan(chosen, jobs=jobs, scheduler=scheduler, progress=progress)
     if report:
-        write_whole(report, plan_file(result, report.suffix.lower()))
+        write_whole(report, document_file(plan_document(result), report.suffix.lower()))
         tell(f"Wrote {report}.")
     blocks = [*answer_blocks(sketch, result), *detail_blocks(sketch, result, charts=False)]
     emit(
@@ -168,7 +169,5 @@ def _check_outputs(save: Path | None, report: Path | None, formula_only: bool, i
             raise InputError(
                 "The protocol's text needs the simulation. Leave out --formula-only, or --report."
             )
-        if report.suffix.lower() not in (".docx", ".html"):
-            raise InputError(f"Cannot tell what kind of file '{report}' is. End its name in .docx or .html.")
-        if check_target(report, inputs) == (save and check_target(save)):
+        if check_document_target(report, inputs) == (save and check_target(save)):
             raise InputError(f"Two outputs would both be '{report}'. Give each its own name.")

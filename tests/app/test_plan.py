@@ -61,6 +61,8 @@ def test_follow_up_says_how_much_longer(visitor):
     visitor.fill("Target of events", 400).see("The target of 400 events is already reached")
     assert space.kept("interim-readings").value is readings
     assert space.analysis.interim.target == 400
+    written = docx.Document(io.BytesIO(visitor.download("This forecast (Word)")))
+    assert any("400 events is already reached" in one.text for one in written.paragraphs)
     visitor.choose("Tell who is lost by", "Nothing: all are followed").see(
         "423 are still followed and 38 are not"
     )

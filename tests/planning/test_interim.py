@@ -16,6 +16,7 @@ from curecore.cli import main
 from curecore.planning.interim.outlook import planned_outlook
 from curecore.report.planning.outlook import outlook_blocks
 from curecore.report.vocabulary import Vocabulary
+from curecore.settings import as_several
 from curecore.simulation.runner import Runner
 
 OPENING, CUTOFF = pd.Timestamp("2020-01-01"), datetime.date(2024, 1, 1)
@@ -149,12 +150,23 @@ def test_competing_events_count_as_events_and_end_follow_up():
     assert "is over 22% after one more year" in text  # both of two trials
 
 
+def test_a_competing_event_is_forecast_as_if_it_were_the_event():
+    found, *_ = of_sample("leukaemia")
+    endpoint = SAMPLES["leukaemia"].analysis.endpoint
+    either = endpoint.changed(
+        event_value=(*as_several(endpoint.event_value), *endpoint.competing), competing=()
+    )
+    joined, *_ = of_sample("leukaemia", endpoint=either)
+    assert found.summary().iloc[:, :5].equals(joined.summary().iloc[:, :5])
+
+
 def test_a_life_table_gives_events_but_no_chance_of_cure():
     table = LifeTableChoice(table="us", age="age", sex="sex", male=1, year=1985)
     found, _, _ = of_sample("colon", baseline=BaselineChoice(name="weibull", background=table))
     assert "no-cure-chance" in [notice.code for notice in found.notices]
     assert found.summary()["cure_allowed"].isna().all()
-    assert found.summary()["estimate"][0] > 0
+    # They are about 66 by now, when over 1% of Americans die in a year. Late recurrences add a few.
+    assert 0.01 < found.summary()["estimate"][0] / found.followed.patients < 0.08
 
 
 def test_the_command_gives_the_functions_figures(losing, tmp_path, capsys):
@@ -164,7 +176,8 @@ def test_the_command_gives_the_functions_figures(losing, tmp_path, capsys):
         "--format csv"
     )
     with pytest.raises(SystemExit, match="0"):
-        main(["interim", str(path), *flags.split()])
+        main(["interim", str(path), *flags.split(), "--report", str(report := tmp_path / "longer.html")])
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     expected = outlook(losing, by="arm", entry_date="entered").summary()
     assert printed.iloc[:, 1:5].equals(expected.iloc[:, 1:5])
+    assert f"about {expected['estimate'][0]:,} further events" in report.read_text(encoding="utf-8")

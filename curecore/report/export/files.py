@@ -47,15 +47,26 @@ def check_report_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path
 
 
 def render(outcome: Outcome, document: Document, ending: str, progress: Progress = silent) -> bytes:
-    """The file with this ending. Each format's library is loaded only when it is needed."""
-    if ending == ".docx":
-        from curecore.render.formats.word_file import to_word
-
-        return to_word(document, progress)
+    """The file with this ending."""
     if ending == ".xlsx":
         return _workbook(outcome, _with_every_exhibit(outcome, document))
     if ending == ".zip":
         return _figures(outcome, _with_every_exhibit(outcome, document), progress)
+    return document_file(document, ending, progress)
+
+
+def check_document_target(path: PathLike, inputs: Iterable[PathLike]) -> Path:
+    if Path(path).suffix.lower() not in (".docx", ".html"):
+        raise InputError(f"Cannot tell what kind of file '{path}' is. End its name in .docx or .html.")
+    return check_target(path, inputs)
+
+
+def document_file(document: Document, ending: str, progress: Progress = silent) -> bytes:
+    """Word or HTML. Each format's library is loaded only when it is needed."""
+    if ending == ".docx":
+        from curecore.render.formats.word_file import to_word
+
+        return to_word(document, progress)
     from curecore.render.formats.html_file import to_html
 
     return to_html(document, progress)

@@ -22,11 +22,13 @@ _DELAY = {
 def conclusions_in_words(result: PlanResult) -> str:
     chances, (cure, delay) = result.conclusions.chances, result.conclusions.truth
     allowed, right, wrong = (chance_in_words(chances[name]) for name in ("allowed", "right", "wrong"))
-    stated = ("states neither", "states that effect and no other", "states both")[abs(cure) + abs(delay)]
+    stated = ("finds neither effect", "finds that effect and no other", "finds both effects")[
+        abs(cure) + abs(delay)
+    ]
     return (
         f"The chance that follow-up will allow the finished trial to speak of cure is {allowed}. By the "
         f"assumptions, {_CURE[cure]} and {_DELAY[delay]}. The chance that the trial may speak of cure and "
-        f"rightly {stated} is {right}. The chance that it states an effect which is not there is {wrong}."
+        f"rightly {stated} is {right}. The chance that it claims an effect which is not there is {wrong}."
     )
 
 
@@ -47,7 +49,7 @@ def conclusions_blocks(result: PlanResult) -> list[Block]:
             columns=["The finished trial", "Chance"],
         ),
         caption=f"In {plan.full_trials:,} simulated trials of {result.patients:,} patients, each analysed "
-        f"by the rules of Results, to a horizon of {duration(plan.design, plan.criteria.horizon)}. One Monte "
+        f"as Curecore would, to a horizon of {duration(plan.design, plan.criteria.horizon)}. One Monte "
         "Carlo error is in brackets.",
         values=result.conclusions.summary(),
     )

@@ -1,15 +1,22 @@
 """How much longer an ongoing trial must run."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
+from curecore.analysis.claims import Claims
+from curecore.notices import Notice
 from curecore.planning.interim.outlook import Outlook
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.render.charts.chart import BLUE, Axis, Band, Chart, Line, Mark, Panel, Rule
+from curecore.render.document import Chapter, Document
+from curecore.report.document.readers import all_for_reader
+from curecore.report.notes import with_notes
 from curecore.report.planning.sizes import chance_in_words, chance_text
 from curecore.report.vocabulary import Vocabulary
+from curecore.version import __version__
 from curecore.wording import counted
 
 _LIKELY = 0.8
@@ -29,6 +36,18 @@ def outlook_blocks(outlook: Outlook, words: Vocabulary) -> list[Block]:
     ]
 
 
+def outlook_document(outlook: Outlook, words: Vocabulary, of_data: Sequence[Notice]) -> Document:
+    """Apart from the trial's report: it has no figure by arm, and so can go to those who are blinded."""
+    lead, *rest = outlook_blocks(outlook, words)
+    warnings = [one for one in of_data if one.level == "warning" and one not in rest]
+    blocks = all_for_reader([lead, *warnings, *rest], row_numbers=False)
+    return Document(
+        "How much longer?",
+        f"A forecast for a trial that is still running · Curecore {__version__}",
+        [Chapter("The forecast", with_notes(blocks, Claims(origin=words.claims.origin)))],
+    )
+
+
 def _range(words: Vocabulary) -> str:
     return f"{100 * words.level:g}% range"
 
@@ -44,12 +63,15 @@ def _when(outlook: Outlook, years: float) -> str:
 def _next_year(outlook: Outlook, words: Vocabulary) -> str:
     row = outlook.summary(words.level).iloc[0]
     by = f", to {_when(outlook, 1)}," if outlook.followed.cutoff else ""
-    competing = ", counting competing events" if outlook.counts_competing else ""
     return (
         f"one more year{by} should bring about {counted(int(row['estimate']), 'further event')} "
         f"({_range(words)} {row['ci_low']:,} to {row['ci_high']:,}), after {outlook.events:,} so "
-        f"far{competing}."
+        f"far{_counting(outlook)}."
     )
+
+
+def _counting(outlook: Outlook) -> str:
+    return ", counting competing events" if outlook.counts_competing else ""
 
 
 def _target(outlook: Outlook, words: Vocabulary) -> str:
@@ -58,7 +80,7 @@ def _target(outlook: Outlook, words: Vocabulary) -> str:
         return ""
     name, dated = f"The target of {counted(target, 'event')}", outlook.followed.cutoff is not None
     if target <= outlook.events:
-        return f"{name} is already reached."
+        return f"{name} is already reached{_counting(outlook)}."
     if target > outlook.events + outlook.followed.patients:
         return f"{name} cannot be reached: too few patients are still followed."
     estimate, low, high = outlook.years_to_target(words.level)
@@ -78,14 +100,12 @@ def _target(outlook: Outlook, words: Vocabulary) -> str:
 def _cure(outlook: Outlook) -> str:
     chances = outlook.cure_chances
     year = next((year for year, one in enumerate(chances, 1) if one.share >= _LIKELY), len(chances))
-    now = (
-        "allows a claim of cure now, and the chance that it still will"
-        if outlook.allows_cure
-        else ("allows no claim of cure now. The chance that it will")
-    )
+    now = "allows no claim of cure now. The chance that it will"
+    if outlook.allows_cure:
+        now = "allows a claim of cure now, and the chance that it still will"
     later = f", and {chance_in_words(chances[year - 1])} after {year} years" if year > 1 else ""
     return (
-        f"The reading of follow-up {now} is {chance_in_words(chances[0])} after one more year{later}. This "
+        f"Follow-up {now} is {chance_in_words(chances[0])} after one more year{later}. This "
         "assumes that some patients are cured, which the forecast of events does not. It is a rough guide, "
         "as it rests on a tail that is not yet seen."
     )
@@ -97,14 +117,14 @@ def _who(outlook: Outlook) -> str:
     presumed = (
         f" ({followed.presumed:,} of them presumed lost, from the rate so far)" if followed.presumed else ""
     )
-    losses = "no more are lost"
+    lost, losses = "", "none will be lost"
     if followed.lost:
+        lost = f" and {followed.lost:,} are not{presumed}"
         yearly = -math.expm1(-followed.loss_rate * outlook.year)
         losses = f"losses go on at about {numbers.percent(yearly, 1)} a year"
     return (
-        f"Of the event-free{cutoff}, {followed.patients:,} are still followed and {followed.lost:,} are "
-        f"not{presumed}. The forecast takes it that {losses}, that nobody else enters, and that events are "
-        "reported without delay."
+        f"Of the event-free{cutoff}, {followed.patients:,} are still followed{lost}. The forecast takes it "
+        f"that {losses}, that nobody else enters, and that events are reported without delay."
     )
 
 
@@ -132,7 +152,7 @@ def _events_chart(outlook: Outlook, words: Vocabulary) -> Chart:
         [Panel(marks, axis, Axis("Events in all", limits=(outlook.events - margin, top + margin)))],
         alt="The forecast total of events over the coming years, with its range.",
         caption=words.about_endpoint(
-            "a forecast, in all arms together. The dotted line is the events so far."
+            f"a forecast, in all arms together{_counting(outlook)}. The dotted line is the events so far."
         ),
         height=320,
     )
@@ -147,7 +167,7 @@ def _yearly_table(outlook: Outlook, words: Vocabulary) -> Table:
     columns[f"Further events ({_range(words)})"] = [numbers.interval(*row, places=0) for row in counts]
     if outlook.choice.target is not None:
         columns["Chance of the target"] = list(map(numbers.percent, table["target_reached"]))
-    caption = f"Seed {outlook.seed}."
+    caption = f"In all arms together{_counting(outlook)}. Seed {outlook.seed}."
     if chances:
         columns["Chance that cure may be claimed, if some are cured"] = [
             chance_text(one, 0) for one in chances

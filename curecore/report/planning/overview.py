@@ -91,20 +91,9 @@ def plan_document(result: PlanResult) -> Document:
     opening = [*answer_blocks(sketch, result), *source_blocks(plan), *protocol_blocks(result)]
     return Document(
         "Sample size and power",
-        "A plan for a trial of two arms. Every figure follows from its assumptions, and none from data.",
+        "A plan for a trial of two arms. Every figure follows from its assumptions.",
         [
             Chapter("For the protocol", [*opening, assumed_curves_chart(plan.design)]),
             Chapter("Power", detail_blocks(sketch, result)),
         ],
     )
-
-
-def plan_file(result: PlanResult, ending: str) -> bytes:
-    """.docx or .html. Each format's library is loaded only when it is needed."""
-    if ending == ".docx":
-        from curecore.render.formats.word_file import to_word
-
-        return to_word(plan_document(result))
-    from curecore.render.formats.html_file import to_html
-
-    return to_html(plan_document(result))

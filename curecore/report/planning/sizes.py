@@ -29,7 +29,9 @@ _TALLEST = 6  # times the plan's size
 
 
 def chance_text(chance: Chance, places: int = 1) -> str:
-    """With its Monte Carlo error, in points."""
+    """With its Monte Carlo error, in points. None or all of the trials gives only a bound."""
+    if chance.count in (0, chance.trials):
+        return chance_in_words(chance)
     return f"{numbers.percent(chance.share, places)} (±{100 * chance.mc_error:.{places}f})"
 
 
@@ -73,10 +75,10 @@ def tests_table(sketch: Sketch, result: PlanResult | None) -> Table:
         columns[f"Power with {patients:,}"] = [chance_text(power.found[test]) for test in TESTS]
         columns["False positives"] = [chance_text(power.false_positives[test]) for test in TESTS]
         caption += [
-            "Power and false positives are simulated, with one Monte Carlo error in brackets. The latter "
-            "are counted with equal arms, and for the difference in cure with equal cure but the same "
-            "delay.",
-            f"Patients and events are by formula{', but for the main test' if result.rounds else ''}.",
+            "Power and false positives are simulated, with one Monte Carlo error in brackets. False "
+            "positives come from trials in which the treatment does nothing; for the difference in cure, it "
+            "keeps any effect on timing.",
+            f"Patients and events are by formula{', except for the main test' if result.rounds else ''}.",
         ]
     if figures["patients_needed"].isna().any():
         caption.append(f"A dash means that no trial of up to {MOST_PATIENTS:,} patients would do.")

@@ -6,13 +6,15 @@ from functools import partial
 
 import streamlit as st
 
+from curecore.analysis.endpoint import data_notices
 from curecore.analysis.interim_choice import LONGEST_SILENCE, MOST_CONTINUATIONS, MOST_YEARS, InterimChoice
 from curecore.data.dates import holds_date_numbers, holds_dates
 from curecore.data.endpoint import event_levels
 from curecore.followup.groups import MOST_GROUPS
 from curecore.planning.interim.outlook import planned_outlook, usual_interim
 from curecore.render.blocks import Heading
-from curecore.report.planning.outlook import outlook_blocks
+from curecore.report.export.files import document_file
+from curecore.report.planning.outlook import outlook_blocks, outlook_document
 from curecore.settings import LARGEST_SEED
 from curecore.wording import level_name
 from pages.parts.data.pickers import column_namer
@@ -62,6 +64,15 @@ def show_how_much_longer() -> None:
     with lead:
         show([first])
     show(rest)
+    st.download_button(
+        "This forecast (Word)",
+        lambda: document_file(outlook_document(whole, words, data_notices(analysis, trial)), ".docx"),
+        "how-much-longer.docx",
+        on_click="ignore",
+        icon=":material/description:",
+        disabled=bool(choice.trials) and read is None,
+        help="It gives no figure by arm.",
+    )
 
 
 def _choose(choice: InterimChoice) -> InterimChoice:
