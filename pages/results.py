@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from curecore.analysis.origin import SIMULATED
 from curecore.analysis.outcome import Outcome
 from curecore.render.blocks import Details, Heading
 from curecore.render.charts.chart import Chart
@@ -93,7 +94,8 @@ curves, *exhibits = answer.body
 
 with first, st.container(gap="xsmall", key="glance"):
     show(glance)
-    show_warnings([notice for notice in notices if notice.level == "warning"], stale)
+    # That data are simulated already stands under the page's title.
+    show_warnings([one for one in notices if one.level == "warning" and one != SIMULATED.notice], stale)
     if outcome.answer is not None and not stale:
         ask_if_randomised()
     show([curves])

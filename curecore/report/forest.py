@@ -59,7 +59,9 @@ def forest(
         Scale(own.axis, f"{own.ratio.capitalize()} ({words.ci})", own.below, own.above),
         alt=f"Forest plot of {own.ratio}s with {words.percent} confidence intervals: "
         f"{listed([one.name for one in series])}.",
-        caption="Events and patients count everyone whose value is recorded.",
+        caption="Events and patients count everyone whose value is recorded."
+        if words.claims.incomplete
+        else "",
     )
 
 

@@ -1,5 +1,6 @@
 """What the parts of a cure model, and its terms, are called in front of a clinician."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
@@ -24,6 +25,10 @@ from curecore.wording import level_name, listed
 
 Ratio = TypeVar("Ratio", float, Floats)
 _RATIO_COLUMNS = ["ratio", "ratio_low", "ratio_high"]
+# Such a level, as "B", "III-IV" or "Yes", says little without its column.
+_BARE_LEVEL = re.compile(
+    r"(?=.{1,11}$)(?:[IVX]+|[^\W\d_]{0,2}|yes|true|false|high|low)(?:[\W\d_]+[IVX]*)*", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -175,6 +180,14 @@ class Vocabulary:
 
     def label(self, variable: str) -> str:
         return self.labels.get(variable) or variable
+
+    def group(self, column: str | None, level: str) -> str:
+        """The patients at one level, as "Placebo", "Treatment B" or "Stage 2"."""
+        is_number = level.lstrip("-").replace(".", "", 1).isdigit()
+        if column is None or not (is_number or _BARE_LEVEL.fullmatch(level)):
+            return level
+        link = " = " if column in self.indicators else " "  # "treatment 0" would pass for a treatment
+        return f"{self.label(column)}{link}{level}"
 
     def heading(self, variables: Iterable[str]) -> str:
         """ "Treatment", or "Treatment × Nodes" for an interaction."""

@@ -90,7 +90,8 @@ def test_one_set_of_numbers_from_the_upload_to_every_download(visit, tmp_path, c
 
 
 def test_a_changed_setting_makes_the_results_stale_until_they_are_run_again(visitor):
-    visitor.open_sample("osteosarcoma").run().see("These data are simulated")
+    assert visitor.open_sample("osteosarcoma").run().text().casefold().count("simulated") == 1
+    visitor.see("Simulated data")
     visitor.fill("Imputations (K)", 5).see("Out of date")
     assert visitor.widget("Download the estimates (CSV)").disabled
     visitor.go("Report").see("The results are out of date")

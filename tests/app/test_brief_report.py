@@ -18,7 +18,7 @@ from curecore.render.charts import static
 from curecore.render.charts.chart import Chart, Texts
 from curecore.render.charts.panels import shortened_apart
 from curecore.report.document.contents import build_report
-from curecore.report.document.readers import for_reader, without_flags
+from curecore.report.document.readers import for_reader, sentences, without_flags
 from curecore.report.export.files import render
 from curecore.report.results.groups import median_survival
 from tests.report.document.test_contents import text_of
@@ -100,6 +100,12 @@ def test_a_notice_keeps_its_finding():
         for_reader(cc.Notice("code", text), row_numbers=False).text == "'age' is 999 in some rows. Mend it."
     )
     assert "Mend it (on the Data page)." in without_flags(text)
+
+
+def test_a_users_own_names_are_never_taken_for_controls_or_for_the_end_of_a_sentence():
+    parts = ["'Study No. A' is odd ('Settings').", "Those at 'Front page' are left out."]
+    assert sentences(" ".join(parts)) == parts
+    assert for_reader(cc.Notice("code", " ".join([*parts, "See Settings."]))).text == " ".join(parts)
 
 
 @pytest.mark.parametrize(

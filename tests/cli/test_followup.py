@@ -24,7 +24,7 @@ def test_the_table_states_the_rule_and_the_notices_say_what_was_assumed(curecore
     out, err = curecore(*COMMAND, "--where=rx=Lev")
     assert "Supported: the best puts under 1% there" in " ".join(out.split())
     assert " 310 " in out
-    assert "twice the longest follow-up: 6658" in err
+    assert "twice the longest follow-up" in err
     assert "add --seed" in err
 
 

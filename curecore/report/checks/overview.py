@@ -59,7 +59,7 @@ def overall_sentence(findings: Mapping[str, Finding]) -> str:
     left = f"; not checked: {listed(unchecked)}" if unchecked else ""
     made = counted(len(fragile) + len(held), "check")
     if fragile:
-        return f"The conclusion is fragile under {len(fragile)} of {made} ({listed(fragile)}){left}."
+        return f"{len(fragile)} of {made} found a weak point ({listed(fragile)}){left}."
     return f"The conclusion holds under {'' if unchecked else 'all '}{made}{left}."
 
 

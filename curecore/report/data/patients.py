@@ -54,7 +54,7 @@ def preparation_blocks(trial: Trial) -> list[Block]:
             f"Joined on {quoted(preparation.join_key) if preparation.join_key else 'the identifier'}."
         )
     items += [
-        f"In {'every column' if name == EVERY_COLUMN else name}, {listed_values(codes, 20)} means missing."
+        f"Missing in {'every column' if name == EVERY_COLUMN else name}: {listed_values(codes, 20)}."
         for name, codes in preparation.missing_codes.items()
         if codes
     ]

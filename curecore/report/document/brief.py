@@ -111,7 +111,6 @@ def _forests(outcome: Outcome, words: Vocabulary, names: Sequence[str], count: i
                 f" Also in this part, but not drawn: {listed(map(words.label, undrawn))}." if undrawn else ""
             )
             title = f"{chart.title}, first covariates" if undrawn else chart.title
-            blocks.append(
-                replace(chart, title=title, caption=f"{how_to_read(part, words)} {chart.caption}{room}")
-            )
+            caption = f"{how_to_read(part, words)} {chart.caption}".strip() + room
+            blocks.append(replace(chart, title=title, caption=caption))
     return [*blocks, *competing_tables(outcome, words, names[:count])]

@@ -78,7 +78,7 @@ def build_report(outcome: Outcome, everything: bool = False) -> Document:
             if topic in topics
         )
         chapters["Methods"] = [
-            *rebuilt_methods(outcome),
+            *(replace(one, style="caption") for one in rebuilt_methods(outcome)),
             *brief_methods(outcome, words),
             *map(Paragraph, filter(None, own)),
         ]

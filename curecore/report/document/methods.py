@@ -8,6 +8,7 @@ from curecore.imputation.sampler.targets import DrawKind
 from curecore.render import numbers
 from curecore.render.blocks import Block, Paragraph, Table
 from curecore.report.baseline import baseline_methods, latency_name, model_name
+from curecore.report.document.question import dated_endpoint
 from curecore.report.document.trial_shape import shape_methods
 from curecore.report.followup.overview import reading_methods
 from curecore.report.results.answer import answer_methods
@@ -72,7 +73,7 @@ def _model(outcome: Outcome, words: Vocabulary) -> str:
     sentences = [
         f"Time to the event was analysed with {model_name(baseline)}, fitted by maximum likelihood.",
         _WEAK_PRIOR if model.penalty == "weak" else "",
-        _endpoint(outcome, words),
+        dated_endpoint(outcome, words) or _endpoint(outcome, words),
         "The odds of not being cured (incidence) followed a logistic model "
         f"{words.depending_on(model.incidence)}.",
         f"The time to event of patients who were not cured (latency) followed {latency_name(baseline)} "

@@ -7,7 +7,6 @@ from curecore.analysis.outcome import Outcome
 from curecore.render.blocks import Table
 from curecore.report.baseline import background_in_words
 from curecore.report.results.arm_words import ArmWords
-from curecore.report.results.verdict import full_name
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import counted, level_name, listed
 
@@ -23,20 +22,30 @@ def question_table(outcome: Outcome, words: Vocabulary) -> Table:
     measure = f"The share event-free{', and the share cured' if words.may_claim_cure else ''}."
     if (answer := outcome.answer) is not None:
         wording = ArmWords.of(answer, outcome, words)
-        others = listed(full_name(wording, arm) for arm in answer.others)
+        others = listed(wording.name(arm) for arm in answer.others)
         each = ", each" if len(answer.others) > 1 else ""
-        reference = full_name(wording, answer.reference)
+        reference = wording.name(answer.reference)
         comparison = f"{others}{each} against {reference}. {_ALLOCATION[words.claims.randomised]}"
         split = f", split into {listed(wording.sources_of_gain.values())}" if answer.has_split else ""
         measure = f"The difference in mean time {wording.free} {wording.period}{split}."
     rows = {
         "Population": _population(outcome),
-        "Endpoint": f"{words.endpoint}.",
+        "Endpoint": dated_endpoint(outcome, words) or f"{words.endpoint}.",
         "Comparison": comparison,
         "Other events": _other_events(outcome, words),
         "Measure": measure,
     }
     return Table("The question", pd.DataFrame(rows.items(), columns=["Part", "In this analysis"]))
+
+
+def dated_endpoint(outcome: Outcome, words: Vocabulary) -> str:
+    """Its definition, if it was built from dates."""
+    endpoint = outcome.analysis.endpoint
+    for step in (one.step for one in outcome.trial.dated):
+        if step.sets == (endpoint.time, endpoint.event):
+            definition = str(step).removeprefix(f"{step.time} and {step.event} = ")
+            return f"{words.endpoint} was built from the {definition}."
+    return ""
 
 
 def _population(outcome: Outcome) -> str:

@@ -31,7 +31,7 @@ from curecore.report.vocabulary import Vocabulary
 
 _CURVE_HEIGHT, _ROW_HEIGHT = 330, 21
 _LONGEST_NAME = 24
-_COMPETING_CENSORED = " Here, as in the reading, a competing event counts as censored."
+_COMPETING_CENSORED = " The plateaus take a competing event as censored."
 
 
 def group_heading(grouping: Grouping, words: Vocabulary) -> str:
@@ -144,13 +144,14 @@ def at_risk_panel(
 
 def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Table:
     rows = []
-    for group in grouping.groups:
+    # A competing event does not say how long a patient would have been followed.
+    for group, either in zip(grouping.groups, grouping.either_event().groups, strict=True):
         plateau, (low, high) = group.plateau, _height_limits(group, words.level)
         row = {
             group_heading(grouping, words): group_title(group.name),
             "Patients": plateau.patients,
             "Events": plateau.events,
-            scale.heading("Median follow-up"): plateau.median_followup / scale.size,
+            scale.heading("Median follow-up"): either.plateau.median_followup / scale.size,
             scale.heading("Last event"): plateau.last_event / scale.size,
             scale.heading("Plateau length"): plateau.length / scale.size,
             "Patients on plateau": plateau.on_plateau,
@@ -161,7 +162,7 @@ def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Ta
         }
         rows.append(row)
     values = pd.DataFrame(rows)
-    shown = values.iloc[:, :-3].copy()
+    shown = values.iloc[:, :-3].rename(columns={"Followed halfway": "Followed to its middle"})
     shown.insert(
         3, f"Plateau height\n({words.ci})", [_height(group, words.level) for group in grouping.groups]
     )

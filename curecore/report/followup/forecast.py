@@ -1,7 +1,7 @@
 """The forecast in sentences, in a table, and as a fan that carries the Kaplan-Meier curves on."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,12 +28,14 @@ def group_title(name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class ForecastWords:
-    """Everything is said of the forecast's last time. `name` gives what a group is called."""
+    """Everything is said of the forecast's last time."""
 
     forecast: Forecast
     words: Vocabulary
     scale: TimeScale
-    name: Callable[[str], str] = group_title
+
+    def name(self, group: str) -> str:
+        return self.words.group(self.forecast.grouping.by, group_title(group))
 
     @property
     def time(self) -> float:
@@ -112,7 +114,7 @@ class ForecastWords:
             shown,
             values=values,
             caption="A forecast from the pace of late events, not an observation, and not adjusted for "
-            "covariates. Recent events are those after the first two thirds of good follow-up.",
+            "covariates. Recent events are those in the later part of follow-up.",
         )
 
     def fan(self, order: Sequence[str] | None = None) -> list[Mark]:
@@ -166,7 +168,8 @@ class ForecastWords:
         return "" if group == EVERYONE else f" in {self.name(group)}"
 
     def _rate(self, recent: RecentRate) -> str:
-        return numbers.number(100 * recent.rate * self.scale.size, 2)
+        rate = 100 * recent.rate * self.scale.size
+        return numbers.decimal(rate, 1) if 0.95 <= rate < 9.95 else numbers.number(rate, 2)
 
     def _since(self, recent: RecentRate) -> str:
         time, unit = numbers.number(recent.since / self.scale.size, 2), self.scale.unit

@@ -9,7 +9,6 @@ from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.forecast import usual_forecast_time
 from curecore.analysis.outcome import Outcome
 from curecore.analysis.topics.followup import FollowupResult
-from curecore.followup.forecast import Forecast
 from curecore.followup.groups import Grouping
 from curecore.followup.verdict import MOST_UNSEEN, MOST_UNSEEN_IN_A_GROUP, Sufficiency
 from curecore.render import numbers
@@ -27,7 +26,9 @@ def followup_section(result: FollowupResult, words: Vocabulary, unit: str | None
     scale, ahead = time_scale(unit, choice.shown_unit, grouping.end), None
     if result.forecast is not None:
         time = words.forecast_time or usual_forecast_time(grouping.everyone.tally, unit)
-        ahead = _worded(result.forecast.aimed_at(time, words.references.get(grouping.by or "")), words, scale)
+        ahead = ForecastWords(
+            result.forecast.aimed_at(time, words.references.get(grouping.by or "")), words, scale
+        )
     section = _section(result.sufficiency, check.sufficiency, ahead, words, scale, choice.axis_step)
     body = [*result.assumed_censoring, *section.body]
     return replace(section, body=body, details=[*section.details, *evidence_details(check, scale)])
@@ -37,7 +38,9 @@ def reading_section(outcome: Outcome, words: Vocabulary) -> Section:
     """The reading that every answer has, without the tests."""
     choice, reading = outcome.analysis.followup or FollowupChoice(), outcome.followup
     scale = time_scale(outcome.analysis.endpoint.unit, choice.shown_unit, reading.grouping.end)
-    return _section(reading, reading, _worded(outcome.forecast, words, scale), words, scale, choice.axis_step)
+    return _section(
+        reading, reading, ForecastWords(outcome.forecast, words, scale), words, scale, choice.axis_step
+    )
 
 
 def reading_methods(sufficiency: Sufficiency) -> str:
@@ -61,14 +64,6 @@ def followup_methods(result: FollowupResult, words: Vocabulary) -> str:
         f"{check.epsilon:g}, tau = {numbers.number(check.tau, 4)} in the unit of the follow-up times, "
         f"{check.draws:,} bootstrap samples, seed {check.seed})."
     )
-
-
-def _worded(forecast: Forecast, words: Vocabulary, scale: TimeScale) -> ForecastWords:
-    def name(group: str) -> str:
-        bare = group.lstrip("-").replace(".", "", 1).isdigit()  # a number means nothing without its column
-        return f"{words.label(forecast.grouping.by or '')} {group}" if bare else group_title(group)
-
-    return ForecastWords(forecast, words, scale, name)
 
 
 def _section(

@@ -50,17 +50,16 @@ def differences_table(wording: ArmWords) -> Table:
     measures |= _measures(wording, "points")
     if answer.has_split:
         measures |= {f"of which from {name}": (part, None) for part, name in wording.sources_of_gain.items()}
+    if answer.evidence.adjusted_for:
+        caption = f"Its figures, and the hazard ratio beside them, allow for its other covariates. {caption}"
     if answer.evidence.fits:
-        caption = (
-            "The model's p tests all of the arm's coefficients at once. Its figures, and the Cox hazard "
-            f"ratio beside them, allow for the model's other covariates. {caption}"
-        )
+        caption = f"The model's p tests all of the arm's coefficients at once. {caption}"
     if wording.words.background:
         caption += " The ordinary Cox model counts every death."
     if wording.words.weak_prior:
         caption += " The ordinary Cox model has no prior."
     caption += " A hazard ratio below 1 and a difference above 0 favour the first arm named"
-    caption += ", but for the share with either event." if answer.has_competing else "."
+    caption += "; for the share with an event, below 0 does." if answer.has_competing else "."
     title = wording.words.about_endpoint(f"differences by {wording.label} ({wording.words.ci})")
     groups = {wording.contrast(arm): arm for arm in answer.others}
     table = _table(wording, title, tests, groups, measures, answer.gap, caption)

@@ -10,9 +10,9 @@ from curecore.analysis.cautions.borderline import Borderline, ends_near_zero
 from curecore.analysis.choices import FollowupChoice
 from curecore.analysis.outcome import Outcome
 from curecore.render import numbers
-from curecore.report.followup.forecast import ForecastWords, group_title
+from curecore.report.followup.forecast import ForecastWords
 from curecore.report.results.certainty import Certainty, certainty_of
-from curecore.report.results.shares import arm_name, signed, signed_interval
+from curecore.report.results.shares import signed, signed_interval
 from curecore.report.time_scale import TimeScale, time_scale
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import listed
@@ -24,13 +24,7 @@ def outcome_scale(outcome: Outcome) -> TimeScale:
 
 
 def forecast_words(outcome: Outcome, words: Vocabulary) -> ForecastWords:
-    arm = outcome.forecast.grouping.by
-    return ForecastWords(
-        outcome.forecast,
-        words,
-        outcome_scale(outcome),
-        lambda group: arm_name(arm, group_title(group), words),
-    )
+    return ForecastWords(outcome.forecast, words, outcome_scale(outcome))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +61,7 @@ class ArmWords:
         return strata and f"stratified by {strata}"
 
     def name(self, arm: str) -> str:
-        return arm_name(self.answer.evidence.arm, arm, self.words)
+        return self.words.group(self.answer.evidence.arm, arm)
 
     def contrast(self, arm: str) -> str:
         return f"{self.name(arm)} against {self.name(self.answer.reference)}"

@@ -28,7 +28,6 @@ from curecore.render.charts.chart import (
 from curecore.report.forest import distinct_fits
 from curecore.report.results.arm_words import ArmWords, outcome_scale
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE
-from curecore.report.results.verdict import full_name
 from curecore.report.time_scale import TimeScale
 from curecore.report.vocabulary import Vocabulary, variables_of
 from curecore.wording import listed
@@ -57,7 +56,7 @@ def standing(outcome: Outcome, words: Vocabulary) -> str:
         shares = np.array(
             [[answer.own(answer.quoted, one, arm, time).estimate for arm in arms] for one in _STATES]
         )
-        who = f", with {listed(full_name(wording, arm) for arm in arms)}"
+        who = f", with {listed(wording.name(arm) for arm in arms)}"
     if np.isnan(shares).any():
         return f"The shares {scale.at(time)} are unknown, as not every group was followed that long."
     parts = (
@@ -77,10 +76,10 @@ def stacked_chart(outcome: Outcome, words: Vocabulary) -> Chart:
         seen = {"All patients": Incidence.of(outcome.followup.grouping.everyone.endpoint)}
     else:
         wording, time = ArmWords.of(answer, outcome, words), answer.times[-1]
-        seen = {full_name(wording, arm): curve for arm, curve in answer.evidence.unadjusted.curves.items()}
+        seen = {wording.name(arm): curve for arm, curve in answer.evidence.unadjusted.curves.items()}
         title += f", by {wording.label}"
         if answer.modelled and (states := answer.evidence.states):
-            modelled = {full_name(wording, arm): own for arm, own in states.items()}
+            modelled = {wording.name(arm): own for arm, own in states.items()}
             caption = (
                 f"Shading is from {wording.model}, as if every patient were in that arm. Thin steps are the "
                 "arm's own Aalen-Johansen curves."

@@ -21,7 +21,6 @@ from curecore.report.results.certainty import certainty_of
 from curecore.report.results.shares import (
     MOST_ARMS_IN_A_SENTENCE,
     Share,
-    arm_name,
     by_arm,
     gap_in_words,
     share_interval,
@@ -72,7 +71,7 @@ def cure_fraction_methods(comparison: Comparison, arm: str | None) -> str:
 
 def _arms(fractions: CureFractions, words: Vocabulary) -> list[Share]:
     return [
-        (arm_name(fractions.column, level, words), cure, low, high)
+        (words.group(fractions.column, level), cure, low, high)
         for level, cure, low, high in fractions.groups.itertuples(index=False)
     ]
 
@@ -81,7 +80,7 @@ def _differences(fractions: CureFractions, words: Vocabulary) -> list[Share]:
     """In percentage points."""
     return [
         (
-            " minus ".join(arm_name(fractions.column, level, words) for level in (row.level, row.reference)),
+            " minus ".join(words.group(fractions.column, level) for level in (row.level, row.reference)),
             100 * row.difference,
             100 * row.ci_low,
             100 * row.ci_high,
@@ -119,7 +118,7 @@ def arms_sentence(fractions: CureFractions, words: Vocabulary) -> str:
     known = [row for row in _arms(fractions, words) if not math.isnan(row[1])]
     if not known:
         return _overall_sentence(fractions, words)
-    return f"the estimated chance of cure {by_arm(known, fractions.column, words)}."
+    return f"the estimated chance of cure {by_arm(known)}."
 
 
 def difference_sentences(fractions: CureFractions, words: Vocabulary, borderline: Collection[str]) -> str:

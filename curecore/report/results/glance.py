@@ -13,7 +13,7 @@ from curecore.report.results.arm_words import ArmWords, forecast_words, outcome_
 from curecore.report.results.certainty import Certainty
 from curecore.report.results.competing import standing
 from curecore.report.results.shares import signed_interval
-from curecore.report.results.verdict import adjusted_opening, by_certainty, certainty_of_gain, full_name
+from curecore.report.results.verdict import adjusted_opening, by_certainty, certainty_of_gain
 from curecore.report.vocabulary import Vocabulary
 from curecore.wording import listed
 
@@ -57,7 +57,8 @@ def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
     # Unadjusted, the forecast would put back the very bias that the headline allows for.
     if outcome.answer is not None and not words.claims.needs_adjusting:
         lines["What next."] = forecast_words(outcome, words).short_sentence()
-    lines["Checks."] = overall_sentence(checks_findings(outcome, words))
+    if "checks" in outcome.topics:
+        lines["Checks."] = overall_sentence(checks_findings(outcome, words))
     return Bullets([f"{title} {text}" for title, text in lines.items()], list(map(len, lines)))
 
 
@@ -70,11 +71,11 @@ def _sentence(wording: ArmWords, borderline: bool) -> str:
         if certainty == "open" and _is_mixed(wording, arm):
             did = "showed no clear difference in mean time event-free"
         key = did, _through(wording, arm, certainty == "settled", borderline)
-        groups.setdefault(key, []).append(full_name(wording, arm))
+        groups.setdefault(key, []).append(wording.name(arm))
     clauses: list[str] = []
     for (did, through), names in groups.items():
         link = "than" if did.endswith(("better", "worse")) else "with" if did.endswith("compared") else "from"
-        against = "" if clauses else f" {link} {full_name(wording, answer.reference)}"
+        against = "" if clauses else f" {link} {wording.name(answer.reference)}"
         if against and link == "than" and answer.has_competing:  # the gain is not the endpoint's alone
             against += f" in time {wording.free}"
         clauses.append(f"{listed(names)} {did}{against}{through}")
@@ -134,10 +135,10 @@ def _key_figures(wording: ArmWords) -> Table:
     answer, words = wording.answer, wording.words
     question = "Did they do better?" if words.claims.randomised is False else "Does it help?"
     rows = [
-        [full_name(wording, arm), _helps(wording, arm), _how_much(wording, arm), _cure_or_delay(wording, arm)]
+        [wording.name(arm), _helps(wording, arm), _how_much(wording, arm), _cure_or_delay(wording, arm)]
         for arm in by_certainty(wording)
     ]
-    headings = [f"Against {full_name(wording, answer.reference)}", question, "By how much?", "Cure or delay?"]
+    headings = [f"Against {wording.name(answer.reference)}", question, "By how much?", "Cure or delay?"]
     source = "Unadjusted"
     if answer.modelled:
         adjusted = listed(map(words.label, answer.evidence.adjusted_for), 4)
@@ -209,7 +210,9 @@ def _cure_or_delay(wording: ArmWords, arm: str) -> str:
 def _shares(wording: ArmWords, source: str, measure: str, arm: str, time: float | None) -> str:
     """ "58% against 42% cured: +16.4 (+8.5 to +24.4) points"."""
     answer = wording.answer
-    what = "cured" if time is None else f"{wording.free} {wording.scale.at(time)}"
+    rivals = wording.words.claims.competing  # beside one, more are "cured" than are alive
+    cured = f"cured, leaving {rivals.competing} aside" if rivals else "cured"
+    what = cured if time is None else f"{wording.free} {wording.scale.at(time)}"
     gap = answer.gap(source, measure, arm, time)
     if math.isnan(gap.estimate):
         return f"the share {what} is unknown"

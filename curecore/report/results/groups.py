@@ -12,7 +12,6 @@ from curecore.followup.tally import Tally
 from curecore.render import numbers
 from curecore.render.blocks import Table
 from curecore.report.results.arm_words import ArmWords, outcome_scale
-from curecore.report.results.shares import arm_name
 from curecore.report.vocabulary import Vocabulary
 
 _NOT_REACHED = "not reached"
@@ -34,7 +33,7 @@ def medians_table(outcome: Outcome, words: Vocabulary) -> Table:
         outcome.supplementary.arms,
         outcome.followup.grouping.either_event().everyone,
     )
-    groups = {} if arms is None else {arm_name(arms.arm, arm, words): one for arm, one in arms.groups.items()}
+    groups = {} if arms is None else {words.group(arms.arm, arm): one for arm, one in arms.groups.items()}
     followup, median = scale.heading("Median follow-up"), scale.heading("Median time event-free")
     values = pd.DataFrame(
         [
@@ -63,7 +62,8 @@ def medians_table(outcome: Outcome, words: Vocabulary) -> Table:
         words.about_endpoint("patients, follow-up and median survival"),
         shown,
         values=values,
-        caption="By Kaplan-Meier, reversed for follow-up. Not reached: over half remain event-free."
+        caption="By Kaplan-Meier, reversed for follow-up."
+        + (" Not reached: that curve or limit stays above 50%." if values.isna().any(axis=None) else "")
         + (" A competing event counts as an event here." if words.claims.competing else ""),
         sheet="Medians",
     )

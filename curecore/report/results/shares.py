@@ -12,21 +12,11 @@ MOST_ARMS_IN_A_SENTENCE = 4
 Share = tuple[str, float, float, float]
 
 
-def arm_name(column: str | None, level: str, words: Vocabulary) -> str:
-    """A level that is a bare number means nothing without its column."""
-    is_number = level.lstrip("-").replace(".", "", 1).isdigit()
-    link = " = " if column in words.indicators else " "  # "treatment 0" would pass for a treatment
-    return f"{words.label(column or '')}{link}{level}" if is_number else level
-
-
-def by_arm(arms: list[Share], column: str | None, words: Vocabulary) -> str:
-    """ "is 41.0% with Treatment A and 57.2% with B", or the range of many arms."""
-    label, few = words.label(column or ""), len(arms) <= MOST_ARMS_IN_A_SENTENCE
+def by_arm(arms: list[Share]) -> str:
+    """ "is 41.0% with Placebo and 57.2% with Drug", or the range of many arms."""
+    few = len(arms) <= MOST_ARMS_IN_A_SENTENCE
     quoted = arms if few else [extreme(arms, key=lambda row: row[1]) for extreme in (min, max)]
-    names = [name for name, *_ in quoted]
-    if names[0].casefold() in ("no", "yes", "false", "true") or len(names[0]) <= 2:
-        names[0] = f"{label} {names[0]}"  # such a name says too little by itself
-    shares = [f"{numbers.percent(row[1], 1)} with {name}" for row, name in zip(quoted, names, strict=True)]
+    shares = [f"{numbers.percent(share, 1)} with {name}" for name, share, *_ in quoted]
     return f"is {listed(shares)}" if few else f"ranges from {shares[0]} to {shares[1]}"
 
 

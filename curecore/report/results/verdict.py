@@ -1,7 +1,6 @@
 """The headline: which arm did better, by how much, and how sure that is."""
 
 import math
-import re
 
 from curecore.analysis.answer.evidence import UNADJUSTED
 from curecore.report.results.arm_words import ArmWords
@@ -11,10 +10,6 @@ from curecore.wording import listed
 
 CURE_UNKNOWN = "These data cannot tell whether anyone is cured."
 _ORDER: tuple[Certainty, ...] = ("settled", "borderline", "leaning", "open", "unknown")
-# Such a level, as "B", "III-IV" or "Yes", says little without its column.
-_BARE_LEVEL = re.compile(
-    r"(?:[IVX]+|[^\W\d_]{0,2}|yes|true|false|high|low)(?:[\W\d_]+[IVX]*)*", re.IGNORECASE
-)
 
 
 def verdict(wording: ArmWords) -> str:
@@ -65,13 +60,13 @@ def event_free_sentence(wording: ArmWords, time: float) -> str:
     ]
     if any(math.isnan(row[1]) for row in shares):
         return f"The share {wording.free} {when} is unknown, as not every arm was followed that long."
-    return f"The share {wording.free} {when} {by_arm(shares, answer.evidence.arm, wording.words)}."
+    return f"The share {wording.free} {when} {by_arm(shares)}."
 
 
 def _one_arm(wording: ArmWords, arm: str, first: bool) -> str:
     answer, certainty = wording.answer, certainty_of_gain(wording, arm)
     total = answer.gap(answer.quoted, "rmst", arm)
-    name, reference = full_name(wording, arm), full_name(wording, answer.reference)
+    name, reference = wording.name(arm), wording.name(answer.reference)
     side = "better" if total.estimate > 0 else "worse"
     if certainty == "unknown":
         return f"{name} cannot be compared with {reference} {wording.period}: choose another horizon."
@@ -107,18 +102,11 @@ def _many_arms(wording: ArmWords) -> str:
     for arm in answer.others:
         if certainty_of_gain(wording, arm) == "settled":
             sides["better" if answer.gap(answer.quoted, "rmst", arm).estimate > 0 else "worse"].append(
-                full_name(wording, arm)
+                wording.name(arm)
             )
-    opening = (
-        f"in mean time {wording.free} {wording.period}, compared with {full_name(wording, answer.reference)},"
-    )
+    opening = f"in mean time {wording.free} {wording.period}, compared with {wording.name(answer.reference)},"
     found = "; ".join(f"{listed(names)} did {side}" for side, names in sides.items() if names)
     if not found:
         return f"{opening} no arm is shown to have done better or worse."
     rest = len(answer.others) > sum(map(len, sides.values()))
     return f"{opening} {found}.{' For the other arms the data do not settle it.' if rest else ''}"
-
-
-def full_name(wording: ArmWords, arm: str) -> str:
-    name = wording.name(arm)
-    return f"{wording.label} {name}" if name == arm and len(arm) < 12 and _BARE_LEVEL.fullmatch(arm) else name

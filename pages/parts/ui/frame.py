@@ -78,8 +78,8 @@ def begin(title: str, lead: str = "") -> None:
         run_dashboard()
         st.stop()
     st.title(title, anchor=False)
-    if origin := page_claims().origin:  # the sidebar may be folded, and cuts a citation short
-        st.caption(plain(origin.label))
+    if origin := page_claims().origin:
+        st.markdown(f":orange[{plain(origin.label)}]", help=plain(origin.notice.text))
     if lead:
         st.markdown(f":gray[{lead}]")
 

@@ -9,7 +9,6 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts.session.browser import current_tab
 from pages.parts.session.keeper import keeper
 from pages.parts.session.workspace import workspace
-from pages.parts.ui.claims import open_claims
 from pages.parts.ui.display import plain
 
 
@@ -20,8 +19,6 @@ def describe_work(on_close: Callable[[], None]) -> DeltaGenerator:
         return st.empty()
     with st.container(gap="xsmall"):
         st.markdown(f":small[:gray[Data in use]]  \n**{plain(space.title)}**")
-        if origin := open_claims().origin:
-            st.badge(plain(origin.label), color="orange", help=plain(origin.notice.text))
         endpoint = st.empty()
         name_endpoint(endpoint)
     with st.popover("Close this analysis", icon=":material/close:", type="tertiary"):

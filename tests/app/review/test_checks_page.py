@@ -10,7 +10,7 @@ def details(visitor, name):
 def test_one_button_gives_one_verdict_that_reaches_results_and_the_file(visitor, tmp_path):
     visitor.open_sample("osteosarcoma").go("Checks").see("No results yet")
     visitor.space.update(settings=visitor.space.analysis.settings.changed(imputations=4, methods=("exact",)))
-    visitor.run().see("Only follow-up has been checked")
+    assert "Checks." not in visitor.run().text()
     visitor.go("Checks").see("Not checked").click("Run the checks")
     assert "Not checked" not in visitor.text()
     verdict = visitor.text().split(": the conclusion ")[1].split(".")[0]

@@ -199,3 +199,10 @@ def test_the_methods_do_not_assume_missing_at_random_of_shifted_values(report):
     assumed = "on the assumption that they were missing at random"
     assert assumed in text_of(report, "Methods")
     assert assumed not in text_of(build_report(run(shift={"nodes": 2})), "Methods")
+
+
+def test_an_endpoint_from_dates_is_defined_by_them():
+    sample = SAMPLES["dates"]
+    report = build_report(run(sample.sources(), sample.analysis))
+    for chapter in ("Summary", "Methods"):
+        assert "built from the days from Date" in text_of(report, chapter)

@@ -10,8 +10,10 @@ from curecore.analysis.topics.followup import FollowupResult, run_followup
 from curecore.data.prepare.preparation import prepare
 from curecore.render.blocks import Table, walk
 from curecore.render.charts.chart import Chart
+from curecore.report.document.contents import vocabulary
 from curecore.report.followup.evidence import bootstrap_p
-from curecore.report.followup.overview import followup_methods, followup_section
+from curecore.report.followup.overview import followup_methods, followup_section, reading_section
+from curecore.report.results.groups import medians_table
 from curecore.report.time_scale import time_scale
 from curecore.report.vocabulary import Vocabulary
 
@@ -82,3 +84,18 @@ def test_axis_breaks(unit, shown, end, step, breaks):
 
 def test_a_bootstrap_p_of_zero_claims_no_more_than_the_draws_allow():
     assert [bootstrap_p(0, draws) for draws in (200, 1000)] == ["<0.005", "<0.001"]
+
+
+def test_with_a_competing_event_median_follow_up_is_that_of_results_and_bare_arms_have_their_column():
+    sample = SAMPLES["leukaemia"]
+    outcome = cc.run_analysis(sample.analysis, sample.sources())
+    words = vocabulary(outcome)
+    section = reading_section(outcome, words)
+    plateaus = next(one for one in section.body if isinstance(one, Table) and one.title == "Plateaus")
+    ours, theirs = (
+        sorted(table.values.filter(like="Median follow-up").iloc[:, 0])
+        for table in (plateaus, medians_table(outcome, words))
+    )
+    assert ours == pytest.approx(theirs)
+    arm = words.label(outcome.analysis.arm)
+    assert f"That puts {arm} B at" in section.elaboration[0].text

@@ -113,7 +113,7 @@ def _prompt(draft: Draft, values: Sequence[float | None], row_names: Sequence[st
     if draft.correcting is not None:
         return (
             f"Click on **{plain(_names(draft, row_names)[draft.correcting])}** wherever the tracing strays "
-            "from it."
+            f"from it. If it runs on too far, click the curve's end and choose **{_WAYS['stop']}** below."
         )
     if count < len(row_names):
         return f"Click the curve of **{plain(row_names[count])}**, where it is clear of the others."
@@ -126,7 +126,10 @@ def _prompt(draft: Draft, values: Sequence[float | None], row_names: Sequence[st
             f"Click any other curve. Then type the **{_TICK_NAMES[values.index(None)].lower()}** under the "
             "picture."
         )
-    return "Check that each line follows its curve to the end, and has the right name. Click any other curve."
+    return (
+        "Check that each line follows its curve to the end, and has the right name. To correct one, choose "
+        "it under the picture. A click now adds a curve."
+    )
 
 
 def _corrections(draft: Draft, row_names: Sequence[str]) -> None:
