@@ -18,8 +18,14 @@ from validation.wine.commands import Systems, main_job, other_commands, processe
 from validation.wine.environment import PROGRAMS, Wine, output_of
 from validation.wine.journey import dashboard
 
-# What depends on the system: the readers and their limits, writing, saved files and ending the server.
-_TESTS = ("tests/data/files", "tests/analysis/test_writing.py", "tests/released", "tests/cli/test_app.py")
+# Every format and encoding, the parsers' limits, locked files, and ending the server.
+_TESTS = (
+    "tests/data/files/test_formats.py",
+    "tests/data/files/test_text.py",
+    "tests/data/files/test_limits.py",
+    "tests/analysis/test_writing.py",
+    "tests/cli/test_app.py",
+)
 
 
 def line_ends(systems: Systems) -> str:

@@ -16,7 +16,7 @@ import pandas as pd
 import curecore as cc
 from curecore.locations import ROOT, SAMPLE_DATA
 from curecore.report.export.script import to_script
-from validation.wine.environment import Wine, output_of
+from validation.wine.environment import Wine, output_of, wait_until
 
 # A fit stops within about this of its maximum, and the two systems' libraries round differently.
 TOLERANCE = 1e-6
@@ -97,7 +97,17 @@ def processes(systems: Systems) -> str:
     chosen, linux = systems.both(_WILMS)
     for jobs in (1, 2):
         _same_lines(systems.under_wine(f"{_WILMS} --jobs {jobs}").split("\n"), chosen.split("\n"))
-    return f"every digit on one process and on two; {_same_numbers(chosen, linux)}"
+
+    wine = systems.wine
+    with wine.start("simulate", "--replicates=1000", "--jobs=2", cwd=systems.on_wine) as study:
+        try:
+            wait_until(
+                lambda: sum(one.cpu_times().user > 4 for one in wine.pythons()) > 1, "No worker began."
+            )
+        finally:
+            study.kill()
+        wait_until(lambda: not wine.pythons(), "A worker outlived its program.", seconds=15)
+    return f"every digit on one process and on two; {_same_numbers(chosen, linux)}; no worker outlives a kill"
 
 
 def other_commands(systems: Systems) -> str:

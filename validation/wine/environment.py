@@ -4,10 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 PYTHON_VERSION = "3.13"
 # An x64 Python also runs on Windows on Arm, for which pandas and pyarrow have no wheels.
@@ -26,6 +29,13 @@ def output_of(*command: str | Path, cwd: Path | None = None, env: dict[str, str]
     said = (done.stdout + done.stderr).decode(errors="replace")[-6000:]
     assert done.returncode == 0, f"{' '.join(map(str, command))} ended with {done.returncode}:\n{said}"
     return done.stdout
+
+
+def wait_until(happened: Callable[[], object], failure: str, seconds: float = 120) -> None:
+    deadline = time.monotonic() + seconds
+    while not happened():
+        assert time.monotonic() < deadline, failure
+        time.sleep(0.2)
 
 
 def windows_path(path: Path) -> str:
@@ -70,6 +80,23 @@ class Wine:
 
     def run(self, *command: str | Path, cwd: Path | None = None) -> bytes:
         return output_of("wine", *command, cwd=cwd, env=self.variables)
+
+    def start(self, *arguments: str, cwd: Path) -> subprocess.Popen[bytes]:
+        """A `curecore` command that goes on until it is stopped."""
+        pipe, command = subprocess.PIPE, ["wine", str(self.curecore), *arguments]
+        return subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, cwd=cwd, env=self.variables
+        )
+
+    def pythons(self) -> list[psutil.Process]:
+        """Those that are running in this folder's Wine."""
+        named = (one for one in psutil.process_iter(["name"]) if one.info["name"] == "python.exe")
+        found = []
+        for process in named:
+            with suppress(psutil.Error):
+                if process.environ().get("WINEPREFIX") == self.variables["WINEPREFIX"]:
+                    found.append(process)
+        return found
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -1,14 +1,14 @@
 """A dashboard served under Wine, used from a browser on Linux."""
 
-import subprocess
+import signal
 import threading
-import time
 
 from playwright.sync_api import expect, sync_playwright
 
 import curecore as cc
-from tests.app.driver import PATIENCE_MS, Dashboard, Server, free_port, launch_browser, listening
+from tests.app.driver import Dashboard, Server, free_port, launch_browser, listening
 from validation.wine.commands import Systems, word_text
+from validation.wine.environment import wait_until
 
 _ROLES = {"rx": "Both", "nodes": "Cure", "differ": "Time to event"}
 _MODEL = cc.CureModel("time", "status", ["rx", "nodes"], ["rx", "differ"], ["differ"], {"rx": "Obs"})
@@ -18,20 +18,11 @@ class WineServer(Server):
     def __init__(self, systems: Systems) -> None:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self.process = subprocess.Popen(
-            ["wine", systems.wine.curecore, "app", "--no-browser", f"--port={self.port}"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            cwd=systems.on_wine,
-            env=systems.wine.variables,
-        )
+        self.process = systems.wine.start("app", "--no-browser", f"--port={self.port}", cwd=systems.on_wine)
         self._lines: list[bytes] = []
         threading.Thread(target=self._lines.extend, args=(self.process.stdout,), daemon=True).start()
-        deadline = time.monotonic() + PATIENCE_MS / 1000
-        while f"open at {self.url}" not in self.log:
-            assert self.process.poll() is None and time.monotonic() < deadline, f"No dashboard:\n{self.log}"
-            time.sleep(0.2)
+        wait_until(lambda: self.url in self.log or self.process.poll() is not None, "No dashboard began.")
+        assert listening(self.port), self.log
 
     @property
     def log(self) -> str:
@@ -59,8 +50,8 @@ def dashboard(systems: Systems) -> str:
         text = "\n".join(word_text(report)).replace("\N{NO-BREAK SPACE}", " ")
         assert not (absent := [ratio for ratio in ratios if ratio not in text]), f"The report lacks {absent}."
 
-        server.process.send_signal(2)  # Wine passes it on as Ctrl+C
-        server.process.wait(PATIENCE_MS / 1000)
-        assert not listening(server.port), "The server outlived its command."
+        server.process.send_signal(signal.SIGINT)  # Wine passes it on as Ctrl+C
+        wait_until(lambda: not systems.wine.pythons(), "The server outlived Ctrl+C.", seconds=30)
+        assert not listening(server.port)
         assert "Traceback" not in server.log, server.log
     return f"Linux's {len(ratios)} ratios on the page ({screenshot.name}) and in {report.name}"
