@@ -46,7 +46,8 @@ def dashboard(systems: Systems) -> str:
         for ratio in ratios:
             expect(visitor.main.locator(".textpoint").filter(has_text=ratio).first).to_be_attached()
         visitor.screenshot(screenshot)
-        report = visitor.go("Report").finish().download("Report (Word)", systems.wine.folder)
+        visitor.go("Report").finish().main.get_by_text("All estimates", exact=True).click()
+        report = visitor.finish().download("Report (Word)", systems.wine.folder)
         text = "\n".join(word_text(report)).replace("\N{NO-BREAK SPACE}", " ")
         assert not (absent := [ratio for ratio in ratios if ratio not in text]), f"The report lacks {absent}."
 
