@@ -204,8 +204,10 @@ def test_columns_can_be_named_where_they_are_not_guessed():
 
 
 def test_a_workbook_takes_one_process_for_all_its_sheets(monkeypatch):
-    started, run = [], subprocess.run
-    monkeypatch.setattr(subprocess, "run", lambda *given, **named: started.append(1) or run(*given, **named))
+    started, run = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *given, **named: started.append(1) or run(*given, **named)
+    )
     assert (read_rates(sheet_for_each_period()).years, len(started)) == (YEARS, 1)
 
 
