@@ -21,6 +21,7 @@ from curecore.planning.run import sketch_plan
 from curecore.planning.simulating import Simulator
 from curecore.planning.trials import draw_trials
 from curecore.progress import silent
+from curecore.report.planning.overview import source_blocks
 from curecore.simulation.runner import Runner
 
 CURING = cc.TrialDesign((0.3, 0.6), median=1, shape=1.5, accrual=2, followup=7)
@@ -182,3 +183,10 @@ def test_a_plan_from_a_fit_carries_its_cautions(design, options, caution):
 def test_a_fit_with_competing_events_cannot_start_a_plan():
     with pytest.raises(cc.InputError, match="cannot hold competing events"):
         cc.plan_from(analysed(CURING, 500, {"event_value": 1, "competing": (2,)}))
+
+
+def test_an_earlier_trials_warnings_reach_a_protocol_without_its_rows_or_flags():
+    design = cc.TrialDesign(cure=(0.1, 0.2), hazard_ratio=0.8, median=1.4, shape=1.0, accrual=3, followup=4)
+    caution = "'age' is 999 in rows 3 and 8. Mend it on the Data page, or with --missing."
+    _, cautions = source_blocks(cc.TrialPlan(design=design, source="A against B", cautions=(caution,)))
+    assert list(cautions.items) == ["'age' is 999 in some rows."]

@@ -9,10 +9,10 @@ from curecore.data.roles.topics import words_of
 
 _HEADINGS = {
     "age": r"(?:age|alter|edad|leeftijd)(?: (?:in )?(?:years?|yrs?))?"
-    r"(?: (?:at )?(?:entry|baseline|randomi[sz]ation|diagnosis|enroll?ment))?(?: years)?",
+    r"(?: (?:at )?(?:entry|baseline|randomi[sz]ation|diagnosis|enroll?ment))?(?: years| yrs)?",
     "sex": r"(?:male )?sex|gender|sexe|sexo|geschlecht|geslacht",
     "year": r"randdt|startdt|trtsdt|(?:entry|randomi[sz]ation|enroll?ment) (?:date|year)"
-    r"|(?:date|year) (?:of )?(?:entry|randomi[sz]ation|enroll?ment)",
+    r"|(?:date|year) (?:of )?(?:entry|randomi[sz](?:ation|ed)|enroll?ment)",
 }
 
 

@@ -17,7 +17,7 @@ from curecore.report.notes import with_notes
 from curecore.report.planning.sizes import chance_in_words, chance_text
 from curecore.report.vocabulary import Vocabulary
 from curecore.version import __version__
-from curecore.wording import counted
+from curecore.wording import counted, quoted
 
 _LIKELY = 0.8
 _YEARS_IN_MONTHS = 2
@@ -39,7 +39,10 @@ def outlook_blocks(outlook: Outlook, words: Vocabulary) -> list[Block]:
 def outlook_document(outlook: Outlook, words: Vocabulary, of_data: Sequence[Notice]) -> Document:
     """Apart from the trial's report: it has no figure by arm, and so can go to those who are blinded."""
     lead, *rest = outlook_blocks(outlook, words)
-    warnings = [one for one in of_data if one.level == "warning" and one not in rest]
+    warnings = [one for one in of_data if one.level == "warning"]
+    told = {one.code for one in warnings if quoted(outlook.choice.contact_date) in one.text}
+    # Where the endpoint's dates include the last contact, its faults would be told twice.
+    rest = [one for one in rest if not (isinstance(one, Notice) and one.code in told)]
     blocks = all_for_reader([lead, *warnings, *rest], row_numbers=False)
     return Document(
         "How much longer?",

@@ -7,6 +7,7 @@ from curecore.planning.run import PlanResult, Sketch, source_notices
 from curecore.render import numbers
 from curecore.render.blocks import Block, Bullets, Heading, Paragraph
 from curecore.render.document import Chapter, Document
+from curecore.report.document.readers import for_reader
 from curecore.report.planning.assumptions import (
     assumed_curves_chart,
     assumptions_table,
@@ -29,8 +30,9 @@ ONE_ANALYSIS = "The trial is analysed once, at its end: group-sequential designs
 def source_blocks(plan: TrialPlan) -> list[Block]:
     if not plan.source:
         return list(source_notices(plan))
+    cautions = [for_reader(notice, row_numbers=False).text for notice in source_notices(plan)]
     text = f"The assumptions began from an earlier trial: {plan.source}."
-    return [Notice("plan-source", text, "warning"), Bullets(plan.cautions)]
+    return [Notice("plan-source", text, "warning"), Bullets(cautions)]
 
 
 def answer_blocks(sketch: Sketch, result: PlanResult | None) -> list[Block]:

@@ -5,6 +5,7 @@ import pytest
 
 import curecore as cc
 from curecore.data.endpoint import Response, code_endpoint
+from curecore.data.life_tables.proposals import proposed_columns
 from curecore.data.proposals import DateRoles, is_free_text, proposed_dates
 from curecore.data.roles.arms import control_level, proposed_arm
 from curecore.data.roles.pairs import endpoint_pairs
@@ -85,6 +86,11 @@ def test_the_control_is_known_only_where_a_name_shows_it(levels, control):
 @pytest.mark.parametrize("name", ["Treatment allocated", "Assigned arm", "Randomised to"])
 def test_the_arm_is_proposed_by_its_allocation(name):
     assert proposed_arm(pd.DataFrame({"Treatment received": [*"AAB"], name: [*"ABB"]})) == name
+
+
+def test_a_life_tables_columns_are_proposed():
+    names = ["Age at entry (yrs)", "Sex", "Date randomised"]
+    assert list(proposed_columns(pd.DataFrame(columns=names)).values()) == names
 
 
 def test_remarks_are_told_from_categories():
