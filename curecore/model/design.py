@@ -64,6 +64,10 @@ class Design:
     def __len__(self) -> int:
         return len(self.columns)
 
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(factor.variable for factors in self.columns for factor in factors))
+
     def using(self, name: str) -> list[int]:
         """The columns that depend on a variable."""
         return [

@@ -12,8 +12,8 @@ from curecore.imputation.sampler.targets import DrawKind, Target, other_variable
 from curecore.model.cohort import Cohort
 from curecore.model.design import Design, Factor, Factors
 from curecore.model.engine.algebra import linear_predictor
+from curecore.model.sampling.multinomial import level_log_odds, multinomial
 from curecore.model.sampling.posteriors import draw_linear, independent_columns
-from curecore.model.sampling.regressions import level_log_odds, multinomial
 from curecore.model.sampling.streams import Streams
 from curecore.model.specification import PARTS, CureModel, Part, Term, names_in
 
@@ -110,7 +110,7 @@ class ApproximateImputer:
         observed = state.values[target.name][0, target.seen]
         if target.support is not None:
             predictors[~independent_columns(at_seen @ at_seen.mT)] = 0.0
-            levels = multinomial(at_seen, np.searchsorted(target.support, observed), len(target.support))
+            levels = multinomial(at_seen, target.chosen(observed))
             log_odds = level_log_odds(self._posterior.draw(levels, streams), at_gaps)
             return CategoricalDraw(log_odds, streams.uniform(len(target.gaps)))
         linear = draw_linear(at_seen, target.standardised(observed), streams)

@@ -61,8 +61,9 @@ class Chains:
                 {name: values[name][..., gaps] for name in link.sources}
             )
         incidence, latency = layout.build(values, chains, len(cohort))
+        changing = ~cohort.complete(layout.incidence.variables)
         self._model = cohort.baseline.sampler(
-            ChainSetup(incidence, latency, start.point, start.precision, streams)
+            ChainSetup(incidence, latency, start.point, start.precision, streams, changing)
         )
         competing = None
         if start.competing is not None and cohort.competing_baseline is not None:

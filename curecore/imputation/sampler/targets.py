@@ -75,6 +75,11 @@ class Target:
     def in_own_units(self, standardised: Floats) -> Floats:
         return self.centre + self.scale * standardised
 
+    def chosen(self, values: Floats) -> Floats:
+        """For each level after the first, on a new axis before the patients', 1 where it is the value."""
+        assert self.support is not None
+        return (values[..., None, :] == self.support[1:, None]).astype(float)
+
     def level_posterior(self, chains: int, columns: Sequence[Factors]) -> NormalPosterior:
         """The posterior of a multinomial regression on these predictors; empty for a number."""
         runs = 0 if self.support is None else len(self.support) - 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from curecore.arrays import Floats, Ints
+from curecore.arrays import Flags, Floats, Ints
 from curecore.model.baselines.curves import Curves
 from curecore.model.engine.likelihood import Derivatives, Likelihood
 from curecore.model.engine.priors import Prior
@@ -41,13 +41,17 @@ class PatientScores:
 
 @dataclass(frozen=True)
 class ChainSetup:
-    """The chains keep their design matrices in step with the imputed values. `precision` is the prior's."""
+    """The chains keep their design matrices in step with the imputed values. `precision` is the prior's.
+
+    `changing` marks the patients whose incidence predictors hold an imputed value.
+    """
 
     incidence: Floats
     latency: Floats
     start: Point
     precision: Floats
     streams: Streams
+    changing: Flags
 
 
 class ModelSampler(ABC):

@@ -71,6 +71,5 @@ class Likelihood(ABC):
 
 
 def bounded(predictor: Floats) -> Floats:
-    """Clip in place; `np.clip` costs several times as much on small arrays."""
-    np.minimum(predictor, PREDICTOR_BOUND, out=predictor)
-    return np.maximum(predictor, -PREDICTOR_BOUND, out=predictor)
+    """Clip in place."""
+    return predictor.clip(-PREDICTOR_BOUND, PREDICTOR_BOUND, out=predictor)

@@ -88,6 +88,26 @@ class RiskSets:
         """Of each step from step 0."""
         return np.append(0, np.arange(len(self.event_times)) * ~self.is_last[:-1])
 
+    @cached_property
+    def latest_first(self) -> list[Ints]:
+        """The patients at risk in each stratum that has events, in falling order of time.
+
+        Among those of one step, the events come last.
+        """
+        ends = np.append(self.first_row, len(self.step))[np.unique(self.bounds)]
+        return [self._events_first[start:end][::-1] for start, end in pairwise(ends)]
+
+    @cached_property
+    def closing_counts(self) -> Floats:
+        """Each event time's count, given to the patient who completes its risk set in `latest_first`."""
+        counts = np.zeros(len(self.step))
+        counts[self._events_first[self.first_row]] = self.event_counts
+        return counts
+
+    @cached_property
+    def _events_first(self) -> Ints:
+        return np.lexsort((-self.event, self.step))
+
     @property
     def tail_size(self) -> int:
         return len(self.exposed) - int(self.exposed.sum())
@@ -115,7 +135,7 @@ class RiskSets:
 
     def chance_uncured(self, log_odds: Floats, cumulative: Floats) -> Floats:
         """q: 1 after an event, 0 in the tail, and otherwise expit(a - u)."""
-        log_odds_cured = np.minimum(cumulative - log_odds, 2 * PREDICTOR_BOUND)
+        log_odds_cured = (cumulative - log_odds).clip(-np.inf, 2 * PREDICTOR_BOUND)
         return self.exposed / (1 + self.undecided * np.exp(log_odds_cured))
 
     def at_own_time(self, jumps: Floats) -> Floats:

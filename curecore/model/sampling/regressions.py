@@ -4,11 +4,10 @@ Predictors have the shape (chains, columns, patients), and coefficients (chains,
 """
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from curecore.arrays import Flags, Floats, Ints
+from curecore.arrays import Floats, Ints
 from curecore.model.engine.algebra import linear_predictor, weighted_sums
 from curecore.model.engine.likelihood import bounded
 from curecore.model.engine.risk_sets import RiskSets
@@ -16,82 +15,7 @@ from curecore.model.engine.risk_sets import RiskSets
 # From coefficients to the log-likelihood, the score and the information.
 Regression = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
-_MULTINOMIAL_CELLS = 2_000_000
 _CACHED_CELLS = 65_536
-
-
-def logistic(predictors: Floats, outcome: Floats | Flags) -> Regression:
-    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        log_odds = bounded(linear_predictor(coefficients, predictors))
-        odds = np.exp(log_odds)
-        no = 1 / (1 + odds)
-        yes = odds * no
-        return (
-            np.log(no).sum(axis=1) + np.vecdot(log_odds, outcome),
-            weighted_sums(predictors, outcome - yes),
-            (predictors * (yes * no)[:, None]) @ predictors.mT,
-        )
-
-    return evaluate
-
-
-def multinomial(predictors: Floats, outcome: Ints, levels: int) -> Regression:
-    """Each level after the first has a run of coefficients, against the first."""
-    if levels == 2:
-        return logistic(predictors, outcome.astype(float))
-    chains, columns, patients = predictors.shape
-    chosen = outcome[..., None, :] == np.arange(1, levels)[:, None]
-    observed = (chosen @ predictors.mT).reshape(chains, -1)
-    # The information sums p_a (1[a = b] - p_b) x_i x_j, which is symmetric in (a, b) and in (i, j).
-    level_pair, column_pair = _pair_places(levels - 1), _pair_places(columns)
-    length = max(_MULTINOMIAL_CELLS // (chains * (columns**2 + levels**2)), 256)
-    blocks = [slice(start, start + length) for start in range(0, patients, length)]
-    kept = _pair_products(predictors) if len(blocks) == 1 else None
-
-    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        chances = bounded(coefficients.reshape(chains, -1, columns) @ predictors)
-        np.exp(chances, out=chances)
-        total = 1 + chances.sum(axis=1)
-        chances /= total[:, None]
-        sums: Floats = np.zeros(1)
-        for rows in blocks:
-            weights = _pair_products(chances[:, :, rows])
-            weights[:, level_pair.diagonal()] -= chances[:, :, rows]
-            sums = sums - weights @ (_pair_products(predictors[:, :, rows]) if kept is None else kept).mT
-        information = sums[:, level_pair[:, None, :, None], column_pair[None, :, None, :]]
-        return (
-            np.vecdot(coefficients, observed) - np.log(total).sum(axis=1),
-            observed - (chances @ predictors.mT).reshape(chains, -1),
-            information.reshape(chains, observed.shape[1], -1),
-        )
-
-    return evaluate
-
-
-def _pair_products(rows: Floats) -> Floats:
-    """Of each row on the middle axis with itself and each later one."""
-    chains, count, patients = rows.shape
-    products = np.empty((chains, count * (count + 1) // 2, patients))
-    for row, first in enumerate(_pair_places(count).diagonal().tolist()):
-        np.multiply(rows[:, row, None], rows[:, row:], out=products[:, first : first + count - row])
-    return products
-
-
-@cache
-def _pair_places(count: int) -> Ints:
-    """Where `_pair_products` puts each pair."""
-    places, (rows, columns) = np.empty((count, count), dtype=np.intp), np.triu_indices(count)
-    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
-    return places
-
-
-def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
-    """Each level's log odds against the first: (chains, levels, patients)."""
-    chains, columns, patients = predictors.shape
-    by_level = coefficients.reshape(chains, -1, columns)
-    log_odds = np.zeros((chains, by_level.shape[1] + 1, patients))
-    log_odds[:, 1:] = by_level @ predictors
-    return bounded(log_odds)
 
 
 def ordered_levels(
@@ -136,20 +60,44 @@ def ordered_levels(
 
 def cox(predictors: Floats, risk_sets: RiskSets, included: Floats) -> Regression:
     """Breslow's partial likelihood among the patients whose `included` is 1, as it is for every event."""
-    counts = risk_sets.event_counts
-    event_sums = predictors @ risk_sets.event
+    flags = np.broadcast_to(included > 0, (len(predictors), predictors.shape[2]))
+    strata = [
+        _cox_in_stratum(predictors, risk_sets, [rows[own] for own in flags.take(rows, axis=1)])
+        for rows in risk_sets.latest_first
+    ]
 
     def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        log_hazard = bounded(linear_predictor(coefficients, predictors))
-        hazard = np.exp(log_hazard) * included
-        weighted = predictors * hazard[:, None]
-        totals = risk_sets.totals(hazard)
-        means = risk_sets.totals(weighted) / totals[:, None]
-        weighted *= risk_sets.at_own_time(counts / totals)[:, None]
-        return (
-            log_hazard @ risk_sets.event - np.log(totals) @ counts,
-            event_sums - means @ counts,
-            weighted @ predictors.mT - (means * counts) @ means.mT,
-        )
+        sums = zip(*(stratum(coefficients) for stratum in strata), strict=True)
+        value, score, information = (sum(others, first) for first, *others in sums)
+        return value, score, information
+
+    return evaluate
+
+
+def _cox_in_stratum(predictors: Floats, risk_sets: RiskSets, members: list[Ints]) -> Regression:
+    """Each chain's own `members` come latest first, so that a running sum is one over a risk set.
+
+    Shorter lists are padded at the end, which is in no risk set.
+    """
+    chains, columns, _ = predictors.shape
+    width = max(map(len, members))
+    x, (event, counts) = np.zeros((chains, columns, width)), np.zeros((2, chains, width))
+    for chain, rows in enumerate(members):
+        x[chain, :, : len(rows)] = predictors[chain].take(rows, axis=1)
+        event[chain, : len(rows)] = risk_sets.event[rows]
+        counts[chain, : len(rows)] = risk_sets.closing_counts[rows]
+    event_sums = weighted_sums(x, event)
+
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        log_hazard = bounded(linear_predictor(coefficients, x))
+        hazard = np.exp(log_hazard)
+        weighted = x * hazard[:, None]
+        totals, sums = hazard.cumsum(axis=1), weighted.cumsum(axis=2)
+        jumps = counts / totals
+        value = np.vecdot(log_hazard, event) - np.vecdot(np.log(totals), counts)
+        score = event_sums - weighted_sums(sums, jumps)
+        weighted *= jumps[:, ::-1].cumsum(axis=1)[:, None, ::-1].copy()
+        sums *= np.sqrt(jumps / totals)[:, None]
+        return value, score, weighted @ x.mT - sums @ sums.mT
 
     return evaluate
