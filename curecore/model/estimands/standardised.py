@@ -240,10 +240,12 @@ class _Product:
         return [np.ones((1, len(self._functional.times))) if one is None else one.survival for one in series]
 
     def _summed(self, bases: list[Floats], first: Floats, second: Floats) -> Floats:
-        weighted = (first * self._functional.weights).T
-        return np.vecdot(
-            bases[0], bases[1] @ (second @ weighted if self._functional.expected is None else weighted)
-        )
+        between = first * self._functional.weights
+        if self._functional.expected is None:
+            between = between @ second.T
+        if between.shape[1] == 1:  # the second factor is 1, or has a single time
+            return bases[0] @ between[:, 0] * bases[1][:, 0]
+        return np.vecdot(bases[0], bases[1] @ between.T)
 
     def _against(self, totals: Floats, second: Floats) -> Floats:
         return totals @ second if self._functional.expected is None else totals

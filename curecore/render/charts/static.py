@@ -4,7 +4,7 @@ import io
 import threading
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from curecore.render.charts.chart import (
     Chart,
 )
 from curecore.render.charts.narrow import fitted
+from curecore.render.charts.png import as_png
 from curecore.render.charts.static_marks import draw
 from curecore.render.charts.static_style import PIXELS_PER_INCH, PaperScale, font_share, settings
 from curecore.render.charts.text import LINE_HEIGHT, line_count, wrapped
@@ -26,6 +27,7 @@ from curecore.render.xml_text import xml_text
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
 PRINT_DPI, _JOURNAL_DPI = 300, 600
@@ -65,7 +67,6 @@ def _render(chart: Chart, kind: str, dpi: float, scale: PaperScale, heading: str
     metadata: dict[str, dict[str, str | None]] = {
         "svg": {"Date": None, "Title": title},
         "pdf": {"CreationDate": None, "Title": title},
-        "png": {"Software": None},
     }
     with _DRAWING, style.context(["default", settings(scale)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
@@ -75,6 +76,9 @@ def _render(chart: Chart, kind: str, dpi: float, scale: PaperScale, heading: str
         box = drawn.union([drawn, figure.bbox_inches])
         # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
         dpi = min(dpi, 30_000 / max(box.width, box.height))
+        if kind == "png":
+            figure.savefig(output, format="rgba", dpi=dpi, bbox_inches=box)
+            return as_png(cast("FigureCanvasAgg", figure.canvas).buffer_rgba(), dpi)
         figure.savefig(output, format=kind, dpi=dpi, metadata=metadata[kind], bbox_inches=box)
     return output.getvalue()
 

@@ -15,7 +15,14 @@ from curecore.render.blocks import Bullets, Code, Paragraph, Table
 from curecore.render.charts.chart import Chart
 from curecore.render.charts.static import to_png
 from curecore.render.document import FIGURE_MM, Document, Numbered, Title
-from curecore.render.formats.word_styles import TABLE_POINTS, TEXT_WIDTH_MM, add_field, element, new_document
+from curecore.render.formats.word_styles import (
+    TABLE_POINTS,
+    TEXT_WIDTH_MM,
+    add_field,
+    element,
+    new_document,
+    style_id,
+)
 from curecore.render.xml_text import xml_text
 
 _PARAGRAPH_STYLES = {"plain": "Normal", "lead": "Lead", "caption": "Small Print"}
@@ -62,7 +69,8 @@ def to_word(document: Document, progress: Progress = silent) -> bytes:
 
 
 def _add(word: WordDocument, text: str, style: str, opening: str = "") -> WordParagraph:
-    paragraph = word.add_paragraph(style=style)
+    paragraph = word.add_paragraph()
+    paragraph._p.style = style_id(style)
     if opening:
         paragraph.add_run(xml_text(opening)).bold = True
     paragraph.add_run(xml_text(text))
@@ -104,7 +112,6 @@ def _add_table(word: WordDocument, table: Table) -> None:
     grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(element(_TABLE_BORDERS))
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Mm(width)
-    style = word.styles["Table Text"].style_id
     for index, line in enumerate(lines, -1):
         row = grid.add_row()
         row._tr.get_or_add_trPr().append(element("<w:cantSplit />"))
@@ -116,7 +123,7 @@ def _add_table(word: WordDocument, table: Table) -> None:
         cells = [row.cells[0].merge(row.cells[-1])] if index in spanning else row.cells
         for position, (cell, text) in enumerate(zip(cells, line, strict=False)):
             paragraph = cell.paragraphs[0]
-            paragraph._p.style = style  # by its id: looking a style up by name for each cell is slow
+            paragraph._p.style = style_id("Table Text")
             paragraph.paragraph_format.keep_with_next = stays or None
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if numeric[position] else None
             if position == 0 and index in table.indented_rows:

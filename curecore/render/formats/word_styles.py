@@ -49,6 +49,11 @@ def element(markup: str) -> BaseOxmlElement:
     return parse_xml(f"{name} {nsdecls('w')} {rest}")
 
 
+def style_id(name: str) -> str:
+    """python-docx would search all the styles by name, for every paragraph."""
+    return name.replace(" ", "")
+
+
 def add_field(paragraph: Paragraph, instruction: str, shown: str) -> None:
     """A value that Word keeps up to date, such as a page or table number."""
     for part in ("begin", "instruction", "separate", "shown", "end"):
