@@ -15,7 +15,7 @@ from curecore.wording import quoted
 
 _DEFAULTS = RunSettings()
 Several = list[str] | None
-Jobs = Annotated[int | None, flag("--jobs", "N", "Processes. Default: one, or up to 8 for large data.")]
+Jobs = Annotated[int | None, flag("--jobs", "N", "Processes. Default: up to 8, if the work is long.")]
 
 
 @dataclass(frozen=True)

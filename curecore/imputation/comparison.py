@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curecore.errors import CureError, FitError, InputError, ModelError
+from curecore.imputation.batches import Workers
 from curecore.imputation.pooled_fit import PooledFit, fit_imputed_with
 from curecore.imputation.settings import METROPOLIS_STEPS, FitSettings
 from curecore.methods import IMPUTING, METHOD_NAMES, METHODS
@@ -130,7 +131,7 @@ def compare_methods(
         metropolis_steps: Steps for each exact draw of a normal number.
         standard_errors: "exact", from the observed information, or "bootstrap".
         resamples: Bootstrap resamples of each data set.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:
@@ -150,25 +151,31 @@ def compare_with(
     edges = np.cumsum([0, *(20 if method in IMPUTING else 1 for method in chosen)])
     fits: dict[str, Estimates] = {}
     errors: dict[str, CureError] = {}
-    for method, start, end in zip(chosen, edges[:-1] / edges[-1], edges[1:] / edges[-1], strict=True):
-        report = stage(progress, float(start), float(end), METHOD_NAMES[method])
-        report(0.0, "starting")
-        try:
-            fits[method] = fit_by(data, model, method, options, report)
-        except (ModelError, FitError) as error:
-            errors[method] = error
+    with Workers(options.jobs) as workers:
+        for method, start, end in zip(chosen, edges[:-1] / edges[-1], edges[1:] / edges[-1], strict=True):
+            report = stage(progress, float(start), float(end), METHOD_NAMES[method])
+            report(0.0, "starting")
+            try:
+                fits[method] = fit_by(data, model, method, options, report, workers)
+            except (ModelError, FitError) as error:
+                errors[method] = error
     if not fits:
         raise errors[chosen[-1]]
     return Comparison(fits, {method: str(error) for method, error in errors.items()}, seed)
 
 
 def fit_by(
-    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
+    data: pd.DataFrame,
+    model: CureModel,
+    method: str,
+    options: FitSettings,
+    progress: Progress,
+    workers: Workers | None = None,
 ) -> Estimates:
     if method not in METHODS:
         raise InputError(f"The method must be one of {', '.join(METHODS)}; got {method!r}.")
     if method in IMPUTING:
-        return fit_imputed_with(data, model, method, options.suited_to(method), progress)
+        return fit_imputed_with(data, model, method, options.suited_to(method), progress, workers)
     errors, resamples = options.standard_errors, options.resamples
     return fit(data, model, standard_errors=errors, resamples=resamples, seed=options.seed, progress=progress)
 

@@ -28,13 +28,8 @@ class CompletedFits:
 def fit_each(completed: Imputations, workers: Workers, progress: Progress) -> CompletedFits:
     size = len(completed.cohort) * (len(completed.layout) + len(completed.cohort.variables))
 
-    def run(own: Imputations, advance: Advance) -> Solutions:
-        found = _fit_batch(own)
-        advance(1.0)
-        return found
-
-    tasks = [partial(run, _only(completed, batch)) for batch in split(len(completed), size)]
-    solutions = Solutions.join(workers.run(tasks, size, len(completed), progress, "fitting"))
+    tasks = [partial(_fit_batch, _only(completed, batch)) for batch in split(len(completed), size)]
+    solutions = Solutions.join(workers.run(tasks, size, progress, "fitting"))
     members = np.flatnonzero(solutions.converged)
     failures = len(completed) - len(members)
     failed = f"The fit failed in {failures} of {len(completed)} imputations"
@@ -85,7 +80,7 @@ def _only(completed: Imputations, batch: slice) -> Imputations:
     )
 
 
-def _fit_batch(completed: Imputations) -> Solutions:
+def _fit_batch(completed: Imputations, _: Advance) -> Solutions:
     """Start where each chain ended, and give a fit that fails from there one try from no effects."""
     cohort, layout, start = completed.cohort, completed.layout, completed.near_fit
     found = maximise(layout.likelihood(cohort, completed.values_of(slice(None)), len(completed)), start)

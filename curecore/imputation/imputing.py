@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from curecore.errors import FitError, ModelError
-from curecore.imputation.batches import Advance, Workers, split
+from curecore.imputation.batches import CELLS_AT_ONCE, Advance, Workers, split
 from curecore.imputation.imputations import Imputations
 from curecore.imputation.link_finding import encode_linked
 from curecore.imputation.sampler.approximate import ApproximatePlan
@@ -60,7 +61,7 @@ def impute(
             skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:
@@ -114,8 +115,10 @@ def impute_with(
     longest = settings.iterations
     if options.iterations is None and options.run_on:
         longest = min(LONGER**2 * longest, _LONGEST_RUN_ON)
+    paused: list[Chains | None] = []
     while True:
-        completed = _with_chains_run(empty, plans, start, workers, progress)
+        endings = _run_chains(empty, plans, start, paused, settings.iterations < longest, workers, progress)
+        completed, paused = _with_endings(empty, plans, start, endings), [one.chains for one in endings]
         if settings.iterations >= longest or not any(trace.drifts for trace in completed.traces):
             return replace(completed, cohort=cohort)
         text = (
@@ -126,26 +129,42 @@ def impute_with(
         empty = replace(empty, settings=settings, notices=(*notices, Notice("chains-ran-on", text)))
 
 
-def _with_chains_run(
-    completed: Imputations, plans: Sequence[Plan], start: Start, workers: Workers, progress: Progress
+def _run_chains(
+    completed: Imputations,
+    plans: Sequence[Plan],
+    start: Start,
+    paused: Sequence[Chains | None],
+    may_run_on: bool,
+    workers: Workers,
+    progress: Progress,
+) -> list[Ending]:
+    """The `paused` batches go on. Those too large to have been kept start again, to the same end."""
+    cohort, settings = completed.cohort, completed.settings
+    # An auxiliary in the chain's model takes over the effect of a randomly filled variable, and is slow to
+    # give it back.
+    openers = _openers(plans, completed) if len(start.layout) > len(completed.layout) else []
+    size = len(cohort) * (len(start.layout) + len(cohort.variables))
+    keep = may_run_on and size * len(completed) <= CELLS_AT_ONCE
+
+    def run(batch: slice, chains: Chains | None, advance: Advance) -> Ending:
+        if chains is None:
+            chains = Chains(cohort, plans, start, Streams(settings.seed, range(batch.start, batch.stop)))
+            chains.open_with(openers)
+        ending = chains.run(settings.iterations, advance)
+        return replace(ending, chains=chains) if keep else ending
+
+    tasks = [partial(run, *own) for own in zip_longest(split(len(completed), size), paused)]
+    try:
+        return workers.run(tasks, size, progress, "imputing")
+    except np.linalg.LinAlgError:
+        raise _breakdown([plan.target for plan in plans]) from None
+
+
+def _with_endings(
+    completed: Imputations, plans: Sequence[Plan], start: Start, endings: Sequence[Ending]
 ) -> Imputations:
     cohort, layout, settings = completed.cohort, completed.layout, completed.settings
     targets = [plan.target for plan in plans]
-    # An auxiliary in the chain's model takes over the effect of a randomly filled variable, and is slow to
-    # give it back.
-    openers = _openers(plans, completed) if len(start.layout) > len(layout) else []
-
-    def run(batch: slice, advance: Advance) -> Ending:
-        chains = Chains(cohort, plans, start, Streams(settings.seed, range(batch.start, batch.stop)))
-        chains.open_with(openers)
-        return chains.run(settings.iterations, lambda: advance(1 / settings.iterations))
-
-    size = len(cohort) * (len(start.layout) + len(cohort.variables))
-    tasks = [partial(run, batch) for batch in split(len(completed), size)]
-    try:
-        endings = workers.run(tasks, size, len(completed) * settings.iterations, progress, "imputing")
-    except np.linalg.LinAlgError:
-        raise _breakdown(targets) from None
     history = np.concatenate([ending.history for ending in endings])
     cells = {name: np.concatenate([one.cells[name] for one in endings]) for name in endings[0].cells}
     if not all(np.isfinite(drawn).all() for drawn in (history, *cells.values())):

@@ -1,6 +1,7 @@
 """The cure model under multiple imputation."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -171,7 +172,7 @@ def fit_imputed(
         metropolis_steps: Steps for each exact draw of a normal number.
         standard_errors: "exact", from the observed information, or "bootstrap".
         resamples: Bootstrap resamples of each data set.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:
@@ -184,10 +185,15 @@ def fit_imputed(
 
 
 def fit_imputed_with(
-    data: pd.DataFrame, model: CureModel, method: str, options: FitSettings, progress: Progress
+    data: pd.DataFrame,
+    model: CureModel,
+    method: str,
+    options: FitSettings,
+    progress: Progress,
+    workers: Workers | None = None,
 ) -> PooledFit:
     halfway = 0.05 if resamples_wanted(options.standard_errors, options.resamples) else 0.8
-    with Workers(options.jobs) as workers:
+    with Workers(options.jobs) if workers is None else nullcontext(workers) as workers:
         draws = impute_with(data, model, method, options, workers, stage(progress, 0, halfway))
         if options.shift:
             draws = draws.shifted(options.shift, options.shift_where)
@@ -210,7 +216,7 @@ def fit_completed(
         draws: The result of `impute`, shifted or not.
         standard_errors: "exact", from the observed information, or "bootstrap".
         resamples: Bootstrap resamples of each data set.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:

@@ -55,7 +55,7 @@ class FitSettings:
     resamples: int = DEFAULT_RESAMPLES
     jobs: int | None = None
     draws: Mapping[str, str] | None = None
-    run_on: bool = True  # whether chains of the default length that still drift are run again, for longer
+    run_on: bool = True  # whether chains of the default length that still drift go on
     default_draws: str = "auto"
     shift: Shift | None = None
     shift_where: Mapping[str, Any] | None = None

@@ -190,7 +190,7 @@ def compare_baselines(
         imputations: Completed data sets; by default the percentage of incomplete patients, at least 20.
         iterations: Rounds of each chain; by default 10 to 100, rising with that percentage.
         draws: "normal" or "recorded" for any number, as in `fit_imputed`.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:

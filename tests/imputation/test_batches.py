@@ -19,13 +19,13 @@ def task(advance):
     time.sleep(300)
 
 with Workers(2) as workers:
-    workers.run([task, task], 1, 1, lambda share, text: None, "")
+    workers.run([task, task], 1, lambda share, text: None, "")
 """
 
 
 def test_this_process_and_the_same_worker_serve_both_stages():
     with Workers(2) as workers:
-        first, second = (set(workers.run([lambda _: os.getpid()] * 4, 1, 1, silent, "")) for _ in range(2))
+        first, second = (set(workers.run([lambda _: os.getpid()] * 4, 1, silent, "")) for _ in range(2))
     assert first == second
     (worker,) = first - {os.getpid()}
     assert os.getpid() in first

@@ -177,8 +177,8 @@ def test_failed_imputations_are_counted_and_capped(colon, monkeypatch):
     real = completed_fits._fit_batch
 
     def failing(count):
-        def fit_batch(draws):
-            found = real(draws)
+        def fit_batch(draws, advance):
+            found = real(draws, advance)
             found.converged[:count] = False
             return found
 

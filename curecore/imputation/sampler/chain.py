@@ -37,6 +37,7 @@ class Ending:
     history: Floats
     coefficients: Floats
     baseline: Floats
+    chains: "Chains | None" = None  # kept where they may have to go on
 
 
 class Chains:
@@ -50,6 +51,7 @@ class Chains:
             for name in plan.target.columns
         }
         self._categorical_draws: dict[str, CategoricalDraw] = {}
+        self._history: list[Floats] = []
 
         values = {**cohort.values, **{name: np.tile(cohort.values[name], (chains, 1)) for name in self._gaps}}
         for target, _ in self._imputers:
@@ -81,13 +83,14 @@ class Chains:
             for target, imputer in imputers:
                 self._redraw(target, imputer)
 
-    def run(self, iterations: int, tick: Callable[[], None]) -> Ending:
-        state, own, history = self.state, self._start.own, []
-        for _ in range(iterations):
+    def run(self, iterations: int, advance: Callable[[float], None]) -> Ending:
+        """Go on until there have been this many in all, and report each one's share of that work."""
+        state, own, history = self.state, self._start.own, self._history
+        for _ in range(further := iterations - len(history)):
             self._redraw_models(with_status=self._approximate)
             means = [self._redraw(target, imputer) for target, imputer in self._imputers]
             history.append(np.hstack([*means, np.hstack((state.model.alpha, state.model.beta))[:, own]]))
-            tick()
+            advance(1 / further)
         cells = {name: state.values[name][:, gaps] for name, gaps in self._gaps.items()}
         coefficients, baseline = self._model.near_fit()
         return Ending(

@@ -214,6 +214,7 @@ class Chart:
     width: float = WIDTH
     row_lengths: Sequence[int] = ()  # in place of `columns`: rows that each divide the width in their own way
     layout_for: Callable[[float], "Chart"] | None = None
+    files: dict[str, bytes] = field(default_factory=dict, init=False, repr=False)  # as drawn so far, by kind
 
     @property
     def panel_rows(self) -> list[range]:

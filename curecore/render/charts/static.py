@@ -1,8 +1,10 @@
 """Draw a chart with Matplotlib, as SVG, PNG or PDF. No browser is needed."""
 
 import io
+import os
 import threading
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -29,8 +31,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from matplotlib.transforms import Bbox
 
 PRINT_DPI, _JOURNAL_DPI = 300, 600
+_DPI = {"svg": PIXELS_PER_INCH, "png": PRINT_DPI}
 SMALLEST_POINTS = 7.0
 COLUMN_MILLIMETRES = {"single": 89, "double": 183}
 # Matplotlib's settings are global, and the dashboard draws from several threads.
@@ -39,11 +43,18 @@ _DRAWING = threading.Lock()
 
 def to_svg(chart: Chart) -> bytes:
     """Text stays text, so that it can be searched and edited."""
-    return _render(chart, "svg", PIXELS_PER_INCH, PaperScale())
+    return drawn_as(chart, "svg")["svg"]
 
 
-def to_png(chart: Chart, dpi: int = PRINT_DPI) -> bytes:
-    return _render(chart, "png", dpi, PaperScale())
+def to_png(chart: Chart) -> bytes:
+    return drawn_as(chart, "png")["png"]
+
+
+def drawn_as(chart: Chart, *kinds: str) -> dict[str, bytes]:
+    """The chart keeps each file, so that a second format of a report draws nothing again."""
+    if lacking := [kind for kind in kinds if kind not in chart.files]:
+        chart.files.update(_render(chart, {kind: _DPI[kind] for kind in lacking}, PaperScale()))
+    return {kind: chart.files[kind] for kind in kinds}
 
 
 def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") -> bytes:
@@ -53,33 +64,36 @@ def for_journal(chart: Chart, kind: str, millimetres: float, title: str = "") ->
     heading = wrapped(" ".join(title.split()), width - 4 * layout.MARGIN, bold=True)
     return _render(
         replace(fitted(chart, width), note=chart.note),
-        kind,
-        _JOURNAL_DPI,
+        {kind: _JOURNAL_DPI},
         PaperScale(points / width, SMALLEST_POINTS),
         heading,
-    )
+    )[kind]
 
 
-def _render(chart: Chart, kind: str, dpi: float, scale: PaperScale, heading: str = "") -> bytes:
+def _render(
+    chart: Chart, dpis: Mapping[str, float], scale: PaperScale, heading: str = ""
+) -> dict[str, bytes]:
+    """A file of each kind in `dpis`, from one figure."""
     from matplotlib import style
 
-    output, title = io.BytesIO(), xml_text(heading.replace("\n", " ") or chart.title)
-    metadata: dict[str, dict[str, str | None]] = {
-        "svg": {"Date": None, "Title": title},
-        "pdf": {"CreationDate": None, "Title": title},
-    }
+    title = xml_text(heading.replace("\n", " ") or chart.title)
     with _DRAWING, style.context(["default", settings(scale)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = _figure(chart, scale, heading)
         # Never less than the whole figure, and more where a long label would be cut off.
         drawn = figure.get_tightbbox()
-        box = drawn.union([drawn, figure.bbox_inches])
-        # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
-        dpi = min(dpi, 30_000 / max(box.width, box.height))
-        if kind == "png":
-            figure.savefig(output, format="rgba", dpi=dpi, bbox_inches=box)
-            return as_png(cast("FigureCanvasAgg", figure.canvas).buffer_rgba(), dpi)
-        figure.savefig(output, format=kind, dpi=dpi, metadata=metadata[kind], bbox_inches=box)
+        box = drawn.union([drawn, figure.bbox_inches]).frozen()
+        return {kind: _saved(figure, box, kind, dpi, title) for kind, dpi in dpis.items()}
+
+
+def _saved(figure: "Figure", box: "Bbox", kind: str, dpi: float, title: str) -> bytes:
+    # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
+    dpi = min(dpi, 30_000 / max(box.width, box.height))
+    if kind == "png":
+        figure.savefig(os.devnull, format="rgba", dpi=dpi, bbox_inches=box)
+        return as_png(cast("FigureCanvasAgg", figure.canvas).buffer_rgba(), dpi)
+    output, metadata = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None, "Title": title}
+    figure.savefig(output, format=kind, dpi=dpi, metadata=metadata, bbox_inches=box)
     return output.getvalue()
 
 

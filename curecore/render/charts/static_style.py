@@ -50,6 +50,7 @@ def settings(scale: PaperScale) -> dict[str, Any]:
         "font.sans-serif": list(_TEXT_FONTS),
         "font.size": scale.font(FONT_SIZE),
         "text.parse_math": False,  # `$x$` is a name, not a formula
+        "text.hinting": "no_hinting",  # slow, and of no use at print resolution
         "svg.fonttype": "none",
         "pdf.fonttype": 42,  # journals refuse the default, Type 3
         "axes.labelpad": 5.3 * scale.point,

@@ -1,11 +1,15 @@
 """The report as a Word document, with real tables and headings, and figures at print resolution."""
 
 import io
+from copy import deepcopy
+from typing import NamedTuple
 
 from docx.document import Document as WordDocument
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml.ns import qn
+from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Mm, Pt
+from docx.table import Table as WordTable
 from docx.table import _Cell
 from docx.text.paragraph import Paragraph as WordParagraph
 
@@ -34,6 +38,15 @@ _TABLE_BORDERS = (
     '<w:tblBorders ><w:bottom w:val="single" w:sz="6" w:color="808A96"/>'
     '<w:insideH w:val="single" w:sz="2" w:color="D5DAE0"/></w:tblBorders>'
 )
+
+
+class _RowKind(NamedTuple):
+    heading: bool
+    bold: bool
+    stays: bool  # on one page with the next row
+    spans: bool
+    indented: bool
+    key_figures: bool
 
 
 def to_word(document: Document, progress: Progress = silent) -> bytes:
@@ -112,31 +125,54 @@ def _add_table(word: WordDocument, table: Table) -> None:
     grid._tbl.tblPr.find(qn("w:tblLayout")).addprevious(element(_TABLE_BORDERS))
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Mm(width)
+    points = Pt(max(6, round(2 * TABLE_POINTS * scale) / 2)) if scale < 1 else None
+    # Formatting a row is slow, so each kind is made once and copied.
+    blanks: dict[_RowKind, BaseOxmlElement] = {}
     for index, line in enumerate(lines, -1):
-        row = grid.add_row()
-        row._tr.get_or_add_trPr().append(element("<w:cantSplit />"))
-        if index < 0:
-            row._tr.get_or_add_trPr().append(element("<w:tblHeader />"))
-        bold = index < 0 or index in table.bold_rows
-        last = index == len(table.frame) - 1
-        stays = bool(table.small_print) if last else bold or len(table.frame) <= _ROWS_KEPT_ON_ONE_PAGE
-        cells = [row.cells[0].merge(row.cells[-1])] if index in spanning else row.cells
-        for position, (cell, text) in enumerate(zip(cells, line, strict=False)):
-            paragraph = cell.paragraphs[0]
-            paragraph._p.style = style_id("Table Text")
-            paragraph.paragraph_format.keep_with_next = stays or None
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if numeric[position] else None
-            if position == 0 and index in table.indented_rows:
-                paragraph.paragraph_format.left_indent = Mm(4)
-            if table.key_figures and index >= 0:
-                figure, line_break, text = text.partition("\n")
-                large = paragraph.add_run(xml_text(figure + line_break))
-                large.bold, large.font.size = True, Pt(TABLE_POINTS + (3 if position else 1))
-            run = paragraph.add_run(xml_text(text))
-            run.bold = bold or None
-            run.font.size = Pt(max(6, round(2 * TABLE_POINTS * scale) / 2)) if scale < 1 else None
-            if index < 0:
-                _mark_as_heading(cell)
+        bold, last = index < 0 or index in table.bold_rows, index == len(table.frame) - 1
+        kind = _RowKind(
+            heading=index < 0,
+            bold=bold,
+            stays=bool(table.small_print) if last else bold or len(table.frame) <= _ROWS_KEPT_ON_ONE_PAGE,
+            spans=index in spanning,
+            indented=index in table.indented_rows,
+            key_figures=table.key_figures and index >= 0,
+        )
+        if kind not in blanks:
+            blanks[kind] = _blank_row(grid, kind, numeric, points)
+        grid._tbl.append(row := deepcopy(blanks[kind]))
+        texts = [part for text in line for part in _around_first_break(text)] if kind.key_figures else line
+        for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=False):
+            run.text = xml_text(text)
+
+
+def _around_first_break(text: str) -> tuple[str, str]:
+    figure, line_break, rest = text.partition("\n")
+    return figure + line_break, rest
+
+
+def _blank_row(grid: WordTable, kind: _RowKind, numeric: list[bool], points: Pt | None) -> BaseOxmlElement:
+    """Each cell has an empty run, or two for key figures. The row is not left in the table."""
+    row = grid.add_row()
+    row._tr.get_or_add_trPr().append(element("<w:cantSplit />"))
+    if kind.heading:
+        row._tr.get_or_add_trPr().append(element("<w:tblHeader />"))
+    for position, cell in enumerate([row.cells[0].merge(row.cells[-1])] if kind.spans else row.cells):
+        paragraph = cell.paragraphs[0]
+        paragraph._p.style = style_id("Table Text")
+        paragraph.paragraph_format.keep_with_next = kind.stays or None
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if numeric[position] else None
+        if position == 0 and kind.indented:
+            paragraph.paragraph_format.left_indent = Mm(4)
+        if kind.key_figures:
+            large = paragraph.add_run()
+            large.bold, large.font.size = True, Pt(TABLE_POINTS + (3 if position else 1))
+        run = paragraph.add_run()
+        run.bold, run.font.size = kind.bold or None, points
+        if kind.heading:
+            _mark_as_heading(cell)
+    grid._tbl.remove(row._tr)
+    return row._tr
 
 
 def _mark_as_heading(cell: _Cell) -> None:

@@ -123,11 +123,11 @@ def _workbook(outcome: Outcome, document: Document) -> bytes:
 
 
 def _figures(outcome: Outcome, document: Document, progress: Progress) -> bytes:
-    from curecore.render.charts.static import to_png, to_svg
+    from curecore.render.charts.static import drawn_as
 
     output = io.BytesIO()
     label = origin.label.split()[0] if (origin := outcome.claims.origin) else ""
-    drawn = document.draw_figures(lambda chart: {"svg": to_svg(chart), "png": to_png(chart)}, progress)
+    drawn = document.draw_figures(lambda chart: drawn_as(chart, "svg", "png"), progress)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for item in document.numbered(Chart):
             name = file_stem(f"{label} figure {item.number:02} {item.block.title}")

@@ -111,7 +111,7 @@ def select_variables(
             skewed or bounded number, is filled with recorded values only.
         matching: Numbers to fill by predictive mean matching, under the approximate method.
         metropolis_steps: Steps for each exact draw of a normal number.
-        jobs: Processes to use; by default one, or up to 8 for large data. It changes no result.
+        jobs: Processes to use; by default up to 8, if the work is long. It changes no result.
         progress: Called with the share done and a text. Raising from it cancels the work.
 
     Returns:

@@ -8,6 +8,7 @@ import streamlit as st
 from curecore.errors import CureError
 from curecore.locations import ROOT
 from pages.parts.session.browser import current_tab, greet_browser, tidy_up
+from pages.parts.session.libraries import load_libraries_soon
 from pages.parts.session.workspace import workspace
 from pages.parts.ui.claims import page_claims, set_stale
 from pages.parts.ui.display import plain, show_error
@@ -67,6 +68,7 @@ def run_dashboard() -> None:
         page.run()
     finally:
         _framed.reset(token)
+        load_libraries_soon()
     name_endpoint(endpoint)  # the page may have changed it
     tidy_up()
 

@@ -83,7 +83,7 @@ def mark_stale(claims: Claims | None = None) -> None:
     )
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=0.25)
 def _progress(name: str) -> None:
     job = workspace().jobs.get(name)
     if job is None or not job.running:
