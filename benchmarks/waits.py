@@ -26,6 +26,7 @@ from tests.app.driver import Dashboard, Server, launch_browser
 PATIENTS, MISSING = 2_000, 0.15
 LEVELS = {"grade": 3, "stage": 4, "site": 5}
 ROOT = Path(__file__).parents[1]
+_CURVES_DRAWN = "!!document.querySelector('[data-testid=stPlotlyChart] .main-svg .xy')"
 # Without end, a figure for each time that the work is done.
 Timings = Iterator[float]
 
@@ -87,8 +88,10 @@ def first() -> Timings:
 def seconds_to_answer(visitor: Dashboard, sample: str) -> float:
     """The visitor opens the sample and Results as fast as they are drawn."""
     visitor.open_sample(sample).go("Results")
-    seconds = visitor.timed(visitor.start_run)
-    visitor.main.get_by_test_id("stPlotlyChart").first.wait_for()
+    start = time.perf_counter()
+    visitor.start_run().page.wait_for_function(_CURVES_DRAWN, polling=20)
+    seconds = time.perf_counter() - start
+    visitor.finish()
     return seconds
 
 

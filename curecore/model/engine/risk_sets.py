@@ -109,10 +109,6 @@ class RiskSets:
         return np.lexsort((-self.event, self.step))
 
     @property
-    def tail_size(self) -> int:
-        return len(self.exposed) - int(self.exposed.sum())
-
-    @property
     def event_ranks(self) -> Floats:
         """The mid-rank of each event time among all events, from -1/2 to 1/2."""
         place = np.unique_inverse(self.event_times).inverse_indices

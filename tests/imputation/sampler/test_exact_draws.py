@@ -77,7 +77,9 @@ def evidence(kind, placement):
     start = np.append(alpha, beta), np.ones(len(cohort.risk_sets.event_times))
     matrices = layout.build(values, CHAINS, len(cohort))
     drawn = cohort.baseline.sampler(
-        ChainSetup(*matrices, start, np.ones(len(layout)), Streams(0, range(CHAINS)))
+        ChainSetup(
+            *matrices, start, np.ones(len(layout)), Streams(0, range(CHAINS)), np.ones(len(cohort), bool)
+        )
     )
     drawn.cumulative = each_chain(data.H.iloc[cohort.rows] * centring)
     drawn.uncured = each_chain(data.uncured.iloc[cohort.rows])

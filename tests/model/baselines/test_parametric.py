@@ -150,7 +150,9 @@ def test_a_chain_draws_the_baseline_as_widely_as_the_fit_is_unsure_of_it(colon):
         (fit.solutions.coefficients[0], fit.solutions.baseline[0]),
     )
     sampler = fit.cohort.baseline.sampler(
-        ChainSetup(*matrices, start, np.zeros(1), Streams(1, range(chains)))
+        ChainSetup(
+            *matrices, start, np.zeros(1), Streams(1, range(chains)), np.ones(matrices[0].shape[2], bool)
+        )
     )
     sampler.redraw(with_status=True)
     assert np.log(sampler.cumulative[:, -1]).std() == pytest.approx(

@@ -7,12 +7,13 @@ import statsmodels.api as sm
 from curecore.imputation.sampler.priors import prior_precision
 from curecore.model.design import Factor
 from curecore.model.engine.risk_sets import RiskSets
+from curecore.model.sampling.multinomial import Multinomial, multinomial
 from curecore.model.sampling.posteriors import (
     NormalPosterior,
     draw_linear,
     independent_columns,
 )
-from curecore.model.sampling.regressions import cox, logistic, multinomial
+from curecore.model.sampling.regressions import cox
 from curecore.model.sampling.streams import Streams
 
 PATIENTS = 200
@@ -35,15 +36,57 @@ def assert_same(ours, theirs, at):
     assert information == pytest.approx(-theirs.hessian(at))
 
 
-def test_logistic(x, random):
-    y = random.integers(2, size=PATIENTS)
-    assert_same(logistic(x[None], y[None].astype(float)), sm.Logit(y, x.T), random.normal(size=3))
+def logistic(predictors, outcome):
+    return multinomial(predictors, outcome[None])
 
 
-@pytest.mark.parametrize("levels", [3, 5])
+def chosen(outcome, levels):
+    return (outcome[..., None, :] == np.arange(1, levels)[:, None]).astype(float)
+
+
+@pytest.mark.parametrize("levels", [2, 3, 5])
 def test_multinomial(x, random, levels):
     y = random.integers(levels, size=PATIENTS)
-    assert_same(multinomial(x[None], y, levels), sm.MNLogit(y, x.T), random.normal(size=3 * (levels - 1)))
+    at = random.normal(size=3 * (levels - 1))
+    assert_same(multinomial(x[None], chosen(y, levels)), sm.MNLogit(y, x.T), at)
+
+
+@pytest.mark.parametrize("cells", [100, 2_000_000])
+@pytest.mark.parametrize(("levels", "columns"), [(2, 3), (2, 9), (4, 3)])
+@pytest.mark.parametrize("share_changing", [0, 0.4, 1])
+def test_rows_that_the_chains_share_are_counted_once(
+    random, monkeypatch, share_changing, levels, columns, cells
+):
+    monkeypatch.setattr("curecore.model.sampling.multinomial._MOST_PAIR_CELLS", cells)
+    changing = random.random(700) < share_changing
+    first, second = random.integers(2, size=(2, columns, 700)).astype(float)
+    x = np.array([first, np.where(changing, second, first)])
+    y, at = random.integers(levels, size=(2, 700)), random.normal(size=(2, columns * (levels - 1)))
+    found = Multinomial(first, changing).given(x[:, :, changing], chosen(y, levels))(at)
+    for chain in range(2):
+        theirs = sm.MNLogit(y[chain], x[chain].T)
+        assert found[0][chain] == pytest.approx(theirs.loglike(at[chain]))
+        assert found[1][chain] == pytest.approx(theirs.score(at[chain]))
+        assert found[2][chain] == pytest.approx(-theirs.hessian(at[chain]))
+
+
+def test_log_odds_past_any_exponential_keep_their_exact_likelihood():
+    x, y = np.array([[[1000.0, -1000.0, 1000.0, 0.0]]]), np.array([1.0, 0.0, 0.0, 1.0])
+    value, score, information = logistic(x, y)(np.ones((1, 1)))
+    assert (value[0], score[0, 0], information[0, 0, 0]) == pytest.approx((-1000 - np.log(2), -1000, 0))
+
+
+def test_cox_with_strata_where_each_chain_has_other_patients_uncured(x, random):
+    time, event = np.sort(random.integers(30, size=PATIENTS)).astype(float), random.random(PATIENTS) < 0.4
+    stratum = random.integers(4, size=PATIENTS)
+    event[stratum == 1] = False
+    uncured, at = event | (random.random((2, PATIENTS)) < [[0.1], [0.9]]), random.normal(size=(2, 2))
+    found = cox(np.tile(x[1:], (2, 1, 1)), RiskSets.of(time, event, stratum=stratum), uncured * 1.0)(at)
+    for chain, own in enumerate(uncured):
+        theirs = sm.PHReg(time[own], x.T[own, 1:], event[own], strata=stratum[own])
+        assert found[0][chain] == pytest.approx(theirs.loglike(at[chain]))
+        assert found[1][chain] == pytest.approx(theirs.score(at[chain]))
+        assert found[2][chain] == pytest.approx(-theirs.hessian(at[chain]))
 
 
 def test_cox_among_the_uncured_with_ties(x, random):
