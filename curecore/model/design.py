@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from itertools import product
+from operator import mul
 
 import numpy as np
 
@@ -25,6 +27,10 @@ class Factor:
     level: str | None = None
     reference: str | None = None
     code: int | None = None
+
+    def of(self, values: Values) -> Floats:
+        column = values[self.variable]
+        return column if self.code is None else column == self.code
 
     def __str__(self) -> str:
         return self.variable if self.level is None else f"{self.variable}[{self.level}]"
@@ -64,25 +70,35 @@ class Design:
     def __len__(self) -> int:
         return len(self.columns)
 
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, factors in enumerate(self.columns):
+            for factor in factors:
+                places.setdefault(factor.variable, []).append(place)
+        return places
+
     @property
     def variables(self) -> list[str]:
-        return list(dict.fromkeys(factor.variable for factors in self.columns for factor in factors))
+        return list(self._places)
 
     def using(self, name: str) -> list[int]:
         """The columns that depend on a variable."""
-        return [
-            place
-            for place, factors in enumerate(self.columns)
-            if any(factor.variable == name for factor in factors)
-        ]
+        return list(self._places.get(name, ()))
 
-    def column(self, place: int, values: Values) -> Floats:
-        return (_product(self.columns[place], values) - self.centre[place]) / self.scale[place]
+    def column(self, place: int, values: Values, out: Floats | None = None) -> Floats:
+        centred = np.subtract(_product(self.columns[place], values), self.centre[place], out=out)
+        if self.scale[place] != 1:
+            centred /= self.scale[place]
+        return centred
 
     def build(self, values: Values, sets: int, patients: int) -> Floats:
         matrix = np.empty((sets, len(self), patients))
         for place, factors in enumerate(self.columns):
-            matrix[:, place] = self.column(place, values) if factors else 1.0
+            if any(values[factor.variable].ndim == 2 for factor in factors):
+                self.column(place, values, out=matrix[:, place])
+            else:
+                matrix[:, place] = self.column(place, values) if factors else 1.0
         return matrix
 
     def refresh(self, matrix: Floats, name: str, rows: Ints, values_at_rows: Values) -> None:
@@ -175,13 +191,7 @@ def _factors(variable: Variable) -> list[Factor]:
 
 
 def _product(factors: Factors, values: Values) -> Floats:
-    first, *others = (
-        values[factor.variable] if factor.code is None else values[factor.variable] == factor.code
-        for factor in factors
-    )
-    for other in others:
-        first = first * other
-    return first
+    return reduce(mul, [factor.of(values) for factor in factors])
 
 
 def _centre_and_scale(factors: Factors, cohort: Cohort) -> tuple[float, float]:

@@ -92,13 +92,13 @@ class _PredictorAtGaps:
         self._coefficients = coefficients
         others = coefficients.copy()
         others[:, self.places] = 0.0
-        self._rest = linear_predictor(others, matrix.take(target.gaps, axis=2))
+        self._rest = linear_predictor(others, matrix).take(target.gaps, axis=1)
 
     def at(self, values: Values) -> Floats:
-        total = self._rest.copy()
-        for place in self.places:
-            total += self._coefficients[:, place, None] * self._design.column(place, values)
-        return total
+        terms = (
+            self._coefficients[:, place, None] * self._design.column(place, values) for place in self.places
+        )
+        return self._rest + sum(terms)
 
 
 def _places(target: Target, design: Design) -> list[int]:

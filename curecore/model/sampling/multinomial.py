@@ -1,11 +1,13 @@
 """The logistic regression of two or more levels, for a batch of chains.
 
-Each level after the first has a run of coefficients, against the first. The information sums
-p_a (1[a = b] - p_b) x_i x_j, which is symmetric in (a, b) and in (i, j), so each pair is taken once.
+Each level after the first has a run of coefficients, against the first. The information between levels a and
+b is minus the sum of p_a p_b x x', and that of a with itself is the total of those sums over every other b.
+So only the sums for each pair of different levels, and each pair of columns, are taken.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache, reduce
+from operator import add
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from curecore.model.sampling.regressions import Regression
 _MOST_PAIR_CELLS = 2_000_000
 # With two levels and more columns than this, one matrix product is quicker than the pairs.
 _FEW_COLUMNS = 7
+# Long sums for this few rows are quicker one row at a time.
+_FEW_ROWS = 6
 
 
 @dataclass(frozen=True)
@@ -29,24 +33,19 @@ class _Rows:
     counts: Floats | None = None
 
     def sums(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        """Of the log normaliser, of p_a x_i, and of the information by pairs of levels and of columns."""
-        chances = _product(coefficients, self.predictors)
-        log_total = _normalise(chances)
-        weights = _pair_products(chances)
-        for level, place in enumerate(_pair_places(chances.shape[1]).diagonal().tolist()):
-            weights[:, place] -= chances[:, level]
+        """Of the log normaliser, of p_a x_i, and of p_a p_b x_i x_j."""
+        chances, log_total = _chances(_product(coefficients, self.predictors))
+        weights, later = _pair_products(chances, apart=1), chances[:, 1:]
         if self.counts is not None:
-            for each_row in (log_total, chances, weights):
-                each_row *= self.counts
-        return log_total.sum(axis=1), _product(chances, self.predictors.mT), -self._by_pairs(weights)
+            log_total, later, weights = log_total * self.counts, later * self.counts, weights * self.counts
+        return log_total.sum(axis=1), _product(later, self.predictors.mT), self._by_pairs(weights)
 
     def _by_pairs(self, weights: Floats) -> Floats:
         x = self.predictors
         chains, columns, rows = x.shape
         length = max(_MOST_PAIR_CELLS // (chains * columns * (columns + 1) // 2), 256)
         if weights.shape[1] == 1 and (rows > length or (chains > 1 and columns > _FEW_COLUMNS)):
-            first, second = _pairs(columns)
-            return ((x * weights) @ x.mT)[:, None, first, second]
+            return ((x * weights) @ x.mT)[:, None, *_pairs(columns)]
         if rows <= length:
             return _product(weights, self._column_pairs.mT)
         blocks = (slice(start, start + length) for start in range(0, rows, length))
@@ -93,30 +92,34 @@ def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
 def _regression(parts: list[_Rows], observed: Floats) -> Regression:
     chains, runs, columns = observed.shape
     parts = [part for part in parts if part.predictors.size]
-    level_pair, column_pair = _pair_places(runs)[:, None, :, None], _pair_places(columns)[None, :, None, :]
 
     def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         sums = zip(*(part.sums(coefficients.reshape(observed.shape)) for part in parts), strict=True)
-        log_total, expected, information = (sum(others, first) for first, *others in sums)
+        log_total, expected, by_pairs = (sum(others, first) for first, *others in sums)
+        information = np.hstack((-by_pairs, _in_pair(runs) @ by_pairs)).reshape(chains, -1)
         return (
             np.vecdot(coefficients, observed.reshape(chains, -1)) - log_total,
             (observed - expected).reshape(chains, -1),
-            information[:, level_pair, column_pair].reshape(chains, runs * columns, -1),
+            information.take(_information_places(runs, columns), axis=1),
         )
 
     return evaluate
 
 
-def _normalise(log_odds: Floats) -> Floats:
-    """Turn log odds into chances in place, and return the logarithm of what they were divided by."""
-    shift: Floats | float = 0.0
+def _chances(log_odds: Floats) -> tuple[Floats, Floats]:
+    """Of every level, the first too; and the logarithm of what the odds were divided by."""
+    chains, runs, rows = log_odds.shape
+    chances, shift = np.empty((chains, runs + 1, rows)), None
     if log_odds.max() > PREDICTOR_BOUND:
         shift = np.maximum(log_odds.max(axis=1), 0.0)
         log_odds -= shift[:, None]
-    first, *others = np.exp(log_odds, out=log_odds).transpose(1, 0, 2)
-    total = sum(others, first + np.exp(-shift))
-    log_odds /= total[:, None]
-    return np.log(total, out=total) + shift
+    first = 1.0 if shift is None else np.exp(-shift)
+    odds = np.exp(log_odds, out=log_odds)
+    total = reduce(add, odds.transpose(1, 0, 2), first)
+    np.divide(first, total, out=chances[:, 0])
+    np.divide(odds, total[:, None], out=chances[:, 1:])
+    np.log(total, out=total)
+    return chances, total if shift is None else total + shift
 
 
 def _distinct_rows(predictors: Floats) -> _Rows:
@@ -129,28 +132,45 @@ def _distinct_rows(predictors: Floats) -> _Rows:
 
 def _product(left: Floats, right: Floats) -> Floats:
     """`left @ right`. Where the chains share `right`, one large product is quicker than one for each."""
-    if len(right) > 1:
-        return left @ right
-    return (left.reshape(-1, left.shape[2]) @ right[0]).reshape(*left.shape[:2], -1)
+    if len(right) == 1:
+        return (left.reshape(-1, left.shape[2]) @ right[0]).reshape(*left.shape[:2], -1)
+    if left.shape[2] > right.shape[2] and left.shape[1] <= _FEW_ROWS:
+        return (left[:, :, None] @ right[:, None])[:, :, 0]
+    return left @ right
 
 
-def _pair_products(rows: Floats) -> Floats:
-    """Of each row on the middle axis with itself and each later one."""
+def _pair_products(rows: Floats, apart: int = 0) -> Floats:
+    """Of the rows on the middle axis, in the order of `_pairs`."""
     chains, count, patients = rows.shape
-    products = np.empty((chains, count * (count + 1) // 2, patients))
-    for row, first in enumerate(_pair_places(count).diagonal().tolist()):
-        np.multiply(rows[:, row, None], rows[:, row:], out=products[:, first : first + count - row])
+    firsts = count - apart
+    products, end = np.empty((chains, firsts * (firsts + 1) // 2, patients)), 0
+    for row in range(firsts):
+        start, end = end, end + firsts - row
+        np.multiply(rows[:, row, None], rows[:, row + apart :], out=products[:, start:end])
     return products
 
 
 @cache
-def _pairs(count: int) -> tuple[Ints, Ints]:
-    return np.triu_indices(count)
+def _pairs(count: int, apart: int = 0) -> tuple[Ints, Ints]:
+    return np.triu_indices(count, apart)
+
+
+def _pair_places(count: int, apart: int = 0) -> Ints:
+    places, (first, second) = np.zeros((count, count), dtype=np.intp), _pairs(count, apart)
+    places[first, second] = places[second, first] = np.arange(len(first))
+    return places
 
 
 @cache
-def _pair_places(count: int) -> Ints:
-    """Where `_pair_products` puts each pair."""
-    places, (rows, columns) = np.empty((count, count), dtype=np.intp), _pairs(count)
-    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
-    return places
+def _in_pair(runs: int) -> Floats:
+    """1 where a level after the first belongs to a pair of levels."""
+    return np.eye(runs + 1)[1:, _pairs(runs + 1, 1)].sum(axis=1)
+
+
+@lru_cache(16)
+def _information_places(runs: int, columns: int) -> Ints:
+    """Where each cell lies among the sums: those of the pairs of levels, and then each level's own."""
+    by_levels, by_columns = _pair_places(runs + 1, 1)[1:, 1:], _pair_places(columns)
+    np.fill_diagonal(by_levels, runs * (runs + 1) // 2 + np.arange(runs))
+    places = by_levels[:, None, :, None] * (by_columns.max() + 1) + by_columns[:, None]
+    return places.reshape(runs * columns, -1)

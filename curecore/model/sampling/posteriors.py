@@ -21,7 +21,7 @@ class NormalPosterior:
 
     def __init__(self, start: Floats, precision: Floats) -> None:
         self.mode = start
-        self._precision = precision
+        self._precision, self._curvature = precision, np.diag(precision)
 
     def draw(self, regression: Regression, streams: Streams) -> Floats:
         if not self.mode.size:
@@ -56,7 +56,7 @@ class NormalPosterior:
         return (
             value - np.vecdot(prior_gradient, at) / 2,
             score - prior_gradient,
-            information + np.diag(self._precision),
+            information + self._curvature,
         )
 
 
