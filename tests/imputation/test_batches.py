@@ -5,10 +5,14 @@ import subprocess
 import sys
 
 import psutil
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
+from curecore.imputation import batches
 from curecore.imputation.batches import Workers
 from curecore.locations import ROOT
 from curecore.progress import silent
+from curecore.threads import one_thread
 
 _HANGING = """
 import os, time
@@ -45,3 +49,27 @@ def test_a_worker_ends_when_the_program_is_killed():
             [one for one in alive if one.status() != psutil.STATUS_ZOMBIE], timeout=1
         )
     assert not alive
+
+
+@pytest.mark.parametrize(("seconds_each", "others"), [(0.01, 0), (0.15, 1), (60, 3)])
+def test_processes_join_in_by_how_much_work_waits(monkeypatch, seconds_each, others):
+    done, started = [], [0]
+    monkeypatch.setattr(batches.time, "thread_time", lambda: seconds_each * len(done))
+    monkeypatch.setattr(batches, "_cores", lambda: 4)
+    monkeypatch.setattr(Workers, "_start", lambda _, count: started.append(count))
+    with Workers(None) as workers:
+        workers.run([done.append] * 8, 1, silent, "")
+    assert max(started) == others
+
+
+def test_the_limit_of_one_thread_lasts_until_its_last_caller_leaves():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if "numpy" in pool["filepath"]}
+
+    with threadpool_limits(2):
+        before, first, second = threads(), one_thread(), one_thread()
+        first.__enter__(), second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() <= {1}
+        second.__exit__(None, None, None)
+        assert threads() == before

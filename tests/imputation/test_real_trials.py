@@ -178,3 +178,22 @@ def test_chains_that_drift_run_on_up_to_a_limit_unless_their_length_is_given(mon
     assert "chains-ran-on" in codes(cc.impute(data, model, "approximate", 4, seed=1))
     assert "chains-ran-on" not in codes(cc.impute(data, model, "approximate", 4, 15, seed=1))
     assert lengths == [15, 45, 135, 15]
+
+
+@pytest.mark.parametrize(("jobs", "room", "rounds"), [(1, 10**9, 45), (2, 10**9, 45), (1, 0, 15 + 45)])
+def test_chains_that_go_on_end_where_a_longer_run_would(monkeypatch, jobs, room, rounds):
+    real, reports = imputing.traces_of, []
+
+    def drifting_at_first(history, *others):
+        return real(history + 50 * np.arange(15)[:, None] if history.shape[1] == 15 else 0 * history, *others)
+
+    monkeypatch.setattr(imputing, "traces_of", drifting_at_first)
+    monkeypatch.setattr(imputing, "CELLS_AT_ONCE", room)
+    _, data, model = trial("normal", 100)
+    data = pd.concat([data.dropna(), data[data.W.isna()][:2]])
+    straight = cc.impute(data, model, "exact", 26, 45, seed=1)
+    on = cc.impute(
+        data, model, "exact", 26, seed=1, jobs=jobs, progress=lambda share, _: reports.append(share)
+    )
+    assert np.array_equal(on.cells["W"], straight.cells["W"])
+    assert jobs > 1 or np.count_nonzero(np.abs(np.diff([0, *reports])) > 1e-9) == 2 * rounds
