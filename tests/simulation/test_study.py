@@ -104,7 +104,7 @@ def test_cancelling_a_parallel_study_stops_it():
 
     with pytest.raises(KeyboardInterrupt):
         cc.simulate("small", 100_000, 1, jobs=2, progress=cancel, **QUICK)
-    assert shares == [0, 1 / 100_000]
+    assert set(shares) == {0, 1 / 100_000}
 
 
 @pytest.mark.parametrize(

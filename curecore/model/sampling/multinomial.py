@@ -115,7 +115,7 @@ def _chances(log_odds: Floats) -> tuple[Floats, Floats]:
         log_odds -= shift[:, None]
     first = 1.0 if shift is None else np.exp(-shift)
     odds = np.exp(log_odds, out=log_odds)
-    total = reduce(add, odds.transpose(1, 0, 2), first)
+    total: Floats = reduce(add, odds.transpose(1, 0, 2)) + first
     np.divide(first, total, out=chances[:, 0])
     np.divide(odds, total[:, None], out=chances[:, 1:])
     np.log(total, out=total)

@@ -7,16 +7,17 @@ import struct
 import zlib
 
 import numpy as np
+from numpy.typing import NDArray
 
 _INCHES_PER_METRE = 1 / 0.0254
 
 
-def as_png(rgba: memoryview, dpi: float) -> bytes:
+def as_png(rgba: NDArray[np.uint8], dpi: float) -> bytes:
     """`rgba` is (rows, columns, 4), and opaque."""
     from PIL import Image
 
-    height, width, _ = np.shape(rgba)
-    rgb = Image.frombuffer("RGBA", (width, height), rgba, "raw", "RGBA", 0, 1).tobytes("raw", "RGB")
+    height, width, _ = rgba.shape
+    rgb = Image.fromarray(rgba).tobytes("raw", "RGB")
     rows = np.zeros((height, 1 + 3 * width), dtype=np.uint8)  # each opens with its filter, which is none
     rows[:, 1:] = np.frombuffer(rgb, np.uint8).reshape(height, -1)
     per_metre = round(dpi * _INCHES_PER_METRE)

@@ -91,7 +91,7 @@ def _saved(figure: "Figure", box: "Bbox", kind: str, dpi: float, title: str) -> 
     dpi = min(dpi, 30_000 / max(box.width, box.height))
     if kind == "png":
         figure.savefig(os.devnull, format="rgba", dpi=dpi, bbox_inches=box)
-        return as_png(cast("FigureCanvasAgg", figure.canvas).buffer_rgba(), dpi)
+        return as_png(np.asarray(cast("FigureCanvasAgg", figure.canvas).buffer_rgba()), dpi)
     output, metadata = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None, "Title": title}
     figure.savefig(output, format=kind, dpi=dpi, metadata=metadata, bbox_inches=box)
     return output.getvalue()

@@ -83,6 +83,8 @@ def test_matching_where_it_does_not_apply_is_reported(colon):
 
 def test_matching_among_like_patients_is_as_precise_as_the_exact_method():
     data = few_donors.trial(np.random.default_rng(1))
-    table = cc.compare_methods(data, few_donors.MODEL, ["exact", "approximate"], 20, 8, seed=1).summary()
+    table = cc.compare_methods(
+        data, few_donors.MODELS["cox"], ["exact", "approximate"], 20, 8, seed=1
+    ).summary()
     exact, approximate = table.query("term == 'marker'").std_error.to_numpy().reshape(2, 2)
     assert approximate == pytest.approx(exact, rel=0.25)
