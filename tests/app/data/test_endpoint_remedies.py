@@ -28,12 +28,10 @@ def test_a_date_is_retyped_and_the_order_of_day_and_month_asked_for(visitor, tmp
 
 
 def test_a_mismatch_a_split_time_and_a_blank_flag_each_have_their_button(visitor, tmp_path):
-    rows = [
-        f"{n},{n % 2},{n},Dead,{9 * n},," if n % 3 else f"{n},0,500,Alive,,{500 + n},Y" for n in range(1, 19)
-    ]
+    rows = [f"{n},1,{n},Dead,{9 * n},," if n % 3 else f"{n},0,500,Alive,,{500 + n},Y" for n in range(1, 19)]
     heading = "id,EFS event,EFS days,vital_status,days_to_death,days_to_last_contact,ulcer"
     app = opened(visitor, tmp_path, "\n".join([heading, *rows]))
-    assert "Event-free survival: **6 events" in said(app.success)
+    assert "Event-free survival: **12 events" in said(app.success)
     visitor.widget("Event").set_value("vital_status").run()
     visitor.widget("Values that mean an event").set_value(["Dead"]).run()
     assert "belong to different endpoints" in said(app.warning) and not app.success
