@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 
 from lifelines import CoxPHFitter
-from threadpoolctl import threadpool_limits
 
 import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
 from curecore.methods import IMPUTING
 from curecore.simulation.trials import SimulatedTrial, simulate_trial
+from curecore.threads import one_thread
 
 _SMCURE = 'smcure(Surv(time, event) ~ W + Z, ~ W + X, data = data, model = "ph", Var = {})'
 _PENPH = (
@@ -56,5 +56,5 @@ def compare_with_peers(trial: SimulatedTrial) -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with one_thread():
         compare_with_peers(simulate_trial("C", seed=1))

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 import curecore as cc
 from benchmarks.timing import timed_in_r, warm_seconds
@@ -18,6 +17,7 @@ from curecore.data.prepare.preparation import Preparation
 from curecore.data.prepare.steps import Filter
 from curecore.locations import SAMPLE_DATA
 from curecore.simulation.trials import simulate_trial
+from curecore.threads import one_thread
 
 _FLEXSURVCURE = (
     'flexsurvcure(Surv(years, status) ~ rx + nodes, data = data, dist = "weibullPH", link = "logistic", '
@@ -76,7 +76,7 @@ def all_baselines() -> None:
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with one_thread():
         beside_flexsurvcure()
         tenfold_steps()
         all_baselines()

@@ -31,7 +31,7 @@ Task = Callable[[Advance], Result]
 # Each task's place and result, in the order in which they end.
 Finished = Generator[tuple[int, Result], None, None]
 
-_BATCH_CELLS = 500_000
+_BATCH_CELLS = 750_000
 _LARGEST_BATCH = 25
 # A process takes about this long to start, so one is added for each such stretch of work that waits.
 _SECONDS_TO_START = 0.8
