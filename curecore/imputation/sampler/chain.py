@@ -42,6 +42,8 @@ class Ending:
 
 class Chains:
     def __init__(self, cohort: Cohort, plans: Sequence[Plan], start: Start, streams: Streams) -> None:
+        # Once it has freed a block this large, Linux's allocator stops handing each round's arrays back.
+        np.empty(2**21)
         chains, layout = len(streams), start.layout
         self._start, self._streams = start, streams
         self._imputers: list[tuple[Target, Imputer]] = [(plan.target, plan.start(chains)) for plan in plans]

@@ -3,6 +3,7 @@
 Predictors have the shape (chains, columns, patients), and coefficients (chains, columns).
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,6 +17,8 @@ from curecore.model.engine.risk_sets import RiskSets
 Regression = Callable[[Floats], tuple[Floats, Floats, Floats]]
 
 _CACHED_CELLS = 65_536
+_RUN = 16
+_UP_TO_EACH = np.triu(np.ones((_RUN, _RUN)))
 
 
 def ordered_levels(
@@ -80,7 +83,7 @@ def _cox_in_stratum(predictors: Floats, risk_sets: RiskSets, members: list[Ints]
     Shorter lists are padded at the end, which is in no risk set.
     """
     chains, columns, _ = predictors.shape
-    width = max(map(len, members))
+    width = _RUN * math.ceil(max(map(len, members)) / _RUN)
     x, (event, counts) = np.zeros((chains, columns, width)), np.zeros((2, chains, width))
     for chain, rows in enumerate(members):
         x[chain, :, : len(rows)] = predictors[chain].take(rows, axis=1)
@@ -91,13 +94,19 @@ def _cox_in_stratum(predictors: Floats, risk_sets: RiskSets, members: list[Ints]
     def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         log_hazard = bounded(linear_predictor(coefficients, x))
         hazard = np.exp(log_hazard)
-        weighted = x * hazard[:, None]
-        totals, sums = hazard.cumsum(axis=1), weighted.cumsum(axis=2)
+        totals, sums = hazard.cumsum(axis=1), _running_sums(x * hazard[:, None])
         jumps = counts / totals
         value = np.vecdot(log_hazard, event) - np.vecdot(np.log(totals), counts)
         score = event_sums - weighted_sums(sums, jumps)
-        weighted *= jumps[:, ::-1].cumsum(axis=1)[:, None, ::-1].copy()
+        weighted = x * (hazard * jumps[:, ::-1].cumsum(axis=1)[:, ::-1])[:, None]
         sums *= np.sqrt(jumps / totals)[:, None]
         return value, score, weighted @ x.mT - sums @ sums.mT
 
     return evaluate
+
+
+def _running_sums(values: Floats) -> Floats:
+    """As `cumsum` on the last axis, but a run at a time, which is twice as quick. It overwrites `values`."""
+    runs = values.reshape(-1, values.shape[-1] // _RUN, _RUN)
+    runs[:, 1:, 0] += (runs[:, :-1] @ np.ones(_RUN)).cumsum(axis=1)
+    return (runs.reshape(-1, _RUN) @ _UP_TO_EACH).reshape(values.shape)
