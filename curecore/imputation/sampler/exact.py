@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
+from curecore.imputation.sampler.design_pairs import DesignPairs
 from curecore.imputation.sampler.outcome import OutcomeLikelihood, in_model
 from curecore.imputation.sampler.state import CategoricalDraw, State
 from curecore.imputation.sampler.targets import DrawKind, Target, other_variables
@@ -66,8 +67,8 @@ class LevelImputer:
         """Draw the variable's regression from the completed data, and then its gaps."""
         plan, target = self._plan, self._plan.target
         if self._regression is None:
-            everyone = np.arange(len(plan.changing))
-            self._regression = Multinomial(self._predictors(state, everyone)[0], plan.changing)
+            everyone = self._predictors(state, np.arange(len(plan.changing)))[0]
+            self._regression = Multinomial(everyone, plan.changing, DesignPairs.of(plan.predictors))
         changing = self._predictors(state, self._regression.changing)
         levels = self._regression.given(changing, target.chosen(state.values[target.name]))
         log_odds = level_log_odds(self._posterior.draw(levels, streams), self._predictors(state, target.gaps))

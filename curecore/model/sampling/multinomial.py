@@ -6,13 +6,14 @@ So only the sums for each pair of different levels, and each pair of columns, ar
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, reduce
+from functools import cache, cached_property, reduce
 from operator import add
 
 import numpy as np
 
 from curecore.arrays import Flags, Floats, Ints
 from curecore.model.engine.likelihood import PREDICTOR_BOUND
+from curecore.model.sampling.pairs import Pairs, every_pair
 from curecore.model.sampling.regressions import Regression
 
 _MOST_PAIR_CELLS = 2_000_000
@@ -30,12 +31,13 @@ class _Rows:
     """
 
     predictors: Floats
+    pairs: Pairs
     counts: Floats | None = None
 
     def sums(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """Of the log normaliser, of p_a x_i, and of p_a p_b x_i x_j."""
         chances, log_total = _chances(_product(coefficients, self.predictors))
-        weights, later = _pair_products(chances, apart=1), chances[:, 1:]
+        weights, later = every_pair(chances.shape[1], apart=1).products(chances), chances[:, 1:]
         if self.counts is not None:
             log_total, later, weights = log_total * self.counts, later * self.counts, weights * self.counts
         return log_total.sum(axis=1), _product(later, self.predictors.mT), self._by_pairs(weights)
@@ -43,17 +45,19 @@ class _Rows:
     def _by_pairs(self, weights: Floats) -> Floats:
         x = self.predictors
         chains, columns, rows = x.shape
-        length = max(_MOST_PAIR_CELLS // (chains * columns * (columns + 1) // 2), 256)
+        length = max(_MOST_PAIR_CELLS // (chains * len(self.pairs)), 256)
         if weights.shape[1] == 1 and (rows > length or (chains > 1 and columns > _FEW_COLUMNS)):
-            return ((x * weights) @ x.mT)[:, None, *_pairs(columns)]
+            return ((x * weights) @ x.mT)[:, None, *self.pairs.members]
         if rows <= length:
             return _product(weights, self._column_pairs.mT)
         blocks = (slice(start, start + length) for start in range(0, rows, length))
-        return np.sum([_product(weights[:, :, own], _pair_products(x[:, :, own]).mT) for own in blocks], 0)
+        return np.sum(
+            [_product(weights[:, :, own], self.pairs.products(x[:, :, own]).mT) for own in blocks], 0
+        )
 
     @cached_property
     def _column_pairs(self) -> Floats:
-        return _pair_products(self.predictors)
+        return self.pairs.products(self.predictors)
 
 
 class Multinomial:
@@ -62,22 +66,23 @@ class Multinomial:
     The others' are the same in every chain and round, and often as each other's, so they are held once.
     """
 
-    def __init__(self, predictors: Floats, changing: Flags) -> None:
+    def __init__(self, predictors: Floats, changing: Flags, pairs: Pairs | None = None) -> None:
         """`predictors` is any one chain's, as (columns, patients)."""
         self.changing = np.flatnonzero(changing)
+        self._pairs = pairs or every_pair(len(predictors))
         self._fixed = np.where(changing, 0.0, predictors)
-        self._distinct = [] if changing.all() else [_distinct_rows(predictors[:, ~changing])]
+        self._distinct = [] if changing.all() else [_distinct_rows(predictors[:, ~changing], self._pairs)]
 
     def given(self, predictors: Floats, chosen: Floats) -> Regression:
         """`predictors` are those of the `changing` patients, and `chosen` is as in `multinomial`."""
         observed = _product(chosen, self._fixed.T[None])
         observed += chosen.take(self.changing, axis=2) @ predictors.mT
-        return _regression([*self._distinct, _Rows(predictors)], observed)
+        return _regression([*self._distinct, _Rows(predictors, self._pairs)], observed)
 
 
 def multinomial(predictors: Floats, chosen: Floats) -> Regression:
     """`chosen` is (chains, levels - 1, patients), and 1 at a patient's own level. Chains may share it."""
-    return _regression([_Rows(predictors)], chosen @ predictors.mT)
+    return _regression([_Rows(predictors, every_pair(predictors.shape[1]))], chosen @ predictors.mT)
 
 
 def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
@@ -91,16 +96,17 @@ def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:
 
 def _regression(parts: list[_Rows], observed: Floats) -> Regression:
     chains, runs, columns = observed.shape
+    pairs, (places, totals) = parts[0].pairs, _by_levels(runs)
     parts = [part for part in parts if part.predictors.size]
 
     def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         sums = zip(*(part.sums(coefficients.reshape(observed.shape)) for part in parts), strict=True)
         log_total, expected, by_pairs = (sum(others, first) for first, *others in sums)
-        information = np.hstack((-by_pairs, _in_pair(runs) @ by_pairs)).reshape(chains, -1)
+        information = pairs.square(np.hstack((-by_pairs, totals @ by_pairs))).take(places, axis=1)
         return (
             np.vecdot(coefficients, observed.reshape(chains, -1)) - log_total,
             (observed - expected).reshape(chains, -1),
-            information.take(_information_places(runs, columns), axis=1),
+            information.transpose(0, 1, 3, 2, 4).reshape(chains, runs * columns, -1),
         )
 
     return evaluate
@@ -122,12 +128,12 @@ def _chances(log_odds: Floats) -> tuple[Floats, Floats]:
     return chances, total if shift is None else total + shift
 
 
-def _distinct_rows(predictors: Floats) -> _Rows:
+def _distinct_rows(predictors: Floats, pairs: Pairs) -> _Rows:
     # Sorting by any one mixture of the columns brings equal rows together.
     ordered = predictors[:, np.argsort(np.cos(np.arange(len(predictors))) @ predictors)]
     starts = np.flatnonzero(np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)))
     counts = np.diff(starts, append=ordered.shape[1]).astype(float)
-    return _Rows(ordered.take(starts, axis=1)[None], counts if counts.max() > 1 else None)
+    return _Rows(ordered.take(starts, axis=1)[None], pairs, counts if counts.max() > 1 else None)
 
 
 def _product(left: Floats, right: Floats) -> Floats:
@@ -139,38 +145,10 @@ def _product(left: Floats, right: Floats) -> Floats:
     return left @ right
 
 
-def _pair_products(rows: Floats, apart: int = 0) -> Floats:
-    """Of the rows on the middle axis, in the order of `_pairs`."""
-    chains, count, patients = rows.shape
-    firsts = count - apart
-    products, end = np.empty((chains, firsts * (firsts + 1) // 2, patients)), 0
-    for row in range(firsts):
-        start, end = end, end + firsts - row
-        np.multiply(rows[:, row, None], rows[:, row + apart :], out=products[:, start:end])
-    return products
-
-
 @cache
-def _pairs(count: int, apart: int = 0) -> tuple[Ints, Ints]:
-    return np.triu_indices(count, apart)
-
-
-def _pair_places(count: int, apart: int = 0) -> Ints:
-    places, (first, second) = np.zeros((count, count), dtype=np.intp), _pairs(count, apart)
-    places[first, second] = places[second, first] = np.arange(len(first))
-    return places
-
-
-@cache
-def _in_pair(runs: int) -> Floats:
-    """1 where a level after the first belongs to a pair of levels."""
-    return np.eye(runs + 1)[1:, _pairs(runs + 1, 1)].sum(axis=1)
-
-
-@lru_cache(16)
-def _information_places(runs: int, columns: int) -> Ints:
-    """Where each cell lies among the sums: those of the pairs of levels, and then each level's own."""
-    by_levels, by_columns = _pair_places(runs + 1, 1)[1:, 1:], _pair_places(columns)
-    np.fill_diagonal(by_levels, runs * (runs + 1) // 2 + np.arange(runs))
-    places = by_levels[:, None, :, None] * (by_columns.max() + 1) + by_columns[:, None]
-    return places.reshape(runs * columns, -1)
+def _by_levels(runs: int) -> tuple[Ints, Floats]:
+    """Where any two runs' sums lie, among the pairs' and then the levels' totals; and what a total adds."""
+    pairs = every_pair(runs + 1, apart=1)
+    places = pairs.places[1:, 1:].copy()
+    np.fill_diagonal(places, len(pairs) + np.arange(runs))
+    return places, np.eye(runs + 1)[1:, pairs.members].sum(axis=1)
