@@ -97,7 +97,7 @@ def seconds_to_answer(visitor: Dashboard, sample: str) -> float:
 
 WORK: dict[str, tuple[Callable[[], Timings], int]] = {
     "wilms": (wilms, 7),
-    "factors": (factors, 25),
+    "factors": (factors, 51),
     "report": (report, 9),
     "first": (first, 5),
 }

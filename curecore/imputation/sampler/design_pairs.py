@@ -26,16 +26,26 @@ class DesignPairs(Pairs):
         return cls(first_partner, design.centre)
 
     def square(self, sums: Floats) -> Floats:
-        """Uncentred, the product of two indicators is 0, and the square of one is itself."""
-        square, (first, second) = super().square(sums), self._left_out
-        total, centre = sums[..., :1], self.centre
-        uncentred = sums[..., first] + centre[first] * total
-        products = uncentred * ((first == second) - centre[second]) - centre[first] * sums[..., second]
-        square[..., first, second] = square[..., second, first] = products
-        return square
+        return super().square(np.concatenate((sums, sums[..., : len(self.centre)] @ self._left_out), axis=-1))
 
     @cached_property
-    def _left_out(self) -> tuple[Ints, Ints]:
+    def places(self) -> Ints:
+        places, (first, second) = super().places.copy(), self._within
+        places[first, second] = places[second, first] = len(self) + np.arange(len(first))
+        return places
+
+    @cached_property
+    def _within(self) -> tuple[Ints, Ints]:
         first, second = np.triu_indices(len(self.centre))
         within = second < np.array(self.first_partner)[first]
         return first[within], second[within]
+
+    @cached_property
+    def _left_out(self) -> Floats:
+        """Each as a mixture of the columns, whose own sums are the first pairs: those with the intercept.
+
+        Uncentred, the product of two indicators is 0, and the square of one is itself.
+        """
+        (first, second), column, centre = self._within, np.eye(len(self.centre)), self.centre
+        uncentred = column[:, first] + centre[first] * column[:, :1]
+        return uncentred * ((first == second) - centre[second]) - centre[first] * column[:, second]

@@ -42,5 +42,6 @@ def _walk(density: Density, position: Floats, steps: int, streams: Streams) -> F
             accepted = proposed + threshold > log_density  # an exponential is -log U
             move *= accepted
             position += move
-            log_density = np.where(accepted, proposed, log_density)
+            # As `np.where`, which is slow on a toss-up. A proposal that is refused is the lower of the two.
+            log_density = np.fmax(proposed, log_density - 1e300 * accepted)
     return position

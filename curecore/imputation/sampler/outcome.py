@@ -41,15 +41,13 @@ class OutcomeLikelihood:
         return lambda log_odds, latency, competing: own(log_odds, latency) + other(competing)
 
     def at(self, candidate: Floats | float) -> Floats:
-        """(chains, gaps). A candidate from which a derived column cannot be worked out is impossible."""
+        """(..., chains, gaps). A candidate from which a derived column cannot be worked out is impossible."""
         found = self._likelihood(*map(bounded, self._predictors_at(candidate)))
         return np.nan_to_num(found, nan=-1e300) if self._target.links else found
 
     def draw_levels(self, prior_log_odds: Floats, streams: Streams) -> CategoricalDraw:
         assert self._target.support is not None
-        log_weights = prior_log_odds.copy()
-        for position, value in enumerate(self._target.support):
-            log_weights[:, position] += self.at(value)
+        log_weights = prior_log_odds + self.at(self._target.support[:, None, None]).transpose(1, 0, 2)
         return CategoricalDraw(log_weights, streams.uniform(log_weights.shape[2]))
 
     def draw_numbers(self, mean: Floats, sd: Floats, steps: int, streams: Streams) -> Floats:
@@ -80,7 +78,7 @@ class OutcomeLikelihood:
         values = with_followers(
             {**self._values, self._target.name: np.asarray(candidate)}, self._target.links
         )
-        return [part.at(values) for part in self._parts]
+        return [part.at(values, np.shape(candidate)) for part in self._parts]
 
 
 class _PredictorAtGaps:
@@ -94,11 +92,11 @@ class _PredictorAtGaps:
         others[:, self.places] = 0.0
         self._rest = linear_predictor(others, matrix).take(target.gaps, axis=1)
 
-    def at(self, values: Values) -> Floats:
+    def at(self, values: Values, shape: tuple[int, ...]) -> Floats:
         terms = (
             self._coefficients[:, place, None] * self._design.column(place, values) for place in self.places
         )
-        return self._rest + sum(terms)
+        return self._rest + sum(terms, np.zeros(shape))
 
 
 def _places(target: Target, design: Design) -> list[int]:
