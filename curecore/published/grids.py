@@ -18,6 +18,7 @@ Rows = list[list[Cell]]
 ARM_HEADING = re.compile(r"(?i)\b(arms?|group|strat(a|um)|treatment|trt|rx|curve|dataset|series)\W*$")
 TIME_HEADING = re.compile(r"(?i)^[xt]$|time|day|week|month|year|^t\W?risk")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"(?![+−-]?[1-9]\d{0,2},\d{3}\b)[+−-]?\d*,\d*(e[+-]?\d+)?\s*%?", re.IGNORECASE)
 
 
 def rows_of(table: Any) -> Rows:
@@ -30,17 +31,20 @@ def rows_of(table: Any) -> Rows:
         frame, headings = read_source(Source.load(table), ReadOptions(header_row=0)).frame, []
     if len(frame) > MOST_CURVES * MOST_POINTS or frame.size > 4 * MOST_CURVES * MOST_POINTS:
         raise InputError(f"The table has {len(frame):,} rows: too many for the points of a figure.")
-    rows = [list(map(_cell, row)) for row in [*headings, *frame.astype(object).to_numpy().tolist()]]
+    given = [*headings, *frame.astype(object).to_numpy().tolist()]
+    decimal_commas = any(_DECIMAL_COMMA.fullmatch(str(value).strip()) for row in given for value in row)
+    rows = [[_cell(value, decimal_commas) for value in row] for row in given]
     filled = [place for place, column in enumerate(zip(*rows, strict=True)) if set(column) != {None}]
     return [[row[place] for place in filled] for row in rows if set(row) != {None}]
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object, decimal_commas: bool) -> Cell:
+    """Unless other cells show that commas are decimal, "1,250" is a whole number."""
     if isinstance(value, int | float | np.number):
         return None if np.isnan(value) else float(value)
     text = "" if pd.isna(value) is True else str(value).strip()
     if _NUMBER.fullmatch(bare := text.replace("−", "-").removesuffix("%").strip()):
-        return float(bare.replace(",", "."))
+        return float(bare.replace(",", "." if decimal_commas else ""))
     return text or None
 
 

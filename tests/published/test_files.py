@@ -7,6 +7,7 @@ import pytest
 
 from curecore.errors import InputError
 from curecore.published.coordinates import read_points
+from curecore.published.grids import rows_of
 from curecore.published.risk_table import AtRisk, parse_risk_table, printed, read_risk_table
 
 A, B = ([0, 1.5, 3], [1, 0.9, 0.8]), ([0, 2.5], [1, 0.95])
@@ -125,3 +126,10 @@ def test_without_times_each_line_has_its_patients():
 def test_a_slip_in_a_typed_table_is_named(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_risk_table(text)
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"), [("0.5", 1250), ("0,5", 1.25), ("0,500", 1.25), ("12,5%", 1.25)]
+)
+def test_a_comma_before_three_digits_is_decimal_only_if_other_cells_show_it(other, expected):
+    assert rows_of(pd.DataFrame([["1,250", other]]))[0][0] == expected
