@@ -11,7 +11,7 @@ from curecore.data.columns import distinct_cells, encode_column, find_column
 from curecore.data.endpoint import Endpoint, Response, code_endpoint
 from curecore.errors import InputError
 from curecore.followup.curves import SurvivalCurve, curve_of
-from curecore.followup.plateau import Plateau, describe_plateau
+from curecore.followup.plateau import Plateau, describe_plateau, median_followup
 from curecore.followup.tally import Tally
 from curecore.notices import Notice
 from curecore.wording import quoted
@@ -103,7 +103,10 @@ def grouping_columns(data: pd.DataFrame, time: str | None, event: str | None) ->
 def _group(name: str, endpoint: Endpoint, hazards: Floats | None) -> Group:
     tally, deaths = Tally.of(endpoint), endpoint.take(endpoint.event)
     expected = None if hazards is None else hazards[deaths.rows[np.argsort(deaths.time)]]
-    return Group(name, endpoint, tally, describe_plateau(tally), expected)
+    plateau = describe_plateau(tally)
+    if endpoint.competing is not None:  # it does not say how long a patient would have been followed
+        plateau = replace(plateau, median_followup=median_followup(Tally.of(endpoint.either_event())))
+    return Group(name, endpoint, tally, plateau, expected)
 
 
 def _refuse_many_groups(data: pd.DataFrame, by: str, rows: Ints) -> None:

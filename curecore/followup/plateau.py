@@ -40,11 +40,11 @@ def describe_plateau(tally: Tally) -> Plateau:
         halfway=int(tally.followed_to((tally.last_event + tally.end) / 2))
         if tally.last_event < tally.end
         else 0,
-        median_followup=_median_followup(tally),
+        median_followup=median_followup(tally),
     )
 
 
-def _median_followup(tally: Tally) -> float:
+def median_followup(tally: Tally) -> float:
     """Where the reverse Kaplan-Meier curve crosses a half; the middle of a stretch that lies on it."""
     reached = np.flatnonzero(tally.censoring_survival <= 0.5 + 1e-10)
     if not len(reached):

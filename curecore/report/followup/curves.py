@@ -144,14 +144,13 @@ def at_risk_panel(
 
 def plateau_table(grouping: Grouping, words: Vocabulary, scale: TimeScale) -> Table:
     rows = []
-    # A competing event does not say how long a patient would have been followed.
-    for group, either in zip(grouping.groups, grouping.either_event().groups, strict=True):
+    for group in grouping.groups:
         plateau, (low, high) = group.plateau, _height_limits(group, words.level)
         row = {
             group_heading(grouping, words): group_title(group.name),
             "Patients": plateau.patients,
             "Events": plateau.events,
-            scale.heading("Median follow-up"): either.plateau.median_followup / scale.size,
+            scale.heading("Median follow-up"): plateau.median_followup / scale.size,
             scale.heading("Last event"): plateau.last_event / scale.size,
             scale.heading("Plateau length"): plateau.length / scale.size,
             "Patients on plateau": plateau.on_plateau,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from curecore.analysis.answer.balance import RARER_BY
 from curecore.analysis.outcome import Outcome
-from curecore.followup.plateau import describe_plateau
+from curecore.followup.plateau import median_followup
 from curecore.followup.tally import Tally
 from curecore.render import numbers
 from curecore.render.blocks import Table
@@ -41,7 +41,7 @@ def medians_table(outcome: Outcome, words: Vocabulary) -> Table:
                 name,
                 one.patients,
                 one.events.sum(),
-                describe_plateau(one).median_followup,
+                median_followup(one),
                 *median_survival(one, words.level),
             )
             for name, one in [*groups.items(), ("All patients", everyone.tally)]
