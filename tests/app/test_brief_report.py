@@ -94,6 +94,12 @@ def test_it_names_no_flag_page_row_or_section_and_keeps_arms_apart(crowded):
     assert len(set(report.numbered(Chart)[0].block.panels[1].y.tick_text)) == 3
 
 
+def test_a_comparison_that_needs_adjusting_keeps_its_forecast_however_crowded(crowded):
+    observed = replace(crowded, analysis=crowded.analysis.changed(randomised=False))
+    sheets = [[item.block.sheet for item in build_report(one).numbered(Table)] for one in (crowded, observed)]
+    assert ["Forecast" in own for own in sheets] == [False, True]
+
+
 def test_a_notice_keeps_its_finding():
     text = "'age' is 999 in rows 3, 8 and 12 more. Mend it (on the Data page, or --missing). Or use --force."
     assert (
@@ -118,7 +124,9 @@ def test_short_names_differ(names):
 
 
 def test_a_figure_has_one_number_in_every_file(outcome, monkeypatch):
-    monkeypatch.setattr(static, "_render", lambda chart, *_: chart.title.encode())
+    monkeypatch.setattr(
+        static, "_render", lambda chart, kinds, *_: dict.fromkeys(kinds, chart.title.encode())
+    )
     followed = replace(outcome, analysis=outcome.analysis.changed(presentation={"sections": ["followup"]}))
     for one in (outcome, followed):
         report = build_report(one)

@@ -89,7 +89,9 @@ def _from_long_to_short(
 ) -> Iterator[list[Block]]:
     """The key figures have the gist of the arms' table and of the forecast's, so those give way first."""
     curves, *tables = (one for place, one in enumerate(exhibits) if not place or isinstance(one, Table))
-    needed = [one for one in tables if isinstance(one, Table) and one.sheet in ("Medians", "Balance")]
+    # Where the arms need adjusting, the summary leaves the forecast out.
+    kept = ("Medians", "Balance", *(["Forecast"] if words.claims.needs_adjusting else []))
+    needed = [one for one in tables if isinstance(one, Table) and one.sheet in kept]
     arms = [one for one in tables if isinstance(one, Table) and one.sheet == "Arms"]
     names = sorted(outcome.comparison.primary.model.covariates, key=lambda name: name != outcome.analysis.arm)
     forests = _forests(outcome, words, names, len(names))

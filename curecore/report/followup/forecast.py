@@ -113,6 +113,7 @@ class ForecastWords:
             self.words.about_endpoint(f"forecast {at}"),
             shown,
             values=values,
+            sheet="Forecast",
             caption="A forecast from the pace of late events, not an observation, and not adjusted for "
             "covariates. Recent events are those in the later part of follow-up.",
         )
