@@ -1,5 +1,6 @@
 """How messages name values, rows and counts."""
 
+import math
 from collections.abc import Iterable
 from datetime import datetime
 from numbers import Integral, Real
@@ -36,9 +37,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else noun + 's'}"
 
 
+def p_digits(p_value: float) -> str:
+    """Three decimals, or more where three would round a value below 0.05 up to it."""
+    if p_value < 0.001:
+        return "<0.001"
+    if p_value > 0.999:
+        return ">0.999"
+    if p_value < 0.05 <= round(p_value, 3):
+        return f"{math.floor(p_value * 1e4) / 1e4:.4f}"
+    return f"{p_value:.3f}"
+
+
 def p_text(p_value: float) -> str:
-    """For a notice: "p = 0.012" or "p < 0.001"."""
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+    """As "p = 0.012" or "p < 0.001"."""
+    digits = p_digits(p_value)
+    return f"p {digits[0]} {digits[1:]}" if digits[0] in "<>" else f"p = {digits}"
 
 
 def listed(items: Iterable[str], most: int | None = None, total: int | None = None, last: str = "and") -> str:

@@ -36,6 +36,11 @@ class Bullets:
     items: Sequence[str]
     bold: Sequence[int] = ()
 
+    @classmethod
+    def headed(cls, lines: Mapping[str, str]) -> "Bullets":
+        """From each bold opening to the rest of its item."""
+        return cls([f"{opening} {text}" for opening, text in lines.items()], list(map(len, lines)))
+
     def parts(self) -> list[tuple[str, str]]:
         """Each item as its bold opening and the rest."""
         lengths = self.bold or [0] * len(self.items)

@@ -2,6 +2,8 @@
 
 import math
 
+from curecore.wording import p_digits
+
 ABSENT = "–"
 
 
@@ -67,22 +69,7 @@ def interval(value: float, low: float, high: float, *, places: int = 2) -> str:
 
 
 def p_value(value: float | None) -> str:
-    """Three decimals, or more where three would round a value below 0.05 up to it."""
-    if value is None or _absent(value):
-        return ABSENT
-    if value < 0.001:
-        return "<0.001"
-    if value > 0.999:
-        return ">0.999"
-    if value < 0.05 <= round(value, 3):
-        return f"{math.floor(value * 1e4) / 1e4:.4f}"
-    return f"{value:.3f}"
-
-
-def p_equals(value: float) -> str:
-    """As "p = 0.012" or "p < 0.001"."""
-    text = p_value(value)
-    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
+    return ABSENT if value is None or _absent(value) else p_digits(value)
 
 
 def percent(share: float | None, places: int = 0) -> str:

@@ -10,7 +10,7 @@ from curecore.render.charts.rows import Entry, Row, Style
 from curecore.report.forest_layout import Scale, events_of, forest_chart
 from curecore.report.vocabulary import Vocabulary
 from curecore.review.subgroups import Subgroups
-from curecore.wording import counted, listed
+from curecore.wording import counted, listed, p_text
 
 _PARTS = {"both": "Both parts", "incidence": "Incidence alone", "latency": "Latency alone"}
 
@@ -45,9 +45,7 @@ def _answer(result: Subgroups, words: Vocabulary) -> str:
     effect, alpha = f"the effect of {words.label(result.arm)}", 1 - words.level
 
     def named(rows: pd.DataFrame) -> str:
-        return listed(
-            f"{words.label(row.variable)} ({numbers.p_equals(row.p_value)})" for row in rows.itertuples()
-        )
+        return listed(f"{words.label(row.variable)} ({p_text(row.p_value)})" for row in rows.itertuples())
 
     if tests.empty:
         text = f"the data are too thin to test whether {effect} differs between these subgroups."
@@ -112,7 +110,7 @@ def _chart(result: Subgroups, measure: str, scale: Scale, words: Vocabulary) -> 
         rows = []
         if isinstance(name, str):
             p_value = own["interaction_p_value"].iloc[0]
-            note = "no interaction test" if np.isnan(p_value) else f"interaction {numbers.p_equals(p_value)}"
+            note = "no interaction test" if np.isnan(p_value) else f"interaction {p_text(p_value)}"
             rows.append(Row(words.label(name), [[], [note]], "heading"))
         for subgroup, lines in own.groupby("subgroup", sort=False):
             counts = list(map(events_of, lines["events"], lines["patients"]))

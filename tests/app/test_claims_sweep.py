@@ -29,7 +29,6 @@ from curecore.render.blocks import Bullets, Table
 from curecore.render.charts import static
 from curecore.render.charts.chart import Chart, Texts
 from curecore.render.document import Numbered
-from curecore.render.formats import word_file
 from curecore.report.document.contents import build_report
 from curecore.report.export.files import render
 from pages.parts.session.workspace import MAIN_RUN, TAB
@@ -221,9 +220,7 @@ def svg_text(content):
 
 
 def test_the_caveats_are_inside_the_files_themselves(visitor, monkeypatch):
-    coarse = partial(static.to_png, dpi=10)
-    monkeypatch.setattr(static, "to_png", coarse)
-    monkeypatch.setattr(word_file, "to_png", coarse)
+    monkeypatch.setitem(static._DPI, "png", 10)
     trap = TRAPS["nobody cured"]
     outcome = opened(visitor, trap).space.result(MAIN_RUN, visitor.space.run_key)
     plan = outcome.analysis.changed(presentation={"sections": ["estimates"]})

@@ -76,7 +76,7 @@ def checks_lines(outcome: Outcome, words: Vocabulary) -> dict[str, str]:
 def checks_section(outcome: Outcome, words: Vocabulary) -> Section:
     """The verdict and the list."""
     lines = checks_lines(outcome, words)
-    items = Bullets([f"{opening} {text}" for opening, text in lines.items()], list(map(len, lines)))
+    items = Bullets.headed(lines)
     return Section(Paragraph(overall_sentence(checks_findings(outcome, words)), "lead"), [items])
 
 

@@ -26,4 +26,4 @@ def checks(outcome: Outcome, words: Vocabulary, topics: Mapping[str, Section]) -
         if topic not in ("followup", "checks")
     }
     lines = checks_lines(outcome, words) | {f"{title}.": text for title, text in found.items()}
-    return [Bullets([f"{opening} {text}" for opening, text in lines.items()], list(map(len, lines)))]
+    return [Bullets.headed(lines)]

@@ -22,7 +22,7 @@ from curecore.report.results.groups import balance_tables, medians_table
 from curecore.report.results.questions import questions
 from curecore.report.results.verdict import CURE_UNKNOWN, verdict
 from curecore.report.vocabulary import Vocabulary
-from curecore.wording import counted, listed
+from curecore.wording import counted, listed, p_text
 
 _UNPROVEN = (
     "The model takes those who are still event-free at the end as cured. With this follow-up that is "
@@ -94,7 +94,7 @@ def answer_methods(outcome: Outcome, words: Vocabulary) -> str:
     if len(answer.others) > 1:
         sentences.append("Intervals are not adjusted for the number of arms.")
     if not math.isnan(p_value := answer.evidence.proportional_hazards):
-        sentences.append(f"A score test of the arm's proportional hazards gave {numbers.p_equals(p_value)}.")
+        sentences.append(f"A score test of the arm's proportional hazards gave {p_text(p_value)}.")
     return " ".join(filter(None, [*sentences, forecast]))
 
 

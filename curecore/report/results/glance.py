@@ -50,7 +50,7 @@ def glance_section(outcome: Outcome, words: Vocabulary) -> Section:
 
 def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
     state = _FOLLOWUP.get(outcome.followup.overall.verdict, "Cannot be judged")
-    median = outcome.followup.grouping.either_event().everyone.plateau.median_followup
+    median = outcome.followup.grouping.everyone.plateau.median_followup
     length = "" if math.isnan(median) else f"Median {outcome_scale(outcome).text(median)}. "
     lines = {"What came first.": standing(outcome, words)} if words.claims.competing else {}
     lines["Follow-up."] = f"{length}{state}."
@@ -59,7 +59,7 @@ def _outlook(outcome: Outcome, words: Vocabulary) -> Bullets:
         lines["What next."] = forecast_words(outcome, words).short_sentence()
     if "checks" in outcome.topics:
         lines["Checks."] = overall_sentence(checks_findings(outcome, words))
-    return Bullets([f"{title} {text}" for title, text in lines.items()], list(map(len, lines)))
+    return Bullets.headed(lines)
 
 
 def _sentence(wording: ArmWords, borderline: bool) -> str:

@@ -11,7 +11,7 @@ from curecore.report.results.certainty import Certainty
 from curecore.report.results.cure_fraction import arms_sentence, difference_sentences
 from curecore.report.results.shares import MOST_ARMS_IN_A_SENTENCE, gap_in_words
 from curecore.report.results.verdict import certainty_of_gain, event_free_sentence
-from curecore.wording import listed
+from curecore.wording import listed, p_text
 
 _STRONG = 0.005
 _PART_NAMES = {"incidence": "cure", "latency": "timing"}
@@ -27,7 +27,7 @@ def questions(wording: ArmWords) -> Bullets:
         "By how much?": _sizes(wording),
         "Cure or delay?": cure_or_delay(wording),
     }
-    return Bullets([f"{question} {text}" for question, text in answers.items()], list(map(len, answers)))
+    return Bullets.headed(answers)
 
 
 def _tests(wording: ArmWords) -> str:
@@ -46,10 +46,10 @@ def _tests(wording: ArmWords) -> str:
         list(tests) if len(evidence.parts) > 1 and not answer.claims.needs_adjusting else [answer.quoted]
     )
     p_values = [evidence.p_values[source] for source in weighed]
-    found = listed(f"{numbers.p_equals(evidence.p_values[source])} in {tests[source]}" for source in weighed)
+    found = listed(f"{p_text(evidence.p_values[source])} in {tests[source]}" for source in weighed)
     aside = "".join(
         f" {'Unadjusted, the' if source == UNADJUSTED else 'The'}{name.removeprefix('the')} gives "
-        f"{numbers.p_equals(evidence.p_values[source])}."
+        f"{p_text(evidence.p_values[source])}."
         for source, name in tests.items()
         if source not in weighed
     )
