@@ -10,10 +10,11 @@ from scipy.stats import norm
 
 from curecore.methods import SIMULATION_METHODS
 from curecore.render.numbers import decimal
-from curecore.report.learn.advice import findings, limits
+from curecore.report.learn.advice import findings
 from curecore.report.learn.terms import SCENARIO_TITLES
 from curecore.simulation.evidence import evidence
 from curecore.simulation.scenarios import ADDED_SCENARIOS, PAPER_SCENARIOS
+from curecore.wording import listed
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = (ROOT / "docs/validation.md", ROOT / "validation/tables.md")
@@ -73,34 +74,32 @@ def _overview() -> str:
     rows = []
     for name, own in results().groupby("scenario", sort=False):
         spans = [_span(own.loc[own["method"] == method, "coverage"]) for method in SIMULATION_METHODS]
-        failed = own.groupby("method")["failed_replicates"].max()
-        failures = ", ".join(f"{method}: {count}" for method, count in failed.items() if count)
-        largest = decimal(own["largest_imputed"].max(), 1)
-        rows.append([f"{name}: {SCENARIO_TITLES[str(name)]}", *spans, failures or "none", largest])
-    return _markdown(["Scenario", *SIMULATION_METHODS, "Failures", "Largest imputed \\|W\\|"], rows)
+        rows.append([f"{name}: {SCENARIO_TITLES[str(name)]}", *spans])
+    return _markdown(["Scenario", *SIMULATION_METHODS], rows)
+
+
+def _failures() -> str:
+    failed = results().groupby(["method", "scenario"], sort=False)["failed_replicates"].max()
+    places = [f"{count} {method} fits in `{name}`" for (method, name), count in failed.items() if count]
+    return f"Fits with no finite estimate are left out: {listed(places) if places else 'there were none'}."
 
 
 def _prototype() -> str:
-    rows = []
-    for measure, own in against_prototype().groupby("measure", sort=False):
-        worst = own.loc[own["score"].abs().idxmax()]
-        where = f"{worst.scenario}, {worst.method}, {_symbol(worst.part, worst.term)}"
-        beyond = f"{(own['score'].abs() > 2).sum()} ({2 * norm.sf(2) * len(own):.0f})"
-        rows.append(
-            [measure, len(own), beyond, f"{decimal(worst.score, 1)} ({where})", decimal(worst.gap, 3)]
-        )
-    return _markdown(
-        ["Measure", "Cells", "Beyond 2 errors (expected)", "Largest, in errors", "That gap"], rows
+    gaps = against_prototype()
+    return (
+        f"Of {len(gaps)} gaps in bias, width and coverage, {(gaps['score'].abs() > 2).sum()} exceed two "
+        f"Monte Carlo errors, where {2 * norm.sf(2) * len(gaps):.0f} are expected. The largest is "
+        f"{gaps['score'].abs().max():.1f} errors."
     )
 
 
 def _widths() -> str:
-    gaps = widths_against_paper().assign(gap=lambda rows: rows["gap"].abs())
-    largest = gaps.pivot_table("gap", "correlation", "scenario", "max")
-    rows = (
-        [f"{correlation:g}", *(decimal(gap, 3) for gap in row)] for correlation, row in largest.iterrows()
+    gaps = widths_against_paper()
+    largest = gaps["gap"].abs().groupby([gaps["scenario"] == "D", gaps["correlation"]]).max()
+    return (
+        f"The largest gap in width is {largest[True, 0.5]:.3f} in D. Elsewhere it is {largest[False, 0]:.3f} "
+        f"with no correlation, and {largest[False, 0.5]:.3f} with 0.5."
     )
-    return _markdown(["Correlation", *largest.columns], rows)
 
 
 def _scenario(name: str) -> str:
@@ -121,11 +120,13 @@ def _scenario(name: str) -> str:
 
 
 def _advice() -> str:
-    return "\n".join(f"- {sentence}" for sentence in (*findings(), *limits()))
+    _, shrinkage, _ = findings()
+    return shrinkage
 
 
 TABLES: dict[str, Callable[[], str]] = {
     "overview": _overview,
+    "failures": _failures,
     "advice": _advice,
     "prototype": _prototype,
     "widths": _widths,

@@ -51,11 +51,7 @@ class Imputations(ImputedCells):
         return table
 
     def shifted(self, shift: Shift, where: Mapping[str, Any] | None = None) -> "Imputations":
-        """The same draws under missingness not at random. This replaces any earlier shift.
-
-        `shift` gives units for a number, as {"nodes": 2.0}, or log odds for a level, as
-        {"differ": {3: 1.0}}. `where`, as {"rx": "Obs"}, confines it to a group.
-        """
+        """The same draws, shifted as by `PooledFit.shifted`. This replaces any earlier shift."""
         plain = self.unshifted or self
         cells, notices = shifted_cells(plain, shift, where or {})
         return replace(plain, cells=cells, notices=(*plain.notices, *notices), unshifted=plain)

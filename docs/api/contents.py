@@ -50,6 +50,34 @@ TOPICS: dict[str, tuple[str, tuple[type, ...]]] = {
     "Simulation": ("Scenario simulate_trial simulate", ()),
     "Notices and errors": ("Notice CureError InputError ModelError FitError", ()),
 }
+# Arguments and properties whose descriptions would only repeat a name, a default or a shared meaning.
+SELF_EVIDENT = {
+    "read_table": "encoding",
+    "trace_figure": "page",
+    "forecast": "background_multiplier",
+    "compare_methods": "methods",
+    "full_model": "model",
+    "compare_baselines": "baselines draws",
+    "subgroups": "draws",
+    "select_variables": "model",
+    "cut_followup": "fit",
+    "load_analysis": "path",
+    "save_analysis": "path",
+    "run_analysis": "analysis",
+    "power": "design",
+    "sample_size": "design test",
+    "load_plan": "path",
+    "save_plan": "path",
+    "run_plan": "plan",
+    "how_much_longer": "data years",
+    "simulate_trial": "patients",
+    "simulate": "replicates methods imputations iterations",
+    "Diagnostics": "imputations_advised iterations_advised",
+    "PooledFit": "imputations_needed",
+    "FollowupCuts": "settled",
+    "Imputations": "imputed",
+    "CureModel": "time_ratios",
+}
 # The members that are meant for users. A result has others, which serve the dashboard.
 MEMBERS = {
     "FollowupCheck": "epsilon seed notices readings sufficiency summary plateaus grid assuming",

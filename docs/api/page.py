@@ -1,13 +1,13 @@
 """Lay the Python reference out as Markdown."""
 
 import inspect
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import curecore as cc
-from docs.api.contents import MEMBERS, OPENING, TOPICS
+from docs.api.contents import MEMBERS, OPENING, SELF_EVIDENT, TOPICS
 from docs.api.docstrings import docstring, member, returned, signature
 
 PAGE = Path(__file__).with_name("README.md")
@@ -29,6 +29,7 @@ _ANCHORS = {one: one.__name__.lower() for one in _ALL_CALLED} | {
 }
 _MEANINGS = Counter(pair for one in _ALL_CALLED for pair in docstring(one).arguments.items())
 _SHARED = dict(pair for pair, count in reversed(_MEANINGS.most_common()) if count >= _LEAST_SHARED)
+_FIRST_TO_EXPLAIN = {pair: one for one in reversed(_ALL_CALLED) for pair in docstring(one).arguments.items()}
 
 
 def reference() -> str:
@@ -47,7 +48,7 @@ def _called(one: Any) -> Iterator[str]:
     if not (inspect.isclass(one) and issubclass(one, Exception)):
         yield f"`{signature(one.__name__, one)}`"
     yield from docstring(one).paragraphs
-    yield "\n".join(_bullets(_own_arguments(one)))
+    yield "\n".join(_arguments(one))
     yield _returns(one)
     yield from _members(one)
 
@@ -65,23 +66,42 @@ def _members(owner: type) -> Iterator[str]:
     for name in MEMBERS.get(owner.__name__, "").split():
         function = member(owner, name)
         is_method = inspect.isfunction(getattr(owner, name, None))
-        if not is_method and (function is None or not function.__doc__ or name in _SAID_IN_THE_OPENING):
+        unsaid = name in _SAID_IN_THE_OPENING or _self_evident(owner, name)
+        if not is_method and (function is None or not function.__doc__ or unsaid):
             plain.append(f"`{name}`")
             continue
         text = " ".join([*docstring(function).paragraphs, _returns(function) if is_method else ""])
         lines.append(f"- `{signature(name, function) if is_method else name}`: {text.strip()}")
-        own = {key: text for key, text in _own_arguments(function).items() if key not in _SAID_IN_THE_OPENING}
-        lines += [f"  {line}" for line in _bullets(own)]
+        lines += [f"  {line}" for line in _arguments(function, _SAID_IN_THE_OPENING)]
     yield "\n".join([*lines, *([f"- Also {', '.join(plain)}."] if plain else [])])
 
 
-def _own_arguments(one: Any) -> dict[str, str]:
-    return {name: text for name, text in docstring(one).arguments.items() if _SHARED.get(name) != text}
+def _arguments(one: Any, known: tuple[str, ...] = ()) -> list[str]:
+    """Each meaning is spelt out once: among the shared ones, or under the first function that has it."""
+    own: dict[str, str] = {}
+    elsewhere: defaultdict[Any, list[str]] = defaultdict(list)
+    for name, text in docstring(one).arguments.items():
+        if _SHARED.get(name) == text or name in known or _self_evident(one, name):
+            continue
+        if (first := _FIRST_TO_EXPLAIN.get((name, text), one)) is one:
+            own[name] = text
+        else:
+            elsewhere[first].append(f"`{name}`")
+    pointers = (f"- {', '.join(names)}: As in {_link(first)}." for first, names in elsewhere.items())
+    return [*_bullets(own), *pointers]
+
+
+def _self_evident(owner: Any, name: str) -> bool:
+    return name in SELF_EVIDENT.get(owner.__name__, "").split()
+
+
+def _link(one: Any) -> str:
+    return f"[`{one.__name__}`](#{_ANCHORS[one]})"
 
 
 def _returns(one: Any) -> str:
     if (result := returned(one)) in _ANCHORS:
-        return f"Returns [`{result.__name__}`](#{_ANCHORS[result]})."
+        return f"Returns {_link(result)}."
     text = docstring(one).returns
     return text if not text or text.startswith("Columns") else f"Returns {text[0].lower()}{text[1:]}"
 
