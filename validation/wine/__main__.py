@@ -23,6 +23,7 @@ _TESTS = (
     "tests/data/files/test_formats.py",
     "tests/data/files/test_text.py",
     "tests/data/files/test_limits.py",
+    "tests/published/test_tracing.py::test_a_page_of_a_pdf",
     "tests/analysis/test_writing.py",
     "tests/cli/test_app.py",
 )

@@ -115,6 +115,9 @@ class Wine:
         """Clone the last commit as Git for Windows would, and install it as the README says."""
         shutil.rmtree(self.clone, ignore_errors=True)
         output_of("git", "clone", "--config", "core.autocrlf=true", checkout, self.clone)
+        assert " ".join(INSTALL) in (self.clone / "README.md").read_text("utf-8"), (
+            "The README has another line."
+        )
         self.run("uv.exe", *INSTALL, "--with", "pytest,pytest-xdist,hypothesis,openpyxl", cwd=self.clone)
 
     def _detached(self, *command: str) -> None:
