@@ -35,7 +35,7 @@ _OTHERS = (
     '--last-seen "Date last seen" --by Arm --target 470 --trials 0',
     'reconstruct colon_figure.png --x 200=0,800=8 --y 460=0,60=1 --curve "Observation=425,256" '
     '--curve "Levamisole + 5-FU=425,197" --at-risk colon_figure_at_risk.csv --unit years --citation Colon',
-    "plan --cure 0.3,0.45 --median 1 --accrual 3 --followup 4 --trials 500 --full-trials 0",
+    "plan --cure 0.3,0.45 --median 1 --accrual 3 --followup 4 --trials 500 --full-trials 10",
     "simulate --scenario C --patients 200 --replicates 4 --imputations 3 --jobs 2 --seed 1",
 )
 
