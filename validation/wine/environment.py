@@ -16,7 +16,7 @@ PYTHON_VERSION = "3.13"
 # An x64 Python also runs on Windows on Arm, for which pandas and pyarrow have no wheels.
 INSTALL = ("tool", "install", "--python", f"cpython-{PYTHON_VERSION}-windows-x86_64", ".")
 PROGRAMS = ("wine", "wineserver", "micromamba", "uv", "git", "x86_64-w64-mingw32-ld")
-_LONGEST_SECONDS = 1800
+_LONGEST_SECONDS = 900
 # Python does without both when they are absent. Wine 8 has them in name only, and crashes.
 _SITECUSTOMIZE = "import _winapi, sys\ndel _winapi.CopyFile2\nsys.modules['_wmi'] = None\n"
 # Whatever is written in Rust asks this library for random bytes, and Wine 8 lacks it.
@@ -71,7 +71,8 @@ class Wine:
             "LC_ALL": "C.UTF-8",  # Linux's file names are then UTF-8, and Windows' code page is 1252
             "WINEPREFIX": str(self.folder / "prefix"),
             "WINEDEBUG": "-all",
-            "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=;ucrtbase=n,b",
+            # Wine's desktop would be started by the PDF reader's process, and hold its pipes open.
+            "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,explorer.exe=;ucrtbase=n,b",
             "WINEPATH": ";".join(map(windows_path, search)),
             "UV_TOOL_DIR": windows_path(self.home / "tools"),
             "UV_TOOL_BIN_DIR": windows_path(self.home / "bin"),

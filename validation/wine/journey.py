@@ -51,7 +51,8 @@ def dashboard(systems: Systems) -> str:
         text = "\n".join(word_text(report)).replace("\N{NO-BREAK SPACE}", " ")
         assert not (absent := [ratio for ratio in ratios if ratio not in text]), f"The report lacks {absent}."
 
-        server.process.send_signal(signal.SIGINT)  # Wine passes it on as Ctrl+C
+        for process in systems.wine.pythons():  # a console gives Ctrl+C to each of its programs
+            process.send_signal(signal.SIGINT)
         wait_until(lambda: not systems.wine.pythons(), "The server outlived Ctrl+C.", seconds=30)
         assert not listening(server.port)
         assert "Traceback" not in server.log, server.log
