@@ -68,7 +68,7 @@ def main() -> int:
             try:
                 said = f"passed: {CHECKS[name](systems)}"
             except Exception:
-                said, failures = f"FAILED\n{traceback.format_exc(limit=-1)}", failures + 1
+                said, failures = f"FAILED\n{traceback.format_exc(limit=4)}", failures + 1
             print(f"{name} ({time.monotonic() - began:.0f} s) {said}", flush=True)
     return 1 if failures else 0
 
