@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 
 import psutil
@@ -119,7 +120,9 @@ class Wine:
         assert " ".join(INSTALL) in (self.clone / "README.md").read_text("utf-8"), (
             "The README has another line."
         )
-        self.run("uv.exe", *INSTALL, "--with", "pytest,pytest-xdist,hypothesis,openpyxl", cwd=self.clone)
+        # A seed is only sure to draw the same numbers with the same NumPy.
+        beside = f"numpy=={version('numpy')},pytest,pytest-xdist,hypothesis,openpyxl"
+        self.run("uv.exe", *INSTALL, "--with", beside, cwd=self.clone)
 
     def _detached(self, *command: str) -> None:
         subprocess.run(command, env=self.variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
