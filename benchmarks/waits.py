@@ -89,7 +89,7 @@ def seconds_to_answer(visitor: Dashboard, sample: str) -> float:
     """The visitor opens the sample and Results as fast as they are drawn."""
     visitor.open_sample(sample).go("Results")
     start = time.perf_counter()
-    visitor.start_run().page.wait_for_function(_CURVES_DRAWN, polling=20)
+    visitor.start_run().page.wait_for_function(_CURVES_DRAWN, polling=50)
     seconds = time.perf_counter() - start
     visitor.finish()
     return seconds
@@ -130,13 +130,16 @@ def figure_of(worker: subprocess.Popen[str]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", type=Path)
+    parser.add_argument("--rounds", type=int)
     parser.add_argument("work", nargs="*", help=", ".join(WORK))
     given = parser.parse_args()
     for name in given.work or WORK:
         work, count = WORK[name]
         with ExitStack() as stack:
             workers = [stack.enter_context(worker_in(one, name)) for one in (ROOT, given.against) if one]
-            _warming, *rounds = ([figure_of(worker) for worker in workers] for _ in range(count + 1))
+            _warming, *rounds = (
+                [figure_of(worker) for worker in workers] for _ in range((given.rounds or count) + 1)
+            )
         line = f"{work.__doc__}: {median(one[0] for one in rounds):.2f}"
         if given.against:
             ratios = [theirs / ours for ours, theirs in rounds]

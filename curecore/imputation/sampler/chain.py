@@ -11,6 +11,7 @@ from curecore.imputation.sampler.approximate import ApproximatePlan
 from curecore.imputation.sampler.competing import CompetingSampler
 from curecore.imputation.sampler.exact import ExactPlan
 from curecore.imputation.sampler.recorded import RecordedPlan
+from curecore.imputation.sampler.row_table import RowTable
 from curecore.imputation.sampler.start import Start
 from curecore.imputation.sampler.state import CategoricalDraw, Imputer, State
 from curecore.imputation.sampler.targets import Target
@@ -66,8 +67,9 @@ class Chains:
             )
         incidence, latency = layout.build(values, chains, len(cohort))
         changing = ~cohort.complete(layout.incidence.variables)
+        table = RowTable.of(layout.incidence, cohort, values)
         self._model = cohort.baseline.sampler(
-            ChainSetup(incidence, latency, start.point, start.precision, streams, changing)
+            ChainSetup(incidence, latency, start.point, start.precision, streams, changing, table)
         )
         competing = None
         if start.competing is not None and cohort.competing_baseline is not None:

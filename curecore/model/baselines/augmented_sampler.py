@@ -1,5 +1,7 @@
 """Algorithm 1 of Cipriani et al.: a logistic and a Cox regression, given the drawn cure status."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from curecore.arrays import Floats, Ints
@@ -7,16 +9,16 @@ from curecore.model.baselines.protocol import ChainSetup, ModelSampler, PatientL
 from curecore.model.engine.algebra import linear_predictor
 from curecore.model.engine.likelihood import bounded
 from curecore.model.engine.risk_sets import RiskSets
-from curecore.model.sampling.multinomial import Multinomial
+from curecore.model.sampling.multinomial import Multinomial, Tabulated
 from curecore.model.sampling.posteriors import NormalPosterior
-from curecore.model.sampling.regressions import cox
+from curecore.model.sampling.regressions import Regression, cox
 
 
 class AugmentedSampler(ModelSampler):
     def __init__(self, risk_sets: RiskSets, setup: ChainSetup) -> None:
         super().__init__(risk_sets.event, setup)
         self._risk_sets, self._undecided = risk_sets, np.flatnonzero(risk_sets.undecided)
-        self._logistic = Multinomial(self.incidence[0], setup.changing)
+        self._logistic = _logistic_regression(setup)
         self._alpha = NormalPosterior(self.alpha, setup.precision[: self.alpha.shape[1]])
         self._beta = NormalPosterior(self.beta, setup.precision[self.alpha.shape[1] :])
         self.cumulative = np.tile(risk_sets.at_own_time(setup.start[1]), (len(setup.streams), 1))
@@ -25,8 +27,7 @@ class AugmentedSampler(ModelSampler):
     def redraw(self, with_status: bool) -> None:
         """The cure status is part of this chain, and so always drawn."""
         risk_sets, weights = self._risk_sets, self._chance_uncured(self._hazard(self.beta))
-        changing = self.incidence.take(self._logistic.changing, axis=2)
-        self.alpha = self._alpha.draw(self._logistic.given(changing, self.uncured[:, None]), self._streams)
+        self.alpha = self._alpha.draw(self._logistic(self.uncured), self._streams)
         self.beta = self._beta.draw(cox(self.latency, risk_sets, self.uncured), self._streams)
         # The baseline follows the new beta, so that their product does not depend on where zero lies.
         hazard = self._hazard(self.beta)
@@ -65,3 +66,12 @@ class AugmentedSampler(ModelSampler):
     def _chance_uncured(self, hazard: Floats) -> Floats:
         log_odds = linear_predictor(self.alpha, self.incidence)
         return self._risk_sets.chance_uncured(log_odds, self.cumulative * hazard)
+
+
+def _logistic_regression(setup: ChainSetup) -> Callable[[Floats], Regression]:
+    """Of any cure status, on the incidence predictors as they then are."""
+    if (table := setup.incidence_rows) is not None:
+        tabulated = Tabulated(table.rows, len(setup.streams))
+        return lambda uncured: tabulated.given(table.places(), uncured)
+    split = Multinomial(setup.incidence[0], setup.changing)
+    return lambda uncured: split.given(setup.incidence.take(split.changing, axis=2), uncured[:, None])

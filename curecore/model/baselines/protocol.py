@@ -7,6 +7,7 @@ likelihood if uncured and B that if cured, their likelihood is pi A + (1 - pi) B
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -39,6 +40,15 @@ class PatientScores:
     places: Ints
 
 
+class FewRows(Protocol):
+    """Every row that a design can have, as (columns, rows), and which one each patient has at present."""
+
+    @property
+    def rows(self) -> Floats: ...
+
+    def places(self) -> Ints: ...
+
+
 @dataclass(frozen=True)
 class ChainSetup:
     """The chains keep their design matrices in step with the imputed values. `precision` is the prior's.
@@ -52,6 +62,7 @@ class ChainSetup:
     precision: Floats
     streams: Streams
     changing: Flags
+    incidence_rows: FewRows | None = None
 
 
 class ModelSampler(ABC):

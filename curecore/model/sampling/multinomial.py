@@ -23,11 +23,11 @@ _FEW_COLUMNS = 7
 _FEW_ROWS = 6
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Rows:
     """`predictors` is (chains, columns, rows), or (1, columns, rows) if the chains share them.
 
-    A row stands for `counts` patients.
+    A row stands for `counts` patients, as (chains or 1, 1, rows).
     """
 
     predictors: Floats
@@ -39,7 +39,9 @@ class _Rows:
         chances, log_total = _chances(_product(coefficients, self.predictors))
         weights, later = every_pair(chances.shape[1], apart=1).products(chances), chances[:, 1:]
         if self.counts is not None:
-            log_total, later, weights = log_total * self.counts, later * self.counts, weights * self.counts
+            log_total *= self.counts[:, 0]
+            weights *= self.counts
+            later *= self.counts
         return log_total.sum(axis=1), _product(later, self.predictors.mT), self._by_pairs(weights)
 
     def _by_pairs(self, weights: Floats) -> Floats:
@@ -78,6 +80,24 @@ class Multinomial:
         observed = _product(chosen, self._fixed.T[None])
         observed += chosen.take(self.changing, axis=2) @ predictors.mT
         return _regression([*self._distinct, _Rows(predictors, self._pairs)], observed)
+
+
+class Tabulated:
+    """A logistic regression on patients who each have one of a few `rows`, as (columns, rows)."""
+
+    def __init__(self, rows: Floats, chains: int) -> None:
+        self._rows, self._chains = rows, chains
+        self._offsets = rows.shape[1] * np.arange(chains)[:, None]
+        self._table = _Rows(rows[None], every_pair(len(rows)))
+
+    def given(self, places: Ints, outcome: Floats) -> Regression:
+        cells, size = (places + self._offsets).ravel(), self._chains * self._rows.shape[1]
+        counts, chosen = (
+            np.bincount(cells, weights, size).reshape(self._chains, 1, -1).astype(float)
+            for weights in (None, outcome.ravel())
+        )
+        self._table.counts = counts
+        return _regression([self._table], chosen @ self._rows.T)
 
 
 def multinomial(predictors: Floats, chosen: Floats) -> Regression:
@@ -133,7 +153,7 @@ def _distinct_rows(predictors: Floats, pairs: Pairs) -> _Rows:
     ordered = predictors[:, np.argsort(np.cos(np.arange(len(predictors))) @ predictors)]
     starts = np.flatnonzero(np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)))
     counts = np.diff(starts, append=ordered.shape[1]).astype(float)
-    return _Rows(ordered.take(starts, axis=1)[None], pairs, counts if counts.max() > 1 else None)
+    return _Rows(ordered.take(starts, axis=1)[None], pairs, counts[None, None] if counts.max() > 1 else None)
 
 
 def _product(left: Floats, right: Floats) -> Floats:

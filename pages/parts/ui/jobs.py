@@ -16,6 +16,8 @@ from pages.parts.ui.display import plain, show_error
 
 # Most jobs end within this, and then no progress bar flashes by.
 _QUICK_SECONDS = 0.4
+# Each look at a job costs the browser work, so they are few; near its end they linger, to see it at once.
+_NEARLY_DONE, _LAST_WAIT_SECONDS = 0.8, 0.25
 
 
 def on_request(name: str, fingerprint: object, work: Work, *, label: str = "Run") -> Any:
@@ -83,9 +85,11 @@ def mark_stale(claims: Claims | None = None) -> None:
     )
 
 
-@st.fragment(run_every=0.25)
+@st.fragment(run_every=0.5)
 def _progress(name: str) -> None:
     job = workspace().jobs.get(name)
+    if job is not None and job.share >= _NEARLY_DONE:
+        job.wait(_LAST_WAIT_SECONDS)
     if job is None or not job.running:
         st.rerun()
     bar, button = st.columns([6, 1], vertical_alignment="bottom")
