@@ -18,6 +18,8 @@ class AugmentedSampler(ModelSampler):
     def __init__(self, risk_sets: RiskSets, setup: ChainSetup) -> None:
         super().__init__(risk_sets.event, setup)
         self._risk_sets, self._undecided = risk_sets, np.flatnonzero(risk_sets.undecided)
+        self._exposed = risk_sets.before_the_tail()
+        self._rows = slice(len(self._exposed.step))
         self._logistic = _logistic_regression(setup)
         self._alpha = NormalPosterior(self.alpha, setup.precision[: self.alpha.shape[1]])
         self._beta = NormalPosterior(self.beta, setup.precision[self.alpha.shape[1] :])
@@ -31,7 +33,7 @@ class AugmentedSampler(ModelSampler):
         self.beta = self._beta.draw(cox(self.latency, risk_sets, self.uncured), self._streams)
         # The baseline follows the new beta, so that their product does not depend on where zero lies.
         hazard = self._hazard(self.beta)
-        self.cumulative = risk_sets.at_own_time(risk_sets.breslow(weights * hazard))
+        self.cumulative = risk_sets.at_own_time(self._exposed.breslow(weights * hazard))
         self._redraw_cure_status(hazard)
 
     def likelihood_at(self, rows: Ints) -> PatientLikelihood:
@@ -54,18 +56,18 @@ class AugmentedSampler(ModelSampler):
 
     def near_fit(self) -> tuple[Floats, Floats]:
         weights = self._chance_uncured(self._hazard(self.beta)) * self._hazard(self._beta.mode)
-        return np.hstack((self._alpha.mode, self._beta.mode)), self._risk_sets.breslow(weights)
+        return np.hstack((self._alpha.mode, self._beta.mode)), self._exposed.breslow(weights)
 
     def _redraw_cure_status(self, hazard: Floats) -> None:
         chance = self._chance_uncured(hazard).take(self._undecided, axis=1)
         self.uncured[:, self._undecided] = self._streams.uniform(len(self._undecided)) < chance
 
     def _hazard(self, beta: Floats) -> Floats:
-        return np.exp(bounded(linear_predictor(beta, self.latency)))
+        return np.exp(bounded(linear_predictor(beta, self.latency[:, :, self._rows])))
 
     def _chance_uncured(self, hazard: Floats) -> Floats:
-        log_odds = linear_predictor(self.alpha, self.incidence)
-        return self._risk_sets.chance_uncured(log_odds, self.cumulative * hazard)
+        log_odds = linear_predictor(self.alpha, self.incidence[:, :, self._rows])
+        return self._exposed.chance_uncured(log_odds, self.cumulative[:, self._rows] * hazard)
 
 
 def _logistic_regression(setup: ChainSetup) -> Callable[[Floats], Regression]:

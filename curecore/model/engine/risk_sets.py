@@ -66,6 +66,12 @@ class RiskSets:
     def without_cure(self) -> "RiskSets":
         return replace(self, undecided=np.zeros_like(self.event), exposed=np.ones_like(self.event))
 
+    def before_the_tail(self) -> "RiskSets":
+        """Of the first patients only, where that leaves out none but the cured."""
+        if self.order is not None:
+            return self
+        return self.in_order(np.flatnonzero(self.exposed), self.step)
+
     def in_order(self, order: Ints, step: Ints) -> "RiskSets":
         """With each patient on this `step`, by which `order` sorts them."""
         own = {name: getattr(self, name)[order] for name in ("event", "undecided", "exposed", "stratum")}

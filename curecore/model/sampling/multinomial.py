@@ -102,7 +102,22 @@ class Tabulated:
 
 def multinomial(predictors: Floats, chosen: Floats) -> Regression:
     """`chosen` is (chains, levels - 1, patients), and 1 at a patient's own level. Chains may share it."""
-    return _regression([_Rows(predictors, every_pair(predictors.shape[1]))], chosen @ predictors.mT)
+    pairs, observed = every_pair(predictors.shape[1]), chosen @ predictors.mT
+    of_all, latest = _regression([_Rows(predictors, pairs)], observed), list[Floats]()
+
+    def evaluate(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        """A few chains with rare levels often need further steps, while the others stand still."""
+        moved = (coefficients != latest[0]).any(axis=1) if latest else np.ones(1, dtype=bool)
+        if 0 < moved.mean() <= 0.5:
+            value, score, information = (part.copy() for part in latest[1:])
+            of_few = _regression([_Rows(predictors[moved], pairs)], observed[moved])
+            value[moved], score[moved], information[moved] = of_few(coefficients[moved])
+        else:
+            value, score, information = of_all(coefficients)
+        latest[:] = coefficients.copy(), value, score, information
+        return value, score, information
+
+    return evaluate
 
 
 def level_log_odds(coefficients: Floats, predictors: Floats) -> Floats:

@@ -129,3 +129,12 @@ def test_linear_draws_follow_student_s_posterior_and_skip_an_aliased_column(x, r
 def test_the_later_of_aliased_columns_is_dropped(x):
     columns = np.vstack([x[0], 0 * x[0], x[1], 3 * x[0] - x[1], x[2]])
     assert independent_columns((columns @ columns.T)[None]).tolist() == [[True, False, True, False, True]]
+
+
+def test_moving_one_chain_gives_what_a_fresh_evaluation_would(random):
+    x, y = random.normal(size=(4, 3, PATIENTS)), chosen(random.integers(3, size=PATIENTS), 3)
+    regression, at = multinomial(x, y), random.normal(size=(4, 6))
+    regression(at)
+    at[2] += 1
+    for found, expected in zip(regression(at), multinomial(x, y)(at), strict=True):
+        assert found == pytest.approx(expected)
