@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -71,9 +72,13 @@ class Document:
     def draw_figures(self, draw: Callable[[Chart], Drawn], progress: Progress) -> dict[Chart, Drawn]:
         """Figures take most of the time of any export, so its progress is counted in them."""
         figures, drawn = self.numbered(Chart), {}
-        for item in figures:
-            progress(item.number / (len(figures) + 2), f"Drawing figure {item.number} of {len(figures)}")
-            drawn[item.block] = draw(item.block)
+        pool = ThreadPoolExecutor(2)  # one figure is compressed while the next is drawn
+        try:
+            for item, future in [(item, pool.submit(draw, item.block)) for item in figures]:
+                progress(item.number / (len(figures) + 2), f"Drawing figure {item.number} of {len(figures)}")
+                drawn[item.block] = future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
         progress(1 - 1 / (len(figures) + 2), "Putting the file together")
         return drawn
 

@@ -1,11 +1,14 @@
 """Draw a chart with Matplotlib, as SVG, PNG or PDF. No browser is needed."""
 
+import gc
 import io
 import os
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
@@ -31,7 +34,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
-    from matplotlib.transforms import Bbox
 
 PRINT_DPI, _JOURNAL_DPI = 300, 600
 _DPI = {"svg": PIXELS_PER_INCH, "png": PRINT_DPI}
@@ -77,24 +79,44 @@ def _render(
     from matplotlib import style
 
     title = xml_text(heading.replace("\n", " ") or chart.title)
-    with _DRAWING, style.context(["default", settings(scale)]), warnings.catch_warnings():
+    with _DRAWING, _uncollected(), style.context(["default", settings(scale)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = _figure(chart, scale, heading)
-        # Never less than the whole figure, and more where a long label would be cut off.
-        drawn = figure.get_tightbbox()
-        box = drawn.union([drawn, figure.bbox_inches]).frozen()
-        return {kind: _saved(figure, box, kind, dpi, title) for kind, dpi in dpis.items()}
+        packers = _drawn(_figure(chart, scale, heading), dpis, title)
+    return {kind: pack() for kind, pack in packers.items()}  # meanwhile another thread may draw
 
 
-def _saved(figure: "Figure", box: "Bbox", kind: str, dpi: float, title: str) -> bytes:
-    # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
-    dpi = min(dpi, 30_000 / max(box.width, box.height))
-    if kind == "png":
-        figure.savefig(os.devnull, format="rgba", dpi=dpi, bbox_inches=box)
-        return as_png(np.asarray(cast("FigureCanvasAgg", figure.canvas).buffer_rgba()), dpi)
-    output, metadata = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None, "Title": title}
-    figure.savefig(output, format=kind, dpi=dpi, metadata=metadata, bbox_inches=box)
-    return output.getvalue()
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A figure's many objects would set off collections of the whole heap, though all soon go together."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _drawn(figure: "Figure", dpis: Mapping[str, float], title: str) -> dict[str, Callable[[], bytes]]:
+    """For each kind, what then gives its file."""
+    # Never less than the whole figure, and more where a long label would be cut off.
+    drawn = figure.get_tightbbox()
+    box = drawn.union([drawn, figure.bbox_inches]).frozen()
+    packers: dict[str, Callable[[], bytes]] = {}
+    for kind, wanted in dpis.items():
+        # A very tall figure is drawn more coarsely, to stay inside what the renderer can hold.
+        dpi = min(wanted, 30_000 / max(box.width, box.height))
+        if kind == "png":
+            figure.savefig(os.devnull, format="rgba", dpi=dpi, bbox_inches=box)
+            pixels = np.asarray(cast("FigureCanvasAgg", figure.canvas).buffer_rgba())
+            packers[kind] = partial(as_png, pixels, dpi)
+        else:
+            output, date = io.BytesIO(), "Date" if kind == "svg" else "CreationDate"
+            figure.savefig(
+                output, format=kind, dpi=dpi, metadata={date: None, "Title": title}, bbox_inches=box
+            )
+            packers[kind] = output.getvalue
+    return packers
 
 
 def _figure(chart: Chart, scale: PaperScale, heading: str) -> "Figure":
