@@ -80,7 +80,7 @@ def first() -> Timings:
             with Server() as server:
                 visitor = Dashboard(browser, server)
                 cold = seconds_to_answer(visitor, "colon")
-                visitor.close_analysis().page.wait_for_timeout(3000)  # while the server tidies up
+                visitor.close_analysis().page.wait_for_timeout(11_000)  # while the server tidies up
                 warm = seconds_to_answer(visitor, "colon")
                 visitor.close()
             yield cold / warm

@@ -15,7 +15,7 @@ from curecore.render.charts.png import as_png
 def test_pillow_reads_back_every_pixel_and_the_resolution():
     pixels = np.random.default_rng(1).integers(256, size=(5, 7, 4), dtype=np.uint8)
     picture = Image.open(io.BytesIO(as_png(pixels, 300)))
-    assert np.array_equal(picture, pixels[:, :, :3])
+    assert np.array_equal(picture, pixels)
     assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
 
 

@@ -13,16 +13,13 @@ _INCHES_PER_METRE = 1 / 0.0254
 
 
 def as_png(rgba: NDArray[np.uint8], dpi: float) -> bytes:
-    """`rgba` is (rows, columns, 4), and opaque."""
-    from PIL import Image
-
+    """`rgba` is (rows, columns, 4). Other threads can run meanwhile."""
     height, width, _ = rgba.shape
-    rgb = Image.fromarray(rgba).tobytes("raw", "RGB")
-    rows = np.zeros((height, 1 + 3 * width), dtype=np.uint8)  # each opens with its filter, which is none
-    rows[:, 1:] = np.frombuffer(rgb, np.uint8).reshape(height, -1)
+    rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)  # each opens with its filter, which is none
+    rows[:, 1:] = rgba.reshape(height, -1)
     per_metre = round(dpi * _INCHES_PER_METRE)
     chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue
+        b"IHDR": struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),  # four channels of 8 bits
         b"pHYs": struct.pack(">IIB", per_metre, per_metre, 1),
         b"IDAT": zlib.compress(rows.data, 1),
         b"IEND": b"",

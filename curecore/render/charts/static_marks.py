@@ -33,9 +33,7 @@ def draw(axes: "Axes", mark: Mark, scale: PaperScale) -> "Artist | None":
             steps = "steps-post" if mark.step else "default"
             return axes.plot(*layout.floats(mark.x, mark.y), color=colour, drawstyle=steps, **style)[0]
         case Band():
-            x, y = layout.band_outline(mark)
-            x, y = (x, y) if len(x) else layout.floats(np.nan, np.nan)
-            return axes.fill(x, y, color=colour, alpha=mark.opacity, linewidth=0)[0]
+            return _draw_band(axes, mark)
         case Points():
             return _draw_points(axes, mark, scale)
         case Bars():
@@ -45,6 +43,17 @@ def draw(axes: "Axes", mark: Mark, scale: PaperScale) -> "Artist | None":
         case Rule() | Span():
             _draw_shape(axes, mark, scale)
     return None
+
+
+def _draw_band(axes: "Axes", band: Band) -> "Artist":
+    """Not by `fill`, which finds its limits one side at a time."""
+    from matplotlib.patches import Polygon
+
+    x, y = layout.band_outline(band)
+    outline = np.column_stack((x, y) if len(x) else layout.floats(np.nan, np.nan))
+    axes.update_datalim(outline)
+    axes.autoscale_view()
+    return axes.add_artist(Polygon(outline, color=band.colour.light, alpha=band.opacity, linewidth=0))
 
 
 def _draw_points(axes: "Axes", points: Points, scale: PaperScale) -> "Artist":

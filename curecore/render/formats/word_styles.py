@@ -10,6 +10,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Mm, Pt, RGBColor
+from docx.styles.style import ParagraphStyle
 from docx.text.paragraph import Paragraph
 
 TEXT_WIDTH_MM = 174
@@ -71,8 +72,9 @@ def new_document(title: str) -> WordDocument:
     properties.created = properties.modified = datetime.now(UTC)
     for language in word.styles.element.xpath("w:docDefaults//w:lang"):
         language.set(qn("w:val"), "en-GB")
+    given = {style.name: style for style in word.styles}
     for name in _STYLES:
-        _define(word, name)
+        _define(given.get(name) or word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH), name)
     section = word.sections[0]
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.left_margin = section.right_margin = Mm((210 - TEXT_WIDTH_MM) / 2)
@@ -85,9 +87,8 @@ def new_document(title: str) -> WordDocument:
     return word
 
 
-def _define(word: WordDocument, name: str) -> None:
+def _define(style: ParagraphStyle, name: str) -> None:
     points, colour, bold, before, after = _STYLES[name]
-    style = word.styles[name] if name in word.styles else word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
     # The template's theme fonts and letter spacing would override what is set here.
     for inherited in style.element.xpath("w:rPr | w:pPr/w:contextualSpacing"):
         inherited.getparent().remove(inherited)
