@@ -38,21 +38,13 @@ def _role(dashboard: Dashboard, back: bool) -> None:
     roles.get_by_text("Not used" if back else "Both").click()
 
 
-def _threshold(dashboard: Dashboard, back: bool) -> None:
-    dashboard.main.get_by_role("slider").press("ArrowLeft" if back else "ArrowRight")
-    dashboard.see("50%" if back else "51%")
-
-
 # Each page's widget: change it, or with `back` change it back.
 WIDGETS: dict[str, Callable[[Dashboard, bool], object]] = {
     "Data": _data_tab,
     "Follow-up": lambda page, back: page.fill("Epsilon: events missed (%)", 1 if back else 2),
     "Model": _role,
     "Results": lambda page, back: page.fill("Seed", 1 if back else 2),
-    "Diagnostics": lambda page, back: page.choose("Compare by", "Treatment" if back else "Differentiation"),
-    "Sensitivity": lambda page, back: page.click("Other models" if back else "Missing not at random"),
     "Prediction": lambda page, back: page.fill("Event-free time (years)", 2 if back else 3),
-    "Variable selection": _threshold,
     "Report": lambda page, back: page.fill("Title", "One title" if back else "Another"),
     "Learn": lambda page, back: page.click("Lessons" if back else "Exact or approximate?"),
 }
@@ -79,10 +71,8 @@ def tour(browser: Browser, pupil: Pupil) -> dict[str, Cost]:
     with WatchedServer() as server:
         dashboard = pupil.arrive(Dashboard(browser, server))
         dashboard.go("Results").click("Run the analysis").finish(FIRST_VISIT_SECONDS)
-        for page in ("Start", *WIDGETS):
+        for page in ("Start", "Checks", *WIDGETS):
             dashboard.go(page).finish(FIRST_VISIT_SECONDS)
-            if page == "Variable selection":
-                dashboard.click("Run the selection").finish(FIRST_VISIT_SECONDS)
             elsewhere = partial(dashboard.go, "Model" if page == "Start" else "Start")
             costs[f"{page}: open"] = cost_of(
                 dashboard, server, [partial(dashboard.go, page)] * REPEATS, elsewhere

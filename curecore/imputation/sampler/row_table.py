@@ -36,7 +36,8 @@ class RowTable:
         examples = np.unique(kinds, return_index=True)[1]
         if 2 * len(examples) * math.prod(map(len, supports.values())) > len(cohort):
             return None
-        patients, *levels = (one.ravel() for one in np.meshgrid(examples, *supports.values(), indexing="ij"))
+        grid: list[np.ndarray] = list(np.meshgrid(examples, *supports.values(), indexing="ij"))
+        patients, *levels = (one.ravel() for one in grid)
         table = {name: values[name][patients] for name in complete} | dict(zip(supports, levels, strict=True))
         imputed = [(support, values[name]) for name, support in supports.items()]
         return cls(design.build(table, 1, len(patients))[0], kinds, imputed)
