@@ -131,6 +131,8 @@ class Workers:
 
         theirs, _ours = map(self._cleanup.enter_context, multiprocessing.Pipe(duplex=False))
         pool = ProcessPoolExecutor(others, initializer=_watch_parent, initargs=(theirs,), env=_ONE_THREAD)
+        # Otherwise a task half sent to a killed worker waits in a thread for ever, with its patients' data.
+        self._cleanup.callback(pool._call_queue._reader.close)
         self._cleanup.callback(pool.shutdown, kill_workers=True)
         self._pool, self._others = pool, others
         if self._jobs is None:

@@ -76,7 +76,7 @@ def test_a_delay_with_nobody_cured_is_never_called_cure():
     a, b = (KaplanMeierFitter().fit(arm.time, arm.event).predict(1.5) for _, arm in data.groupby("arm"))
     assert f"The share event-free at 1.5 years is {a:.1%} with arm A and" in section.lead.text
     assert not outcome.answer.summary()["measure"].str.contains("cure|delay").any()
-    assert f"B against A: {100 * (b - a):+.1f} percentage points" in text_of(section.elaboration)
+    assert f"arm B against arm A: {100 * (b - a):+.1f} percentage points" in text_of(section.elaboration)
     assert any(isinstance(one, Table) and "cure fractions if" in one.title for one in walk(section.body))
     assert "the share event-free at" in results_of(run(data, arm=None)).lead.text
 

@@ -3,6 +3,9 @@
 import os
 import subprocess
 import sys
+import threading
+import time
+from functools import partial
 
 import psutil
 import pytest
@@ -73,3 +76,20 @@ def test_the_limit_of_one_thread_lasts_until_its_last_caller_leaves():
         assert threads() <= {1}
         second.__exit__(None, None, None)
         assert threads() == before
+
+
+def test_a_cancelled_run_leaves_no_thread_that_holds_a_task():
+    def task(payload, advance):
+        advance(0.5)
+        time.sleep(300)
+
+    def cancel(share, text):
+        time.sleep(0.3)  # until the task is on its way
+        raise KeyboardInterrupt
+
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt), Workers(2) as workers:
+        workers.run([partial(task, bytes(10**7))] * 4, 1, cancel, "")
+    for thread in set(threading.enumerate()) - before:
+        thread.join(10)
+        assert not thread.is_alive()

@@ -12,7 +12,7 @@ from curecore.analysis.answer.unadjusted import Unadjusted
 from curecore.arrays import Floats
 from curecore.followup.groups import MISSING, Grouping
 from curecore.followup.tally import Tally
-from curecore.followup.unadjusted import log_rank
+from curecore.followup.unadjusted import log_hazard_ratios, log_rank
 from curecore.imputation.comparison import Comparison
 from curecore.model.cohort import encode
 from curecore.model.estimands.arms import ArmComparison, competing_curves, standardised_curves
@@ -98,7 +98,10 @@ class ArmEvidence:
     def log_hazard_ratios(self) -> dict[str, Inference]:
         """Of the ordinary Cox model, by source."""
         adjusted = {method: adjusted_log_hazard_ratios(fit, self.arm) for method, fit in self.fits.items()}
-        return adjusted | {UNADJUSTED: self.unadjusted.log_hazard_ratios()}
+        if not self.unadjusted.is_plain:
+            return adjusted | {UNADJUSTED: self.unadjusted.log_hazard_ratios()}
+        estimates, errors = log_hazard_ratios(list(self.groups.values()))
+        return adjusted | {UNADJUSTED: Inference(estimates, errors, np.full(len(errors), np.inf))}
 
     @cached_property
     def competing_log_hazard_ratios(self) -> dict[str, Inference]:
