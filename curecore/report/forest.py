@@ -1,7 +1,8 @@
 """The forest plot of a model's terms: several fits side by side."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 from curecore.imputation.comparison import Comparison
 from curecore.model.cohort import Cohort
@@ -21,6 +22,11 @@ class Series(Style):
     """One fit in the plot: a method, a model, or a model under a method."""
 
     estimates: Estimates
+
+    @cached_property
+    def style(self) -> Style:
+        """Without the fit, since a page may keep its chart after the patients' data are dropped."""
+        return Style(**{field.name: getattr(self, field.name) for field in fields(Style)})
 
 
 def distinct_fits(comparison: Comparison, words: Vocabulary) -> Mapping[str, Estimates]:
@@ -100,7 +106,7 @@ def _groups(
             _, entries, p_values = terms.setdefault(
                 levels, (Row(label, [[_counts(cohorts, factors)]]), [], [])
             )
-            entries.append(Entry(one, ratio, low, high))
+            entries.append(Entry(one.style, ratio, low, high))
             p_values.append(numbers.p_value(p_value))
     for opening, terms in groups.values():
         yield opening + [replace(row, cells=[*row.cells, own, p]) for row, own, p in terms.values()]

@@ -2,6 +2,7 @@
 
 import io
 import math
+import pickle
 import re
 import zipfile
 from dataclasses import replace
@@ -98,6 +99,11 @@ def test_a_comparison_that_needs_adjusting_keeps_its_forecast_however_crowded(cr
     observed = replace(crowded, analysis=crowded.analysis.changed(randomised=False))
     sheets = [[item.block.sheet for item in build_report(one).numbered(Table)] for one in (crowded, observed)]
     assert ["Forecast" in own for own in sheets] == [False, True]
+
+
+def test_no_figure_keeps_the_patients_alive(outcome):
+    for item in build_report(outcome, everything=True).numbered(Chart):
+        assert not re.search(b"Cohort|Endpoint", pickle.dumps(item.block)), item.block.title
 
 
 def test_a_notice_keeps_its_finding():
